@@ -1,0 +1,106 @@
+//! Calendar dates with no time zone, as meters keep them.
+
+use std::{fmt, str::FromStr};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DateTime {
+    pub(crate) year: u16,
+    pub(crate) month: u8,
+    pub(crate) day: u8,
+    pub(crate) hour: u8,
+    pub(crate) minute: u8,
+    pub(crate) second: u8,
+}
+
+fn days_in(year: u16, month: u8) -> u8 {
+    match month {
+        2 if year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400)) => 29,
+        2 => 28,
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    }
+}
+
+impl DateTime {
+    pub(crate) fn exists(self) -> bool {
+        (1..=days_in(self.year, self.month)).contains(&self.day) && self.time_exists()
+    }
+
+    pub(crate) fn time_exists(self) -> bool {
+        self.hour < 24 && self.minute < 60 && self.second < 60
+    }
+
+    pub(crate) fn date(self) -> String {
+        format!("{:04}-{:02}-{:02}", self.year, self.month, self.day)
+    }
+
+    pub(crate) fn time(self) -> String {
+        format!("{:02}:{:02}:{:02}", self.hour, self.minute, self.second)
+    }
+
+    /// From seconds since 1970.
+    pub fn from_unix(seconds: u32) -> Self {
+        let (mut year, mut month, mut days) = (1970, 1, seconds / 86_400);
+        while let Some(left) = days.checked_sub(days_in(year, month).into()) {
+            (year, month, days) = (year + u16::from(month / 12), month % 12 + 1, left);
+        }
+        let [hour, minute, second] =
+            [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60].map(|part| part as u8);
+        Self { year, month, day: days as u8 + 1, hour, minute, second }
+    }
+
+    /// Seconds since 1970.
+    pub fn to_unix(self) -> i64 {
+        let leap_days = |year: i64| year / 4 - year / 100 + year / 400;
+        let year = i64::from(self.year);
+        let in_year: i64 = (1..self.month).map(|month| i64::from(days_in(self.year, month))).sum();
+        let days =
+            (year - 1970) * 365 + leap_days(year - 1) - leap_days(1969) + in_year + i64::from(self.day) - 1;
+        ((days * 24 + i64::from(self.hour)) * 60 + i64::from(self.minute)) * 60 + i64::from(self.second)
+    }
+}
+
+impl fmt::Display for DateTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}T{}", self.date(), self.time())
+    }
+}
+
+impl FromStr for DateTime {
+    type Err = String;
+
+    /// Reads `2026-12-31`, with `23:59` or `23:59:30` after a space or a `T`.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let mut parts = text.trim().trim_end_matches('Z').split(['-', 'T', ' ', ':']);
+            let year = parts.next().filter(|year| year.len() == 4)?.parse().ok()?;
+            let rest: Vec<u8> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
+            let [month, day, hour, minute, second] = match *rest.as_slice() {
+                [month, day] => [month, day, 0, 0, 0],
+                [month, day, hour, minute] => [month, day, hour, minute, 0],
+                _ => rest.try_into().ok()?,
+            };
+            Some(Self { year, month, day, hour, minute, second }).filter(|date| date.exists())
+        };
+        parse().ok_or_else(|| format!("“{text}” is not a date. Write it like 2026-12-31 23:59."))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn converts_to_and_from_unix_time() {
+        for (seconds, text) in [
+            (0, "1970-01-01T00:00:00"),
+            (1_360_751_350, "2013-02-13T10:29:10"),
+            (951_782_400, "2000-02-29T00:00:00"),
+        ] {
+            assert_eq!(DateTime::from_unix(seconds).to_string(), text);
+            assert_eq!(text.parse::<DateTime>().unwrap().to_unix(), i64::from(seconds));
+        }
+        assert!("2026-02-29".parse::<DateTime>().is_err());
+    }
+}

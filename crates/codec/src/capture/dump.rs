@@ -1,0 +1,156 @@
+//! Hex dumps: an offset, groups of bytes, and often the same bytes again as text.
+
+use crate::hex;
+
+/// How the groups of a dump are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Groups {
+    InOrder,
+    /// Plain `hexdump` and `od -x` print words low byte last.
+    Swapped,
+    /// Plain `od` prints octal words; `od -b`, octal bytes.
+    Octal,
+}
+
+/// Follows a dump from row to row.
+#[derive(Default)]
+pub(super) struct Dump {
+    /// The last row is held back until the next offset tells its true length and how often it repeats.
+    held: Vec<u8>,
+    offset: String,
+    repeats: bool,
+    /// Ruled out once two offsets disagree with it.
+    not_radix: [bool; 3],
+}
+
+const RADIXES: [u32; 3] = [16, 8, 10];
+
+pub(super) struct Row<'a> {
+    pub offset: &'a str,
+    pub bytes: Vec<u8>,
+}
+
+impl<'a> Row<'a> {
+    /// An offset with no bytes after it ends a dump.
+    pub fn parse(line: &'a str, groups: Groups) -> Option<Self> {
+        let line = line.trim();
+        let (first, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+        let offset = first.trim_start_matches("0x").trim_end_matches([':', 'h', '-']);
+        if !(4..=10).contains(&offset.len()) || !offset.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+            return None;
+        }
+        let mut rest = rest.trim_start_matches([' ', '\t', '|', '-', ':']);
+        let width = rest.split([' ', '\t', '-']).next().unwrap_or_default().len();
+        let mut bytes = Vec::new();
+        while !rest.is_empty() {
+            let (group, after) = rest.split_once([' ', '\t', '-']).unwrap_or((rest, ""));
+            let Some(read) = read_group(group, groups).filter(|_| group.len() <= width) else { break };
+            bytes.extend(read);
+            rest = after.trim_start();
+            if after.starts_with(' ') && is_text_column(rest, &bytes) {
+                break;
+            }
+        }
+        let offset_stands_out = offset.len() > width || first.len() > offset.len();
+        (offset_stands_out && (width == 0 || !bytes.is_empty())).then_some(Self { offset, bytes })
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.offset.bytes().all(|digit| digit == b'0')
+    }
+}
+
+fn read_group(group: &str, groups: Groups) -> Option<Vec<u8>> {
+    match (groups, group.len()) {
+        (Groups::Octal, 3) => Some(vec![u8::from_str_radix(group, 8).ok()?]),
+        (Groups::Octal, 6) => Some(u16::from_str_radix(group, 8).ok()?.to_le_bytes().into()),
+        (Groups::InOrder, 2 | 4 | 6 | 8) => hex::pairs(group.as_bytes()),
+        (Groups::Swapped, 2 | 4 | 8) => {
+            hex::pairs(group.as_bytes()).map(|bytes| bytes.into_iter().rev().collect())
+        }
+        _ => None,
+    }
+}
+
+/// A row of hex pairs without the same bytes as text beside it, as socat and others print them.
+pub(super) fn without_text_column(line: &str) -> &str {
+    let gaps = line
+        .match_indices("  ")
+        .filter_map(|(at, _)| line.split_at_checked(at))
+        .filter(|(left, _)| !left.ends_with(' '));
+    let is_row = |(left, right): &(&str, &str)| {
+        let pairs = left
+            .split_whitespace()
+            .rev()
+            .map_while(|word| hex::pairs(word.as_bytes()).filter(|bytes| bytes.len() == 1));
+        let mut bytes: Vec<u8> = pairs.take(64).flatten().collect();
+        bytes.reverse();
+        !bytes.is_empty() && is_text_column(right, &bytes)
+    };
+    gaps.take(8).find(is_row).map_or(line, |(left, _)| left)
+}
+
+/// Whether `text` spells `bytes`, with dots or the like for what cannot be printed.
+fn is_text_column(text: &str, bytes: &[u8]) -> bool {
+    let shown = bytes.iter().filter(|&&byte| byte != b' ');
+    let mut characters = text.chars().filter(|&character| character != ' ');
+    let matches = shown.into_iter().all(|&byte| {
+        characters
+            .next()
+            .is_some_and(|c| c == char::from(byte) || !byte.is_ascii_graphic() && !c.is_ascii_alphanumeric())
+    });
+    matches && characters.next().is_none()
+}
+
+impl Dump {
+    pub fn is_open(&self) -> bool {
+        !self.offset.is_empty()
+    }
+
+    /// A `*` row: the last row repeats up to the next offset.
+    pub fn repeat(&mut self) {
+        self.repeats = true;
+    }
+
+    /// Takes a row, and gives the bytes up to its offset. None if they would be more than `most`.
+    pub fn advance(&mut self, row: Row, most: usize) -> Option<Vec<u8>> {
+        let distance = self.distance(row.offset);
+        let held = std::mem::replace(&mut self.held, row.bytes);
+        let length = distance.unwrap_or(held.len());
+        self.repeats = false;
+        row.offset.clone_into(&mut self.offset);
+        (length <= most).then(|| held.iter().cycle().take(length).copied().collect())
+    }
+
+    fn distance(&mut self, offset: &str) -> Option<usize> {
+        let held = self.held.len();
+        let distances = RADIXES.map(|radix| {
+            let distance = usize::from_str_radix(offset, radix)
+                .ok()?
+                .checked_sub(usize::from_str_radix(&self.offset, radix).ok()?)?;
+            // The last word of a dump may be padded.
+            let fits = if self.repeats {
+                distance.checked_rem(held) == Some(0) || distance > held
+            } else {
+                distance <= held && distance + 3 >= held
+            };
+            (fits && distance > 0).then_some(distance)
+        });
+        if distances.iter().any(Option::is_some) {
+            self.not_radix
+                .iter_mut()
+                .zip(distances)
+                .for_each(|(ruled_out, distance)| *ruled_out |= distance.is_none());
+        }
+        // od's offsets have seven digits like hexdump's; a first row that repeats leaves only their digits to go by.
+        distances
+            .into_iter()
+            .zip(self.not_radix)
+            .find_map(|(distance, ruled_out)| distance.filter(|_| !ruled_out))
+    }
+
+    /// The last row.
+    pub fn close(&mut self) -> Vec<u8> {
+        std::mem::take(self).held
+    }
+}

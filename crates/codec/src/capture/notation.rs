@@ -1,0 +1,56 @@
+//! The ways of writing bytes, and which one a text uses.
+
+use super::dump::{Groups, Row};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Notation {
+    Hex,
+    /// Hex without leading zeros, as Arduino sketches print it.
+    LooseHex,
+    Decimal,
+    Base64,
+    Dump(Groups),
+}
+
+impl Notation {
+    /// What to tell the user when a reading other than the obvious one was taken.
+    pub fn remark(self) -> Option<&'static str> {
+        match self {
+            Self::Hex | Self::Dump(Groups::InOrder) => None,
+            Self::LooseHex => Some("hex without leading zeros"),
+            Self::Decimal => Some("decimal numbers"),
+            Self::Base64 => Some("base64"),
+            Self::Dump(Groups::Swapped) => Some("a dump of words with their byte pairs swapped"),
+            Self::Dump(Groups::Octal) => Some("an octal dump"),
+        }
+    }
+
+    /// The readings worth trying on `sample`, the likeliest first: that one is taken if no checksum holds.
+    pub fn candidates(sample: &str) -> Vec<Self> {
+        let lines = || sample.split(['\n', '\r']);
+        let rows = |groups| {
+            lines().filter_map(move |line| Row::parse(line, groups)).filter(|row| !row.bytes.is_empty())
+        };
+        let dumps = [Groups::InOrder, Groups::Swapped, Groups::Octal]
+            .into_iter()
+            .filter(|&groups| rows(groups).next().is_some());
+        let mut candidates: Vec<Self> = dumps.map(Self::Dump).collect();
+        let is_surely_dump = rows(Groups::InOrder).any(|row| row.is_first())
+            || rows(Groups::InOrder).nth(1).is_some_and(|row| row.offset.ends_with('0'));
+        candidates.insert(if is_surely_dump { candidates.len() } else { 0 }, Self::Hex);
+        candidates.extend([Self::LooseHex, Self::Base64]);
+        let numbers = || {
+            sample
+                .split(|c: char| !c.is_ascii_alphanumeric())
+                .filter(|word| !word.is_empty() && word.bytes().all(|digit| digit.is_ascii_hexdigit()))
+        };
+        let not_pairs = numbers().filter(|word| matches!(word.len(), 1 | 3)).count();
+        let is_surely_decimal = not_pairs >= 3
+            && not_pairs * 5 >= numbers().count()
+            && numbers().all(super::scan::is_decimal)
+            && sample.contains(',');
+        candidates
+            .insert(if is_surely_decimal && !is_surely_dump { 0 } else { candidates.len() }, Self::Decimal);
+        candidates
+    }
+}

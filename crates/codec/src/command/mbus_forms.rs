@@ -1,0 +1,174 @@
+//! The standard M-Bus commands.
+
+use super::{Filled, Form, Kind, Param, Values};
+use crate::{
+    Identity, hex,
+    mbus::{
+        self, BAUD_RATES, FCB, Function, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE, SND_UD,
+        encode::{self, CODING_NAMES, RecordDraft},
+    },
+};
+
+/// The quantity of a record whose value is its own bytes in hex.
+pub(super) const RAW_RECORD: &str = "Raw bytes";
+
+pub(super) fn fcb(default: u8) -> Param {
+    Param::choice("fcb", "Frame count bit", "0|1").or(default)
+}
+
+fn record_params() -> Vec<Param> {
+    let quantities = encode::quantities().join("|") + "|" + RAW_RECORD;
+    vec![
+        Param::choice("quantity", "Quantity", &quantities).of_kind(Kind::Text),
+        Param::text("value", "Value"),
+        Param::choice("coding", "Coding", CODING_NAMES).or("32-bit integer"),
+        Param::choice("function", "Function", "instantaneous|maximum|minimum|error"),
+        Param::whole("storage", "Storage", 0, (1 << 41) - 1).or(0),
+        Param::whole("tariff", "Tariff", 0, (1 << 20) - 1).or(0),
+        Param::whole("subunit", "Subunit", 0, 1023).or(0),
+    ]
+}
+
+pub(super) fn forms() -> Vec<Form> {
+    let byte = |key, label| Param::whole(key, label, 0, 255);
+    let address = || byte("address", "Address").or(1);
+    let command = |id, title, params: Vec<Param>| {
+        Form::new("M-Bus", id, title, [vec![address()], params, vec![fcb(1)]].concat())
+    };
+    let with_records = |form| Form { record_params: record_params(), ..form };
+    let new_id = || Param::text("id", "New ID").of_kind(Kind::Id);
+    let maker = || Param::text("manufacturer", "Manufacturer").of_kind(Kind::Manufacturer);
+    let bauds = BAUD_RATES.map(|baud| baud.to_string()).join("|");
+    let header = vec![
+        address(),
+        Param::text("id", "ID").or("12345678"),
+        maker().or("ABC"),
+        byte("version", "Version").or(1),
+        Param::choice("medium", "Medium", mbus::MEDIA).or("Water"),
+        byte("accessNumber", "Access number").or(0),
+        byte("status", "Status").or(0),
+    ];
+    vec![
+        command("req-ud2", "Request data (REQ_UD2)", vec![]),
+        command("req-ud1", "Request alarms (REQ_UD1)", vec![]),
+        Form::new("M-Bus", "snd-nke", "Reset the link (SND_NKE)", vec![address()]),
+        Form::new(
+            "M-Bus",
+            "select",
+            "Select by secondary address",
+            vec![Param::text("mask", "ID or secondary address (F is a wildcard)").or("FFFFFFFF"), fcb(0)],
+        ),
+        command(
+            "set-primary-address",
+            "Set primary address",
+            vec![Param::whole("newAddress", "New address", 0, 250)],
+        ),
+        command("set-id", "Set secondary ID", vec![new_id()]),
+        command(
+            "set-identification",
+            "Set the whole identification",
+            vec![new_id(), maker(), byte("version", "Version"), byte("medium", "Medium")],
+        ),
+        command(
+            "set-baud-rate",
+            "Set baud rate",
+            vec![Param::choice("baud", "New baud rate", &bauds).or(2400)],
+        ),
+        command("set-clock", "Set clock", vec![Param::text("time", "Date and time").of_kind(Kind::Time)]),
+        command("application-reset", "Application reset", vec![byte("subcode", "Subcode (optional)")]),
+        command("select-all-records", "Select all records for readout", vec![]),
+        with_records(command("snd-ud", "Send records (SND_UD)", vec![])),
+        with_records(Form::new("M-Bus", "rsp-ud", "Meter's reply (RSP_UD)", header)),
+        Form::new(
+            "M-Bus",
+            "long-frame",
+            "Any long frame",
+            vec![
+                byte("control", "C field").or("0x53"),
+                address(),
+                byte("ci", "CI field").or("0x51"),
+                Param::text("data", "Data (hex)"),
+            ],
+        ),
+    ]
+}
+
+pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
+    let control = |function: u8| Ok::<_, String>(function | (filled.byte("fcb")? * FCB));
+    let send = |ci, data: &[u8]| encode::long(control(SND_UD)?, filled.byte("address")?, ci, data);
+    let identity = |id| {
+        Ok::<_, String>(Identity {
+            id,
+            manufacturer: filled.word("manufacturer")?,
+            version: filled.byte("version")?,
+            medium: filled.byte("medium")?,
+        })
+    };
+    match filled.form.id.as_str() {
+        "req-ud2" => Ok(encode::short(control(REQ_UD2)?, filled.byte("address")?)),
+        "req-ud1" => Ok(encode::short(control(REQ_UD1)?, filled.byte("address")?)),
+        "snd-nke" => Ok(encode::short(SND_NKE, filled.byte("address")?)),
+        "select" => encode::long(
+            control(SND_UD)?,
+            SELECTED,
+            0x52,
+            &filled.text("mask").parse::<Identity>()?.to_wire(),
+        ),
+        "set-primary-address" => send(0x51, &[0x01, 0x7A, filled.byte("newAddress")?]),
+        "set-id" => send(0x51, &[&[0x0C, 0x79], &(filled.number("id")? as u32).to_le_bytes()[..]].concat()),
+        "set-identification" => {
+            send(0x51, &[&[0x07, 0x79], &identity(filled.number("id")? as u32)?.to_wire()[..]].concat())
+        }
+        "set-baud-rate" => send(0xB8 + filled.byte("baud")?, &[]),
+        "set-clock" => send(0x51, &encode::clock_record(filled.text("time").parse()?)?),
+        "application-reset" if filled.text("subcode").is_empty() => send(0x50, &[]),
+        "application-reset" => send(0x50, &[filled.byte("subcode")?]),
+        "select-all-records" => send(0x51, &[0x7F]),
+        "snd-ud" => send(0x51, &records(filled)?),
+        "rsp-ud" => {
+            let meter = identity(filled.text("id").parse::<Identity>()?.id)?;
+            let header = encode::header(meter, filled.byte("accessNumber")?, filled.byte("status")?);
+            encode::long(RSP_UD, filled.byte("address")?, 0x72, &[header, records(filled)?].concat())
+        }
+        _ => encode::long(
+            filled.byte("control")?,
+            filled.byte("address")?,
+            filled.byte("ci")?,
+            &filled.hex("data")?,
+        ),
+    }
+}
+
+fn records(filled: &Filled) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    for (index, values) in filled.draft.records.iter().enumerate() {
+        bytes.extend(
+            record(&filled.form.record_params, values)
+                .map_err(|message| format!("Record {}: {message}", index + 1))?,
+        );
+    }
+    Ok(bytes)
+}
+
+pub(super) fn record(params: &[Param], values: &Values) -> Result<Vec<u8>, String> {
+    values.refuse_unknown(params)?;
+    let param = |key: &str| params.iter().find(|param| param.key == key).ok_or("A parameter is missing.");
+    let number = |key| param(key)?.number(values);
+    let (quantity, value) = (
+        values.get("quantity").unwrap_or(&param("quantity")?.default),
+        values.get("value").unwrap_or_default(),
+    );
+    if quantity == RAW_RECORD {
+        return hex::parse(value);
+    }
+    let draft = RecordDraft {
+        quantity: quantity.into(),
+        value: value.into(),
+        coding: number("coding")? as u8,
+        function: Function::from_dif((number("function")? as u8) << 4),
+        storage: number("storage")?,
+        tariff: number("tariff")? as u32,
+        subunit: number("subunit")? as u32,
+    };
+    draft.encode()
+}

@@ -1,0 +1,143 @@
+//! Every Modbus request.
+
+use super::{Filled, Form, Param, whole_number};
+use crate::modbus::{Framing, Table, read_request, write_request};
+
+pub(super) const GROUP: &str = "Modbus";
+
+/// Each request's function, ID and parameter keys; its title is the function's name.
+pub(super) const REQUESTS: [(u8, &str, &[&str]); 19] = [
+    (0x01, "read-coils", &["address", "quantity"]),
+    (0x02, "read-discrete-inputs", &["address", "quantity"]),
+    (0x03, "read-holding-registers", &["address", "quantity"]),
+    (0x04, "read-input-registers", &["address", "quantity"]),
+    (0x05, "write-coil", &["address", "values"]),
+    (0x06, "write-register", &["address", "values"]),
+    (0x07, "read-exception-status", &[]),
+    (0x08, "diagnostics", &["subFunction", "word"]),
+    (0x0B, "get-event-counter", &[]),
+    (0x0C, "get-event-log", &[]),
+    (0x0F, "write-coils", &["address", "values"]),
+    (0x10, "write-registers", &["address", "values"]),
+    (0x11, "report-server-id", &[]),
+    (0x14, "read-file-record", &["file", "record", "quantity"]),
+    (0x15, "write-file-record", &["file", "record", "values"]),
+    (0x16, "mask-write-register", &["address", "andMask", "orMask"]),
+    (0x17, "read-write-registers", &["address", "quantity", "writeAddress", "values"]),
+    (0x18, "read-fifo-queue", &["address"]),
+    (0x2B, "read-device-identification", &["category", "object"]),
+];
+
+fn param(key: &str) -> Param {
+    let word = |label| Param::whole(key, label, 0, 0xFFFF);
+    match key {
+        "address" => word("Wire address (from 0)").or(0),
+        "writeAddress" => word("Wire address to write"),
+        "quantity" => Param::whole(key, "Quantity", 1, 2000).or(1),
+        "values" => Param::text(key, "Values (decimal, or 0x for hex)"),
+        "subFunction" => word("Sub-function").or(0),
+        "word" => word("Data").or(0),
+        "file" => Param::whole(key, "File number", 1, 0xFFFF).or(1),
+        "record" => Param::whole(key, "Record number", 0, 9999).or(0),
+        "andMask" => word("AND mask"),
+        "orMask" => word("OR mask"),
+        "category" => Param::choice(key, "Category", "|basic|regular|extended|one object"),
+        "object" => Param::whole(key, "First object", 0, 255).or(0),
+        _ => Param::text(key, "Function and data (hex)"),
+    }
+}
+
+pub(super) fn forms() -> Vec<Form> {
+    let form = |id, title: &str, keys: &[&str]| {
+        let unit = Param::whole("unit", "Unit", 0, 255).or(1);
+        let params = [unit].into_iter().chain(keys.iter().map(|key| param(key))).chain([Param::choice(
+            "framing",
+            "Framing",
+            "RTU|ASCII|TCP",
+        )]);
+        Form::new(GROUP, id, title, params.collect())
+    };
+    let requests = REQUESTS.into_iter().map(|(function, id, keys)| {
+        form(
+            id,
+            &format!(
+                "{} ({function:02X})",
+                crate::words::capitalised(&crate::modbus::fields::function_text(function))
+            ),
+            keys,
+        )
+    });
+    requests.chain([form("modbus-pdu", "Any Modbus frame", &["pdu"])]).collect()
+}
+
+/// Register values; a negative one is sent in two's complement.
+fn values(text: &str) -> Result<Vec<u16>, String> {
+    let value = |word: &str| match word {
+        "on" | "true" => Some(1),
+        "off" | "false" => Some(0),
+        _ => whole_number(word)
+            .and_then(|number| number.try_into().ok())
+            .or_else(|| word.parse::<i16>().ok().map(|signed| signed as u16)),
+    };
+    let words = text.split([' ', ',', ';']).filter(|word| !word.is_empty());
+    let values: Result<Vec<u16>, String> = words
+        .map(|word| {
+            value(word).ok_or_else(|| format!("“{word}” is not a whole number from -32768 to 65535."))
+        })
+        .collect();
+    values.and_then(
+        |values| if values.is_empty() { Err("Values: give at least one.".into()) } else { Ok(values) },
+    )
+}
+
+pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
+    let pdu = match REQUESTS.into_iter().find(|(_, id, _)| *id == filled.form.id) {
+        Some((function, _, keys)) => pdu(function, keys, filled)?,
+        None => filled.hex("pdu")?,
+    };
+    if !(1..=253).contains(&pdu.len()) {
+        return Err(format!(
+            "A Modbus frame holds a function and up to 252 bytes; this has {} in all.",
+            pdu.len()
+        ));
+    }
+    let framing =
+        [Framing::Rtu, Framing::Ascii, Framing::Tcp].into_iter().nth(filled.byte("framing")?.into());
+    Ok(framing.unwrap_or(Framing::Rtu).wrap(filled.byte("unit")?, &pdu))
+}
+
+fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, String> {
+    let table = Table::of_function(function).unwrap_or_default();
+    let words = |words: &[u16]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+    let after_function = |pdu: Vec<u8>| pdu.into_iter().skip(1);
+    let data = match function {
+        0x01..=0x04 => return read_request(table, filled.word("address")?, filled.word("quantity")?),
+        0x05 | 0x06 | 0x0F | 0x10 => {
+            return write_request(
+                table,
+                filled.word("address")?,
+                &values(filled.text("values"))?,
+                function <= 6,
+            );
+        }
+        0x14 if filled.word("quantity")? > 124 => return Err("The quantity must be 1 to 124.".into()),
+        0x14 => {
+            [vec![7, 6], words(&[filled.word("file")?, filled.word("record")?, filled.word("quantity")?])]
+                .concat()
+        }
+        0x15 => {
+            let values = values(filled.text("values"))?;
+            let reference = words(&[filled.word("file")?, filled.word("record")?, values.len() as u16]);
+            [vec![(7 + 2 * values.len()) as u8, 6], reference, words(&values)].concat()
+        }
+        0x17 => {
+            let read = read_request(table, filled.word("address")?, filled.word("quantity")?)?;
+            let write =
+                write_request(table, filled.word("writeAddress")?, &values(filled.text("values"))?, false)?;
+            after_function(read).chain(after_function(write)).collect()
+        }
+        0x2B => vec![0x0E, filled.byte("category")?, filled.byte("object")?],
+        _ => words(&keys.iter().map(|key| filled.word(key)).collect::<Result<Vec<_>, _>>()?),
+    };
+    Ok([vec![function], data].concat())
+}

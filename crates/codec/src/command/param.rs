@@ -1,0 +1,210 @@
+//! A command's parameters, and the values typed for them.
+
+use crate::{
+    DateTime, Identity, mbus,
+    profile::{Labels, parameter_set::ParameterSet},
+};
+use serde::Deserialize;
+
+/// Decimal, or hex after `0x`. Nothing is taken for hex silently.
+pub(crate) fn whole_number(text: &str) -> Option<u64> {
+    let text = text.trim();
+    match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => u64::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    }
+}
+
+/// Texts by parameter key.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Values(Vec<(String, String)>);
+
+impl Values {
+    /// None where nothing was typed.
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.0.iter().find(|(known, text)| known == key && !text.is_empty()).map(|(_, text)| text.as_str())
+    }
+
+    pub fn set(&mut self, key: &str, text: String) {
+        self.0.retain(|(known, _)| known != key);
+        self.0.push((key.into(), text));
+    }
+
+    pub fn with(mut self, key: &str, text: impl Into<String>) -> Self {
+        self.set(key, text.into());
+        self
+    }
+
+    pub(super) fn refuse_unknown(&self, params: &[Param]) -> Result<(), String> {
+        let Some((key, _)) = self.0.iter().find(|(key, _)| params.iter().all(|param| param.key != *key))
+        else {
+            return Ok(());
+        };
+        let known: Vec<&str> = params.iter().map(|param| param.key.as_str()).collect();
+        Err(format!("There is no parameter “{key}” here. There are: {}.", known.join(", ")))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A whole number, or one of the choices if there are any.
+    #[default]
+    Number,
+    /// Free text; choices are suggestions.
+    #[serde(skip)]
+    Text,
+    /// Eight decimal digits, sent as BCD.
+    Id,
+    Manufacturer,
+    /// Sent as seconds since 1970.
+    Time,
+    ParameterSet,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Param {
+    pub key: String,
+    /// A parameter with no label is not shown.
+    pub label: String,
+    pub kind: Kind,
+    pub default: String,
+    /// Left empty, it keeps what the device has now.
+    pub keep: bool,
+    pub(crate) min: u64,
+    max: Option<u64>,
+    choices: Labels,
+    /// The lowest and highest bit that it takes in its word.
+    bits: Option<[u8; 2]>,
+}
+
+impl Param {
+    pub fn text(key: &str, label: &str) -> Self {
+        Self { key: key.into(), label: label.into(), kind: Kind::Text, ..Self::default() }
+    }
+
+    pub fn whole(key: &str, label: &str, min: u64, max: u64) -> Self {
+        Self { kind: Kind::Number, min, max: Some(max), ..Self::text(key, label) }
+    }
+
+    /// `labels` are separated by `|` and numbered from 0; an empty one is skipped. The first is the default.
+    pub fn choice(key: &str, label: &str, labels: &str) -> Self {
+        let numbered = (0..).zip(labels.split('|')).filter(|(_, label)| !label.is_empty());
+        let choices = Labels(numbered.map(|(number, label)| (number, label.into())).collect());
+        let default = choices.0.first().map(|(_, label)| label.clone()).unwrap_or_default();
+        Self { kind: Kind::Number, choices, default, ..Self::text(key, label) }
+    }
+
+    pub fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub fn or(self, default: impl ToString) -> Self {
+        Self { default: default.to_string(), ..self }
+    }
+
+    pub fn choices(&self) -> impl Iterator<Item = &str> {
+        self.choices.0.iter().map(|(_, label)| label.as_str())
+    }
+
+    /// What may be typed, in a few words.
+    pub fn hint(&self) -> String {
+        match (self.kind, self.max) {
+            (Kind::Number, Some(max)) => format!("{} to {max}", self.min),
+            (Kind::Id, _) => "8 digits".into(),
+            (Kind::Manufacturer, _) => "3 letters".into(),
+            (Kind::Time, _) => "2026-12-31 23:59".into(),
+            _ => String::new(),
+        }
+    }
+
+    /// The typed value, or the default, checked and as a number.
+    pub fn number(&self, values: &Values) -> Result<u64, String> {
+        let name = if self.label.is_empty() { &self.key } else { &self.label };
+        let text = values.get(&self.key).unwrap_or(&self.default).trim();
+        if text.is_empty() {
+            return Err(format!("{name}: give a value."));
+        }
+        let number = match self.kind {
+            Kind::Id if text.len() == 8 && text.bytes().all(|digit| digit.is_ascii_digit()) => {
+                u64::from_str_radix(text, 16).ok()
+            }
+            Kind::Id => return Err(format!("{name}: “{text}” is not 8 decimal digits.")),
+            Kind::Manufacturer => Some(mbus::manufacturer_code(text)?.into()),
+            Kind::Time => u32::try_from(text.parse::<DateTime>()?.to_unix()).ok().map(u64::from),
+            Kind::ParameterSet => {
+                let set: ParameterSet = text.parse()?;
+                set.check()?;
+                Some(set.0.into_iter().fold(0, |number, byte| number << 8 | u64::from(byte)))
+            }
+            Kind::Number | Kind::Text => {
+                let by_label = self
+                    .choices
+                    .0
+                    .iter()
+                    .find(|(_, label)| label.eq_ignore_ascii_case(text))
+                    .map(|(number, _)| *number);
+                // Where the labels are numbers themselves, as baud rates are, a code would be misread.
+                let has_numeric_labels = self.choices().any(|label| label.parse::<u64>().is_ok());
+                by_label.or_else(|| {
+                    whole_number(text).filter(|&number| !has_numeric_labels && self.allows(number))
+                })
+            }
+        };
+        number.ok_or_else(|| match (self.choices.0.len(), self.kind) {
+            (0, Kind::Time) => format!("{name}: the time must lie between 1970 and 2105."),
+            (0, _) => {
+                format!("{name}: “{text}” is not a whole number from {} to {}.", self.min, self.highest())
+            }
+            _ => format!("{name}: “{text}” is not one of {}.", self.choices().collect::<Vec<_>>().join(", ")),
+        })
+    }
+
+    fn mask(&self) -> u64 {
+        self.bits.map_or(u64::MAX, |[low, high]| u64::MAX >> (63 - high.saturating_sub(low).min(63)))
+    }
+
+    fn highest(&self) -> u64 {
+        self.max.unwrap_or(u64::MAX).min(self.mask())
+    }
+
+    fn allows(&self, number: u64) -> bool {
+        self.allows_choice(number) && (self.min..=self.highest()).contains(&number)
+    }
+
+    pub(crate) fn allows_choice(&self, number: u64) -> bool {
+        self.choices.0.is_empty() || self.choices.get(number).is_some()
+    }
+
+    pub(crate) fn put_in_place(&self, number: u64) -> u64 {
+        number << self.bits.map_or(0, |[low, _]| low & 63)
+    }
+
+    pub(crate) fn take_from(&self, word: u64) -> u64 {
+        word >> self.bits.map_or(0, |[low, _]| low & 63) & self.mask()
+    }
+
+    /// The text that [`Self::number`] reads as `number`.
+    pub(crate) fn text_of(&self, number: u64) -> String {
+        match self.kind {
+            Kind::Id => format!("{number:08X}"),
+            Kind::Manufacturer => Identity { manufacturer: number as u16, ..Identity::ANY }
+                .manufacturer_letters()
+                .unwrap_or(format!("{number:04X}")),
+            Kind::Time => DateTime::from_unix(number as u32).to_string(),
+            Kind::ParameterSet => crate::hex::spaced(number.to_be_bytes().get(2..).unwrap_or_default()),
+            _ => self.choices.get(number).map_or_else(|| number.to_string(), Into::into),
+        }
+    }
+
+    pub(crate) fn is_well_formed(&self) -> bool {
+        let is_reserved =
+            ["", "command", "profile", "records", "address", "fcb", "via"].contains(&self.key.as_str());
+        !is_reserved
+            && self.bits.is_none_or(|[low, high]| low <= high && high < 64)
+            && self.min <= self.highest()
+    }
+}

@@ -1,0 +1,136 @@
+//! Turns a decoded frame back into a draft, for editing.
+
+use super::{
+    Draft, Values,
+    mbus_forms::{self, RAW_RECORD},
+    modbus_forms::REQUESTS,
+};
+use crate::{
+    Frame, Record, Span, hex,
+    mbus::{self, Telegram, application::Content, encode},
+    modbus::{Adu, pdu::Slot},
+    profile::Library,
+    words,
+};
+
+impl Draft {
+    /// The most specific command that gives the frame again, byte for byte. A damaged frame is repaired first.
+    pub fn of(frame: &Frame) -> Self {
+        let bytes = frame.repaired().unwrap_or_else(|| frame.bytes().into());
+        let candidates = match frame.protocol().framing() {
+            Some(framing) => modbus_drafts(&Adu::decode(&bytes, framing, frame.direction())),
+            None => mbus_drafts(&Telegram::decode(&bytes), &bytes),
+        };
+        let rebuilds = |draft: &Self| draft.build(&Library::default()).is_ok_and(|built| built == bytes);
+        candidates
+            .into_iter()
+            .find(rebuilds)
+            .unwrap_or_else(|| Self::new("raw").with("bytes", hex::spaced(&bytes)))
+    }
+}
+
+fn modbus_drafts(adu: &Adu) -> Vec<Draft> {
+    let draft = |id| Draft::new(id).with("unit", adu.unit()).with("framing", adu.framing as u8);
+    let value_of = |key: &str| {
+        let slot = match key {
+            "values" => return Some(adu.values().iter().map(u16::to_string).collect::<Vec<_>>().join(", ")),
+            "address" => Slot::Address,
+            "quantity" => Slot::Quantity,
+            "writeAddress" => Slot::WriteAddress,
+            "subFunction" => Slot::SubFunction,
+            "word" => Slot::Code("Data"),
+            "andMask" => Slot::Code("AND mask"),
+            "orMask" => Slot::Code("OR mask"),
+            "category" => Slot::Number("Read code"),
+            "object" => Slot::Number("First object"),
+            _ => return None,
+        };
+        adu.number(slot).map(|number| number.to_string())
+    };
+    let named = REQUESTS.into_iter().filter(|(function, ..)| *function == adu.function());
+    let named = named.filter_map(|(_, id, keys)| {
+        keys.iter().try_fold(draft(id), |draft, key| Some(draft.with(key, value_of(key)?)))
+    });
+    named.chain([draft("modbus-pdu").with("pdu", hex::spaced(adu.pdu()))]).collect()
+}
+
+fn mbus_drafts(telegram: &Telegram, bytes: &[u8]) -> Vec<Draft> {
+    let (Some(control), Some(address)) = (telegram.control(), telegram.address()) else { return Vec::new() };
+    let fcb = u8::from(control & mbus::FCB != 0);
+    let command = |id| Draft::new(id).with("address", address).with("fcb", fcb);
+    let Some(ci) = telegram.ci() else {
+        return vec![command("req-ud2"), command("req-ud1"), Draft::new("snd-nke").with("address", address)];
+    };
+    let (application, data) = (&telegram.application, telegram.data().of(bytes));
+    let first = telegram.records().first();
+    let first_value = first.map(|record| record.value.exact().unwrap_or_default()).unwrap_or_default();
+    let mut drafts = match application.content {
+        Content::Reset(subcode) => vec![
+            command("application-reset")
+                .with("subcode", subcode.map(|code| format!("0x{code:02X}")).unwrap_or_default()),
+        ],
+        Content::Baud(baud) => vec![command("set-baud-rate").with("baud", baud)],
+        Content::Selection => application
+            .address
+            .iter()
+            .map(|(mask, _)| Draft::new("select").with("mask", mask).with("fcb", fcb))
+            .collect(),
+        _ => vec![
+            command("select-all-records"),
+            command("set-primary-address").with("newAddress", &first_value),
+            command("set-id").with("id", first.map(Record::friendly_text).unwrap_or_default()),
+            command("set-clock").with("time", &first_value),
+            Draft { records: record_values(telegram, bytes), ..command("snd-ud") },
+        ],
+    };
+    if let (Some(meter), Some(header)) = (telegram.identity(), telegram.header()) {
+        let maker = meter.manufacturer_letters().unwrap_or(format!("{:04X}", meter.manufacturer));
+        let reply = Draft::new("rsp-ud")
+            .with("address", address)
+            .with("id", meter.id_text())
+            .with("manufacturer", maker);
+        let reply = reply.with("version", meter.version).with("medium", meter.medium_text());
+        drafts.push(Draft {
+            records: record_values(telegram, bytes),
+            ..reply.with("accessNumber", header.access_number).with("status", header.status)
+        });
+    }
+    let any = Draft::new("long-frame").with("control", format!("0x{control:02X}")).with("address", address);
+    drafts.push(any.with("ci", format!("0x{ci:02X}")).with("data", hex::spaced(data)));
+    drafts
+}
+
+fn record_values(telegram: &Telegram, bytes: &[u8]) -> Vec<Values> {
+    let params = mbus_forms::forms()
+        .into_iter()
+        .map(|form| form.record_params)
+        .find(|params| !params.is_empty())
+        .unwrap_or_default();
+    let raw = |span: Span| {
+        Values::default().with("quantity", RAW_RECORD).with("value", hex::spaced(span.of(bytes)))
+    };
+    let mut rows = Vec::new();
+    let payload = telegram.application.payload;
+    let mut at = payload.start;
+    for record in telegram.records() {
+        rows.extend((at < record.span.start).then(|| raw(Span::new(at, record.span.start))));
+        let dif = bytes.get(record.span.start).copied().unwrap_or_default();
+        let value = record.value.number().map(|number| number.with_resolution()).or(record.value.exact());
+        let common = Values::default()
+            .with("value", value.unwrap_or_default())
+            .with("coding", words::nth(encode::CODING_NAMES, dif & 15).unwrap_or_default())
+            .with("function", record.function.name())
+            .with("storage", record.storage.to_string())
+            .with("tariff", record.tariff.to_string())
+            .with("subunit", record.subunit.to_string());
+        let by_quantity = [encode::label(record.quantity), hex::spaced(record.chain.codes())]
+            .map(|quantity| common.clone().with("quantity", quantity));
+        let is_same = |values: &Values| {
+            mbus_forms::record(&params, values).is_ok_and(|built| built == record.span.of(bytes))
+        };
+        rows.push(by_quantity.into_iter().find(is_same).unwrap_or_else(|| raw(record.span)));
+        at = record.span.end;
+    }
+    rows.extend((at < payload.end).then(|| raw(Span::new(at, payload.end))));
+    rows
+}

@@ -1,0 +1,147 @@
+//! Exact decimal numbers.
+
+use std::{fmt, str::FromStr};
+
+/// An integer times a power of ten. The exponent keeps the meter's resolution.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decimal {
+    mantissa: i128,
+    exponent: i16,
+}
+
+impl Decimal {
+    pub const fn new(mantissa: i128, exponent: i16) -> Self {
+        Self { mantissa, exponent }
+    }
+
+    pub fn mantissa(self) -> i128 {
+        self.mantissa
+    }
+
+    pub fn exponent(self) -> i16 {
+        self.exponent
+    }
+
+    /// The shortest decimal that reads back as `float`; none for NaN and infinity.
+    pub(crate) fn from_float(float: impl fmt::LowerExp) -> Option<Self> {
+        format!("{float:e}").parse().ok()
+    }
+
+    /// This number times ten to the power of `by`.
+    pub fn shifted(self, by: i16) -> Self {
+        Self::new(self.mantissa, self.exponent.saturating_add(by))
+    }
+
+    pub fn checked_mul(self, other: Self) -> Option<Self> {
+        Some(Self::new(
+            self.mantissa.checked_mul(other.mantissa)?,
+            self.exponent.checked_add(other.exponent)?,
+        ))
+    }
+
+    pub(crate) fn checked_sub(self, other: Self) -> Option<Self> {
+        let exponent = self.exponent.min(other.exponent);
+        Some(Self::new(self.in_steps_of(exponent)?.checked_sub(other.in_steps_of(exponent)?)?, exponent))
+    }
+
+    /// How many steps of ten to the power of `exponent` this is, if that is a whole number.
+    pub(crate) fn in_steps_of(self, exponent: i16) -> Option<i128> {
+        let Self { mantissa, exponent: own } = self.normalised();
+        if mantissa == 0 {
+            return Some(0);
+        }
+        let places = u32::try_from(i32::from(own) - i32::from(exponent)).ok()?;
+        mantissa.checked_mul(10_i128.checked_pow(places)?)
+    }
+
+    /// The nearest float, for drawing only.
+    pub fn approximate(self) -> f64 {
+        self.mantissa as f64 * 10_f64.powi(self.exponent.into())
+    }
+
+    /// Like `to_string`, but with the trailing zeros that show the resolution.
+    pub(crate) fn with_resolution(self) -> String {
+        let sign = if self.mantissa < 0 { "-" } else { "" };
+        let digits = self.mantissa.unsigned_abs().to_string();
+        let places = usize::from(self.exponent.unsigned_abs());
+        if self.exponent >= 0 {
+            let zeros = if self.mantissa == 0 { 0 } else { places };
+            return format!("{sign}{digits}{}", "0".repeat(zeros));
+        }
+        let mut text = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+        text.insert(text.len() - places, '.');
+        format!("{sign}{text}")
+    }
+
+    fn normalised(mut self) -> Self {
+        if self.mantissa == 0 {
+            return Self::default();
+        }
+        while self.mantissa % 10 == 0 && self.exponent < i16::MAX {
+            self = Self::new(self.mantissa / 10, self.exponent + 1);
+        }
+        self
+    }
+}
+
+impl From<i128> for Decimal {
+    fn from(integer: i128) -> Self {
+        Self::new(integer, 0)
+    }
+}
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        let (left, right) = (self.normalised(), other.normalised());
+        (left.mantissa, left.exponent) == (right.mantissa, right.exponent)
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.normalised().with_resolution())
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (number, power) = text.trim().split_once(['e', 'E']).unwrap_or((text.trim(), "0"));
+            let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+            fraction.bytes().all(|digit| digit.is_ascii_digit()).then_some(())?;
+            let exponent = power.parse::<i16>().ok()?.checked_sub(i16::try_from(fraction.len()).ok()?)?;
+            (-400..=400).contains(&exponent).then_some(())?;
+            Some(Self::new(format!("{whole}{fraction}").parse().ok()?, exponent))
+        };
+        parse().ok_or_else(|| format!("“{text}” is not a number. Write it like 1234.5, with a point."))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prints_without_rounding_or_exponent() {
+        for (mantissa, exponent, text) in [
+            (689661, 2, "68966100"),
+            (-18, -2, "-0.18"),
+            (2250, -2, "22.5"),
+            (0, 5, "0"),
+            (1, -9, "0.000000001"),
+        ] {
+            assert_eq!(Decimal::new(mantissa, exponent).to_string(), text);
+            assert_eq!(text.parse(), Ok(Decimal::new(mantissa, exponent)));
+        }
+        assert_eq!(Decimal::new(2250, -2).with_resolution(), "22.50");
+    }
+
+    #[test]
+    fn refuses_what_is_no_number() {
+        for text in ["", "1,5", "1.2.3", ".-5", "NaN", "inf", "1e9999"] {
+            assert!(text.parse::<Decimal>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The structure that the JavaScript API returns and the JSON export holds.
+
+use crate::{
+    Conversation, Direction, Field, Frame, Problem, Record, Span,
+    capture::{self, Entry, Mark},
+    hex,
+    mbus::Function,
+    share::View,
+};
+use serde::{Deserialize, Serialize};
+
+const FORMAT: u32 = 1;
+
+/// Serialise it; its shape is documented with the JavaScript API.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    format: u32,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    note: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    own_profile: Option<String>,
+    frames: Vec<FrameReport>,
+    problems: Vec<Problem>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct FrameReport {
+    protocol: &'static str,
+    hex: String,
+    direction: Option<Direction>,
+    valid: bool,
+    summary: String,
+    time: Option<String>,
+    mark: Option<&'static str>,
+    cut: bool,
+    reply_to: Option<usize>,
+    problems: Vec<Problem>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meter: Option<MeterReport>,
+    records: Vec<RecordReport>,
+    manufacturer_data: Option<String>,
+    more_records: bool,
+    profile: Option<String>,
+    readings: Vec<ReadingReport>,
+    fields: Vec<Field>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plain: Option<PlainReport>,
+}
+
+#[derive(Serialize)]
+struct MeterReport {
+    id: String,
+    manufacturer: Option<String>,
+    version: Option<u8>,
+    medium: u8,
+}
+
+#[derive(Serialize)]
+struct RecordReport {
+    name: String,
+    function: Function,
+    /// At most 41 bits, which a JavaScript number holds exactly.
+    storage: u64,
+    tariff: u32,
+    subunit: u32,
+    kind: &'static str,
+    value: Option<String>,
+    unit: String,
+    mantissa: Option<String>,
+    exponent: Option<i16>,
+    span: Span,
+}
+
+#[derive(Serialize)]
+struct ReadingReport {
+    name: String,
+    value: String,
+    unit: String,
+    valid: bool,
+    note: String,
+}
+
+#[derive(Serialize)]
+struct PlainReport {
+    hex: String,
+    fields: Vec<Field>,
+}
+
+impl Report {
+    pub fn of(conversation: &Conversation) -> Self {
+        let frames = (0..conversation.len()).filter_map(|index| frame_report(conversation, index)).collect();
+        Self {
+            format: FORMAT,
+            note: String::new(),
+            profile: None,
+            own_profile: None,
+            frames,
+            problems: conversation.problems().into(),
+        }
+    }
+}
+
+pub(super) fn mark_id(mark: Mark) -> &'static str {
+    if mark == Mark::Sent { "sent" } else { "received" }
+}
+
+pub(super) fn mark_of(id: &str) -> Option<Mark> {
+    [Mark::Sent, Mark::Received].into_iter().find(|&mark| mark_id(mark) == id)
+}
+
+fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport> {
+    let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?);
+    let mut sources = frame.sources().into_iter();
+    let readings = frame.readings().iter().map(|reading| ReadingReport {
+        name: reading.name.clone(),
+        value: reading.value.exact().unwrap_or_else(|| reading.value.friendly_text("")),
+        unit: reading.unit.clone(),
+        valid: reading.value.exact().is_some(),
+        note: reading.note.clone(),
+    });
+    Some(FrameReport {
+        protocol: frame.protocol().id(),
+        hex: hex::compact(frame.bytes()),
+        direction: frame.direction(),
+        valid: frame.is_valid(),
+        summary: frame.summary(),
+        time: entry.time.clone(),
+        mark: entry.mark.map(mark_id),
+        cut: entry.cut,
+        reply_to: conversation.thread(index)?.reply_to,
+        problems: frame.problems(),
+        meter: meter_report(&frame),
+        records: frame.records().iter().map(record_report).collect(),
+        manufacturer_data: frame.manufacturer_data().map(hex::compact),
+        more_records: frame.telegram().is_some_and(|telegram| telegram.more_follows()),
+        profile: frame.profile().map(Into::into),
+        readings: readings.collect(),
+        fields: sources.next()?.fields,
+        plain: sources
+            .next()
+            .map(|source| PlainReport { hex: hex::compact(&source.bytes), fields: source.fields }),
+    })
+}
+
+fn meter_report(frame: &Frame) -> Option<MeterReport> {
+    let meter = frame.identity()?;
+    let is_fixed = matches!(frame.application()?.content, crate::mbus::application::Content::Fixed(_));
+    Some(MeterReport {
+        id: meter.id_text(),
+        manufacturer: meter.manufacturer_letters(),
+        version: (!is_fixed).then_some(meter.version),
+        medium: meter.medium,
+    })
+}
+
+fn record_report(record: &Record) -> RecordReport {
+    let number = record.value.number();
+    RecordReport {
+        name: record.name(),
+        function: record.function,
+        storage: record.storage,
+        tariff: record.tariff,
+        subunit: record.subunit,
+        kind: record.kind(),
+        value: record.value.exact(),
+        unit: record.unit().into(),
+        mantissa: number.map(|number| number.mantissa().to_string()),
+        exponent: number.map(|number| number.exponent()),
+        span: record.span,
+    }
+}
+
+/// Refused where the file would be too large to open again.
+pub fn json(conversation: &Conversation, view: &View) -> Result<String, String> {
+    let too_large = || {
+        "As JSON these frames would pass 32 MiB. Filter the list first, or save a capture file or CSV."
+            .to_owned()
+    };
+    // No frame takes less than 500 bytes of JSON.
+    capture::check_size(conversation.len().saturating_mul(500)).map_err(|_| too_large())?;
+    let View { note, profile, own_profile, .. } = view.clone();
+    let text = serde_json::to_string(&Report { note, profile, own_profile, ..Report::of(conversation) });
+    text.ok().filter(|text| text.len() <= capture::MOST_BYTES).ok_or_else(too_large)
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Saved {
+    format: Option<u32>,
+    note: Option<String>,
+    profile: Option<String>,
+    own_profile: Option<String>,
+    frames: Vec<SavedFrame>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct SavedFrame {
+    protocol: String,
+    hex: String,
+    time: Option<String>,
+    mark: Option<String>,
+    cut: bool,
+}
+
+pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
+    let saved = match serde_json::from_str::<Saved>(text) {
+        Ok(Saved { format: Some(newer @ 2..), .. }) => return Err(super::newer(newer)),
+        Ok(saved) => saved,
+        Err(error) if text.starts_with("{\"format\":") => {
+            return Err(format!(
+                "This JSON export is cut off or damaged near line {}, column {}.",
+                error.line(),
+                error.column()
+            ));
+        }
+        Err(_) => return Ok(None),
+    };
+    let entry = |frame: SavedFrame| {
+        let (bytes, protocol) = (hex::parse(&frame.hex).ok()?, frame.protocol.parse().ok()?);
+        Some(Entry {
+            bytes,
+            protocol,
+            mark: frame.mark.as_deref().and_then(mark_of),
+            time: frame.time,
+            cut: frame.cut,
+        })
+    };
+    let view = View {
+        note: saved.note.unwrap_or_default(),
+        profile: saved.profile,
+        own_profile: saved.own_profile,
+        ..View::default()
+    };
+    Ok(saved.frames.into_iter().map(entry).collect::<Option<Vec<_>>>().map(|entries| (entries, view)))
+}

@@ -1,0 +1,46 @@
+//! Bytes as hex text and back. Whole captures are read by [`crate::capture`].
+
+fn join(bytes: &[u8], separator: &str) -> String {
+    let mut text = String::with_capacity(bytes.len() * 3);
+    for byte in bytes {
+        if !text.is_empty() {
+            text.push_str(separator);
+        }
+        let digits =
+            [byte >> 4, byte & 15].into_iter().filter_map(|nibble| char::from_digit(nibble.into(), 16));
+        text.extend(digits.map(|digit| digit.to_ascii_uppercase()));
+    }
+    text
+}
+
+/// `107B037E16`
+pub fn compact(bytes: &[u8]) -> String {
+    join(bytes, "")
+}
+
+/// `10 7B 03 7E 16`
+pub fn spaced(bytes: &[u8]) -> String {
+    join(bytes, " ")
+}
+
+/// Reads hex pairs. Spaces, commas, colons, dashes and `0x` may stand between bytes.
+pub fn parse(text: &str) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    for word in text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | '-')) {
+        let digits = word.strip_prefix("0x").unwrap_or(word);
+        let read = pairs(digits.as_bytes());
+        bytes.extend(
+            read.ok_or_else(|| format!("“{word}” is not hex: each byte takes two digits, 0–9 and A–F."))?,
+        );
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn digit(character: u8) -> Option<u8> {
+    char::from(character).to_digit(16).map(|value| value as u8)
+}
+
+pub(crate) fn pairs(digits: &[u8]) -> Option<Vec<u8>> {
+    let (pairs, []) = digits.as_chunks() else { return None };
+    pairs.iter().map(|&[high, low]| Some(digit(high)? << 4 | digit(low)?)).collect()
+}

@@ -1,0 +1,50 @@
+//! M-Bus, wireless M-Bus and Modbus: bytes to meaning and back, with no I/O.
+//!
+//! Decoding never fails. It returns what it understood and a list of [`Problem`]s, each pointing at its bytes.
+//! Values are exact [`Decimal`]s.
+//!
+//! ```
+//! use meterscope_codec::{Conversation, Options};
+//!
+//! let log = "RECV (027): 68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16";
+//! let conversation = Conversation::read(log, Options::default());
+//! let frame = conversation.frame(0).expect("the log holds a frame");
+//!
+//! assert!(frame.is_valid());
+//! assert_eq!(frame.identity().map(|meter| meter.id_text()).as_deref(), Some("23101664"));
+//! assert_eq!(frame.records()[0].friendly_text(), "68966.1 kWh");
+//! ```
+//!
+//! For one frame that is already bytes, see [`mbus::Telegram`] and [`modbus::Adu`]. To build frames, see
+//! [`command`].
+
+mod calendar;
+pub mod capture;
+pub mod command;
+mod conversation;
+pub mod csv;
+mod decimal;
+pub mod export;
+mod field;
+mod frame;
+pub mod hex;
+mod keys;
+pub mod mbus;
+pub mod modbus;
+mod problem;
+pub mod profile;
+pub mod share;
+mod span;
+mod units;
+mod wmbus;
+mod words;
+
+pub use calendar::DateTime;
+pub use conversation::{Change, Conversation, History, Options, Thread, compare};
+pub use decimal::Decimal;
+pub use field::{Bits, Field, Role};
+pub use frame::{Direction, Frame, Protocol, Source};
+pub use keys::Key;
+pub use mbus::{Identity, Record, Value};
+pub use problem::{Problem, Severity};
+pub use span::Span;

@@ -1,0 +1,104 @@
+//! A record's data field: its codings, and the value that it holds.
+
+use super::{
+    Value, date,
+    vif::{Nature, Quantity},
+};
+use crate::{Decimal, hex, words};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coding {
+    Nothing,
+    Selection,
+    Integer,
+    Float,
+    Bcd,
+    NegativeBcd,
+    Text,
+}
+
+pub(super) const VARIABLE_LENGTH: u8 = 0x0D;
+
+/// The codings of a DIF's low nibble, in order.
+pub(crate) const CODING_NAMES: &str = "no data|8-bit integer|16-bit integer|24-bit integer|32-bit integer|\
+32-bit float|48-bit integer|64-bit integer|selection for readout|2-digit BCD|4-digit BCD|6-digit BCD|8-digit BCD|\
+variable length|12-digit BCD";
+
+/// The coding and length that a DIF gives; not for [`VARIABLE_LENGTH`].
+pub(super) fn of_dif(dif: u8) -> (Coding, usize) {
+    match usize::from(dif & 15) {
+        length @ (1..=4 | 6) => (Coding::Integer, length),
+        5 => (Coding::Float, 4),
+        7 => (Coding::Integer, 8),
+        8 => (Coding::Selection, 0),
+        code @ (9..=12 | 14) => (Coding::Bcd, code - 8),
+        _ => (Coding::Nothing, 0),
+    }
+}
+
+pub(super) fn of_lvar(lvar: u8) -> Option<(Coding, usize)> {
+    let length = usize::from(lvar & 15);
+    Some(match lvar {
+        0x00..=0xBF => (Coding::Text, usize::from(lvar)),
+        0xC0..=0xC9 => (Coding::Bcd, length),
+        0xD0..=0xD9 => (Coding::NegativeBcd, length),
+        0xE0..=0xEF => (Coding::Integer, length),
+        0xF0..=0xF4 => (Coding::Integer, 4 * (length + 4)),
+        0xF5 => (Coding::Integer, 48),
+        0xF6 => (Coding::Integer, 64),
+        _ => return None,
+    })
+}
+
+/// The number as sent, before any scale. `data` is low byte first.
+pub(crate) fn raw_number(coding: Coding, data: &[u8], signed: bool) -> Option<Decimal> {
+    let &top = data.last()?;
+    match coding {
+        Coding::Integer if data.len() <= 8 => {
+            let fill = if signed && top >= 0x80 { -1 } else { 0 };
+            Some(data.iter().rev().fold(fill, |number: i128, &byte| number << 8 | i128::from(byte)).into())
+        }
+        Coding::Float => Decimal::from_float(f32::from_le_bytes(data.try_into().ok()?)),
+        Coding::Bcd | Coding::NegativeBcd => {
+            let has_minus = top >> 4 == 15;
+            let mut digits = data.iter().rev().flat_map(|byte| [byte >> 4, byte & 15]).skip(has_minus.into());
+            let size = digits
+                .try_fold(0_i64, |number, digit| (digit < 10).then(|| number * 10 + i64::from(digit)))?;
+            Some(i128::from(if has_minus || coding == Coding::NegativeBcd { -size } else { size }).into())
+        }
+        _ => None,
+    }
+}
+
+/// The value of `data`, which is low byte first, and the raw number behind it.
+pub(super) fn decode(coding: Coding, data: &[u8], quantity: Quantity) -> (Value, Option<Decimal>) {
+    let reversed = || data.iter().rev().copied().collect::<Vec<u8>>();
+    let raw = raw_number(coding, data, !matches!(quantity.nature, Nature::Code | Nature::Identifier));
+    let value = match (coding, quantity.nature, raw) {
+        (Coding::Text, nature, _) if nature != Nature::Bytes => {
+            text(&reversed()).unwrap_or_else(|| Value::Bytes(data.into()))
+        }
+        _ if data.is_empty() => Value::None,
+        (Coding::Integer, Nature::Date, _) => date::decode(data).unwrap_or_else(|| Value::Bytes(data.into())),
+        (_, Nature::Bytes | Nature::Date | Nature::Reserved, _) | (Coding::Integer, _, None) => {
+            Value::Bytes(data.into())
+        }
+        (_, _, Some(raw)) => Value::Number(Decimal::new(
+            raw.mantissa() * i128::from(quantity.factor),
+            raw.exponent() + quantity.exponent,
+        )),
+        (Coding::Float, _, None) => Value::Invalid("no value (the float is not a number)".into()),
+        (_, _, None) => Value::Invalid(format!("not a number (digits {})", hex::compact(&reversed()))),
+    };
+    (value, raw)
+}
+
+/// None where the bytes are not text.
+fn text(characters: &[u8]) -> Option<Value> {
+    let is_padding = |byte: &&u8| matches!(byte, 0x00 | b' ' | 0xFF);
+    let start = characters.iter().take_while(is_padding).count();
+    let end = characters.len() - characters.iter().rev().take_while(is_padding).count();
+    let content = characters.get(start..end).unwrap_or_default();
+    let is_text = content.iter().all(|&byte| !char::from(byte).is_control() || byte.is_ascii_whitespace());
+    is_text.then(|| Value::Text(words::printable(content.iter().copied())))
+}

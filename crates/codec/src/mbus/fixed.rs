@@ -1,0 +1,102 @@
+//! The fixed data structure of old meters (CI 73 and 77).
+
+use super::{
+    Function, Identity, Record,
+    data::{self, Coding},
+    vif::{self, Nature, Quantity, measure},
+    vife::Chain,
+};
+use crate::{Field, Role, Span};
+
+pub(super) const LENGTH: usize = 16;
+const SAME_BUT_HISTORIC: u8 = 0x3E;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fixed {
+    /// With no manufacturer or version.
+    pub identity: Identity,
+    access_number: u8,
+    status: u8,
+    at: usize,
+}
+
+fn quantity(unit: u8) -> Quantity {
+    let step = |first: u8| i16::from(unit - first);
+    match unit {
+        0x02..=0x0A => measure("Energy", "Wh", step(0x02)),
+        0x0B..=0x13 => measure("Energy", "J", step(0x0B) + 3),
+        0x14..=0x1C => measure("Power", "W", step(0x14)),
+        0x1D..=0x25 => measure("Power", "J/h", step(0x1D) + 3),
+        0x26..=0x2E => measure("Volume", "m³", step(0x26) - 6),
+        0x2F..=0x37 => measure("Volume flow", "m³/h", step(0x2F) - 6),
+        0x38 => measure("Temperature", "°C", -3),
+        0x39 => measure("Heat cost allocation", "HCA", 0),
+        0x3F => measure("Counter", "", 0),
+        0x00 => vif::bare("Time", Nature::Bytes),
+        0x01 => vif::bare("Date", Nature::Bytes),
+        _ => vif::RESERVED,
+    }
+}
+
+pub(super) fn parse(bytes: &[u8], at: usize, high_byte_first: bool) -> Option<(Fixed, Vec<Record>)> {
+    let &[a, b, c, d, access_number, status, first, second] = bytes.get(at..)?.first_chunk()?;
+    // Media A to E are gas, heat, warm water, water and HCA meters that send the high byte first.
+    let (medium, high_byte_first) = match first >> 6 | second >> 6 << 2 {
+        0xA => (3, true),
+        0xB => (4, true),
+        0xC => (6, true),
+        0xD => (7, true),
+        0xE => (8, true),
+        medium => (medium, high_byte_first),
+    };
+    let id =
+        if high_byte_first { u32::from_be_bytes([a, b, c, d]) } else { u32::from_le_bytes([a, b, c, d]) };
+    let coding = if status & 1 == 0 { Coding::Bcd } else { Coding::Integer };
+    let counter = |offset: usize, unit: u8| {
+        let span = Span::at(at + offset, 4);
+        let historic = unit == SAME_BUT_HISTORIC;
+        let quantity = quantity(if historic { first & 0x3F } else { unit });
+        let mut digits = span.of(bytes).to_vec();
+        if high_byte_first {
+            digits.reverse();
+        }
+        let (value, raw) = data::decode(coding, &digits, quantity);
+        Record {
+            function: Function::Instantaneous,
+            storage: (historic || status & 2 != 0).into(),
+            tariff: 0,
+            subunit: 0,
+            value,
+            span,
+            quantity,
+            chain: Chain::default(),
+            own_unit: None,
+            coding,
+            raw,
+            vif_at: span.start,
+            unit_text: Span::default(),
+            data: span,
+        }
+    };
+    let fixed = Fixed { identity: Identity { id, medium, ..Identity::ANY }, access_number, status, at };
+    Some((fixed, vec![counter(8, first & 0x3F), counter(12, second & 0x3F)]))
+}
+
+impl Fixed {
+    pub(super) fn field(self) -> Field {
+        let Self { identity, status, at, .. } = self;
+        let children = vec![
+            Field::leaf(Role::Identity, "ID", identity.id_text(), Span::at(at, 4)),
+            Field::leaf(Role::Control, "Access number", self.access_number.to_string(), Span::at(at + 4, 1)),
+            Field::leaf(Role::Control, "Status", format!("{status:02X}"), Span::at(at + 5, 1))
+                .number(status, 0xE0, "Manufacturer's flags")
+                .flag(status, 0x10, "Temporary error")
+                .flag(status, 0x08, "Permanent error")
+                .flag(status, 0x04, "Power low")
+                .flag(status, 0x02, "Counters are stored values")
+                .flag(status, 0x01, "Counters are binary"),
+            Field::leaf(Role::Identity, "Medium and units", identity.medium_text(), Span::at(at + 6, 2)),
+        ];
+        Field::group(Role::Identity, "Header", identity.id_text(), children)
+    }
+}

@@ -1,0 +1,169 @@
+//! Who a meter is, and how it is addressed.
+
+use super::names;
+use crate::hex;
+use std::{fmt, str::FromStr};
+
+/// A secondary address. As a selection mask, `F` digits and `FF` bytes match anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Identity {
+    /// The eight ID digits, one a nibble: ID 12345678 is `0x1234_5678`.
+    pub id: u32,
+    pub manufacturer: u16,
+    pub version: u8,
+    pub medium: u8,
+}
+
+impl Identity {
+    pub const ANY: Self = Self { id: u32::MAX, manufacturer: u16::MAX, version: u8::MAX, medium: u8::MAX };
+
+    pub fn from_wire([a, b, c, d, low, high, version, medium]: [u8; 8]) -> Self {
+        Self {
+            id: u32::from_le_bytes([a, b, c, d]),
+            manufacturer: u16::from_le_bytes([low, high]),
+            version,
+            medium,
+        }
+    }
+
+    /// Radio headers put the manufacturer first.
+    pub(crate) fn from_radio([low, high, a, b, c, d, version, medium]: [u8; 8]) -> Self {
+        Self::from_wire([a, b, c, d, low, high, version, medium])
+    }
+
+    pub fn to_wire(self) -> [u8; 8] {
+        let ([a, b, c, d], [low, high]) = (self.id.to_le_bytes(), self.manufacturer.to_le_bytes());
+        [a, b, c, d, low, high, self.version, self.medium]
+    }
+
+    pub(crate) fn to_radio(self) -> [u8; 8] {
+        let [a, b, c, d, low, high, version, medium] = self.to_wire();
+        [low, high, a, b, c, d, version, medium]
+    }
+
+    pub(super) fn byte_swapped(self) -> Self {
+        Self { id: self.id.swap_bytes(), manufacturer: self.manufacturer.swap_bytes(), ..self }
+    }
+
+    pub fn id_text(self) -> String {
+        format!("{:08X}", self.id)
+    }
+
+    /// The three letters, if the code spells any.
+    pub fn manufacturer_letters(self) -> Option<String> {
+        let letter =
+            |shift: u8| Some((self.manufacturer >> shift) as u8 & 31).filter(|n| (1..=26).contains(n));
+        [10, 5, 0].into_iter().map(|shift| letter(shift).map(|n| char::from(b'@' + n))).collect()
+    }
+
+    /// "KAM (Kamstrup)", or the code alone where the maker is not known.
+    pub fn manufacturer_text(self) -> String {
+        let Some(letters) = self.manufacturer_letters() else {
+            return format!("code {:04X}", self.manufacturer);
+        };
+        match names::manufacturer_name(&letters) {
+            Some(name) if name != letters => format!("{letters} – {name}"),
+            _ => letters,
+        }
+    }
+
+    pub fn medium_text(self) -> String {
+        names::medium_name(self.medium)
+    }
+
+    /// Whether a selection with this mask picks `meter`.
+    pub fn selects(self, meter: Self) -> bool {
+        let digit = |shift: u32| self.id >> shift & 15 == 15 || (self.id ^ meter.id) >> shift & 15 == 0;
+        (0..32).step_by(4).all(digit)
+            && self
+                .to_wire()
+                .into_iter()
+                .zip(meter.to_wire())
+                .skip(4)
+                .all(|(wanted, own)| wanted == u8::MAX || wanted == own)
+    }
+}
+
+/// Three letters, or the code as four hex digits.
+pub(crate) fn manufacturer_code(text: &str) -> Result<u16, String> {
+    match *text.trim().to_ascii_uppercase().as_bytes() {
+        [a, b, c] if [a, b, c].iter().all(u8::is_ascii_uppercase) => {
+            Some([a, b, c].into_iter().fold(0, |code, letter| code << 5 | u16::from(letter - b'@')))
+        }
+        [_, _, _, _] => u16::from_str_radix(text.trim(), 16).ok(),
+        _ => None,
+    }
+    .ok_or_else(|| format!("“{text}” is not a manufacturer. Give three letters, such as KAM."))
+}
+
+/// The 16-digit form: ID, manufacturer bytes in wire order, version, medium.
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{:08X}{:04X}{:02X}{:02X}",
+            self.id,
+            self.manufacturer.swap_bytes(),
+            self.version,
+            self.medium
+        )
+    }
+}
+
+impl FromStr for Identity {
+    type Err = String;
+
+    /// Reads the 16-digit form, or an 8-digit ID with the rest as wildcards.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let digits = text.replace([' ', '.', '-'], "").replace(['*', '?'], "F");
+        match hex::pairs(digits.as_bytes()).as_deref() {
+            Some(&[a, b, c, d]) => Ok(Self { id: u32::from_be_bytes([a, b, c, d]), ..Self::ANY }),
+            Some(&[a, b, c, d, low, high, version, medium]) => {
+                Ok(Self::from_wire([d, c, b, a, low, high, version, medium]))
+            }
+            _ => Err(format!(
+                "“{text}” is not a secondary address. Give the meter's 8-digit ID, with its leading zeros, or all 16 digits."
+            )),
+        }
+    }
+}
+
+/// Where a request goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Address {
+    Primary(u8),
+    Secondary(Identity),
+}
+
+impl Address {
+    /// The A field that reaches it; a secondary address must be selected first.
+    pub fn field(self) -> u8 {
+        match self {
+            Self::Primary(address) => address,
+            Self::Secondary(_) => super::SELECTED,
+        }
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Primary(address) => address.fmt(f),
+            Self::Secondary(identity) => identity.fmt(f),
+        }
+    }
+}
+
+impl FromStr for Address {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        if text.len() > 3 {
+            return text.parse().map(Self::Secondary);
+        }
+        text.parse().map(Self::Primary).map_err(|_| {
+            format!("“{text}” is not an address. Give 0 to 250, 254 for the only meter on the bus, or an 8-digit ID.")
+        })
+    }
+}

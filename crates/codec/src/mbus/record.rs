@@ -1,0 +1,221 @@
+//! One data record, and how it reads.
+
+use super::{
+    Identity,
+    data::Coding,
+    vif::{Nature, Quantity},
+    vife::Chain,
+};
+use crate::{DateTime, Decimal, Span, hex, units};
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Function {
+    #[default]
+    Instantaneous,
+    Maximum,
+    Minimum,
+    /// The value during an error state.
+    Error,
+}
+
+impl Function {
+    pub(crate) fn from_dif(dif: u8) -> Self {
+        match dif >> 4 & 3 {
+            0 => Self::Instantaneous,
+            1 => Self::Maximum,
+            2 => Self::Minimum,
+            _ => Self::Error,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Instantaneous => "instantaneous",
+            Self::Maximum => "maximum",
+            Self::Minimum => "minimum",
+            Self::Error => "error",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// In the base unit.
+    Number(Decimal),
+    Date(DateTime),
+    DateTime(DateTime),
+    Time(DateTime),
+    Text(String),
+    /// Data that is no single value, or whose meaning is not known.
+    Bytes(Vec<u8>),
+    /// The meter sent no valid value; the text says why.
+    Invalid(String),
+    None,
+}
+
+impl Value {
+    pub fn number(&self) -> Option<Decimal> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    /// An exact decimal, ISO 8601, text or hex; none where there is no valid value.
+    pub fn exact(&self) -> Option<String> {
+        match self {
+            Self::Number(number) => Some(number.to_string()),
+            Self::Date(date) => Some(date.date()),
+            Self::DateTime(date) => Some(date.to_string()),
+            Self::Time(time) => Some(time.time()),
+            Self::Text(text) => Some(text.clone()),
+            Self::Bytes(bytes) => Some(hex::compact(bytes)),
+            Self::Invalid(_) | Self::None => None,
+        }
+    }
+
+    /// The value and its unit as the page shows them.
+    pub fn friendly(&self, unit: &str) -> (String, String) {
+        let text = match self {
+            Self::Number(number) => return units::friendly(*number, unit),
+            Self::DateTime(date) => format!("{} {}", date.date(), date.time()),
+            Self::Bytes(bytes) => format!("bytes {}", hex::spaced(bytes)),
+            Self::Invalid(why) => why.clone(),
+            Self::None => "no data".into(),
+            other => other.exact().unwrap_or_default(),
+        };
+        (text, String::new())
+    }
+
+    /// [`Self::friendly`] as one string.
+    pub fn friendly_text(&self, unit: &str) -> String {
+        match self {
+            Self::Number(number) => units::friendly_text(*number, unit),
+            other => other.friendly(unit).0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Record {
+    pub function: Function,
+    pub storage: u64,
+    pub tariff: u32,
+    pub subunit: u32,
+    pub value: Value,
+    /// In the frame's plain message: see [`crate::Frame::sources`].
+    pub span: Span,
+    pub(crate) quantity: Quantity,
+    pub(crate) chain: Chain,
+    /// A plain-text unit, or a base unit that a VIFE extended.
+    pub(crate) own_unit: Option<String>,
+    pub(crate) coding: Coding,
+    /// The number as sent, before the scale.
+    pub(crate) raw: Option<Decimal>,
+    pub(crate) vif_at: usize,
+    /// The plain-text unit with its length byte.
+    pub(crate) unit_text: Span,
+    /// Without an LVAR byte.
+    pub(crate) data: Span,
+}
+
+impl Record {
+    /// The quantity with all that its VIFEs add, such as "Volume (backward flow only)".
+    pub fn name(&self) -> String {
+        let name = match &self.own_unit {
+            Some(text) if !self.unit_text.is_empty() && !text.is_empty() => text,
+            _ => self.quantity.name,
+        };
+        let mut qualifiers = self.chain.qualifiers();
+        if self.quantity.nature == Nature::Reserved && !self.chain.codes().is_empty() {
+            qualifiers.insert(0, format!("VIF {}", hex::spaced(self.chain.codes())));
+        }
+        if qualifiers.is_empty() { name.into() } else { format!("{name} ({})", qualifiers.join(", ")) }
+    }
+
+    /// The base unit.
+    pub fn unit(&self) -> &str {
+        self.own_unit.as_deref().unwrap_or(self.quantity.unit)
+    }
+
+    /// The name with what sets it apart from its neighbours, such as "Energy, tariff 2, storage 1".
+    pub fn full_name(&self) -> String {
+        let mut name = self.name();
+        match self.function {
+            Function::Instantaneous => {}
+            Function::Error => name.push_str(", during error"),
+            other => name = format!("{name}, {}", other.name()),
+        }
+        for (label, number) in
+            [("tariff", self.tariff.into()), ("subunit", self.subunit.into()), ("storage", self.storage)]
+        {
+            if number != 0 {
+                name = format!("{name}, {label} {number}");
+            }
+        }
+        name
+    }
+
+    /// The value and its unit as the page shows them.
+    pub fn friendly(&self) -> (String, String) {
+        match (&self.value, self.identity()) {
+            (_, Some(meter)) => (describe_identity(meter), String::new()),
+            (Value::Number(number), _)
+                if self.quantity.nature == Nature::Identifier && self.coding == Coding::Bcd =>
+            {
+                (format!("{:01$}", number.mantissa(), self.data.len() * 2), String::new())
+            }
+            // A plain-text unit is the meter's own word, even where it looks like one of ours.
+            (Value::Number(number), _) if !self.unit_text.is_empty() => {
+                (number.with_resolution(), self.unit().into())
+            }
+            (Value::None, _) if self.coding == Coding::Selection => {
+                ("selected for readout".into(), String::new())
+            }
+            (value, _) => value.friendly(self.unit()),
+        }
+    }
+
+    /// [`Self::friendly`] as one string.
+    pub fn friendly_text(&self) -> String {
+        let (value, unit) = self.friendly();
+        format!("{value} {unit}").trim_end().into()
+    }
+
+    /// The whole secondary address that a 64-bit identification record carries.
+    pub(crate) fn identity(&self) -> Option<Identity> {
+        let is_whole = self.chain.codes() == [0x79] && self.coding == Coding::Integer && self.data.len() == 8;
+        self.raw.filter(|_| is_whole).map(|raw| Identity::from_wire((raw.mantissa() as u64).to_le_bytes()))
+    }
+
+    /// The record's kind in the JavaScript API.
+    pub(crate) fn kind(&self) -> &'static str {
+        match self.value {
+            Value::Date(_) => "date",
+            Value::Invalid(_) if self.quantity.nature == Nature::Date && self.data.len() == 2 => "date",
+            Value::Invalid(_) if self.quantity.nature == Nature::Date => "datetime",
+            Value::DateTime(_) | Value::Time(_) => "datetime",
+            Value::Number(_) | Value::Invalid(_) => "number",
+            Value::Text(_) => "text",
+            Value::Bytes(_) => "bytes",
+            Value::None => "none",
+        }
+    }
+}
+
+pub(super) fn describe_identity(meter: Identity) -> String {
+    let mut text = format!("ID {}", meter.id_text());
+    if meter.manufacturer != u16::MAX {
+        text = format!(
+            "{text}, manufacturer {}",
+            meter.manufacturer_letters().unwrap_or_else(|| meter.manufacturer_text())
+        );
+    }
+    if meter.version != u8::MAX {
+        text = format!("{text}, version {}", meter.version);
+    }
+    if meter.medium != u8::MAX {
+        text = format!("{text}, medium {} ({})", meter.medium, meter.medium_text().to_ascii_lowercase());
+    }
+    text
+}

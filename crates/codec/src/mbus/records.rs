@@ -1,0 +1,325 @@
+//! Walks the variable data structure.
+
+use super::{
+    Function, Record, Value,
+    data::{self, Coding},
+    vif::{self, Nature},
+    vife::Chain,
+};
+use crate::{Problem, Span, words};
+
+const FILLER: u8 = 0x2F;
+const MOST_EXTENSIONS: usize = 10;
+
+/// How the sender writes records.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Style<'a> {
+    pub high_byte_first: bool,
+    pub from_master: bool,
+    /// A VIF chain that a device ends although its last byte announces another.
+    pub unfinished_chain: &'a [u8],
+    /// A plain-text unit follows its VIFEs, as the standard has it. Most meters send it first.
+    pub text_last: bool,
+}
+
+/// What stands between and after the records.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Extra {
+    Filler,
+    ReadEverything,
+    /// DIF 0F or 1F and all that follows.
+    Manufacturer {
+        more_follows: bool,
+    },
+    Unreadable,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Records {
+    pub list: Vec<Record>,
+    pub extras: Vec<(Extra, Span)>,
+    pub problems: Vec<Problem>,
+    /// A plain-text unit with VIFEs was met, so the order of the two matters.
+    order_matters: bool,
+}
+
+impl Records {
+    pub fn parse(bytes: &[u8], span: Span, style: Style) -> Self {
+        let text_first = Self::walk(bytes, span, style);
+        if !text_first.order_matters {
+            return text_first;
+        }
+        let text_last = Self::walk(bytes, span, Style { text_last: true, ..style });
+        let (mut best, order) = if text_last.doubt() < text_first.doubt() {
+            (text_last, "after")
+        } else {
+            (text_first, "before")
+        };
+        let message = format!(
+            "A plain-text unit is read as standing {order} its VIFEs: that order fits the frame best."
+        );
+        best.problems.push(Problem::note("text-unit-order", message));
+        best
+    }
+
+    /// Lower is more believable.
+    fn doubt(&self) -> (bool, usize) {
+        let odd_unit = |record: &&Record| !record.unit_text.is_empty() && record.unit().contains('·');
+        (!self.is_whole(), self.problems.len() + self.list.iter().filter(odd_unit).count())
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.extras.iter().all(|(extra, _)| *extra != Extra::Unreadable)
+    }
+
+    /// Whether these are surely records, and not other bytes that happen to parse.
+    pub fn is_convincing(&self) -> bool {
+        self.is_whole()
+            && !self.list.is_empty()
+            && self.problems.iter().all(|problem| problem.code == "text-unit-order")
+    }
+
+    /// The manufacturer's data without its DIF, and whether another telegram follows.
+    pub fn manufacturer_block(&self) -> Option<(Span, bool)> {
+        match self.extras.last()? {
+            (Extra::Manufacturer { more_follows }, span) => {
+                Some((Span::new(span.start + 1, span.end), *more_follows))
+            }
+            _ => None,
+        }
+    }
+
+    fn walk(bytes: &[u8], span: Span, style: Style) -> Self {
+        let bytes = Span::new(0, span.end).of(bytes);
+        let mut records = Self { list: Vec::with_capacity(span.len() / 5), ..Self::default() };
+        let mut at = span.start;
+        while let Some(&dif) = bytes.get(at) {
+            let rest = Span::new(at, bytes.len());
+            let (extra, length) = match dif {
+                FILLER => (Extra::Filler, rest.of(bytes).iter().take_while(|&&byte| byte == FILLER).count()),
+                0x7F => (Extra::ReadEverything, 1),
+                0x0F | 0x1F => (Extra::Manufacturer { more_follows: dif == 0x1F }, rest.len()),
+                _ => {
+                    let mut reader =
+                        Reader { bytes, at, style, number: records.list.len() + 1, records: &mut records };
+                    match reader.record() {
+                        Ok(record) => {
+                            at = record.span.end;
+                            records.list.push(record);
+                            continue;
+                        }
+                        Err(problem) => records.problems.push(problem.at(rest)),
+                    }
+                    (Extra::Unreadable, rest.len())
+                }
+            };
+            records.extras.push((extra, Span::at(at, length)));
+            at += length;
+        }
+        records
+    }
+}
+
+struct Reader<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    style: Style<'a>,
+    number: usize,
+    records: &'a mut Records,
+}
+
+impl Reader<'_> {
+    fn rest(&self) -> &[u8] {
+        self.bytes.get(self.at..).unwrap_or_default()
+    }
+
+    fn byte(&mut self, what: &str) -> Result<u8, Problem> {
+        let byte = self.rest().first().copied().ok_or_else(|| {
+            Problem::error(
+                "record-cut",
+                format!("The data ends where the {what} of record {} should be.", self.number),
+            )
+        })?;
+        self.at += 1;
+        Ok(byte)
+    }
+
+    /// The byte that `previous`, the `count`th extension of a DIF or VIF, announces.
+    fn extension(&mut self, field: &str, previous: u8, count: usize) -> Result<u8, Problem> {
+        let number = self.number;
+        if count == MOST_EXTENSIONS {
+            let total = count + 1 + self.rest().iter().take_while(|&&byte| byte >= 0x80).count();
+            let message = format!("Record {number} has {total} {field}Es, and at most 10 are allowed.");
+            return Err(Problem::error("too-many-extensions", message));
+        }
+        self.byte("").map_err(|_| {
+            let (suffix, article) = if count == 0 { ("", "a") } else { ("E", "another") };
+            let message = format!(
+                "The data ends after {field}{suffix} {previous:02X} of record {number}, which announces {article} {field}E."
+            );
+            Problem::error("record-cut", message)
+        })
+    }
+
+    fn record(&mut self) -> Result<Record, Problem> {
+        let start = self.at;
+        let dif = self.byte("DIF")?;
+        if dif & 15 == 15 {
+            let message =
+                format!("DIF {dif:02X} of record {} is reserved, so the rest cannot be read.", self.number);
+            return Err(Problem::error("reserved-dif", message));
+        }
+        let (mut storage, mut tariff, mut subunit) = (u64::from(dif >> 6 & 1), 0, 0);
+        let (mut last, mut count) = (dif, 0);
+        while last >= 0x80 {
+            last = self.extension("DIF", last, count)?;
+            storage |= u64::from(last & 15) << (1 + 4 * count);
+            tariff |= u32::from(last >> 4 & 3) << (2 * count);
+            subunit |= u32::from(last >> 6 & 1) << count;
+            count += 1;
+        }
+        let vif_at = self.at;
+        let (chain, unit_text) = self.chain()?;
+        let (coding, data) = self.data(dif)?;
+        let meaning = chain.meaning();
+        let (mut value, raw) = if self.style.high_byte_first {
+            data::decode(
+                coding,
+                &data.of(self.bytes).iter().rev().copied().collect::<Vec<_>>(),
+                meaning.quantity,
+            )
+        } else {
+            data::decode(coding, data.of(self.bytes), meaning.quantity)
+        };
+        if let Some(error) = meaning.record_error {
+            value = Value::Invalid(format!("no value ({error})"));
+        }
+        // A VIFE that makes the value a date or a duration also replaces a plain-text unit.
+        let base_unit = (!unit_text.is_empty()
+            && meaning.quantity.unit.is_empty()
+            && meaning.quantity.nature == Nature::Measure)
+            .then(|| self.unit_text(unit_text));
+        let own_unit = match meaning.per.as_str() {
+            "" => base_unit,
+            per => Some(format!("{}{per}", base_unit.as_deref().unwrap_or(meaning.quantity.unit))),
+        };
+        let (function, span, quantity) =
+            (Function::from_dif(dif), Span::new(start, self.at), meaning.quantity);
+        let record = Record {
+            function,
+            storage,
+            tariff,
+            subunit,
+            value,
+            span,
+            quantity,
+            chain,
+            own_unit,
+            coding,
+            raw,
+            vif_at,
+            unit_text,
+            data,
+        };
+        self.remark_on(&record, meaning.has_unknown_code);
+        Ok(record)
+    }
+
+    fn chain(&mut self) -> Result<(Chain, Span), Problem> {
+        let mut chain = Chain::default();
+        chain.from_master = self.style.from_master;
+        let mut last = self.byte("VIF")?;
+        chain.push(last);
+        let has_text = last & 0x7F == vif::PLAIN_TEXT;
+        self.records.order_matters |= has_text && last >= 0x80;
+        let mut text = Span::default();
+        if has_text && !self.style.text_last {
+            text = self.text_span()?;
+        }
+        while last >= 0x80 && !self.ends_unfinished(&chain) {
+            last = self.extension("VIF", last, chain.codes().len() - 1)?;
+            chain.push(last);
+        }
+        if has_text && self.style.text_last {
+            text = self.text_span()?;
+        }
+        Ok((chain, text))
+    }
+
+    /// The same device also sends the chain finished, with a manufacturer's code and then the data.
+    fn ends_unfinished(&self, chain: &Chain) -> bool {
+        chain.codes() == self.style.unfinished_chain && !matches!(self.rest(), [0xFF, 0x00..=0x07, _, ..])
+    }
+
+    fn text_span(&mut self) -> Result<Span, Problem> {
+        let start = self.at;
+        let length = usize::from(self.byte("length of the plain-text unit")?);
+        if length > self.rest().len() {
+            let (number, left) = (self.number, words::count(self.rest().len(), "byte"));
+            let message = format!(
+                "The plain-text unit of record {number} claims {length} characters, and only {left} remain."
+            );
+            return Err(Problem::error("record-cut", message));
+        }
+        self.at += length;
+        Ok(Span::new(start, self.at))
+    }
+
+    fn unit_text(&self, span: Span) -> String {
+        let characters = Span::new(span.start + 1, span.end).of(self.bytes).iter().copied();
+        if self.style.high_byte_first {
+            words::printable(characters)
+        } else {
+            words::printable(characters.rev())
+        }
+    }
+
+    fn data(&mut self, dif: u8) -> Result<(Coding, Span), Problem> {
+        let number = self.number;
+        let (coding, length) = if dif & 15 == data::VARIABLE_LENGTH {
+            let lvar = self.byte("length (LVAR)")?;
+            data::of_lvar(lvar).ok_or_else(|| {
+                let message =
+                    format!("LVAR {lvar:02X} of record {number} is reserved, so the rest cannot be read.");
+                Problem::error("reserved-lvar", message)
+            })?
+        } else {
+            data::of_dif(dif)
+        };
+        if length > self.rest().len() {
+            let has =
+                if self.rest().is_empty() { "none".into() } else { format!("only {}", self.rest().len()) };
+            let message =
+                format!("Record {number} needs {} and has {has}.", words::count(length, "data byte"));
+            return Err(Problem::error("record-cut", message));
+        }
+        self.at += length;
+        Ok((coding, Span::new(self.at - length, self.at)))
+    }
+
+    fn remark_on(&mut self, record: &Record, has_unknown_code: bool) {
+        let is_lowest = || {
+            let lowest = -(1_i128 << (record.data.len() * 8 - 1));
+            record.raw.is_some_and(|raw| raw.mantissa() == lowest)
+        };
+        let (code, remark) = match (&record.value, record.quantity.nature) {
+            (Value::Bytes(_), Nature::Reserved) => {
+                ("unknown-vif", "has a VIF that the standard reserves; its bytes are shown as they are")
+            }
+            _ if has_unknown_code => {
+                ("unknown-vife", "has an unknown VIFE, which may change what its value means")
+            }
+            (Value::Invalid(_), nature) if nature != Nature::Date => {
+                ("invalid-value", "holds no valid number")
+            }
+            (Value::Number(_), Nature::Measure) if record.coding == Coding::Integer && is_lowest() => (
+                "lowest-value",
+                "holds the lowest number of its size, which many meters send for “no valid value”",
+            ),
+            _ => return,
+        };
+        self.records
+            .problems
+            .push(Problem::warning(code, format!("Record {} {remark}.", self.number)).at(record.span));
+    }
+}

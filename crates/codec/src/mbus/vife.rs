@@ -1,0 +1,249 @@
+//! A VIF with its chain of extensions.
+
+use super::vif::{self, Nature, Quantity};
+use crate::words::nth;
+
+/// The VIF and up to ten VIFEs, as sent, without any plain-text unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Chain {
+    codes: [u8; 11],
+    length: u8,
+    /// Codes 00 to 0F are actions in a command and errors in a reply.
+    pub from_master: bool,
+}
+
+/// One link of a chain, by the table that it is read from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Link {
+    /// Points to the table of the next code.
+    Table,
+    Quantity(Quantity),
+    Combinable(u8),
+    /// After `FC`.
+    Extended(u8),
+    Manufacturer(u8),
+}
+
+/// The whole chain applied.
+pub(crate) struct Meaning {
+    pub quantity: Quantity,
+    /// Added to the unit, such as "/h".
+    pub per: String,
+    /// The meter says that this record has no valid value.
+    pub record_error: Option<&'static str>,
+    pub has_unknown_code: bool,
+}
+
+impl Chain {
+    /// False when the chain is full.
+    pub fn push(&mut self, code: u8) -> bool {
+        let Some(slot) = self.codes.get_mut(usize::from(self.length)) else { return false };
+        *slot = code;
+        self.length += 1;
+        true
+    }
+
+    pub fn codes(&self) -> &[u8] {
+        self.codes.get(..usize::from(self.length)).unwrap_or_default()
+    }
+
+    pub(super) fn links(&self) -> impl Iterator<Item = Link> {
+        enum Next {
+            Primary,
+            Fb,
+            Fd,
+            SecondFd,
+            Combinable,
+            Extended,
+            Manufacturer,
+        }
+        self.codes().iter().scan(Next::Primary, |next, &byte| {
+            let (code, extended) = (byte & 0x7F, byte & 0x80 != 0);
+            let link;
+            (link, *next) = match (&*next, code) {
+                (Next::Primary, vif::TABLE_FB) if extended => (Link::Table, Next::Fb),
+                (Next::Primary, vif::TABLE_FD) if extended => (Link::Table, Next::Fd),
+                (Next::Primary, vif::MANUFACTURER) => {
+                    (Link::Quantity(vif::primary(code)), Next::Manufacturer)
+                }
+                (Next::Primary, _) => (Link::Quantity(vif::primary(code)), Next::Combinable),
+                (Next::Fb, _) => (Link::Quantity(vif::table_fb(code)), Next::Combinable),
+                (Next::Fd, vif::TABLE_FD) if extended => (Link::Table, Next::SecondFd),
+                (Next::Fd, vif::MANUFACTURER) => (Link::Quantity(vif::primary(code)), Next::Manufacturer),
+                (Next::Fd, _) => (Link::Quantity(vif::table_fd(code)), Next::Combinable),
+                (Next::SecondFd, _) => (Link::Quantity(vif::table_fd_second(code)), Next::Combinable),
+                (Next::Combinable, 0x7C) if extended => (Link::Table, Next::Extended),
+                (Next::Combinable, vif::MANUFACTURER) => (Link::Combinable(code), Next::Manufacturer),
+                (Next::Combinable, _) => (Link::Combinable(code), Next::Combinable),
+                (Next::Extended, _) => (Link::Extended(code), Next::Combinable),
+                (Next::Manufacturer, _) => (Link::Manufacturer(byte), Next::Manufacturer),
+            };
+            Some(link)
+        })
+    }
+
+    pub fn meaning(&self) -> Meaning {
+        let mut meaning = Meaning {
+            quantity: vif::RESERVED,
+            per: String::new(),
+            record_error: None,
+            has_unknown_code: false,
+        };
+        for link in self.links() {
+            match link {
+                Link::Quantity(quantity) => meaning.quantity = quantity,
+                Link::Combinable(code) => meaning.combine(code, self.from_master),
+                Link::Extended(0x11 | 0x12) if meaning.quantity.nature == Nature::Measure => {
+                    meaning.quantity.nature = Nature::Code;
+                }
+                Link::Extended(code) => meaning.has_unknown_code |= nth(EXTENDED, code).is_none(),
+                Link::Table | Link::Manufacturer(_) => {}
+            }
+        }
+        meaning
+    }
+
+    /// The words that the extensions add to the quantity's name.
+    pub fn qualifiers(&self) -> Vec<String> {
+        let mut words = Vec::new();
+        let mut own_codes = Vec::new();
+        for link in self.links() {
+            match link {
+                Link::Combinable(0x00) if !self.from_master => {}
+                Link::Combinable(0x1D | 0x70..=0x77 | 0x7D) | Link::Table | Link::Quantity(_) => {}
+                Link::Combinable(_) | Link::Extended(_) => words.push(self.describe(link)),
+                Link::Manufacturer(code) => own_codes.push(code),
+            }
+        }
+        if !own_codes.is_empty() {
+            let marker = words.pop_if(|last| last == MANUFACTURER_MARK).map(|mark| mark + " ");
+            words.push(marker.unwrap_or_default() + &crate::hex::spaced(&own_codes));
+        }
+        words
+    }
+
+    pub(super) fn describe(&self, link: Link) -> String {
+        match link {
+            Link::Table => "the next byte is from an extension table".into(),
+            Link::Quantity(Quantity { name, unit: "", exponent: 0, .. }) => name.into(),
+            Link::Quantity(Quantity { name, unit, exponent, factor, .. }) => {
+                format!("{name}, in steps of {} {unit}", crate::Decimal::new(factor.into(), exponent))
+            }
+            Link::Combinable(code) => {
+                combinable(code, self.from_master).unwrap_or_else(|| format!("unknown VIFE {code:02X}"))
+            }
+            Link::Extended(code) => {
+                nth(EXTENDED, code).map_or_else(|| format!("unknown VIFE FC {code:02X}"), Into::into)
+            }
+            Link::Manufacturer(code) => format!("manufacturer's code {code:02X}"),
+        }
+    }
+}
+
+impl Meaning {
+    fn combine(&mut self, code: u8, from_master: bool) {
+        let quantity = &mut self.quantity;
+        match code {
+            0x01..=0x0F | 0x15..=0x18 | 0x1C if !from_master => {
+                self.record_error = nth(RECORD_ERRORS, code);
+                self.has_unknown_code |= self.record_error.is_none();
+            }
+            0x13 | 0x1E | 0x1F | 0x3F => *quantity = vif::bare(quantity.name, Nature::Bytes),
+            0x14 => *quantity = Quantity { unit: "", ..*quantity },
+            0x20..=0x26 | 0x2C..=0x38 => self.per.push_str(nth(PER_UNIT, code - 0x20).unwrap_or_default()),
+            0x3D => *quantity = non_metric(*quantity),
+            0x39 | 0x42 | 0x43 | 0x46 | 0x47 | 0x4A | 0x4B | 0x4E | 0x4F | 0x6A | 0x6B | 0x6E | 0x6F => {
+                self.replace(vif::bare(self.quantity.name, Nature::Date));
+            }
+            0x41 | 0x49 => self.replace(vif::bare(self.quantity.name, Nature::Code)),
+            0x50..=0x67 => self.replace(vif::duration(self.quantity.name, code & 3)),
+            0x70..=0x77 => quantity.exponent += i16::from(code & 7) - 6,
+            0x78..=0x7B => quantity.exponent += i16::from(code & 3) - 3,
+            0x7D => quantity.exponent += 3,
+            0x10 | 0x11 | 0x19..=0x1B | 0x44 | 0x45 | 0x4C | 0x4D | 0x7C => self.has_unknown_code = true,
+            _ => {}
+        }
+    }
+
+    fn replace(&mut self, quantity: Quantity) {
+        self.quantity = quantity;
+        self.per.clear();
+    }
+}
+
+/// VIFE 3D swaps the unit for the one in annex C of EN 13757-3.
+fn non_metric(quantity: Quantity) -> Quantity {
+    let (unit, shift) = match (quantity.unit, quantity.factor) {
+        ("Wh", _) => ("kBTU", 0),
+        ("m³", _) => ("US gal", 3),
+        ("W", _) => ("mBTU/s", 0),
+        ("m³/h", 60) => ("US gal/min", 3),
+        ("°C" | "K", _) => ("°F", 0),
+        _ => return vif::bare(quantity.name, Nature::Reserved),
+    };
+    vif::measure(quantity.name, unit, quantity.exponent + shift)
+}
+
+const MANUFACTURER_MARK: &str = "manufacturer's code";
+
+const PER_UNIT: &str =
+    "/s|/min|/h|/d|/week|/month|/year||||||/l|/m³|/kg|/K|/kWh|/GJ|/kW|/(K·l)|/V|/A|·s|·s/V|·s/A";
+
+const ACTIONS: &str = "write|add|subtract|set bits|keep bits|toggle bits|clear bits|clear|add entry|delete entry|\
+delayed action|freeze|add to readout|remove from readout";
+
+const RECORD_ERRORS: &str = "no error|too many DIFEs|storage number not implemented|subunit not implemented|\
+tariff not implemented|function not implemented|data class not implemented|data size not implemented||||\
+too many VIFEs|illegal VIF group|illegal VIF exponent|VIF and DIF do not match|action not implemented||||||\
+no data available|data overflow|data underflow|data error||||premature end of record";
+
+const EXTENDED: &str = "|phase L1|phase L2|phase L3|neutral|L1 to L2|L2 to L3|L3 to L1|quadrant 1|quadrant 2|\
+quadrant 3|quadrant 4|import less export||second sensor|higher resolution|absolute value|unsigned|bit field||\
+to the meter|from the meter";
+
+fn combinable(code: u8, from_master: bool) -> Option<String> {
+    let pick = |mask: u8, clear: &'static str, set: &'static str| if code & mask == 0 { clear } else { set };
+    let (limit, which, edge) = (pick(8, "lower", "upper"), pick(4, "first", "last"), pick(1, "start", "end"));
+    let fixed = match code {
+        0x00..=0x0F if from_master => nth(ACTIONS, code)?,
+        0x12 => "average",
+        0x13 => "inverse compact profile",
+        0x14 => "relative deviation",
+        0x00..=0x1C => nth(RECORD_ERRORS, code)?,
+        0x1D => "standard-conform content",
+        0x1E => "compact profile with register numbers",
+        0x1F => "compact profile",
+        0x20..=0x38 => nth(
+            "per second|per minute|per hour|per day|per week|per month|per year|per revolution|\
+per input pulse, channel 0|per input pulse, channel 1|per output pulse, channel 0|per output pulse, channel 1|\
+per litre|per m³|per kg|per K|per kWh|per GJ|per kW|per K·l|per V|per A|times seconds|times s/V|times s/A",
+            code - 0x20,
+        )?,
+        0x39 => "start date",
+        0x3A => "uncorrected",
+        0x3B => "forward flow only",
+        0x3C => "backward flow only",
+        0x3D => "non-metric unit",
+        0x3E => "at base conditions",
+        0x3F => "OBIS declaration",
+        0x40 | 0x48 => return Some(format!("{limit} limit")),
+        0x41 | 0x49 => return Some(format!("times past the {limit} limit")),
+        0x42..=0x4F if code & 2 != 0 => {
+            return Some(format!("date of {edge} of {which} {limit} limit exceed"));
+        }
+        0x50..=0x5F => return Some(format!("duration of {which} {limit} limit exceed")),
+        0x60..=0x67 => return Some(format!("duration of {which}")),
+        0x68 => "during lower limit exceed",
+        0x69 => "leakage",
+        0x6C => "during upper limit exceed",
+        0x6D => "overflow",
+        0x6A | 0x6B | 0x6E | 0x6F => return Some(format!("date of {edge} of {which}")),
+        0x70..=0x77 => return Some(format!("times {}", crate::Decimal::new(1, i16::from(code & 7) - 6))),
+        0x78..=0x7B => "additive correction constant",
+        0x7D => "times 1000",
+        0x7E => "future value",
+        0x7F => MANUFACTURER_MARK,
+        _ => return None,
+    };
+    Some(fixed.into())
+}

@@ -1,0 +1,87 @@
+//! Values that span registers. Modbus does not define their word order.
+
+use crate::{Decimal, Value, words};
+use serde::{Deserialize, Serialize};
+
+/// The order on the wire of a 32-bit value's bytes, A being the most significant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum Order {
+    #[default]
+    Abcd,
+    Cdab,
+    Badc,
+    Dcba,
+}
+
+impl Order {
+    pub const ALL: [Self; 4] = [Self::Abcd, Self::Cdab, Self::Badc, Self::Dcba];
+
+    pub fn name(self) -> &'static str {
+        words::nth("ABCD|CDAB|BADC|DCBA", self as u8).unwrap_or_default()
+    }
+
+    /// The bytes of one value, most significant first.
+    fn arrange(self, registers: &[u16]) -> Vec<u8> {
+        let mut words = registers.to_vec();
+        if matches!(self, Self::Cdab | Self::Dcba) {
+            words.reverse();
+        }
+        let swap = matches!(self, Self::Badc | Self::Dcba);
+        words
+            .into_iter()
+            .flat_map(|word| if swap { word.to_le_bytes() } else { word.to_be_bytes() })
+            .collect()
+    }
+
+    /// Text has no words to reverse as a whole, so the order applies to each pair of registers.
+    pub fn text(self, registers: &[u16]) -> String {
+        words::printable(registers.chunks(2).flat_map(|pair| self.arrange(pair)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ValueType {
+    #[default]
+    U16,
+    I16,
+    U32,
+    I32,
+    F32,
+    U64,
+    I64,
+    F64,
+}
+
+impl ValueType {
+    pub const ALL: [Self; 8] =
+        [Self::U16, Self::I16, Self::U32, Self::I32, Self::F32, Self::U64, Self::I64, Self::F64];
+
+    pub fn name(self) -> &'static str {
+        words::nth("u16|i16|u32|i32|f32|u64|i64|f64", self as u8).unwrap_or_default()
+    }
+
+    pub fn registers(self) -> u16 {
+        match self {
+            Self::U16 | Self::I16 => 1,
+            Self::U32 | Self::I32 | Self::F32 => 2,
+            Self::U64 | Self::I64 | Self::F64 => 4,
+        }
+    }
+
+    /// The value at the start of `registers`; none if they are too few.
+    pub fn read(self, registers: &[u16], order: Order) -> Option<Value> {
+        let bytes = order.arrange(registers.get(..self.registers().into())?);
+        let bits = bytes.iter().fold(0_u64, |bits, &byte| bits << 8 | u64::from(byte));
+        let number = match self {
+            Self::U16 | Self::U32 | Self::U64 => Some(i128::from(bits).into()),
+            Self::I16 => Some(i128::from(bits as i16).into()),
+            Self::I32 => Some(i128::from(bits as i32).into()),
+            Self::I64 => Some(i128::from(bits as i64).into()),
+            Self::F32 => Decimal::from_float(f32::from_bits(bits as u32)),
+            Self::F64 => Decimal::from_float(f64::from_bits(bits)),
+        };
+        Some(number.map_or_else(|| Value::Invalid("not a number".into()), Value::Number))
+    }
+}

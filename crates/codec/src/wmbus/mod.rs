@@ -1,0 +1,8 @@
+//! The wireless M-Bus link layer (EN 13757-4). The layers above it are in [`crate::mbus`].
+
+mod blocks;
+pub(crate) mod compact;
+mod radio;
+
+pub(crate) use blocks::{checked_length, resembles_radio};
+pub(crate) use radio::Radio;

@@ -1,0 +1,187 @@
+//! A wireless frame.
+
+use super::blocks::{self, Format, LINK_LENGTH, MOST_TRAILING};
+use crate::{
+    Direction, Field, Identity, Problem, Role, Span, hex,
+    mbus::{
+        self,
+        application::{Application, Content, Setting},
+        fields::{application_fields, identity_fields, length_field},
+        records::Style,
+        summary::{content_summary, meter_summary},
+    },
+    words::count,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Radio {
+    format: Format,
+    /// The frame without its CRCs and a receiver's trailing bytes.
+    pub message: Vec<u8>,
+    pub sender: Option<Identity>,
+    pub application: Application,
+    /// With spans in the frame as captured.
+    pub link_problems: Vec<Problem>,
+}
+
+impl Radio {
+    pub fn decode(bytes: &[u8], setting: Setting) -> Self {
+        let format = Format::detect(bytes);
+        let length_field = bytes.first().copied().unwrap_or_default();
+        let blocks = format.blocks(length_field);
+        let message: Vec<u8> = blocks.iter().flat_map(|block| block.of(bytes)).copied().collect();
+        let sender =
+            message.get(2..).and_then(<[u8]>::first_chunk).map(|address| Identity::from_radio(*address));
+        let link_problems = check(bytes, format, &blocks);
+        let mut radio = Self { format, message, sender, application: Application::default(), link_problems };
+        let style = Style { from_master: radio.direction() == Direction::Request, ..setting.style };
+        let span = Span::new(LINK_LENGTH, radio.message.len());
+        radio.application = Application::parse(&radio.message, span, Setting { sender, style, ..setting });
+        radio
+    }
+
+    fn control(&self) -> u8 {
+        self.message.get(1).copied().unwrap_or_default()
+    }
+
+    /// A meter's own transmissions count as responses, although it starts the exchange.
+    pub fn direction(&self) -> Direction {
+        match self.control() & 0x4F {
+            0x40 | 0x43 | 0x4A | 0x4B | 0x06 => Direction::Request,
+            _ => Direction::Response,
+        }
+    }
+
+    pub fn identity(&self) -> Option<Identity> {
+        self.application.identity().or(self.sender)
+    }
+
+    pub fn has_crcs(&self) -> bool {
+        self.format != Format::Stripped
+    }
+
+    /// Where a span of the message lies in the frame as captured.
+    pub fn captured(&self, span: Span) -> Span {
+        let place = |offset: usize| match self.format {
+            Format::A if offset >= LINK_LENGTH => offset + 2 + (offset - LINK_LENGTH) / 16 * 2,
+            Format::B if offset >= 126 => offset + 2,
+            _ => offset,
+        };
+        Span::new(place(span.start), place(span.end.saturating_sub(1)) + 1)
+    }
+
+    /// `message` as a frame of this one's format, with its length and CRCs right.
+    pub fn reframe(&self, message: &[u8]) -> Option<Vec<u8>> {
+        let counted_crcs =
+            if self.format == Format::B { 2 + 2 * usize::from(message.len() > 126) } else { 0 };
+        let length_field = u8::try_from(message.len().checked_sub(1)? + counted_crcs)
+            .ok()
+            .filter(|_| message.len() >= LINK_LENGTH)?;
+        let mut data = [length_field].into_iter().chain(message.iter().skip(1).copied());
+        let mut frame = Vec::new();
+        for block in self.format.blocks(length_field) {
+            frame.extend(data.by_ref().take(block.len()));
+            if self.has_crcs() {
+                frame.extend(blocks::crc(block.of(&frame)));
+            }
+        }
+        Some(frame)
+    }
+
+    pub fn summary(&self) -> String {
+        let name = mbus::control_name(self.control()).map_or("Unknown C field", |(name, _)| name);
+        let is_request = self.direction() == Direction::Request;
+        let meter = self.identity().map_or("an unknown meter".into(), meter_summary);
+        format!(
+            "{name} {} {meter}: {}",
+            if is_request { "for" } else { "from" },
+            content_summary(&self.application, is_request)
+        )
+    }
+
+    fn link_field(&self, bytes: &[u8]) -> Field {
+        let mut link = vec![length_field("Length", bytes, 0), mbus::control_field(self.control(), 1)];
+        link.extend(self.sender.into_iter().flat_map(|sender| identity_fields(sender, 2, true)));
+        Field::group(Role::Framing, "Link layer", format!("wireless, {}", self.format.name()), link)
+    }
+
+    /// The fields of the message, or of its plain form.
+    pub fn message_fields(&self, message: &[u8]) -> Vec<Field> {
+        let mut fields = vec![self.link_field(message)];
+        fields.extend(application_fields(&self.application, message, None));
+        fields
+    }
+
+    /// The blocks and their CRCs, for a frame that has them.
+    pub fn block_fields(&self, bytes: &[u8]) -> Vec<Field> {
+        let mut fields = vec![self.link_field(bytes)];
+        for (index, block) in
+            self.format.blocks(self.message.first().copied().unwrap_or_default()).into_iter().enumerate()
+        {
+            let data = Span::new(block.start.max(LINK_LENGTH), block.end);
+            let verdict = if blocks::crc_holds(bytes, block) { "right" } else { "wrong" };
+            fields.push(Field::leaf(
+                Role::Data,
+                &format!("Block {}", index + 1),
+                count(data.len(), "byte"),
+                data,
+            ));
+            fields.push(Field::leaf(
+                Role::Check,
+                &format!("CRC of block {}", index + 1),
+                verdict,
+                Span::at(block.end, 2),
+            ));
+        }
+        fields
+    }
+
+    pub fn trailing_field(&self, bytes: &[u8]) -> Field {
+        let end = self.format.frame_length(self.message.first().copied().unwrap_or_default());
+        Field::raw(Role::Opaque, "Receiver's bytes (RSSI)", bytes, Span::new(end, bytes.len()))
+    }
+
+    pub fn is_compact(&self) -> bool {
+        self.application.content == Content::Compact
+    }
+}
+
+fn check(bytes: &[u8], format: Format, blocks: &[Span]) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for (index, &block) in blocks.iter().enumerate() {
+        if format != Format::Stripped && block.end + 2 <= bytes.len() && !blocks::crc_holds(bytes, block) {
+            let (sent, right) = (Span::at(block.end, 2), hex::spaced(&blocks::crc(block.of(bytes))));
+            let message = format!(
+                "The CRC of block {} is {}; it should be {right}. A weak or disturbed signal does that.",
+                index + 1,
+                hex::spaced(sent.of(bytes))
+            );
+            problems.push(Problem::error("block-crc", message).at(sent));
+        }
+    }
+    let length = format.frame_length(bytes.first().copied().unwrap_or_default());
+    let surplus = Span::new(length, bytes.len());
+    if matches!(bytes.first(), Some(..9)) {
+        problems.push(
+            Problem::error("length-too-small", "The length field is below 9, the length of the link header.")
+                .at(Span::at(0, 1)),
+        );
+    } else if bytes.len() < length {
+        let missing = count(length - bytes.len(), "byte");
+        problems.push(
+            Problem::error("frame-short", format!("The frame is cut off, {missing} short."))
+                .at(Span::at(0, 1)),
+        );
+    } else if surplus.len() > MOST_TRAILING {
+        let message =
+            format!("The frame is {} longer than its length field says.", count(surplus.len(), "byte"));
+        problems.push(Problem::error("frame-long", message).at(surplus));
+    } else if !surplus.is_empty() {
+        let message = format!(
+            "The frame is followed by {}: most likely the receiver's signal strength (RSSI).",
+            count(surplus.len(), "byte")
+        );
+        problems.push(Problem::note("trailing-rssi", message).at(surplus));
+    }
+    problems
+}

@@ -1,0 +1,24 @@
+//! The codec, tested through its public interface.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::string_slice
+)]
+
+mod builder;
+mod conversations;
+mod corpus;
+mod damage;
+mod formats;
+mod layouts;
+mod manuals;
+mod modbus;
+mod peer;
+mod profiles;
+mod properties;
+mod records;
+mod sharing;
+mod support;
+mod wireless;
