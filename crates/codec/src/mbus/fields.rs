@@ -19,7 +19,12 @@ pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], tunnelled: Opti
     let body = telegram.body;
     let mut link = match (telegram.kind, body.start) {
         (Kind::Ack, _) => {
-            return vec![Field::leaf(Role::Control, "Acknowledgement", "E5: a meter is here", Span::at(0, 1))];
+            return vec![Field::leaf(
+                Role::Control,
+                "Acknowledgement",
+                "E5: a meter is here",
+                Span::at(0, 1),
+            )];
         }
         (Kind::Bare, _) => return application_fields(&telegram.application, bytes, tunnelled),
         (Kind::Long, 4) => vec![

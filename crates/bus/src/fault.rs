@@ -1,0 +1,96 @@
+//! What can go wrong on a bus: what happened, its likely cause, and what to try.
+
+use crate::PortError;
+use meterscope_codec::{hex, modbus::exception_name};
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    #[error(
+        "Nothing came back. Check the address, the baud rate and parity, the wiring and the adapter's power. Some meters need \
+         a longer timeout or a wake-up, and some optical ports do not speak M-Bus at all."
+    )]
+    Silent,
+    #[error(
+        "Only our own request came back; no device answered. The adapter echoes, which is harmless. Check the address, the baud rate and the wiring behind it."
+    )]
+    EchoOnly,
+    #[error("The reply was garbled ({}). Several meters may share the address, or the baud rate is wrong, or the line is noisy. On M-Bus, try a secondary search.", seen(.0))]
+    Garbled(Vec<u8>),
+    #[error(
+        "The reply was all zeros, so the line is held low. On RS-485, swap A and B or add bias resistors; on M-Bus, look for a short or an overloaded adapter."
+    )]
+    AllZeros,
+    #[error(
+        "{0} parity or framing errors came in a row. The baud rate or the parity is probably wrong, or several meters answer at once."
+    )]
+    LineErrors(usize),
+    #[error(
+        "Every address gives garbage, so the scan was stopped. The fault is in the adapter, its power supply or the line settings, not in the meters."
+    )]
+    GarbageEverywhere,
+    #[error("The reply came after the timeout. A timeout of {0} ms would work.")]
+    Late(u32),
+    #[error("The device refused the request: exception {code:02X}, {name}.", code = .0, name = exception_name(*.0))]
+    Exception(u8),
+    /// Nothing was written.
+    #[error("Not sent. {0}")]
+    Refused(String),
+    /// Something was sent, and did not end as it should.
+    #[error("{0}")]
+    Failed(String),
+    #[error("The adapter was unplugged. Plug it in again, and the console reconnects.")]
+    Unplugged,
+    #[error("The port failed: {0}")]
+    Port(String),
+    #[error("Stopped.")]
+    Stopped,
+}
+
+fn seen(bytes: &[u8]) -> String {
+    match bytes.split_at_checked(12) {
+        Some((first, [_, ..])) => format!("{} …", hex::spaced(first)),
+        _ if bytes.is_empty() => "a line error and no byte".into(),
+        _ => hex::spaced(bytes),
+    }
+}
+
+impl Fault {
+    /// No device was heard.
+    pub fn is_silence(&self) -> bool {
+        matches!(self, Self::Silent | Self::EchoOnly)
+    }
+
+    /// Something was heard, but no good reply.
+    pub fn is_noise(&self) -> bool {
+        matches!(self, Self::Garbled(_) | Self::AllZeros | Self::LineErrors(_))
+    }
+
+    /// No further request can be made.
+    pub fn ends_work(&self) -> bool {
+        matches!(self, Self::Unplugged | Self::Port(_) | Self::Stopped)
+    }
+}
+
+impl From<PortError> for Fault {
+    fn from(error: PortError) -> Self {
+        match error {
+            PortError::Unplugged => Self::Unplugged,
+            PortError::Failed(message) => Self::Port(message),
+        }
+    }
+}
+
+/// Separates the faults that end all work from those that the caller can go on after.
+pub(crate) trait Survivable<T> {
+    fn survivable(self) -> Result<Result<T, Fault>, Fault>;
+}
+
+impl<T> Survivable<T> for Result<T, Fault> {
+    fn survivable(self) -> Result<Self, Fault> {
+        match self {
+            Err(fault) if fault.ends_work() => Err(fault),
+            other => Ok(other),
+        }
+    }
+}

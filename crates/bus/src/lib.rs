@@ -1,0 +1,20 @@
+//! M-Bus and Modbus masters, device procedures and simulated meters.
+//!
+//! Everything runs over one [`Port`], which also supplies the time. So the same code talks through Web Serial
+//! and, in tests, scans 250 simulated meters in milliseconds.
+
+pub mod device;
+mod fault;
+mod link;
+pub mod mbus;
+pub mod modbus;
+mod port;
+mod settings;
+pub mod sim;
+pub mod site;
+pub mod watch;
+
+pub use fault::Fault;
+pub use link::{Link, Progress, Stop};
+pub use port::{Event, Line, Parity, Pending, Port, PortError};
+pub use settings::{Pace, Settings, WakeUp};

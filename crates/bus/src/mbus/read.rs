@@ -1,0 +1,81 @@
+//! Reads a meter: all its telegrams, or its alarms.
+
+use super::exchange::{close, data, find_ack_or_reply, find_reply, finder, open_to_read, request_data};
+use crate::{Fault, Link, link::TRIES};
+use meterscope_codec::mbus::{self, ACK, Address, FCB, REQ_UD1, SND_NKE, Telegram, encode};
+
+/// A meter that never says "last" is cut off here.
+const MOST_TELEGRAMS: usize = 64;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Readout {
+    /// At least one.
+    pub telegrams: Vec<Telegram>,
+    /// Why the meter's later telegrams are missing.
+    pub incomplete: Option<String>,
+}
+
+fn refuse_broadcast(address: Address) -> Result<(), Fault> {
+    if address == Address::Primary(mbus::ALL_SILENT) {
+        return Err(Fault::Refused(
+            "No meter answers at address 255. Use 254 for the only meter on the bus.".into(),
+        ));
+    }
+    Ok(())
+}
+
+pub async fn read(link: &mut Link, address: Address) -> Result<Readout, Fault> {
+    refuse_broadcast(address)?;
+    if let Address::Secondary(_) = address {
+        // Not every meter restarts its telegram sequence on selection, and a reset to 253 would not reach it yet.
+        link.broadcast(&encode::short(SND_NKE, mbus::ALL_SILENT), link.settings().line.bit_times(33)).await?;
+    }
+    open_to_read(link, address).await?;
+    let find = finder(|bytes| find_reply(bytes, address));
+    let (mut readout, mut contents) = (Readout::default(), Vec::new());
+    loop {
+        let number = readout.telegrams.len() + 1;
+        let reply = match link.ask(&request_data(address, number % 2 == 1), data(&find), TRIES).await {
+            Err(fault) if number > 1 && !fault.ends_work() => {
+                readout.incomplete = Some(format!("Telegram {number} and any after it are missing. {fault}"));
+                break;
+            }
+            other => other?,
+        };
+        let telegram = Telegram::decode(&reply);
+        // The access number and so the checksum differ even when the records repeat.
+        let content = reply.get(19..reply.len() - 2).unwrap_or_default().to_vec();
+        let is_other_meter = readout
+            .telegrams
+            .first()
+            .is_some_and(|first| telegram.identity().is_some_and(|meter| Some(meter) != first.identity()));
+        if is_other_meter || contents.contains(&content) {
+            link.forget_last_exchange();
+            readout.incomplete = is_other_meter.then(|| {
+                format!("Telegram {number} came from another meter, so the readout ends before it.")
+            });
+            break;
+        }
+        let more_follows = telegram.more_follows();
+        contents.push(content);
+        readout.telegrams.push(telegram);
+        if !more_follows || number == MOST_TELEGRAMS {
+            readout.incomplete = more_follows
+                .then(|| format!("The meter has more than the limit of {MOST_TELEGRAMS} telegrams."));
+            break;
+        }
+    }
+    close(link, address).await?;
+    Ok(readout)
+}
+
+/// REQ_UD1. None where the meter has no alarm to report.
+pub async fn read_alarms(link: &mut Link, address: Address) -> Result<Option<Telegram>, Fault> {
+    refuse_broadcast(address)?;
+    open_to_read(link, address).await?;
+    let find = finder(|bytes| find_ack_or_reply(bytes, address));
+    let reply = link.ask(&encode::short(REQ_UD1 | FCB, address.field()), data(&find), TRIES).await?;
+    close(link, address).await?;
+    Ok((reply != [ACK]).then(|| Telegram::decode(&reply)))
+}

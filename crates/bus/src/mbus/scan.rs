@@ -1,0 +1,249 @@
+//! Finds meters by primary address.
+
+use super::exchange::{AN_ACK, close, identify, opening, probe_data};
+use crate::{Fault, Line, Link, Pace, fault::Survivable, link::Kind, settings::LATEST_REPLY, site::Meter};
+use meterscope_codec::mbus::{self, Address, Telegram};
+use std::{ops::RangeInclusive, time::Duration};
+
+/// So many garbled addresses in a row are no collisions.
+const GARBLED_IN_A_ROW: usize = 5;
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    Silent,
+    EchoOnly,
+    /// A meter acknowledged, and could be read.
+    Acknowledged,
+    /// Something acknowledges, but sends no data.
+    Unreadable,
+    Garbled(Fault),
+}
+
+/// What a scan reports as it goes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Finding {
+    /// An address may be reported again, when it turns out to answer late.
+    Address(u8, Outcome),
+    Meter(Meter),
+}
+
+/// Scans `range` at each of `bauds`, or at the present rate if there are none.
+pub async fn scan_primary(
+    link: &mut Link,
+    range: RangeInclusive<u8>,
+    bauds: &[u32],
+    report: &mut dyn FnMut(Finding),
+) -> Result<(), Fault> {
+    if range.is_empty() || *range.end() > mbus::LAST_PRIMARY {
+        return Err(Fault::Refused("A primary scan runs over a range within 0 to 250.".into()));
+    }
+    let (home, lines) = (link.settings(), lines(link, bauds));
+    let mut result = Ok(());
+    for (pass, &line) in lines.iter().enumerate() {
+        result = async {
+            link.set_line(line).await?;
+            Scan {
+                link,
+                range: range.clone(),
+                report,
+                pass,
+                passes: lines.len(),
+                silent: Vec::new(),
+                found: Vec::new(),
+            }
+            .run()
+            .await
+        }
+        .await;
+        link.set_timeout(home.timeout_ms);
+        // At a wrong rate, garbage is what a sweep expects.
+        if result.as_ref().is_err_and(|fault| fault.ends_work() || lines.len() == 1) {
+            break;
+        }
+        result = Ok(());
+    }
+    result.and(link.set_line(home.line).await)
+}
+
+pub(super) fn lines(link: &Link, bauds: &[u32]) -> Vec<Line> {
+    let line = link.settings().line;
+    if bauds.is_empty() { vec![line] } else { bauds.iter().map(|&baud| Line { baud, ..line }).collect() }
+}
+
+struct Scan<'a> {
+    link: &'a mut Link,
+    range: RangeInclusive<u8>,
+    report: &'a mut dyn FnMut(Finding),
+    pass: usize,
+    passes: usize,
+    /// The silent addresses that may still answer, and when each was asked.
+    silent: Vec<(u8, Duration)>,
+    /// Not asked again when the scan goes back for a late meter.
+    found: Vec<u8>,
+}
+
+impl Scan<'_> {
+    async fn run(&mut self) -> Result<(), Fault> {
+        let (first, last) = (*self.range.start(), *self.range.end());
+        let (mut address, mut garbled, mut waits_longer) = (first, 0, false);
+        self.link.stray_acks = 0;
+        while address <= last {
+            let done = (self.pass as f64 + f64::from(address - first) / f64::from(last - first + 1))
+                / self.passes as f64;
+            self.link
+                .report(format!("Address {address} at {} baud", self.link.settings().line.baud), Some(done));
+            let asked = self.link.now();
+            self.silent.retain(|(_, at)| asked - *at < LATEST_REPLY);
+            let outcome = if self.found.contains(&address) {
+                Outcome::Acknowledged
+            } else {
+                self.examine(address).await?
+            };
+            garbled = if matches!(outcome, Outcome::Garbled(_)) { garbled + 1 } else { 0 };
+            if matches!(outcome, Outcome::Silent | Outcome::EchoOnly) {
+                self.silent.push((address, asked));
+            }
+            (self.report)(Finding::Address(address, outcome));
+            if garbled == GARBLED_IN_A_ROW {
+                return Err(Fault::GarbageEverywhere);
+            }
+            if address == last && !self.silent.is_empty() {
+                self.link.settle(Kind::Ack).await?;
+            }
+            address += 1;
+            if std::mem::take(&mut self.link.stray_acks) > 0
+                && !waits_longer
+                && let Some(earliest) = self.find_late_meter().await?
+            {
+                (address, waits_longer) = (earliest, true);
+            }
+        }
+        Ok(())
+    }
+
+    async fn examine(&mut self, primary: u8) -> Result<Outcome, Fault> {
+        let address = Address::Primary(primary);
+        let acknowledged = match self.link.probe(&opening(address), AN_ACK).await.survivable()? {
+            Err(Fault::Silent) => return Ok(Outcome::Silent),
+            Err(Fault::EchoOnly) => return Ok(Outcome::EchoOnly),
+            other => other.is_ok(),
+        };
+        let mut reply = probe_data(self.link, address, true).await.survivable()?;
+        if reply.is_err() {
+            reply = probe_data(self.link, address, true).await.survivable()?;
+        }
+        match reply {
+            Ok(telegram) if self.is_one_meter(primary, &telegram).await? => {
+                (self.report)(Finding::Meter(Meter::found(
+                    telegram.identity(),
+                    Some(primary),
+                    self.link.settings().line.baud,
+                )));
+                self.found.push(primary);
+                Ok(Outcome::Acknowledged)
+            }
+            Ok(_) => Ok(Outcome::Garbled(Fault::Failed(
+                "Several meters answer here at once. Try a secondary search.".into(),
+            ))),
+            Err(fault) if fault.is_noise() => Ok(Outcome::Garbled(fault)),
+            // An E5 carries no address, so it may have been an earlier address's.
+            Err(silence) => {
+                self.link.settle(Kind::Ack).await?;
+                Ok(match self.link.probe(&opening(address), AN_ACK).await.survivable()? {
+                    Ok(_) => Outcome::Unreadable,
+                    Err(fault) if fault.is_noise() => Outcome::Garbled(fault),
+                    Err(_) => {
+                        self.link.stray_acks += usize::from(acknowledged);
+                        if silence == Fault::EchoOnly { Outcome::EchoOnly } else { Outcome::Silent }
+                    }
+                })
+            }
+        }
+    }
+
+    /// Equal replies overlay, and can give a good checksum with an ID that no meter has.
+    async fn is_one_meter(&mut self, primary: u8, telegram: &Telegram) -> Result<bool, Fault> {
+        // New meters all sit at address 0; elsewhere the fast pace takes a good frame for one meter.
+        let Some(meter) =
+            telegram.identity().filter(|_| primary == 0 || self.link.settings().pace != Pace::Fast)
+        else {
+            return Ok(true);
+        };
+        let exact = Address::Secondary(meter);
+        if self.link.probe(&opening(exact), AN_ACK).await.survivable()?.is_ok() {
+            let alone = probe_data(self.link, exact, true).await.survivable()?;
+            close(self.link, exact).await?;
+            // That read moved one access number on, so two meters can no longer agree.
+            if alone.is_ok() {
+                return self.answers_again(primary, telegram, 1).await;
+            }
+        }
+        self.answers_again(primary, telegram, 4).await
+    }
+
+    async fn answers_again(&mut self, primary: u8, first: &Telegram, times: usize) -> Result<bool, Fault> {
+        let address = Address::Primary(primary);
+        let mut failures = 0;
+        for _ in 0..times {
+            loop {
+                self.link.probe(&opening(address), AN_ACK).await.survivable()?.ok();
+                match probe_data(self.link, address, true).await.survivable()? {
+                    Ok(again) if again.identity() == first.identity() => break,
+                    // One failure may be the line's.
+                    Err(_) if failures == 0 && times == 1 => failures += 1,
+                    _ => return Ok(false),
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Asks the last silent addresses again, patiently. If one answers, the scan goes back and waits longer.
+    async fn find_late_meter(&mut self) -> Result<Option<u8>, Fault> {
+        let suspects = std::mem::take(&mut self.silent);
+        self.link.settle(Kind::Ack).await?;
+        let usual = self.link.settings().timeout(false);
+        let timeout = self.link.set_timeout(Some(LATEST_REPLY.as_millis() as u32));
+        for &(address, _) in suspects.iter().rev() {
+            self.link.report(format!("A late reply came: asking address {address} again"), None);
+            if self.link.probe(&opening(Address::Primary(address)), AN_ACK).await.survivable()?.is_ok() {
+                let delay = self.link.response_time().unwrap_or_default();
+                let better = (delay > usual).then(|| self.link.note_late(delay));
+                self.link.set_timeout(better.or(timeout));
+                return Ok(suspects.first().map(|(earliest, _)| *earliest));
+            }
+        }
+        self.link.set_timeout(timeout);
+        self.link.stray_acks = 0;
+        Ok(None)
+    }
+}
+
+/// Finds the baud rate and address of the only meter on the bus, and stays at that rate.
+pub async fn find_only_meter(link: &mut Link) -> Result<Meter, Fault> {
+    let (home, everyone) = (link.settings().line, Address::Primary(mbus::ALL_WITH_REPLY));
+    let others =
+        [2400, 9600, 300, 1200, 4800, 600, 19200, 38400].into_iter().filter(|&baud| baud != home.baud);
+    let mut worst = Fault::Silent;
+    for (index, baud) in (0..).zip([home.baud].into_iter().chain(others)) {
+        link.report(format!("Trying {baud} baud"), Some(f64::from(index) / 8.0));
+        link.set_line(Line { baud, ..home }).await?;
+        let mut heard = link.probe(&opening(everyone), AN_ACK).await.map(drop);
+        if heard.as_ref().is_err_and(Fault::is_silence) {
+            heard = probe_data(link, everyone, true).await.map(drop);
+        }
+        let found = match heard {
+            Err(fault) if !fault.is_noise() => Err(fault),
+            _ => identify(link, everyone).await,
+        };
+        match found {
+            Ok(telegram) => return Ok(Meter::found(telegram.identity(), telegram.address(), baud)),
+            Err(fault) if fault.ends_work() => return link.set_line(home).await.and(Err(fault)),
+            Err(fault) if worst.is_silence() => worst = fault,
+            Err(_) => {}
+        }
+    }
+    link.set_line(home).await.and(Err(worst))
+}

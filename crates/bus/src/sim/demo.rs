@@ -1,0 +1,43 @@
+//! The demo bus: a small building, and each documented device.
+
+use super::{Bus, Meter, Server};
+use crate::Line;
+use meterscope_codec::{Identity, hex};
+
+pub(super) fn records(digits: &str) -> Vec<u8> {
+    hex::parse(digits).unwrap_or_default()
+}
+
+/// M-Bus meters at 2400 baud: water (1), heat in three telegrams (2), EnergyCam (3), ECS (4), Conto D4 (5),
+/// DHZ (6), and two new ones at address 0. Modbus at 9600 baud: an EnergyCam (1) and a power meter (2).
+pub fn demo_bus(line: Line) -> Bus {
+    // "SIM" is the manufacturer code of the meters that copy no real one.
+    let meter = |id, medium, primary, telegrams: &[&str]| {
+        Meter::new(
+            Identity { id, manufacturer: 0x4D2D, version: 1, medium },
+            primary,
+            telegrams.iter().map(|digits| records(digits)).collect(),
+        )
+    };
+    let water = "0413 2AD20100 023B 7D00 046D 1E2A553C 426C 5E3B 4413 C0C10100 82016C 5F3A 840113 F4AA0100 C2016C 5E39 C40113 9C950100 \
+                 82026C 5F38 840213 587C0100";
+    let heat = [
+        "0406 10A40000 0414 3E560200 022D 3E00 023B 4C01",
+        "025A BD02 025E 1C02 0262 A100 0422 C85A0000",
+        "426C 3F3C 4406 D4820000 01FD17 00",
+    ];
+    let meters = vec![
+        meter(0x2604_1101, 7, 1, &[water]),
+        meter(0x2507_3310, 4, 2, &heat),
+        Meter::energycam(0x2310_1664, 3, false, 197),
+        Meter::ecs(0x1400_2291, 4, true),
+        Meter::conto(0x5100_4478, 5),
+        Meter::dhz(0x3010_0655, 6),
+        meter(0x2604_1102, 7, 0, &["0413 0C000000"]),
+        meter(0x2604_1103, 7, 0, &["0413 09000000"]),
+        Meter::energycam(0x2310_1665, 1, true, 397),
+    ];
+    let mut bus = Bus::new(meters, line, 0);
+    bus.servers.push(Server::new(2, Line::at(9600)));
+    bus
+}

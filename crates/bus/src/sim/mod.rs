@@ -1,0 +1,62 @@
+//! Simulated meters on a simulated wire, with real byte timing and the faults of real lines.
+
+mod demo;
+mod ecs;
+mod energycam;
+mod meter;
+mod selecting;
+mod server;
+mod wire;
+
+pub use demo::demo_bus;
+pub use meter::Meter;
+pub use server::Server;
+pub use wire::{Bus, Faults};
+
+use crate::{Event, Line, Pending, Port};
+use std::{
+    cell::RefCell,
+    future::ready,
+    rc::Rc,
+    task::{Context, Poll, Waker},
+    time::Duration,
+};
+
+/// A port on a [`Bus`], whose clock moves only when the master waits.
+#[derive(Clone)]
+pub struct VirtualPort(pub Rc<RefCell<Bus>>);
+
+impl VirtualPort {
+    pub fn new(bus: Bus) -> Self {
+        Self(Rc::new(RefCell::new(bus)))
+    }
+}
+
+impl Port for VirtualPort {
+    fn now(&self) -> Duration {
+        self.0.borrow().now()
+    }
+
+    fn write<'a>(&'a mut self, bytes: &'a [u8]) -> Pending<'a, ()> {
+        Box::pin(ready(self.0.borrow_mut().transmit(bytes)))
+    }
+
+    fn read(&mut self, deadline: Duration) -> Pending<'_, Event> {
+        Box::pin(ready(self.0.borrow_mut().receive(deadline)))
+    }
+
+    fn configure(&mut self, line: Line) -> Pending<'_, ()> {
+        self.0.borrow_mut().line = line;
+        Box::pin(ready(Ok(())))
+    }
+}
+
+/// Runs a job that uses only a [`VirtualPort`], which never has to wait.
+pub fn run<T>(job: impl Future<Output = T>) -> T {
+    let mut job = std::pin::pin!(job);
+    loop {
+        if let Poll::Ready(result) = job.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            return result;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Seeded runs on a line with every fault at once.
+
+use crate::{support::*, writing::write};
+use meterscope_bus::{
+    Fault, Line, Pace,
+    mbus::{Search, read, scan_primary, scan_secondary},
+    modbus::Server,
+    sim::{self, Bus, Faults, run},
+};
+use meterscope_codec::{
+    mbus::Address,
+    modbus::{Framing, Table},
+    profile::Library,
+};
+use std::time::Duration;
+
+/// The virtual time after which a run counts as hung; the adapter is pulled then.
+const PATIENCE: Duration = Duration::from_secs(3600);
+
+/// How many jobs of a run succeeded, of how many.
+fn one_run(seed: u64) -> (usize, usize) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let first = random.u32(1_000..99_000_000);
+    let numbers = [first, first + 10, first + 20, random.u32(..1000) * 10];
+    let mut bus = Bus::new(
+        (1..).zip(numbers).map(|(primary, number)| meter(number, primary, 3)).collect(),
+        Line::at(2400),
+        seed,
+    );
+    bus.meters.iter_mut().for_each(|meter| meter.delay = Duration::from_millis(random.u64(10..150)));
+    bus.servers = vec![sim::Server::new(1, bus.line), sim::Server::new(2, bus.line)];
+    let unplugs = random.u8(..5) == 0;
+    bus.faults = Faults {
+        echo: random.bool(),
+        batch: Duration::from_millis(random.u64(..33)),
+        lost_requests: random.u16(..100),
+        late_replies: random.u16(..150),
+        noise_bursts: random.u16(..150),
+        lost_bytes: random.u16(..6),
+        line_errors: random.u16(..6),
+        ignores_parity: random.bool(),
+        unplugged_at: Some(if unplugs { Duration::from_secs(random.u64(..200)) } else { PATIENCE }),
+    };
+    let mut bench = Bench::on(bus);
+    bench.adjust(|settings| settings.pace = if seed.is_multiple_of(2) { Pace::Fast } else { Pace::Normal });
+    let mut results: Vec<Result<(), Fault>> = Vec::new();
+
+    let mut findings = Vec::new();
+    results.push(run(scan_primary(&mut bench.link, 0..=8, &[], &mut |finding| findings.push(finding))));
+    results.push(run(scan_secondary(&mut bench.link, &Search::default(), &mut |finding| {
+        findings.push(finding)
+    })));
+    for found in meters_in(&findings) {
+        let index = numbers
+            .iter()
+            .position(|&number| found.identity().is_some_and(|meter| meter.id == identity(number).id));
+        let index = index.unwrap_or_else(|| panic!("seed {seed}: ghost {found:?}"));
+        assert!(
+            found.unresolved
+                || found.identity() == Some(identity(numbers[index]))
+                    && found.primary == Some(index as u8 + 1),
+            "seed {seed}: {found:?}"
+        );
+    }
+
+    for (primary, number) in (1..).zip(numbers) {
+        let address =
+            if random.bool() { Address::Primary(primary) } else { Address::Secondary(identity(number)) };
+        results.push(run(read(&mut bench.link, address)).map(|readout| {
+            let (got, all) = (litres(&readout), [0, 1, 2].map(|index| i128::from(number) + index));
+            assert!(
+                got == all || all.starts_with(&got) && readout.incomplete.is_some(),
+                "seed {seed}: {got:?} for {all:?}"
+            );
+        }));
+    }
+
+    let target = random.usize(..4);
+    let name = if random.bool() { (target + 1).to_string() } else { identity(numbers[target]).id_text() };
+    let written = run(write(&name, "set-primary-address", "newAddress", "99").run(&mut bench.link));
+    for (index, meter) in bench.bus.borrow().meters.iter().enumerate() {
+        assert!(
+            meter.writes.len() <= usize::from(index == target),
+            "seed {seed}: meter {index} got {:?}",
+            meter.writes
+        );
+        assert!(
+            index != target || written.is_err() || meter.primary == 99,
+            "seed {seed}: a write that did not happen was reported"
+        );
+        assert!(
+            !matches!(written, Err(Fault::Refused(_))) || meter.writes.is_empty(),
+            "seed {seed}: a refused write was sent"
+        );
+    }
+    results.push(written.map(drop));
+
+    for (unit, address) in [(1, 0), (1, 10), (2, 10), (1, 20)] {
+        let values = run(Server { framing: Framing::Rtu, unit }.read(
+            &mut bench.link,
+            &Library::default(),
+            Table::Holding,
+            address,
+            2,
+        ));
+        results.push(values.map(|values| {
+            assert_eq!(values, [0, 1].map(|offset| 100 * u16::from(unit) + address + offset), "seed {seed}")
+        }));
+    }
+    assert!(bench.link.now() < PATIENCE, "seed {seed} hangs after {} frames", bench.sent().len());
+    (results.iter().filter(|result| result.is_ok()).count(), results.len())
+}
+
+#[test]
+fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
+    let runs = std::env::var("CHAOS_RUNS").map_or(1000, |runs| runs.parse().unwrap());
+    let (succeeded, jobs) =
+        (0..runs).map(one_run).fold((0, 0), |(succeeded, jobs), run| (succeeded + run.0, jobs + run.1));
+    // Failing every job would be safe too, and useless.
+    assert!(succeeded * 10 > jobs * 7, "only {succeeded} of {jobs} jobs succeeded");
+}

@@ -1,0 +1,11 @@
+//! The masters against simulated meters and scripted bytes, on a virtual clock.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+
+mod chaos;
+mod devices;
+mod finding;
+mod modbus;
+mod reading;
+mod site;
+mod support;
+mod writing;

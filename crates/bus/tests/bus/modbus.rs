@@ -1,0 +1,139 @@
+use crate::support::*;
+use meterscope_bus::{
+    Fault, Line, Parity,
+    modbus::{Server, scan_units},
+    sim::{self, Bus, run},
+    watch::{self, Item, Source},
+};
+use meterscope_codec::{
+    modbus::{Framing, Order, Table, ValueType, write_request},
+    profile::Library,
+};
+use std::time::Duration;
+
+const UNIT_1: Server = Server { framing: Framing::Rtu, unit: 1 };
+
+fn bench(echo: bool) -> Bench {
+    let mut bus = Bus::new(Vec::new(), Line::at(9600), 0);
+    (bus.faults.echo, bus.servers) = (
+        echo,
+        vec![
+            sim::Server::new(1, Line::at(9600)),
+            sim::Server::new(9, Line { parity: Parity::None, ..Line::at(19200) }),
+        ],
+    );
+    Bench::on(bus)
+}
+
+#[test]
+fn replies_are_found_behind_echo_and_noise() {
+    let read = |unit, address, script: &'static str| {
+        run(Server { unit, ..UNIT_1 }.read(
+            &mut scripted(move |request| script.replace("ECHO", request)).0,
+            &Library::default(),
+            Table::Holding,
+            address,
+            1,
+        ))
+    };
+    for script in [
+        "ECHO 01 03 02 00 07 F9 86",
+        "00 01 25 1D / 01 03 / 02 00 07 F9 86",
+        "FF ECHO 00 01 03 02 00 07 F9 86 00",
+    ] {
+        assert_eq!(read(1, 0x04B2, script), Ok(vec![7]));
+    }
+    assert_eq!(read(4, 0x0121, "00 04 83 02 D0 F0 00"), Err(Fault::Exception(2)));
+    assert_eq!(read(1, 0x5E, "ECHO"), Err(Fault::EchoOnly));
+    assert!(read(2, 0, "01 03 02 00 07 F9 86").is_err());
+}
+
+#[test]
+fn writes_are_confirmed_on_any_adapter_and_in_both_framings() {
+    for (echo, framing) in [(false, Framing::Rtu), (true, Framing::Rtu), (true, Framing::Ascii)] {
+        for (table, values, single) in [
+            (Table::Holding, &[77][..], true),
+            (Table::Holding, &[7, 8], false),
+            (Table::Coil, &[1], true),
+            (Table::Coil, &[1, 0, 1], false),
+        ] {
+            let done = run(Server { framing, unit: 1 }.send(
+                &mut bench(echo).link,
+                &Library::default(),
+                &write_request(table, 2, values, single).unwrap(),
+            ));
+            assert!(done.unwrap().starts_with("Written and read back"));
+        }
+    }
+}
+
+#[test]
+fn an_echo_is_not_taken_for_the_confirmation_of_a_write() {
+    let mut bench = bench(true);
+    let fault =
+        run(Server { unit: 5, ..UNIT_1 }.send(&mut bench.link, &Library::default(), &[6, 0, 1, 0, 2]))
+            .unwrap_err();
+    assert!(fault.to_string().contains("not confirmed"));
+    assert_eq!(bench.count_sent("05 06"), 1);
+}
+
+#[test]
+fn a_broadcast_writes_and_cannot_read() {
+    let (mut bench, everyone) = (bench(false), Server { unit: 0, ..UNIT_1 });
+    run(everyone.send(&mut bench.link, &Library::default(), &[6, 0, 1, 0, 2])).unwrap();
+    assert_eq!(bench.bus.borrow().servers[0].holding[1], 2);
+    assert!(matches!(
+        run(everyone.read(&mut bench.link, &Library::default(), Table::Holding, 0, 1)),
+        Err(Fault::Refused(_))
+    ));
+}
+
+#[test]
+fn a_sweep_finds_units_with_their_settings() {
+    let (mut bench, mut found) = (bench(true), Vec::new());
+    let lines = [Line::at(9600), Line::at(19200), Line { parity: Parity::None, ..Line::at(19200) }];
+    run(scan_units(&mut bench.link, Framing::Rtu, 1..=10, &lines, &mut |unit| {
+        found.push(format!("{} at {}", unit.unit, unit.line))
+    }))
+    .unwrap();
+    assert_eq!(found, ["1 at 9600 8E1", "9 at 19200 8N1"]);
+    assert_eq!(
+        run(UNIT_1.identification(&mut bench.link)).unwrap()[0],
+        ("Vendor".into(), "Meterscope".into())
+    );
+}
+
+#[test]
+fn a_watch_list_is_typed_and_scaled_and_keeps_off_hazards() {
+    let item = |table, address, value_type, order, scale: &str| {
+        let mut item = Item::default();
+        (item.server, item.table, item.address, item.value_type, item.order, item.scale) =
+            (1, table, address, value_type, order, scale.into());
+        item
+    };
+    let hazard = item(Table::Input, 0x7FFE, ValueType::U32, Order::Abcd, "");
+    assert!(hazard.check(&Library::default()).unwrap_err().contains("firmware update"));
+    let items = vec![
+        item(Table::Input, 0, ValueType::F32, Order::Abcd, ""),
+        item(Table::Holding, 0, ValueType::U32, Order::Cdab, "0.1"),
+        hazard,
+    ];
+    let (mut bench, mut values) = (bench(false), Vec::new());
+    let stop = bench.link.stop_handle();
+    let mut report = |samples: Vec<watch::Sample>| {
+        values.push(samples[0].value.clone());
+        stop.set(values.len() == 3);
+    };
+    run(watch::poll(
+        &mut bench.link,
+        &Source::Registers(Framing::Rtu, items),
+        &Library::default(),
+        Duration::from_secs(1),
+        &mut report,
+    ))
+    .unwrap_err();
+    assert_eq!(
+        (values, bench.count_sent("7F FE")),
+        (vec![Some("230.5".into()), Some("661923.6".into()), None], 0)
+    );
+}

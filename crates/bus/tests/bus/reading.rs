@@ -1,0 +1,153 @@
+use crate::support::*;
+use meterscope_bus::{
+    Fault, Line, WakeUp,
+    mbus::{read, read_alarms},
+    sim::run,
+    watch::{self, Source},
+};
+use meterscope_codec::{mbus::Address, profile::Library};
+use std::time::Duration;
+
+const REPLY: &str = "68 15 15 68 08 03 72 64 16 10 23 C4 / 18 01 02 00 00 00 00 04 05 / FD 85 0A 00 9E 16";
+
+#[test]
+fn a_readout_resets_the_meter_and_toggles_the_frame_count_bit() {
+    let mut bench = Bench::new(vec![meter(500, 3, 3)]);
+    (bench.bus.borrow_mut().faults.echo, bench.bus.borrow_mut().faults.batch) =
+        (true, Duration::from_millis(16));
+    for _ in 0..2 {
+        assert_eq!(litres(&run(read(&mut bench.link, Address::Primary(3))).unwrap()), [500, 501, 502]);
+    }
+    assert_eq!(bench.sent()[..4], ["10 40 03 43 16", "10 7B 03 7E 16", "10 5B 03 5E 16", "10 7B 03 7E 16"]);
+}
+
+#[test]
+fn nothing_deselects_between_select_and_read() {
+    let mut bench = Bench::new(vec![meter(2, 0, 2), meter(3, 0, 1)]);
+    assert_eq!(litres(&run(read(&mut bench.link, "00000002".parse().unwrap())).unwrap()), [2, 3]);
+    assert_eq!(
+        bench.sent()[1..],
+        [
+            "68 0B 0B 68 53 FD 52 02 00 00 00 FF FF FF FF A0 16",
+            "10 7B FD 78 16",
+            "10 5B FD 58 16",
+            "10 40 FD 3D 16"
+        ]
+    );
+}
+
+#[test]
+fn a_failed_request_is_repeated_twice_with_the_same_bit() {
+    let mut tries = 0;
+    let (mut link, sent) = scripted(move |request| {
+        tries += 1;
+        [
+            format!("{request} / A5"),
+            format!("{request} / A5"),
+            "A5".into(),
+            REPLY.replace("9E", "9F"),
+            "! / !".into(),
+            format!("{request} / 00 / {REPLY}"),
+        ][tries - 1]
+            .clone()
+    });
+    assert_eq!(litres(&run(read(&mut link, Address::Primary(3))).unwrap()), [689_661]);
+    assert_eq!(sent.borrow()[3..], ["10 7B 03 7E 16"; 3]);
+}
+
+#[test]
+fn each_kind_of_failure_has_its_own_advice() {
+    type Script = fn(&str) -> String;
+    let cases: [(Script, Fault); 6] = [
+        (|_| String::new(), Fault::Silent),
+        (|request| request.into(), Fault::EchoOnly),
+        (|_| "00 00 00 00 00".into(), Fault::AllZeros),
+        (|_| "FD".into(), Fault::Garbled(vec![0xFD])),
+        (|_| "!".into(), Fault::Garbled(vec![])),
+        (|_| "! / ".repeat(20), Fault::LineErrors(20)),
+    ];
+    for (script, fault) in cases {
+        assert_eq!(run(read(&mut scripted(script).0, Address::Primary(3))), Err(fault));
+    }
+    assert!(
+        run(read(&mut scripted(|_| REPLY.into()).0, Address::Primary(4))).is_err(),
+        "another address's reply was taken"
+    );
+}
+
+#[test]
+fn a_late_meter_gets_a_timeout_that_works() {
+    for delay in [450, 1100, 2000] {
+        let mut bench = Bench::new(vec![meter(7, 1, 3)]);
+        bench.bus.borrow_mut().meters[0].delay = Duration::from_millis(delay);
+        if let Ok(readout) = run(read(&mut bench.link, Address::Primary(1))) {
+            assert!([7, 8, 9].starts_with(&litres(&readout)));
+        }
+        let better = bench.link.better_timeout().unwrap();
+        bench.adjust(|settings| settings.timeout_ms = Some(better));
+        assert_eq!(litres(&run(read(&mut bench.link, Address::Primary(1))).unwrap()), [7, 8, 9]);
+        assert_eq!(bench.link.better_timeout(), None);
+    }
+}
+
+#[test]
+fn a_meter_that_always_announces_more_ends_at_its_first_repeat() {
+    let (mut link, _) = scripted(|request| {
+        if request.starts_with("10 40") {
+            "E5".into()
+        } else {
+            "68 13 13 68 08 01 72 78 56 34 12 24 40 01 07 00 00 00 00 01 13 05 1F 33 16".into()
+        }
+    });
+    assert_eq!(litres(&run(read(&mut link, Address::Primary(1))).unwrap()), [5]);
+}
+
+#[test]
+fn a_wake_up_goes_before_each_request_and_the_line_is_restored() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+    bench.adjust(|settings| settings.wake_up = Some(WakeUp::OPTICAL));
+    assert_eq!(litres(&run(read(&mut bench.link, Address::Primary(1))).unwrap()), [7]);
+    assert_eq!(
+        bench.sent().iter().map(|frame| frame.len().div_ceil(3)).collect::<Vec<_>>(),
+        [528, 5, 528, 5]
+    );
+    assert_eq!(bench.bus.borrow().line, Line::at(2400));
+}
+
+#[test]
+fn alarms_are_read() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+    assert_eq!(run(read_alarms(&mut bench.link, Address::Primary(1))), Ok(None));
+    bench.bus.borrow_mut().meters[0].status = 0x10;
+    assert_eq!(run(read_alarms(&mut bench.link, Address::Primary(1))).unwrap().unwrap().ci(), Some(0x71));
+}
+
+#[test]
+fn polling_keeps_its_interval_and_stops_when_asked() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+    let (stop, bus, mut seen) = (bench.link.stop_handle(), bench.bus.clone(), Vec::new());
+    let mut report = |samples: Vec<watch::Sample>| {
+        seen.push((bus.borrow().now().as_secs(), samples[0].value.clone().unwrap()));
+        stop.set(seen.len() == 3);
+    };
+    let source = Source::Meters(vec![Address::Primary(1)]);
+    assert_eq!(
+        run(watch::poll(&mut bench.link, &source, &Library::default(), Duration::from_secs(60), &mut report)),
+        Err(Fault::Stopped)
+    );
+    assert_eq!(seen, [0, 60, 120].map(|second| (second, "0.007".to_owned())));
+}
+
+#[test]
+fn listening_never_transmits() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+    let heard = std::rc::Rc::new(std::cell::RefCell::new(Vec::new()));
+    let log = heard.clone();
+    bench.link =
+        bench.link.observed(move |entry, _| log.borrow_mut().push((entry.bytes.len(), entry.mark)), |_| {});
+    (bench.bus.borrow_mut().faults.echo, bench.bus.borrow_mut().faults.unplugged_at) =
+        (true, Some(Duration::from_secs(5)));
+    bench.bus.borrow_mut().transmit(&[0x10, 0x7B, 0x01, 0x7C, 0x16]).unwrap();
+    assert_eq!(run(bench.link.listen()), Err(Fault::Unplugged));
+    assert_eq!(*heard.borrow(), [(5, None), (27, None)]);
+}
