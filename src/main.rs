@@ -1,1 +1,23 @@
-fn main(){}
+//! The Meterscope page: everything that touches the browser.
+
+mod analyser;
+mod api;
+mod app;
+mod browser;
+mod builder;
+mod console;
+mod crash;
+mod serial;
+mod shelf;
+mod storage;
+#[cfg(all(test, target_arch = "wasm32"))]
+#[path = "../tests/wasm/mod.rs"]
+mod tests;
+mod viewer;
+mod widgets;
+
+fn main() {
+    crash::install_hook();
+    browser::timer::start();
+    leptos::mount::mount_to_body(app::app);
+}

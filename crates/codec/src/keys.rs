@@ -54,6 +54,22 @@ impl Key {
         (keys, faults)
     }
 
+    /// The keys of a list as `ID,key` lines, so that lists of different layouts can be joined.
+    /// A list with a row that cannot be read stays as it is, to be corrected.
+    pub fn tidy_list(text: &str) -> String {
+        let line = |key: &Self| {
+            format!(
+                "{}{}\n",
+                key.id.map(|id| format!("{id:08X},")).unwrap_or_default(),
+                hex::compact(&key.secret)
+            )
+        };
+        match Self::parse_list(text) {
+            (keys, faults) if faults.is_empty() => keys.iter().map(line).collect(),
+            _ => text.into(),
+        }
+    }
+
     pub(crate) fn suits(&self, id: u32) -> bool {
         self.id.is_none_or(|own| own == id)
     }

@@ -48,3 +48,4 @@ pub use keys::Key;
 pub use mbus::{Identity, Record, Value};
 pub use problem::{Problem, Severity};
 pub use span::Span;
+pub use units::friendly;

@@ -31,16 +31,9 @@ pub struct Device {
 }
 
 impl Device {
-    /// The commands that can reach the device by its route.
-    pub fn commands(&self) -> impl Iterator<Item = &Command> {
-        self.profile.commands().iter().filter(|command| match self.route {
-            Route::Mbus(_) => !command.is_modbus() || self.profile.has_tunnel(),
-            Route::Modbus(..) => command.is_modbus(),
-        })
-    }
-
     fn command(&self, id: &str) -> Result<&Command, Fault> {
-        self.commands()
+        self.profile
+            .commands_on(self.route)
             .find(|command| command.id == id)
             .ok_or_else(|| Fault::Refused(format!("There is no command “{id}” on this protocol.")))
     }
@@ -100,7 +93,9 @@ impl Device {
     /// Runs every read that the profile lists for it. Gives the title and fault of each that failed.
     pub async fn read_everything(&self, link: &mut Link) -> Result<Vec<(String, Fault)>, Fault> {
         let mut steps = Vec::new();
-        for command in self.commands().filter(|command| command.everything && command.read) {
+        for command in
+            self.profile.commands_on(self.route).filter(|command| command.everything && command.read)
+        {
             match command.params.first() {
                 Some(param) => steps.extend(
                     param.choices().map(|choice| (command, Values::default().with(&param.key, choice))),

@@ -137,7 +137,7 @@ impl Link {
         self.response_time
     }
 
-    pub(crate) async fn set_line(&mut self, line: Line) -> Result<(), Fault> {
+    pub async fn set_line(&mut self, line: Line) -> Result<(), Fault> {
         if line != self.settings.line {
             // Closing a port drops what it has not sent yet.
             self.drain(self.quiet_until)
@@ -162,7 +162,8 @@ impl Link {
         self.last_sent.map_or(Duration::MAX, |sent| self.now().saturating_sub(sent))
     }
 
-    pub(crate) fn report(&mut self, doing: String, done: Option<f64>) {
+    /// Tells the user what the job is doing; `done` runs from 0 to 1.
+    pub fn report(&mut self, doing: String, done: Option<f64>) {
         let elapsed = self.now().saturating_sub(self.job_started).as_millis() as f64;
         let time_left = done
             .filter(|&done| done > 0.01)

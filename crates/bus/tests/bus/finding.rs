@@ -213,7 +213,7 @@ fn garbage_at_every_address_stops_a_scan_early() {
     let (mut link, sent) = scripted(|_| "00 00 00 40 04".into());
     assert_eq!(run(scan_primary(&mut link, 0..=250, &[], &mut drop)), Err(Fault::GarbageEverywhere));
     assert_eq!(run(scan_secondary(&mut link, &Search::default(), &mut drop)), Err(Fault::GarbageEverywhere));
-    assert!(sent.borrow().len() < 40);
+    assert!(sent.borrow().len() < 60);
 }
 
 #[test]

@@ -356,7 +356,7 @@ impl Reader {
     }
 
     /// The options and the note of one of our own files.
-    pub fn view(&self) -> Option<&share::View> {
+    pub(crate) fn view(&self) -> Option<&share::View> {
         self.own.as_ref().map(share::Parser::view)
     }
 }

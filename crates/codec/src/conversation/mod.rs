@@ -84,6 +84,13 @@ impl Conversation {
         reader.is_finished()
     }
 
+    /// The last `count` entries, read anew with `options`.
+    pub fn tail(&self, count: usize, options: Options) -> Self {
+        let mut tail = Self::new(options);
+        self.entries.iter().skip(self.len().saturating_sub(count)).for_each(|entry| tail.push(entry.clone()));
+        tail
+    }
+
     pub fn options(&self) -> &Options {
         &self.options
     }

@@ -177,6 +177,11 @@ impl Telegram {
         &self.application.records.list
     }
 
+    /// The record that a person asks for first: the present value of a counter.
+    pub fn main_record(&self) -> Option<&Record> {
+        super::summary::main_record(self.records())
+    }
+
     /// Whether the meter has another telegram (DIF 1F).
     pub fn more_follows(&self) -> bool {
         self.application.records.manufacturer_block().is_some_and(|(_, more)| more)

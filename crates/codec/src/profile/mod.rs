@@ -15,6 +15,7 @@ pub(crate) use rule::{Hex, Labels};
 
 use crate::{
     Conversation, Identity, Options, Value,
+    command::Route,
     modbus::{Adu, Table},
 };
 use serde::Deserialize;
@@ -197,6 +198,14 @@ impl Profile {
         &self.command
     }
 
+    /// The commands that can reach a device by `route`.
+    pub fn commands_on(&self, route: Route) -> impl Iterator<Item = &Command> {
+        self.command.iter().filter(move |command| match route {
+            Route::Mbus(_) => !command.is_modbus() || self.has_tunnel(),
+            Route::Modbus(..) => command.is_modbus(),
+        })
+    }
+
     pub fn command(&self, id: &str) -> Option<&Command> {
         self.command.iter().find(|command| command.id == id)
     }
@@ -225,7 +234,7 @@ impl Profile {
     }
 
     /// Whether its Modbus commands also travel inside M-Bus frames.
-    pub fn has_tunnel(&self) -> bool {
+    pub(crate) fn has_tunnel(&self) -> bool {
         self.detect.iter().any(|detect| detect.tunnel)
     }
 

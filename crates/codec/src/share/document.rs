@@ -85,6 +85,18 @@ pub fn document(entries: &[Entry], view: &View) -> String {
     text
 }
 
+/// The note and options in one of our own files; the defaults for any other text.
+pub fn view_of(text: &str) -> View {
+    let reopened = crate::export::reopen(text).ok().flatten();
+    let mut parser = Parser::default();
+    let lines = Some(reopened.as_deref().unwrap_or(text))
+        .filter(|text| Parser::recognises(text))
+        .into_iter()
+        .flat_map(|text| text.split(['\n', '\r']));
+    lines.map_while(|line| matches!(parser.line(line), Ok(None)).then_some(())).count();
+    parser.view
+}
+
 pub(crate) enum LineFault {
     Newer(String),
     /// Not a line of this format.

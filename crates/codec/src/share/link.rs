@@ -81,8 +81,8 @@ fn inflated(payload: &str) -> Result<String, String> {
 /// Gives plain hex lines where those read back the same, since people go on to edit them.
 fn opened(document: String) -> Result<Opened, String> {
     let mut reader = Reader::new(document.as_str().into(), None);
-    let entries = reader.step(crate::profile::MOST_BYTES + (64 << 10));
-    let view = reader.view().cloned().unwrap_or_default();
+    let entries = reader.step(64 << 10);
+    let view = super::view_of(&document);
     let line = |entry: &Entry| {
         let mark = entry.mark.map(|mark| if mark == Mark::Sent { "TX " } else { "RX " });
         let time = entry.time.as_ref().map(|time| format!("{time} "));

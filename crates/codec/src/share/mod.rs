@@ -5,6 +5,6 @@ mod link;
 mod outgoing;
 
 pub(crate) use document::{LineFault, Parser, entry_line};
-pub use document::{View, document};
+pub use document::{View, document, view_of};
 pub use link::{Opened, fragment, open};
-pub use outgoing::{Privacy, outgoing};
+pub use outgoing::{Privacy, outgoing, without_keys};

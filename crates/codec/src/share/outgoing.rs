@@ -53,16 +53,17 @@ pub fn outgoing(
         Some(entry)
     });
     let entries = prepared.collect();
-    let mut note = note.to_owned();
-    for key in keys {
-        for spelling in [hex::compact(&key.secret), hex::spaced(&key.secret)] {
-            note = replace_text(&note, &spelling, "[key removed]");
-        }
-    }
+    let mut note = without_keys(note, keys);
     for (id, stand_in) in &stand_ins.0 {
         note = replace_text(&note, &format!("{id:08X}"), &format!("{stand_in:08X}"));
     }
     (entries, note)
+}
+
+/// `text` with each of `keys` struck out.
+pub fn without_keys(text: &str, keys: &[crate::Key]) -> String {
+    let spellings = keys.iter().flat_map(|key| [hex::compact(&key.secret), hex::spaced(&key.secret)]);
+    spellings.fold(text.into(), |text, spelling| replace_text(&text, &spelling, "[key removed]"))
 }
 
 fn replace_text(text: &str, secret: &str, with: &str) -> String {

@@ -1,0 +1,181 @@
+//! The builder: any telegram from a form, shown live as the analyser would show it.
+
+use crate::{
+    app::Screen,
+    console::{self, Session},
+    shelf::Shelf,
+    viewer::{self, Capture},
+    widgets::{
+        Choice, Notice, block, button, card, copy_button, heading, hint, live, nothing, notice, param_fields,
+        row, select,
+    },
+};
+use leptos::prelude::*;
+use meterscope_codec::{
+    Frame,
+    capture::{Mark, split_bytes},
+    command::{self, Draft, Form, Values},
+    hex,
+};
+
+#[derive(Clone, Copy)]
+pub struct Builder {
+    shelf: Shelf,
+    draft: RwSignal<Draft>,
+    capture: Capture,
+}
+
+impl Builder {
+    pub fn new(shelf: Shelf) -> Self {
+        Self { shelf, draft: RwSignal::new(Draft::new("req-ud2")), capture: Capture::new() }
+    }
+
+    pub fn open(self, frame: &Frame) {
+        self.draft.set(Draft::of(frame));
+        Screen::Builder.show();
+    }
+}
+
+fn key_of(profile: Option<&str>, command: &str) -> String {
+    profile.map_or(command.into(), |profile| format!("{profile}/{command}"))
+}
+
+pub fn screen(builder: Builder, session: Session) -> AnyView {
+    let Builder { shelf, draft, capture } = builder;
+    let forms = Memo::new(move |_| command::forms(&shelf.library.get()));
+    let form = Memo::new(move |_| forms.read().iter().find(|form| draft.read().is_for(form)).cloned());
+    let built = Memo::new(move |_| draft.read().build(&shelf.library.get()));
+    Effect::new(move |_| {
+        let mut options = shelf.options();
+        options.profile = draft.with_untracked(|draft| draft.profile.clone());
+        capture.show(split_bytes(&built.get().unwrap_or_default(), Some(Mark::Sent)), options);
+    });
+
+    let chooser = live(move || {
+        let choice = |form: &Form| {
+            Choice::new(&key_of(form.profile.as_deref(), &form.id), &form.title).in_group(&form.group)
+        };
+        let choose = move |key: String| {
+            let mut new = Draft::new(key.rsplit('/').next().unwrap_or_default());
+            new.profile = key.split_once('/').map(|(profile, _)| profile.into());
+            draft.set(new);
+        };
+        let chosen = Memo::new(move |_| draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
+        select(
+            "Command",
+            forms.read().iter().map(choice).collect(),
+            move || chosen.try_get().unwrap_or_default(),
+            choose,
+        )
+    });
+    let fields = live(move || {
+        form.get().map_or_else(nothing, |form| {
+            let params = param_fields(
+                &form.params,
+                move |key| draft.read().values.get(key).map(Into::into),
+                move |key, text| draft.write().values.set(key, text),
+            );
+            block(
+                "stack",
+                vec![
+                    row(params),
+                    if form.record_params.is_empty() {
+                        nothing()
+                    } else {
+                        untrack(|| record_editor(draft, form))
+                    },
+                ],
+            )
+        })
+    });
+    let side = vec![
+        card("", "Build a telegram", vec![row(vec![chooser]), fields]),
+        card("", "Result", vec![output(built), sender(draft, built, session)]),
+        block("card share", vec![viewer::sharing(capture)]),
+    ];
+    block("columns", vec![block("side", side), block("answer", vec![viewer::detail(capture, None)])])
+}
+
+fn record_editor(draft: RwSignal<Draft>, form: Form) -> AnyView {
+    let length = Memo::new(move |_| draft.read().records.len());
+    let record = move |index: usize| {
+        let get = move |key: &str| draft.read().records.get(index)?.get(key).map(Into::into);
+        let set = move |key: &str, text: String| {
+            draft
+                .write()
+                .records
+                .iter_mut()
+                .skip(index)
+                .take(1)
+                .for_each(|values| values.set(key, text.clone()))
+        };
+        let remove =
+            move || draft.update(|draft| _ = draft.records.drain(index..draft.records.len().min(index + 1)));
+        let mut fields = param_fields(&form.record_params, get, set);
+        fields.push(button("Remove").class("link").named(format!("Remove record {}", index + 1)).on(remove));
+        block("record", vec![heading(&format!("Record {}", index + 1)), row(fields)])
+    };
+    block(
+        "stack",
+        vec![
+            live(move || block("stack", (0..length.try_get().unwrap_or(0)).map(&record).collect())),
+            row(vec![
+                button("Add a record")
+                    .on(move || draft.write().records.push(Values::default().with("value", "0"))),
+            ]),
+            hint(
+                "A value is in the unit that its quantity names. A quantity may also be a VIF with its VIFEs in hex.",
+            ),
+        ],
+    )
+}
+
+fn output(built: Memo<Result<Vec<u8>, String>>) -> AnyView {
+    let copy = move |label, write: fn(&[u8]) -> String| {
+        copy_button(label, move || write(&built.get_untracked().unwrap_or_default()))
+    };
+    let as_c = |bytes: &[u8]| {
+        format!("const uint8_t frame[{}] = {{ 0x{} }};", bytes.len(), hex::spaced(bytes).replace(' ', ", 0x"))
+    };
+    live(move || match built.get() {
+        Err(why) => Notice::error(why).view(nothing()),
+        Ok(bytes) => block(
+            "stack",
+            vec![
+                view! { <output class="built" aria-label="Built frame">{hex::spaced(&bytes)}</output> }
+                    .into_any(),
+                row(vec![
+                    copy("Copy as hex", hex::spaced),
+                    copy("Copy as C", as_c),
+                    copy("Copy as Python", |bytes| format!("bytes.fromhex(\"{}\")", hex::spaced(bytes))),
+                ]),
+            ],
+        ),
+    })
+}
+
+fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session: Session) -> AnyView {
+    let has_sent = RwSignal::new(false);
+    let send = move || {
+        has_sent.set(true);
+        console::send_draft(session, &draft.get_untracked());
+    };
+    let state = move || match (has_sent.get(), session.is_ready()) {
+        (true, _) => block(
+            "stack",
+            vec![
+                notice(session.notice),
+                button("See the reply in the console").class("link").on(|| Screen::Console.show()),
+            ],
+        ),
+        (false, true) => hint("A read goes out at once; anything else is shown again first."),
+        (false, false) => hint("To send, connect in the console first."),
+    };
+    block(
+        "stack",
+        vec![
+            row(vec![button("Send…").when(move || session.is_ready() && built.read().is_ok()).on(send)]),
+            live(state),
+        ],
+    )
+}

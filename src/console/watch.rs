@@ -1,0 +1,266 @@
+//! Polling with a live chart, and listening to another master.
+
+use super::{
+    Session,
+    modbus::{TABLES, address_hint, whole},
+    saved::Mode,
+    session::{Job, done},
+};
+use crate::{
+    browser, viewer,
+    widgets::{
+        Choice, Notice, Point, Row, Tone, block, button, cell, chart, heading, hint, input, live, nothing,
+        pick, row, select, table, toggle, view_cell,
+    },
+};
+use leptos::prelude::*;
+use meterscope_bus::{
+    Link,
+    watch::{self, Item, Sample, Source},
+};
+use meterscope_codec::{
+    friendly,
+    modbus::{Order, ValueType},
+};
+use std::time::Duration;
+
+const MOST_ITEMS: usize = 200;
+const CHARTED: usize = 500;
+/// The table of latest values looks this far back.
+const RECENT: usize = 5000;
+
+impl Session {
+    fn poll_job(self, all_meters: bool) -> Result<Job, String> {
+        let preferences = self.preferences.get_untracked();
+        let seconds = whole("Interval", &preferences.interval, 86_400)?.max(1);
+        let source = match (preferences.mode.framing(), self.site.get_untracked()) {
+            (Some(_), _) if preferences.watch_list.is_empty() => {
+                return Err("Add a value to the watch list first.".into());
+            }
+            (Some(framing), _) => Source::Registers(framing, preferences.watch_list),
+            (None, site) if all_meters && site.meters.is_empty() => {
+                return Err("The meter list is empty. Scan first.".into());
+            }
+            (None, site) if all_meters => Source::Meters(
+                site.meters
+                    .iter()
+                    .filter(|meter| !meter.unresolved)
+                    .filter_map(|meter| site.address_of(meter))
+                    .collect(),
+            ),
+            (None, _) => Source::Meters(vec![self.address()?]),
+        };
+        let library = self.shelf.library.get_untracked();
+        let poll = async move |link: &mut Link| {
+            watch::poll(link, &source, &library, Duration::from_secs(seconds), &mut |samples| {
+                self.keep(samples)
+            })
+            .await?;
+            done("Polling has ended.")
+        };
+        Ok(Job::new(poll).resuming())
+    }
+
+    fn keep(self, samples: Vec<Sample>) {
+        let (time, journal) = ((browser::unix_millis() / 1000) as u32, self.journals.get_value().1);
+        self.samples.update(|kept| {
+            for mut sample in samples {
+                sample.time = time;
+                journal.append(sample.clone());
+                kept.push(sample);
+            }
+        });
+    }
+}
+
+pub fn panel(session: Session) -> AnyView {
+    let (all_meters, is_mbus) = (RwSignal::new(false), Memo::new(move |_| session.mode() == Mode::Mbus));
+    let battery =
+        "A battery meter allows only so many readouts a day. Polling one drains it, or locks it for hours.";
+    let sources = live(move || match is_mbus.get() {
+        true => block(
+            "stack",
+            vec![
+                Notice::new(Tone::Warning, battery).view(nothing()),
+                toggle("Poll every meter in the list", all_meters),
+            ],
+        ),
+        false => untrack(|| watch_list(session)),
+    });
+    let interval = input("Interval (s)", "narrow").with(
+        move || session.preferences.with(|preferences| preferences.interval.clone()),
+        move |interval| session.preferences.update(|preferences| preferences.interval = interval),
+    );
+    let ready = move |label| button(label).when(move || session.is_ready());
+    let listen = move || {
+        session.run(
+            Job::new(async |link: &mut Link| link.listen().await.and_then(|()| done("Listening has ended.")))
+                .resuming(),
+        )
+    };
+    let has_samples = Memo::new(move |_| session.samples.with(|samples| samples.iter().len() > 0));
+    block(
+        "stack",
+        vec![
+            sources,
+            row(vec![
+                interval,
+                ready("Start polling")
+                    .class("primary")
+                    .on(move || session.try_run(session.poll_job(all_meters.get_untracked()))),
+                ready("Listen only").on(listen),
+            ]),
+            hint("Listening logs another master's traffic and never transmits."),
+            live(move || if has_samples.get() { untrack(|| polled_values(session)) } else { nothing() }),
+        ],
+    )
+}
+
+fn shown(sample: &Sample) -> String {
+    sample
+        .number()
+        .map(|number| friendly(number, &sample.unit))
+        .map_or_else(|| sample.fault.clone(), |(value, unit)| format!("{value} {unit}"))
+}
+
+fn polled_values(session: Session) -> AnyView {
+    let latest = Memo::new(move |_| {
+        let mut latest: Vec<Sample> = Vec::new();
+        for sample in session.samples.read().iter().rev().take(RECENT) {
+            if let Err(at) = latest.binary_search_by(|known| known.name.cmp(&sample.name)) {
+                latest.insert(at, sample.clone());
+            }
+        }
+        latest
+    });
+    let names = Memo::new(move |_| {
+        latest.with(|latest| latest.iter().map(|sample| sample.name.clone()).collect::<Vec<_>>())
+    });
+    let chosen = RwSignal::new(String::new());
+    let charted = move || {
+        Some(chosen.get())
+            .filter(|name| names.read().contains(name))
+            .or_else(|| names.read().first().cloned())
+            .unwrap_or_default()
+    };
+    let listing = move || {
+        let line = |sample: &Sample| {
+            let time = browser::local_time(sample.time);
+            Row::new(vec![
+                cell("", &sample.name),
+                cell(if sample.value.is_some() { "number strong" } else { "absent" }, shown(sample)),
+                cell("number", time),
+            ])
+        };
+        block(
+            "limited",
+            vec![table(
+                "Polled values",
+                &["Name", ">Latest", ">At"],
+                latest.read().iter().map(line).collect(),
+            )],
+        )
+    };
+    let plot = move || {
+        let (name, samples) = (charted(), session.samples.read());
+        let point = |sample: &Sample| {
+            Some(Point {
+                x: sample.time.into(),
+                y: sample.number()?.approximate(),
+                x_label: browser::local_time(sample.time),
+                y_label: shown(sample),
+            })
+        };
+        let mut points: Vec<Point> = samples
+            .iter()
+            .rev()
+            .filter(|sample| sample.name == name)
+            .filter_map(point)
+            .take(CHARTED)
+            .collect();
+        points.reverse();
+        chart(&name, &points)
+    };
+    let chooser = live(move || {
+        select("Chart", names.get().iter().map(|name| Choice::plain(name)).collect(), charted, move |name| {
+            chosen.set(name)
+        })
+    });
+    let export = viewer::export_csv("Values as CSV", "values.csv", move |locale| {
+        session.samples.with_untracked(|samples| samples.to_csv(locale))
+    });
+    block("stack", vec![live(listing), row(vec![chooser, export]), live(plot)])
+}
+
+fn watch_list(session: Session) -> AnyView {
+    let (item, address) = (RwSignal::new(Item::default()), RwSignal::new("0".to_owned()));
+    let add = move || {
+        let (mut new, listed) = (
+            item.get_untracked(),
+            session.preferences.with_untracked(|preferences| preferences.watch_list.clone()),
+        );
+        (new.server, new.address) =
+            (session.server()?.unit, whole("Register", &address.get_untracked(), 0xFFFF)? as u16);
+        if new.name.trim().is_empty() {
+            new.name = format!("Unit {}, {}", new.server, new.table.number(new.address));
+        }
+        if listed.len() == MOST_ITEMS || listed.iter().any(|other| other.name == new.name) {
+            return Err(format!("The list holds up to {MOST_ITEMS} values, each with a name of its own."));
+        }
+        new.check(&session.shelf.library.get_untracked())?;
+        session.preferences.update(|preferences| preferences.watch_list.push(new));
+        Ok(())
+    };
+    let text = move |label, width, part: fn(&mut Item) -> &mut String| {
+        input(label, width)
+            .with(move || part(&mut item.get()).clone(), move |text| *part(&mut item.write()) = text)
+    };
+    let editor = vec![
+        text("Name", "", |item| &mut item.name),
+        pick("Source", &TABLES, move || item.read().table, move |table| item.write().table = table),
+        input("Register (from 0)", "").bind(address),
+        pick(
+            "Type",
+            &ValueType::ALL.map(|kind| (kind, kind.name())),
+            move || item.read().value_type,
+            move |kind| item.write().value_type = kind,
+        ),
+        pick(
+            "Word order",
+            &Order::ALL.map(|order| (order, order.name())),
+            move || item.read().order,
+            move |order| item.write().order = order,
+        ),
+        text("Multiply by", "narrow", |item| &mut item.scale),
+        text("Shown in", "narrow", |item| &mut item.unit),
+        button("Add to the list").on(move || add().unwrap_or_else(|why: String| session.refuse(why))),
+        live(move || address_hint(item.read().table, &address.get())),
+    ];
+    let items = Memo::new(move |_| session.preferences.with(|preferences| preferences.watch_list.clone()));
+    let line = move |(index, item): (usize, Item)| {
+        let remove = button("Remove").class("link").named(format!("Remove {}", item.name)).on(move || {
+            session.preferences.update(|preferences| {
+                _ = preferences.watch_list.drain(index..preferences.watch_list.len().min(index + 1))
+            });
+        });
+        let scale = if item.scale.is_empty() { String::new() } else { format!(" × {}", item.scale) };
+        let place = format!("unit {}, {}", item.server, item.table.describe(item.address));
+        Row::new(vec![
+            cell("", item.name),
+            cell("", place),
+            cell("", format!("{} {}{scale} {}", item.value_type.name(), item.order.name(), item.unit)),
+            view_cell("", vec![remove]),
+        ])
+    };
+    let listing = move || match items.get() {
+        items if items.is_empty() => {
+            hint("Add the values to poll. Each belongs to the unit above, and has its own word order.")
+        }
+        items => table(
+            "Watch list",
+            &["Name", "Where", "Read as", "Action"],
+            items.into_iter().enumerate().map(line).collect(),
+        ),
+    };
+    block("stack", vec![heading("Watch list"), live(listing), row(editor)])
+}

@@ -1,0 +1,335 @@
+//! The list of frames. Only the rows in view exist, and each is decoded when it is drawn.
+
+use super::Capture;
+use crate::{
+    browser::timer::Slices,
+    widgets::{block, button, count, hint, input, live, nothing, pick, row, span},
+};
+use leptos::{html, prelude::*, task::spawn_local};
+use meterscope_codec::{Conversation, Direction, Protocol, Severity, hex};
+use web_sys::{KeyboardEvent, MouseEvent};
+
+/// As in the style sheet.
+const ROW_HEIGHT: usize = 26;
+const ROWS_DRAWN: usize = 24;
+const ROWS_IN_VIEW: usize = 11;
+/// Browsers lay out nothing much taller, so a longer list scrolls faster than its rows.
+const TALLEST: usize = 8_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Show {
+    All,
+    Requests,
+    Replies,
+    Values,
+    Problems,
+}
+
+/// With `follows`, the list stays at its end as frames arrive.
+pub fn list(
+    capture: Capture,
+    name: &'static str,
+    follows: bool,
+    on_select: impl Fn() + Copy + Send + Sync + 'static,
+) -> AnyView {
+    let rows = Rows {
+        capture,
+        follows,
+        scroller: NodeRef::new(),
+        scrolled: RwSignal::new(0),
+        at_end: StoredValue::new(true),
+        on_select: Callback::new(move |()| on_select()),
+    };
+    block("stack", vec![filters(capture), rows.view(name)])
+}
+
+fn passes(conversation: &Conversation, index: usize, show: Show, wanted: &str) -> Option<bool> {
+    let (thread, entry) = (conversation.thread(index)?, conversation.entries().get(index)?);
+    let is_shown = match show {
+        Show::All => true,
+        Show::Requests => thread.direction == Some(Direction::Request),
+        Show::Replies => thread.direction == Some(Direction::Response),
+        Show::Values => thread.has_values,
+        Show::Problems => {
+            thread.retry
+                || conversation
+                    .frame(index)?
+                    .problems()
+                    .iter()
+                    .any(|problem| problem.severity != Severity::Note)
+        }
+    };
+    if !is_shown
+        || wanted.is_empty()
+        || hex::compact(&entry.bytes).contains(&wanted.replace(' ', "").to_ascii_uppercase())
+    {
+        return Some(is_shown);
+    }
+    let frame = conversation.frame(index)?;
+    let records =
+        frame.records().iter().map(|record| format!("{} {}", record.name(), record.friendly_text()));
+    let readings = frame
+        .readings()
+        .iter()
+        .map(|reading| format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit)));
+    Some(
+        [frame.summary()]
+            .into_iter()
+            .chain(entry.time.clone())
+            .chain(records)
+            .chain(readings)
+            .any(|text| text.to_ascii_lowercase().contains(wanted)),
+    )
+}
+
+fn filters(capture: Capture) -> AnyView {
+    let (show, search, is_searching) =
+        (RwSignal::new(Show::All), RwSignal::new(String::new()), RwSignal::new(false));
+    // The filter that is running, and the next frame that it has to look at.
+    let (run, next) = (StoredValue::new(0_u32), StoredValue::new(0));
+    Effect::new(move |previous: Option<(Show, String)>| {
+        let (filter, length) = ((show.get(), search.get().trim().to_ascii_lowercase()), capture.len());
+        let is_off = filter.0 == Show::All && filter.1.is_empty();
+        let this_run = run.get_value() + 1;
+        run.set_value(this_run);
+        if previous.as_ref() != Some(&filter) || capture.filtered.with_untracked(Option::is_none) && !is_off {
+            next.set_value(0);
+            capture.filtered.set((!is_off).then(Vec::new));
+        }
+        is_searching.set(!is_off);
+        let (show, wanted) = filter.clone();
+        spawn_local(async move {
+            let mut slices = Slices::start();
+            while !is_off && run.try_get_value() == Some(this_run) {
+                let (mut index, mut found) = (next.get_value(), Vec::new());
+                while index < length && !slices.is_over() {
+                    found.extend(
+                        capture
+                            .peek(|conversation| passes(conversation, index, show, &wanted))
+                            .filter(|&passes| passes)
+                            .map(|_| index),
+                    );
+                    index += 1;
+                }
+                next.set_value(index);
+                capture.filtered.update(|filtered| filtered.get_or_insert_default().append(&mut found));
+                if index >= length {
+                    return is_searching.set(false);
+                }
+                slices.next().await;
+            }
+        });
+        filter
+    });
+    let tally = move || {
+        let total = count(capture.len(), "frame");
+        let shown = capture
+            .filtered
+            .with(|filtered| filtered.as_ref().map(|filtered| format!("{} of {total}", filtered.len())));
+        span("tally", format!("{}{}", shown.unwrap_or(total), if is_searching.get() { "…" } else { "" }))
+    };
+    let marks = move || match capture.marked.with(Vec::len) {
+        0 => nothing(),
+        marked => button(&format!("Unmark {marked}")).on(move || capture.marked.set(Vec::new())),
+    };
+    let kinds = [
+        (Show::All, "All frames"),
+        (Show::Requests, "Requests"),
+        (Show::Replies, "Replies"),
+        (Show::Values, "With values"),
+        (Show::Problems, "With problems"),
+    ];
+    row(vec![
+        pick("Show", &kinds, move || show.get(), move |kind| show.set(kind)),
+        input("Search", "").placeholder("text or hex").bind(search),
+        live(marks),
+        live(tally),
+    ])
+}
+
+#[derive(Clone, Copy)]
+struct Rows {
+    capture: Capture,
+    follows: bool,
+    scroller: NodeRef<html::Div>,
+    scrolled: RwSignal<usize>,
+    at_end: StoredValue<bool>,
+    on_select: Callback<()>,
+}
+
+impl Rows {
+    fn len(self) -> usize {
+        self.capture
+            .filtered
+            .with(|filtered| filtered.as_ref().map(Vec::len))
+            .unwrap_or_else(|| self.capture.len())
+    }
+
+    /// The frame in row `position`.
+    fn index_at(self, position: usize) -> Option<usize> {
+        self.capture.filtered.with(|filtered| {
+            filtered.as_ref().map_or(Some(position), |filtered| filtered.get(position).copied())
+        })
+    }
+
+    fn position_of(self, index: usize) -> usize {
+        self.capture.filtered.with(|filtered| {
+            filtered.as_ref().map_or(index, |filtered| filtered.partition_point(|&other| other < index))
+        })
+    }
+
+    /// Pixels of rows for each pixel scrolled.
+    fn speed(self) -> f64 {
+        let in_view = ROWS_IN_VIEW * ROW_HEIGHT;
+        ((self.len() * ROW_HEIGHT).saturating_sub(in_view) as f64 / (TALLEST - in_view) as f64).max(1.0)
+    }
+
+    fn reveal(self, position: usize) {
+        let Some(scroller) = self.scroller.get_untracked() else { return };
+        let (top, shown_from) =
+            (position * ROW_HEIGHT, (self.scrolled.get_untracked() as f64 * self.speed()) as usize);
+        let wanted = shown_from.clamp((top + ROW_HEIGHT).saturating_sub(ROWS_IN_VIEW * ROW_HEIGHT), top);
+        if wanted != shown_from {
+            scroller.scroll_to_with_x_and_y(0.0, wanted as f64 / self.speed());
+        }
+    }
+
+    fn choose(self, position: usize, extends: bool, toggles: bool) {
+        let Some(index) = self.index_at(position) else { return };
+        let anchor =
+            self.capture.selected.get_untracked().map_or(position, |selected| self.position_of(selected));
+        let range = if extends { anchor.min(position)..=anchor.max(position) } else { position..=position };
+        if extends || toggles {
+            let touched: Vec<usize> = range.filter_map(|position| self.index_at(position)).collect();
+            self.capture.marked.update(|marked| {
+                for index in touched {
+                    match marked.binary_search(&index) {
+                        Ok(at) if toggles => _ = marked.remove(at),
+                        Ok(_) => {}
+                        Err(at) => marked.insert(at, index),
+                    }
+                }
+            });
+        }
+        self.capture.select(index);
+        self.on_select.run(());
+        self.reveal(position);
+    }
+
+    fn press(self, event: KeyboardEvent) {
+        let current = self.capture.selected.get_untracked().map(|selected| self.position_of(selected));
+        let position = match event.key().as_str() {
+            "ArrowDown" => current.map_or(0, |current| current + 1),
+            "ArrowUp" => current.unwrap_or(0).saturating_sub(1),
+            "PageDown" => current.unwrap_or(0) + ROWS_IN_VIEW,
+            "PageUp" => current.unwrap_or(0).saturating_sub(ROWS_IN_VIEW),
+            "Home" => 0,
+            "End" => usize::MAX,
+            " " | "Enter" => current.unwrap_or(0),
+            _ => return,
+        };
+        event.prevent_default();
+        self.choose(position.min(self.len().saturating_sub(1)), event.shift_key(), event.key() == " ");
+    }
+
+    fn line(self, position: usize) -> Option<AnyView> {
+        let index = self.index_at(position)?;
+        let frame = self.capture.frame(index)?;
+        let (thread, time) = self.capture.peek(|conversation| {
+            Some((conversation.thread(index)?.clone(), conversation.entries().get(index)?.time.clone()))
+        })?;
+        let (class, flag) = match frame.problems().first().map(|problem| problem.severity) {
+            _ if thread.echo => ("flag", "echo"),
+            _ if frame.protocol() == Protocol::Unknown => ("flag", "no frame"),
+            _ if !frame.is_valid() => ("flag error", "damaged"),
+            _ if thread.retry && thread.unanswered => ("flag warning", "retry, no reply"),
+            _ if thread.retry => ("flag warning", "retry"),
+            _ if thread.unanswered => ("flag warning", "no reply"),
+            Some(Severity::Error) => ("flag error", "error"),
+            Some(Severity::Warning) => ("flag warning", "warning"),
+            _ => ("", ""),
+        };
+        let arrow = match frame.direction() {
+            Some(Direction::Request) => "→",
+            Some(Direction::Response) => "←",
+            None => "·",
+        };
+        let is_marked = self.capture.marked.with(|marked| marked.binary_search(&index).is_ok());
+        let is_selected = self.capture.selected.get() == Some(index);
+        let cells = vec![
+            span("index", format!("{}{}", if is_marked { "✓ " } else { "" }, index + 1)),
+            span("time", time.as_deref().and_then(|time| time.rsplit([' ', 'T']).next()).unwrap_or_default()),
+            span("arrow", arrow),
+            span("summary", frame.summary()),
+            span(class, flag),
+        ];
+        let clicked = move |event: MouseEvent| {
+            self.choose(position, event.shift_key(), event.ctrl_key() || event.meta_key())
+        };
+        let class = if is_marked {
+            "frame marked"
+        } else if thread.echo {
+            "frame faint"
+        } else {
+            "frame"
+        };
+        Some(view! { <div role="option" id=format!("frame-{index}") class=class aria-selected=is_selected.to_string() on:click=clicked>{cells}</div> }.into_any())
+    }
+
+    fn view(self, name: &'static str) -> AnyView {
+        let offset = move || (self.scrolled.get() as f64 * self.speed()) as usize;
+        let first = Memo::new(move |_| {
+            (offset() / ROW_HEIGHT).saturating_sub(4).min(self.len().saturating_sub(ROWS_IN_VIEW + 4))
+        });
+        let drawn = move || first.get()..self.len().min(first.get() + ROWS_DRAWN);
+        let top = move || {
+            format!("{}px", (self.scrolled.get() + first.get() * ROW_HEIGHT).saturating_sub(offset()))
+        };
+        let active = move || {
+            self.capture
+                .selected
+                .get()
+                .filter(|&index| drawn().any(|position| self.index_at(position) == Some(index)))
+                .map(|index| format!("frame-{index}"))
+        };
+        let scrolled = move |event: web_sys::Event| {
+            let scroller: web_sys::Element = event_target(&event);
+            let top = crate::browser::property(&scroller, "scrollTop")
+                .and_then(|top| top.as_f64())
+                .unwrap_or_default() as i32;
+            self.scrolled.set(top.max(0) as usize);
+            self.at_end.set_value(
+                top + scroller.client_height() + 12 * ROW_HEIGHT as i32 >= scroller.scroll_height(),
+            );
+        };
+        Effect::new(move |_| {
+            let (length, is_mounted) = (self.len(), self.scroller.get().is_some());
+            let target =
+                if self.follows { self.at_end.get_value().then(|| length.saturating_sub(1)) } else { None };
+            if let Some(position) = target.filter(|_| is_mounted) {
+                request_animation_frame(move || {
+                    if !self.scrolled.is_disposed() {
+                        untrack(|| self.reveal(position))
+                    }
+                });
+            }
+        });
+        let lines = move || drawn().filter_map(|position| self.line(position)).collect::<Vec<_>>().into_any();
+        let footnote = move || {
+            hint(if self.len() == 0 {
+                "No frame matches."
+            } else {
+                "Shift- or Ctrl-click, or Space, marks frames to share."
+            })
+        };
+        view! {
+            <div class="frames" role="listbox" tabindex="0" aria-label=name aria-activedescendant=active node_ref=self.scroller on:scroll=scrolled on:keydown=move |event| self.press(event)>
+                <div class="extent" style:height=move || format!("{}px", (self.len() * ROW_HEIGHT).min(TALLEST))>
+                    <div class="window" style:top=top>{live(lines)}</div>
+                </div>
+            </div>
+            {live(footnote)}
+        }
+        .into_any()
+    }
+}

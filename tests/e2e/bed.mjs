@@ -1,0 +1,117 @@
+// Starts Chromium on the release build, optionally with a USB serial adapter whose far end is a program.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import assert from 'node:assert/strict';
+import { chromium } from 'playwright-core';
+import { args, executablePath } from '../../scripts/lib/chromium.mjs';
+import { serve } from '../../scripts/lib/serve.mjs';
+import { Page, eventually } from './page.mjs';
+
+export const SIMULATOR = path.join(process.env.CARGO_TARGET_DIR ?? 'target', 'debug/examples/simulate');
+
+export function scratch() {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope-'));
+  process.once('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export function start(t, command, ...parameters) {
+  const child = spawn(command, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+  child.stdin.on('error', () => {});
+  t.after(() => child.kill());
+  return child;
+}
+
+/** A pseudo-terminal at `link`, with its other side on the returned process's input and output. */
+export async function terminal(t, link) {
+  const socat = start(t, 'socat', `pty,raw,echo=0,link=${link}`, 'STDIO');
+  await eventually(() => assert.ok(fs.existsSync(link)));
+  return socat;
+}
+
+export function join(a, b) {
+  a.stdout.pipe(b.stdin);
+  b.stdout.pipe(a.stdin);
+}
+
+/** Lays out what udev would show for one adapter, and the grant that choosing it would have stored. */
+function describeAdapter(root, origin) {
+  const grant = { name: 'Test adapter', vendor_id: 0x0403, product_id: 0x6001, serial_number: 'A1' };
+  const exceptions = { serial_chooser_data: { [`${origin},*`]: { setting: { 'chosen-objects': [grant] } } } };
+  const device = { MAJOR: 188, MINOR: 0, DEVNAME: `${root}/tty`, ID_VENDOR_ID: '0403', ID_MODEL_ID: '6001', ID_MODEL_ENC: 'Test\\x20adapter', ID_SERIAL_SHORT: 'A1' };
+  const tree = {
+    'proc/tty/drivers': 'usbserial /dev/ttyUSB 188 0-511 serial\n',
+    'sys/devices/ttyUSB0/uevent': Object.entries(device).map((pair) => `${pair.join('=')}\n`).join(''),
+    'sys/bus/.keep': '',
+    'profile/Default/Preferences': JSON.stringify({ profile: { content_settings: { exceptions } } }),
+    'sys/devices/ttyUSB0/subsystem': { link: '../../class/tty' },
+    'sys/class/tty/ttyUSB0': { link: '../../devices/ttyUSB0' },
+    'proc/self': { link: '/proc/self' },
+  };
+  for (const [name, content] of Object.entries(tree)) {
+    const file = path.join(root, name);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    if (content.link) fs.symlinkSync(content.link, file);
+    else fs.writeFileSync(file, content);
+  }
+  return { UMOCKDEV_DIR: root, LD_PRELOAD: 'libumockdev-preload.so.0' };
+}
+
+/** Every test also fails on a page error, a CSP violation or a request that leaves the origin. */
+export async function openSite(t, route = '', { serial = false, folder = 'dist', mayCrash = false, before, ...options } = {}) {
+  const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/' })];
+  const wire = serial && (await terminal(t, `${root}/tty`));
+  const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
+  const context = await chromium.launchPersistentContext(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options });
+  await context.grantPermissions(['clipboard-read', 'clipboard-write'], { origin: site.origin });
+  context.setDefaultTimeout(15_000);
+  const faults = [];
+  context.on('request', (request) => request.url().replace('blob:', '').startsWith(site.origin) || faults.push(`request to ${request.url()}`));
+  context.on('weberror', (error) => mayCrash || faults.push(String(error.error())));
+  context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+  t.after(async () => {
+    await context.close();
+    site.close();
+    assert.deepEqual(faults, []);
+  });
+  await before?.(context);
+  const open = async (url) => {
+    const tab = await context.newPage();
+    await tab.goto(url);
+    return new Page(tab);
+  };
+  const sent = [];
+  if (wire) wire.stdout.on('data', (chunk) => sent.push(chunk));
+  return {
+    page: await open(site.url + route),
+    open,
+    context,
+    site,
+    wire,
+    /** Everything that the page has transmitted, in hex. */
+    sent: () => Buffer.concat(sent).toString('hex').toUpperCase(),
+    baudRate: () => Number(execFileSync('stty', ['-F', `${root}/tty`, 'speed'], { encoding: 'utf8' })),
+  };
+}
+
+/** The console, connected over Web Serial to the simulated demo bus. */
+export async function onSimulatedBus(t, protocol, ...parameters) {
+  const bed = await openSite(t, '#/console', { serial: true });
+  join(bed.wire, start(t, SIMULATOR, ...parameters));
+  await bed.page.connect(protocol);
+  return bed;
+}
+
+/** The console, connected over Web Serial to a pymodbus server at unit 7. */
+export async function onPymodbus(t) {
+  const bed = await openSite(t, '#/console', { serial: true });
+  const link = `${scratch()}/tty`;
+  join(bed.wire, await terminal(t, link));
+  await once(start(t, 'python3', 'tests/peers/pymodbus_server.py', link).stdout, 'data');
+  await bed.page.connect('Modbus RTU');
+  await bed.page.type('Unit', '7');
+  return bed;
+}

@@ -1,0 +1,188 @@
+// The console on Chromium's own Web Serial, over a pseudo-terminal.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import test from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { SIMULATOR, join, onPymodbus, onSimulatedBus, openSite, scratch, start, terminal } from './bed.mjs';
+import { ENERGYCAM, eventually } from './page.mjs';
+
+test('a three-telegram meter is read through an adapter that echoes and splits', async (t) => {
+  const { page, sent, open } = await onSimulatedBus(t, 'M-Bus', '--echo');
+  assert.equal(sent(), '');
+  for (const address of ['25073310', '2']) {
+    await page.type('Address', address);
+    await page.press('Read');
+    await page.reports(/11 records in 3 telegrams/);
+    await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 33492 kWh 1 3/);
+  }
+  assert.ok(sent().endsWith('1040024216107B027D16105B025D16107B027D16'));
+  await page.shows(/\d\d:\d\d:\d\d\.\d{3} → REQ_UD2 to 2.* echo/, page.role('listbox', 'Traffic'));
+
+  const rows = page.role('listbox', 'Traffic').getByRole('option');
+  await rows.last().click({ modifiers: ['Control'] });
+  await page.shows(/Heat \(outlet\) · 25073310/);
+  const before = sent();
+  const shared = await open(await page.copied('Copy link'));
+  await shared.tableShows('Records', /^Quantity Value Storage Date 2025-12-31/);
+  assert.equal(sent(), before, 'a link transmitted');
+});
+
+test("a manual's own bytes are read, and silence is explained", async (t) => {
+  const { page, wire } = await openSite(t, '#/console', { serial: true });
+  const replies = { 1040034316: 'E5', '107B037E16': ENERGYCAM };
+  wire.stdout.on('data', (request) => wire.stdin.write(Buffer.from((replies[request.toString('hex').toUpperCase()] ?? request.toString('hex')).replaceAll(' ', ''), 'hex')));
+  await page.connect('M-Bus');
+  await page.type('Address', '3');
+  await page.press('Read');
+  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.type('Address', '4');
+  await page.press('Read');
+  await page.reports(/Only our own request came back/);
+  assert.equal(await page.role('table', 'Records').count(), 0, 'the old reading stays beside the failure');
+});
+
+test('a site is scanned, read, given addresses and exported', async (t) => {
+  const { page } = await onSimulatedBus(t, 'M-Bus', '38400');
+  await page.unfold('Scan options');
+  await page.type('Primary to', '8');
+  await page.press('Scan primary');
+  await page.reports(/address 0 is garbled/);
+  await page.tableShows('Meters', /26041101 1 SIM water.*30100655 6 EMH electricity/);
+  await page.type('Secondary mask', '260411FF');
+  await page.press('Scan secondary');
+  await page.reports(/Found 3 meters/, 90);
+  await page.press('Read all');
+  await page.reports(/\d meters read\./);
+  await page.tableShows('Meters', /26041101 1 SIM water 119\.338 m³.*2604110[23] 0 SIM water 0\.0(09|12) m³/);
+
+  await page.unfold('Set up a meter');
+  await page.press('Give free addresses to all…');
+  await page.confirm(/select ID 2604110[23].*set primary address to \d/);
+  await page.reports(/2 meters got an address/, 60);
+  await page.type('Label of row 1', 'Kitchen');
+  await page.unfold('Export, import and expected meters');
+  await page.upload('Import an expected list', 'expected.csv', 'id\n26041101\n77777777');
+  await page.tableShows('Meters', /77777777 missing/);
+  const csv = await page.download('Site as CSV');
+  assert.match(csv, /26041101,Kitchen,1,/);
+  assert.doesNotMatch(csv, /2604110[23],,0,/);
+});
+
+test('an address and a baud rate are changed only after confirmation', async (t) => {
+  const { page, sent, baudRate } = await onSimulatedBus(t, 'M-Bus', '38400');
+  await page.type('Address', '1');
+  await page.unfold('Set up a meter');
+  await page.type('New address', '2');
+  await page.press('Review and send…');
+  await page.press('Cancel');
+  assert.equal(sent(), '');
+  await page.press('Review and send…');
+  await page.confirm(/set primary address to 2 68 06 06 68 73 01 51 01 7A 02 42 16/);
+  await page.reports(/Not sent\. Address 2 is taken by meter 25073310/);
+  assert.ok(!sent().includes('51017A'));
+
+  await page.type('New address', '9');
+  await page.press('Review and send…');
+  await page.confirm(/set primary address to 9/);
+  await page.reports(/now has address 9/);
+  await page.choose('Change', 'Set baud rate');
+  await page.choose('New baud rate', '9600');
+  await page.press('Review and send…');
+  await page.confirm(/SND_UD to 9: set baud rate to 9600/);
+  await page.reports(/answers at 9600 baud/);
+  assert.deepEqual([baudRate(), await page.role('combobox', 'Baud rate').inputValue()], [9600, '9600']);
+
+  await page.type('Address', '255');
+  await page.press('Review and send…');
+  await page.confirm(/This is a broadcast/, { grave: true });
+  await page.reports(/nothing confirms it/);
+});
+
+test('Stop ends a scan, and listening sends nothing', async (t) => {
+  const { page, sent, wire } = await openSite(t, '#/console', { serial: true });
+  await page.connect('M-Bus');
+  await page.press('Scan primary');
+  await page.shows(/Address [3-9] at 2400 baud, about \d+ (s|min) left/);
+  await page.press('Stop');
+  await page.reports(/Stopped/);
+  const before = sent();
+  await page.unfold('Watch and listen');
+  await page.press('Listen only');
+  await page.shows(/Listening; nothing is sent/);
+  wire.stdin.write(Buffer.from(ENERGYCAM.replaceAll(' ', ''), 'hex'));
+  await page.shows(/RSP_UD from 3/, page.role('listbox', 'Traffic'));
+  await page.press('Disconnect');
+  await page.connect('M-Bus');
+  assert.equal(sent(), before);
+});
+
+test('a scan keeps its pace when the page’s own timers do not fire', async (t) => {
+  const { page, sent } = await openSite(t, '#/console', { serial: true });
+  await page.connect('M-Bus');
+  await page.tab.evaluate(() => (globalThis.setTimeout = () => 0));
+  await page.press('Scan primary');
+  await eventually(() => assert.ok(sent().includes('1040054516')));
+});
+
+test('registers of a pymodbus server are read, written and polled across a reload', async (t) => {
+  const { page, sent } = await onPymodbus(t);
+  await page.type('Wire address', '10');
+  await page.type('Quantity', '2');
+  await page.press('Read');
+  await page.tableShows('Registers', /10 \(0x000A\) 40011 1010 .* 40012 1011/);
+  await page.type('Wire address', '60');
+  await page.press('Read');
+  await page.reports(/exception 02, illegal data address/);
+
+  await page.unfold('Write, and other requests');
+  await page.type('Wire address (from 0)', '3');
+  await page.type('Values (decimal, or 0x for hex)', '4242');
+  await page.press('Review and send…');
+  await page.confirm(/write single register, 1 at 3 \(0x0003, number 40004\): 4242/);
+  await page.reports(/Written and read back: 4242/);
+
+  await page.unfold('Watch and listen');
+  for (const [field, text] of [['Name', 'Level'], ['Register (from 0)', '3'], ['Multiply by', '0.01'], ['Shown in', 'm'], ['Interval (s)', '1']]) await page.type(field, text);
+  await page.press('Add to the list');
+  await page.press('Start polling');
+  await page.tableShows('Polled values', /Level 42\.42 m/);
+  await page.tab.getByRole('img', { name: /^Level: from/ }).waitFor();
+  await sleep(1300);
+
+  await page.tab.reload();
+  const before = sent();
+  await page.unfold('Watch and listen');
+  await page.tableShows('Watch list', /Level unit 7, 3 /);
+  await page.tableShows('Polled values', /Level 42\.42 m/);
+  await page.shows(/From unit 7/, page.role('listbox', 'Traffic'));
+  assert.ok((await page.download('Values as CSV')).match(/Level,42\.42,m/g).length >= 3);
+  assert.equal(sent(), before, 'polling went on unasked');
+
+  await page.unfold('Saved data');
+  await page.press('Clear everything…');
+  await page.press('Yes, clear it all');
+  await sleep(300);
+  await page.tab.reload();
+  await page.shows(/Every frame sent or received appears here/);
+});
+
+test('the builder sends through the console', async (t) => {
+  const { page, sent } = await onSimulatedBus(t, 'M-Bus', '38400');
+  await page.role('link', 'Builder').click();
+  await page.choose('Command', 'Raw hex');
+  await page.type('Bytes (hex)', '73 01 50 10');
+  await page.choose('Add', 'M-Bus frame');
+  await page.press('Send…');
+  await page.confirm(/application reset, subcode 10/, { grave: true });
+  await page.shows(/acknowledged the write/);
+  assert.ok(sent().includes('6804046873015010D416'));
+});
+
+test('pyMeterBus reads our simulated meters', async (t) => {
+  const link = `${scratch()}/tty`;
+  join(await terminal(t, link), start(t, SIMULATOR, '9600'));
+  const meters = JSON.parse((await promisify(execFile)('python3', ['tests/peers/pymeterbus_master.py', link])).stdout);
+  const first = ({ manufacturer, values }) => `${manufacturer} ${Number(Number(values[0]).toPrecision(9))}`;
+  assert.deepEqual(Object.values(meters).map(first), ['SIM 119.338', 'SIM 42000000', 'ECS 0', 'IME 15643210', 'EMH 15643210', 'SIM 0.009']);
+});

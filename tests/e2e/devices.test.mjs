@@ -1,0 +1,92 @@
+// Each documented device, simulated behind Chromium's own Web Serial.
+import assert from 'node:assert/strict';
+import test from 'node:test';
+import { crc32 } from 'node:zlib';
+import { onSimulatedBus } from './bed.mjs';
+
+async function device(t, name, address, protocol = 'M-Bus') {
+  const bed = await onSimulatedBus(t, protocol, '1000000');
+  const { page } = bed;
+  await page.type(protocol === 'M-Bus' ? 'Address' : 'Unit', address);
+  await page.unfold('Device commands');
+  await page.choose('Device', name);
+  await page.press('Read everything');
+  await page.reports(/Everything was read/, 90);
+  return bed;
+}
+
+function firmwareImage(length, build) {
+  const image = Buffer.alloc(length).map((_, at) => (at * 31) >> 3);
+  [0x100, 0x8000, length, build, 0xfa51beaf, 0, 1, 0, 0].forEach((word, index) => image.writeUInt32LE(word, 4 + 4 * index));
+  image.writeUInt32LE(crc32(image.subarray(4)));
+  return image;
+}
+
+test('Conto D4', async (t) => {
+  const { page } = await device(t, 'IME Conto D4', '5');
+  await page.tableShows('Phases', /Voltage 230\.1 V 230\.2 V 230\.3 V Voltage to the next phase 398\.5 V/);
+  await page.tableShows('Readings', /Partial reactive energy 123\.4 kvarh/);
+  await page.choose('Command', 'Set secondary address');
+  await page.type('New ID', '11112222');
+  await page.press('Review the command…');
+  await page.confirm(/Set secondary address: 11112222/);
+  await page.reports(/now has ID 11112222/);
+});
+
+test('DHZ', async (t) => {
+  const { page } = await device(t, 'NZR/EMH DHZ', '6');
+  await page.tableShows('Readings', /Current transformer ratio 10 /);
+  const setRatio = async () => {
+    await page.choose('Command', 'Set current transformer ratio');
+    await page.type('Ratio', '40');
+    await page.press('Review the command…');
+    await page.confirm(/scales what the meter bills/, { grave: true });
+  };
+  await setRatio();
+  await page.reports(/sealed meter ignores a new ratio outside edit/);
+  await page.choose('Command', 'Enter edit mode');
+  await page.type('Password word', '0x0AAA');
+  await page.press('Review the command…');
+  await page.confirm(/02 FF 44 AA 0A/);
+  await page.tableShows('Readings', /Operating modes edit mode/);
+  await setRatio();
+  await page.tableShows('Readings', /Current transformer ratio 40/);
+});
+
+test('ECS, by its inline secondary address', async (t) => {
+  const { page } = await device(t, 'Janitza/ECS interface', '14002291');
+  await page.tableShows('Phases', /Active energy import, tariff 1 4161\.604 kWh/);
+  await page.choose('Command', 'Set the parameter set');
+  await page.shows(/184 of 240 bytes/);
+  await page.role('checkbox', 'Active energy export total, tariff 1').check();
+  await page.role('checkbox', 'S2: reactive export instead of active export').check();
+  await page.shows(/192 of 240 bytes/);
+  await page.press('Review the command…');
+  await page.confirm(/73 FD 51 91 22 00 14 FF FF FF FF 06 FD 0B 12 FF 08 0F C7 FF/);
+  await page.reports(/acknowledged/);
+  await page.tableShows('Phases', /Reactive energy export, tariff 1 -36\.600 kvarh/);
+});
+
+for (const [protocol, address] of [['Modbus RTU', '1'], ['M-Bus', '3']]) {
+  test(`EnergyCam over ${protocol}, with a firmware update`, async (t) => {
+    const { page, sent } = await device(t, 'FAST EnergyCam', address, protocol);
+    await page.tableShows('Readings', /DeviceID 4F92F42C109AB502.*AppBuildnumber 11509.*Reading 68966\.1 kWh/);
+    await page.choose('Command', 'Set OCR options');
+    await page.choose('Timer (min)', '5');
+    await page.press('Review the command…');
+    await page.confirm(/06 00 34 41 49/);
+    await page.tableShows('Readings', /Reading timer 5 min/);
+
+    await page.choose('Command', 'Update firmware');
+    const image = firmwareImage(400_000, 12000);
+    await page.upload('Choose a firmware image…', 'broken.bin', image.with(5000, ~image[5000]));
+    await page.reports(/CRC is wrong/);
+    assert.ok(!sent().includes('7FFF'));
+    // At the rate at which the image would really be sent, the console waits less between chunks.
+    await page.choose('Baud rate', '115200');
+    await page.upload('Choose a firmware image…', 'new.bin', image);
+    await page.confirm(/Untested on hardware.*build 12000/, { grave: true });
+    await page.shows(/Sending the image: \d+ of 400 kB/);
+    await page.reports(/restarted with build 12000/, 400);
+  });
+}

@@ -1,0 +1,14 @@
+//! Tests that need a browser: the JavaScript API, the serial adapter on a scripted port, and saved data.
+
+mod api;
+mod saved;
+mod serial;
+
+use wasm_bindgen::prelude::*;
+
+wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);
+
+/// Runs a JavaScript function body.
+fn js(body: &str) -> Result<JsValue, JsValue> {
+    js_sys::Function::new_no_args(body).call0(&JsValue::NULL)
+}

@@ -1,0 +1,17 @@
+use crate::storage::{Journal, Storage};
+use leptos::prelude::*;
+use wasm_bindgen_test::wasm_bindgen_test;
+
+#[wasm_bindgen_test]
+async fn a_journal_keeps_its_latest_items_within_its_bound() {
+    let storage = Storage(RwSignal::new(None));
+    let write: fn(&[u32]) -> String = |items| items.iter().map(|item| format!("{item} ")).collect();
+    let journal = Journal::new(storage, "test/", 1000, write);
+    journal.load(|_| 0).await;
+    journal.clear();
+    (0..5000).for_each(|item| journal.append(item));
+
+    let saved: String = storage.load("test/").await.into_iter().map(|(_, text)| text).collect();
+    assert_eq!(saved, write(&(4000..5000).collect::<Vec<_>>()));
+    assert_eq!(storage.0.get_untracked(), None);
+}
