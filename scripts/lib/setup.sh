@@ -114,13 +114,13 @@ need_build_tools() {
 }
 
 need_browser() {
-  have chromium && have chromedriver || debian_packages chromium chromium-driver fonts-liberation fonts-dejavu-core
+  { have chromium && have chromedriver; } || debian_packages chromium chromium-driver fonts-liberation fonts-dejavu-core
 }
 
 need_test_tools() {
   need_build_tools
   need_browser
-  have socat && have umockdev-run || debian_packages socat umockdev
+  { have socat && have umockdev-run; } || debian_packages socat umockdev
   if ! cargo clippy --version >/dev/null 2>&1 || ! cargo fmt --version >/dev/null 2>&1; then
     say "Adding clippy and rustfmt with rustup"
     rustup component add clippy rustfmt

@@ -35,7 +35,10 @@ impl Session {
             return;
         };
         let reading =
-            readout.telegrams.iter().find_map(Telegram::main_record).map(|record| record.friendly_text());
+            readout.telegrams.iter().find_map(Telegram::main_record).map(|record| match record.tariff {
+                0 => record.friendly_text(),
+                tariff => format!("{}, tariff {tariff}", record.friendly_text()),
+            });
         self.site.update(|site| {
             site.add(Meter::found(first.identity(), first.address(), baud))
                 .into_iter()

@@ -71,7 +71,7 @@ fn meter_row(session: Session, index: usize) -> Row {
                 meter.primary.map(|primary| primary.to_string()).unwrap_or_default().into_any()
             })],
         ),
-        view_cell("", vec![part(kind)]),
+        view_cell("nowrap", vec![part(kind)]),
         view_cell("number strong", vec![part(|_, meter| meter.reading.into_any())]),
         view_cell("", vec![label]),
     ])
@@ -183,7 +183,7 @@ fn scan_map(session: Session) -> AnyView {
             Outcome::Silent => "silent".into(),
             Outcome::EchoOnly => "echo only".into(),
             Outcome::Acknowledged => "E5: acknowledged, a meter is here".into(),
-            Outcome::Garbled(fault) => format!("garbled. {fault}"),
+            Outcome::Garbled(fault) => fault.to_string(),
             _ => "acknowledged, but it sends no data".into(),
         };
         Row::new(vec![

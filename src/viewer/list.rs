@@ -314,6 +314,13 @@ impl Rows {
                 });
             }
         });
+        // A change of layout can reset the position with no scroll event, which would leave the list blank.
+        let resized = window_event_listener(leptos::ev::resize, move |_| {
+            if let Some(scroller) = self.scroller.get_untracked() {
+                scroller.scroll_to_with_x_and_y(0.0, self.scrolled.get_untracked() as f64);
+            }
+        });
+        on_cleanup(move || resized.remove());
         let lines = move || drawn().filter_map(|position| self.line(position)).collect::<Vec<_>>().into_any();
         let footnote = move || {
             hint(if self.len() == 0 {

@@ -216,7 +216,7 @@ pub fn history(readout: &[Frame]) -> AnyView {
         let mut points: Vec<Point> = Vec::new();
         for (storage, date, value) in filled().filter(|(_, date, _)| date.is_some() || !by_date) {
             let (x, x_label) =
-                date.filter(|_| by_date).map_or((storage as f64, format!("storage {storage}")), |date| {
+                date.filter(|_| by_date).map_or((-(storage as f64), format!("storage {storage}")), |date| {
                     (date.to_unix() as f64, date_text(date))
                 });
             let point = Point {

@@ -81,10 +81,12 @@ pub fn disclosure_with(
         view! { <details open=open on:toggle=toggled><summary>{title}</summary>{content}</details> }
             .into_any()
     }
+    // Drawing it again while it stays open would reset its controls.
+    let is_open = Memo::new(move |_| open.get());
     erased(
         open,
         title.into(),
-        live(move || if open.get() { block("stack", vec![content()]) } else { nothing() }),
+        live(move || if is_open.get() { block("stack", vec![content()]) } else { nothing() }),
     )
 }
 

@@ -124,7 +124,8 @@ test('each export holds the reading and opens again; a hidden identity is in non
 test('a link too long for mail says so', async (t) => {
   const { page } = await openSite(t);
   const frames = await page.tab.evaluate(() => Array.from({ length: 600 }, (_, at) => globalThis.meterscope.build({ command: 'write-register', address: at * 97, values: at * 89 })));
-  await page.type('Capture', frames.join('\n'));
+  await page.upload('Open file', 'writes.log', frames.join('\n'));
+  await page.shows(/600 frames/);
   await page.press('Copy link');
   await page.shows(/too long for most mail and chat programs\. Send a capture file/);
 });
@@ -167,14 +168,15 @@ test('a telegram is decrypted, and neither its link nor an export holds the key'
 });
 
 test('keys are kept only on request', async (t) => {
-  const { page } = await openSite(t, `#/analyse?hex=${ENCRYPTED}`);
+  const { page } = await openSite(t);
+  const reopen = () => page.tab.reload().then(() => page.type('Capture', ENCRYPTED));
   await page.type('AES keys', KEY);
-  await page.tab.reload();
+  await reopen();
   await page.shows(/No key/);
   await page.type('AES keys', KEY);
   await page.role('checkbox', 'Keep keys in this browser').check();
   await page.tab.waitForTimeout(300);
-  await page.tab.reload();
+  await reopen();
   await page.tableShows('Records', /12\.345 m³/);
 });
 

@@ -12,11 +12,10 @@ import { Page, eventually } from './page.mjs';
 
 export const SIMULATOR = path.join(process.env.CARGO_TARGET_DIR ?? 'target', 'debug/examples/simulate');
 
-export function scratch() {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope-'));
-  process.once('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+const SCRATCH = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope-'));
+process.once('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
+
+export const scratch = () => fs.mkdtempSync(path.join(SCRATCH, 'test-'));
 
 export function start(t, command, ...parameters) {
   const child = spawn(command, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
@@ -54,7 +53,7 @@ function describeAdapter(root, origin) {
   for (const [name, content] of Object.entries(tree)) {
     const file = path.join(root, name);
     fs.mkdirSync(path.dirname(file), { recursive: true });
-    if (content.link) fs.symlinkSync(content.link, file);
+    if (typeof content === 'object') fs.symlinkSync(content.link, file);
     else fs.writeFileSync(file, content);
   }
   return { UMOCKDEV_DIR: root, LD_PRELOAD: 'libumockdev-preload.so.0' };

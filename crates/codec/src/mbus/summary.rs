@@ -83,14 +83,20 @@ pub(crate) fn main_record(records: &[Record]) -> Option<&Record> {
             && matches!(record.value, Value::Number(_))
     };
     let is_counter = |record: &&Record| matches!(record.unit(), "Wh" | "J" | "cal" | "m³" | "kg" | "HCA");
-    records.iter().filter(is_present).find(is_counter).or_else(|| records.iter().find(is_present))
+    // A total is preferred to the share of one phase, tariff or direction.
+    let narrowness =
+        |record: &&Record| (record.subunit != 0, !record.chain.qualifiers().is_empty(), record.tariff != 0);
+    let counters = records.iter().filter(is_present).filter(is_counter);
+    let first = counters.clone().next();
+    let alike = counters.filter(|record| first.is_some_and(|first| first.unit() == record.unit()));
+    alike.min_by_key(narrowness).or_else(|| records.iter().find(is_present))
 }
 
 fn readings(application: &Application) -> String {
     let records = &application.records;
     let mut parts = Vec::new();
     if let Some(main) = main_record(&records.list).or(records.list.first()) {
-        parts.push(format!("{} {}", main.name(), main.friendly_text()));
+        parts.push(format!("{} {}", main.full_name(), main.friendly_text()));
     }
     if records.list.len() != 1 {
         parts.push(words::count(records.list.len(), "record"));

@@ -1,0 +1,72 @@
+//! How fast frames and captures are decoded.
+
+use crate::HEAP;
+use meterscope_codec::{Conversation, Options, hex, mbus::Telegram};
+use std::{hint::black_box, time::Instant};
+
+/// The quickest of `runs`, in seconds.
+fn best_of(runs: usize, mut work: impl FnMut()) -> f64 {
+    let time = |_| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(time).fold(f64::MAX, f64::min)
+}
+
+pub fn against_m_bus_parser() {
+    let corpus = std::env::var("METERSCOPE_CORPUS")
+        .ok()
+        .and_then(|folder| std::fs::read_to_string(format!("{folder}/wired.jsonl")).ok());
+    let Some(corpus) = corpus else { return println!("Decoding speed: skipped, there is no corpus") };
+    let frame_in =
+        |line| hex::parse(serde_json::from_str::<serde_json::Value>(line).ok()?.get("hex")?.as_str()?).ok();
+    let options = m_bus_parser::DecodeOptions::default();
+    let frames: Vec<Vec<u8>> = corpus
+        .lines()
+        .filter_map(frame_in)
+        .filter(|frame| m_bus_parser::decode_bytes(frame, &options).is_ok())
+        .collect();
+    let microseconds = |decode: &dyn Fn(&[u8])| {
+        best_of(200, || frames.iter().for_each(|frame| decode(black_box(frame)))) * 1e6 / frames.len() as f64
+    };
+    let ours = microseconds(&|frame| drop(black_box(Telegram::decode(frame))));
+    let theirs = microseconds(&|frame| drop(black_box(m_bus_parser::decode_bytes(frame, &options))));
+    println!(
+        "Decoding, {} frames: {ours:.2} µs a frame, m-bus-parser {theirs:.2} µs, {:.1} times as fast",
+        frames.len(),
+        theirs / ours
+    );
+}
+
+pub fn growth() {
+    let reply = "68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16";
+    let noise = |lines: usize| {
+        let mut random = fastrand::Rng::with_seed(1);
+        (0..lines)
+            .map(|_| {
+                hex::spaced(&std::iter::repeat_with(|| random.u8(..)).take(32).collect::<Vec<_>>()) + "\n"
+            })
+            .collect()
+    };
+    let inputs: [(&str, &dyn Fn(usize) -> String); 3] = [
+        ("a log", &|lines| format!("10:15:02 TX 10 7B 03 7E 16\n10:15:03 RX {reply}\n").repeat(lines)),
+        ("noise", &noise),
+        ("one endless line", &|lines| format!("10 7B 03 7E 16 {reply} ").repeat(lines)),
+    ];
+    for (name, make) in inputs {
+        let [(small_time, small_heap), (time, heap)] = [10_000, 100_000].map(|lines| {
+            let text = make(lines);
+            let before = HEAP.current_usage();
+            HEAP.reset_peak_usage();
+            let time = best_of(5, || drop(black_box(Conversation::read(&text, Options::default()))));
+            (time, (HEAP.peak_usage() - before) as f64)
+        });
+        println!(
+            "Ten times the input, {name}: {:.1} times the time, {:.1} times the memory ({time:.2} s, {:.0} MB)",
+            time / small_time,
+            heap / small_heap,
+            heap / 1e6
+        );
+    }
+}

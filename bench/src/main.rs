@@ -1,0 +1,16 @@
+//! Prints the native figures of docs/performance.md.
+
+mod bus;
+mod decoding;
+mod memory;
+
+#[global_allocator]
+static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+
+fn main() {
+    decoding::against_m_bus_parser();
+    decoding::growth();
+    bus::probe_ratios();
+    bus::bus_time();
+    memory::a_day_of_polling();
+}

@@ -1,0 +1,123 @@
+// The figures that need the release build and a browser.
+import fs from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { chromium } from 'playwright-core';
+import { args, executablePath } from './chromium.mjs';
+import { serve } from './serve.mjs';
+
+const REPLY = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16';
+const site = await serve('dist');
+const browser = await chromium.launch({ executablePath, args });
+
+/** @param {number[]} values @param {number} [share] */
+const quantile = (values, share = 0.5) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)] ?? NaN;
+
+/** @template T @param {(page: import('playwright-core').Page) => Promise<T>} measure */
+async function inNewProfile(measure) {
+  const context = await browser.newContext({ viewport: { width: 1366, height: 900 }, permissions: ['clipboard-read', 'clipboard-write'] });
+  return measure(await context.newPage()).finally(() => context.close());
+}
+
+/** Notes in `globalThis.shownAt` when `selector` is first painted. @param {string} selector */
+function watchFor(selector) {
+  const observer = new MutationObserver(() => {
+    if (!document.querySelector(selector)) return;
+    observer.disconnect();
+    requestAnimationFrame(() => setTimeout(() => Reflect.set(globalThis, 'shownAt', performance.now())));
+  });
+  observer.observe(document, { childList: true, subtree: true });
+}
+
+/** @param {import('playwright-core').Page} page @returns {Promise<number>} */
+const shownAt = (page) =>
+  page.evaluate(async () => {
+    while (!Reflect.has(globalThis, 'shownAt')) await new Promise((resolve) => setTimeout(resolve, 50));
+    return Reflect.get(globalThis, 'shownAt');
+  });
+
+function size() {
+  const sizes = fs.readdirSync('dist').map((name) => ({ name, bytes: gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length }));
+  const total = (/** @type {typeof sizes} */ files) => Math.round(files.reduce((sum, file) => sum + file.bytes, 0) / 1000);
+  console.log(`dist/, gzipped: ${total(sizes)} kB, of which ${total(sizes.filter(({ name }) => name.endsWith('.wasm')))} kB WebAssembly`);
+}
+
+async function coldLink() {
+  const link = await inNewProfile(async (page) => {
+    await page.goto(`${site.url}#/analyse?hex=${REPLY}`);
+    await page.getByRole('button', { name: 'Copy link' }).click();
+    await page.getByText('Link copied').waitFor();
+    return page.evaluate(() => navigator.clipboard.readText());
+  });
+  const open = async (/** @type {import('playwright-core').Page} */ page) => {
+    const session = await page.context().newCDPSession(page);
+    await session.send('Network.enable');
+    await session.send('Network.emulateNetworkConditions', { offline: false, latency: 150, downloadThroughput: 200_000, uploadThroughput: 93_750 });
+    await session.send('Emulation.setCPUThrottlingRate', { rate: 4 });
+    await page.addInitScript(watchFor, 'table[aria-label=Records]');
+    await page.goto(link);
+    return shownAt(page);
+  };
+  const times = [];
+  for (let run = 0; run < 5; run++) times.push(await inNewProfile(open));
+  console.log(`Share link, cold, 1.6 Mbit/s, 150 ms, CPU slowed 4 times: readings after ${(quantile(times) / 1000).toFixed(2)} s`);
+}
+
+/** @param {import('playwright-core').Page} page */
+async function keystroke(page) {
+  await page.goto(site.url);
+  const times = await page.evaluate(async () => {
+    const box = /** @type {HTMLTextAreaElement} */ (document.querySelector('textarea'));
+    const frameWith = (/** @type {number} */ first) => {
+      const records = Array.from({ length: 40 }, (_, index) => ({ quantity: '13', value: String(index || first) }));
+      return Reflect.get(globalThis, 'meterscope').build({ command: 'rsp-ud', records });
+    };
+    const times = [];
+    for (let key = 0; key < 110; key++) {
+      box.value = frameWith(key);
+      await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 20)));
+      const start = performance.now();
+      box.dispatchEvent(new Event('input', { bubbles: true }));
+      for (let turn = 0; document.querySelector('.amount')?.textContent !== `${key}.000`; turn++) {
+        if (turn > 10_000) throw new Error('The view was not updated');
+        await null;
+      }
+      for (let turn = 0; turn < 50; turn++) await null;
+      document.body.getBoundingClientRect();
+      times.push(performance.now() - start);
+    }
+    return times.slice(10);
+  });
+  console.log(`Keystroke to laid-out view, 261-byte frame: median ${quantile(times).toFixed(1)} ms, 95th percentile ${quantile(times, 0.95).toFixed(1)} ms`);
+}
+
+/** @param {import('playwright-core').Page} page */
+async function longLog(page) {
+  await page.goto(site.url);
+  await page.evaluate(watchFor, '[role=option]');
+  const result = await page.evaluate(async (reply) => {
+    /** @type {PerformanceEntry[]} */
+    const tasks = [];
+    new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({ type: 'longtask' });
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([`10:15:02.100 TX 10 7B 03 7E 16\n10:15:02.300 RX ${reply}\n`.repeat(50_000)], 'day.log'));
+    const start = performance.now();
+    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+    while (document.querySelector('.tally')?.textContent !== '100000 frames') await new Promise((resolve) => setTimeout(resolve, 50));
+    const [end, shown] = [performance.now(), Reflect.get(globalThis, 'shownAt')];
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    const longest = Math.max(0, ...tasks.filter((task) => task.startTime >= shown).map((task) => task.duration));
+    return { first: shown - start, all: end - start, longest, rows: document.querySelectorAll('[role=option]').length };
+  }, REPLY);
+  const longest = result.longest ? `${result.longest} ms` : 'under 50 ms';
+  console.log(`100,000 frames: first rows after ${result.first.toFixed(0)} ms, all after ${(result.all / 1000).toFixed(1)} s, longest later task ${longest}, ${result.rows} rows in the DOM`);
+}
+
+try {
+  size();
+  await coldLink();
+  await inNewProfile(keystroke);
+  await inNewProfile(longLog);
+} finally {
+  await browser.close();
+  site.close();
+}
