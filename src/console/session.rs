@@ -23,6 +23,9 @@ use meterscope_bus::{
 use meterscope_codec::capture::Entry;
 use std::{pin::Pin, rc::Rc, time::Duration};
 
+/// Drawing the log for each frame would slow a fast bus down.
+const REDRAW_AFTER: Duration = Duration::from_millis(200);
+
 type Running<'a> = Pin<Box<dyn Future<Output = Result<Notice, Fault>> + 'a>>;
 type Journals = (Rc<Journal<Entry>>, Rc<Journal<Sample>>);
 
@@ -92,6 +95,7 @@ pub struct Session {
     pub(super) is_saving: RwSignal<bool>,
     pub(super) is_restored: RwSignal<bool>,
     has_been_opened: StoredValue<bool>,
+    is_redraw_due: StoredValue<bool>,
 }
 
 impl Session {
@@ -125,6 +129,7 @@ impl Session {
             is_saving: RwSignal::default(),
             is_restored: RwSignal::default(),
             has_been_opened: StoredValue::default(),
+            is_redraw_due: StoredValue::default(),
         };
         session.save_on_change();
         session.watch_for_adapters();
@@ -190,6 +195,7 @@ impl Session {
             self.better_timeout.set(link.better_timeout());
             self.link.set_value(Some(link));
             self.progress.set(None);
+            self.log.announce();
             self.is_busy.set(false);
             self.interrupted.set_value((job.resumes && outcome == Err(Fault::Unplugged)).then_some(job));
             self.notice.set(Some(outcome.clone().unwrap_or_else(|fault| {
@@ -217,7 +223,14 @@ impl Session {
         let millis = browser::unix_millis().saturating_sub(age.as_millis() as u64);
         entry.time = Some(format!("{}.{:03}", browser::local_time((millis / 1000) as u32), millis % 1000));
         self.journals.get_value().0.append(entry.clone());
-        self.log.grow(|log| log.push(entry));
+        self.log.push_quietly(entry);
+        if !std::mem::replace(&mut *self.is_redraw_due.write_value(), true) {
+            spawn_local(async move {
+                browser::timer::sleep(REDRAW_AFTER).await;
+                self.is_redraw_due.set_value(false);
+                self.log.announce();
+            });
+        }
         if let Some(dropped) = self
             .log
             .peek(|log| log.len().checked_sub(LOG_LENGTH))

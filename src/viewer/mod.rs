@@ -82,6 +82,15 @@ impl Capture {
         result
     }
 
+    /// Adds a frame that is drawn at the next [`Self::announce`].
+    pub fn push_quietly(self, entry: Entry) {
+        self.conversation.write_value().push(entry);
+    }
+
+    pub fn announce(self) {
+        self.grown.notify();
+    }
+
     /// Redraws the selected frame, which later frames may have explained further.
     pub fn refresh(self) {
         self.replaced.notify();

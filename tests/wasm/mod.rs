@@ -1,4 +1,5 @@
 //! Tests that need a browser: the JavaScript API, the serial adapter on a scripted port, and saved data.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod api;
 mod saved;
