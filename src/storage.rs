@@ -7,7 +7,12 @@ use crate::{
 };
 use js_sys::{Array, Promise};
 use leptos::prelude::*;
-use std::{cell::RefCell, collections::VecDeque, rc::Rc, time::Duration};
+use std::{
+    cell::{Cell, RefCell},
+    collections::VecDeque,
+    rc::Rc,
+    time::Duration,
+};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{IdbDatabase, IdbKeyRange, IdbObjectStore, IdbRequest, IdbTransactionMode};
@@ -140,12 +145,14 @@ pub struct Journal<T> {
     most: usize,
     write: fn(&[T]) -> String,
     pages: RefCell<Pages<T>>,
+    /// It rises with each chunk, also within one millisecond.
+    latest_stamp: Cell<u64>,
 }
 
 impl<T: 'static> Journal<T> {
     pub fn new(storage: Storage, prefix: &'static str, most: usize, write: fn(&[T]) -> String) -> Rc<Self> {
         let pages = RefCell::new(Pages { chunks: VecDeque::new(), open: Vec::new(), is_dirty: false });
-        let journal = Rc::new(Self { storage, prefix, most, write, pages });
+        let journal = Rc::new(Self { storage, prefix, most, write, pages, latest_stamp: Cell::new(0) });
         let rescued = journal.clone();
         crash::on_crash(move || rescued.flush());
         journal
@@ -167,7 +174,8 @@ impl<T: 'static> Journal<T> {
         let mut pages = self.pages.borrow_mut();
         if pages.open.is_empty() {
             // Named by time, so that two tabs do not overwrite each other's chunks.
-            let key = format!("{}{:015}-{:04}", self.prefix, browser::unix_millis(), pages.chunks.len());
+            self.latest_stamp.set(browser::unix_millis().max(self.latest_stamp.get() + 1));
+            let key = format!("{}{:015}-{:04}", self.prefix, self.latest_stamp.get(), pages.chunks.len());
             pages.chunks.push_back((key, 0));
         }
         pages.open.push(item);

@@ -170,6 +170,7 @@ test('a telegram is decrypted, and neither its link nor an export holds the key'
 test('keys are kept only on request', async (t) => {
   const { page } = await openSite(t);
   const reopen = () => page.tab.reload().then(() => page.type('Capture', ENCRYPTED));
+  await reopen();
   await page.type('AES keys', KEY);
   await reopen();
   await page.shows(/No key/);
