@@ -82,6 +82,13 @@ pub fn csv_locale() -> Locale {
     }
 }
 
+/// Scrolls no further than it takes to show `element`.
+pub fn reveal(element: &web_sys::Element) {
+    let options = web_sys::ScrollIntoViewOptions::new();
+    options.set_block(web_sys::ScrollLogicalPosition::Nearest);
+    element.scroll_into_view_with_scroll_into_view_options(&options);
+}
+
 /// Milliseconds since 1970.
 pub fn unix_millis() -> u64 {
     Date::now() as u64

@@ -45,10 +45,8 @@ impl Session {
         name: String,
         settings: meterscope_bus::Settings,
     ) {
-        let link = Link::new(port, settings).observed(
-            move |entry, age| self.record(entry, age),
-            move |progress| self.progress.set(Some(progress)),
-        );
+        let link = Link::new(port, settings)
+            .observed(move |entry, age| self.record(entry, age), move |progress| self.report(progress));
         self.connection.set(Connection::Open { name: name.clone(), is_demo: adapter.is_none() });
         self.wire.set_value(Some(Wire { stop: link.stop_handle(), adapter, name }));
         self.link.set_value(Some(link));

@@ -23,7 +23,7 @@ use meterscope_bus::{
 use meterscope_codec::capture::Entry;
 use std::{pin::Pin, rc::Rc, time::Duration};
 
-/// Drawing the log for each frame would slow a fast bus down.
+/// Drawing the log and the progress for each frame would slow a fast bus down.
 const REDRAW_AFTER: Duration = Duration::from_millis(200);
 
 type Running<'a> = Pin<Box<dyn Future<Output = Result<Notice, Fault>> + 'a>>;
@@ -56,6 +56,15 @@ impl Job {
 
 pub fn done(text: impl Into<String>) -> Result<Notice, Fault> {
     Ok(Notice::new(Tone::Done, text))
+}
+
+/// The button that was pressed may be far below the place where the outcome shows.
+fn reveal_activity() {
+    request_animation_frame(|| {
+        if let Ok(Some(activity)) = document().query_selector(".activity") {
+            browser::reveal(&activity);
+        }
+    });
 }
 
 /// What the right-hand column shows.
@@ -164,6 +173,7 @@ impl Session {
 
     pub(super) fn refuse(self, why: impl Into<String>) {
         self.notice.set(Some(Notice::error(why)));
+        reveal_activity();
     }
 
     /// Runs `job` if the input that it needs could be read.
@@ -180,6 +190,10 @@ impl Session {
             });
         };
         self.is_busy.set(true);
+        // A poll is watched at its chart.
+        if !job.resumes {
+            reveal_activity();
+        }
         self.notice.set(None);
         self.better_timeout.set(None);
         let settings = self.preferences.with_untracked(Preferences::settings);
@@ -219,18 +233,28 @@ impl Session {
         self.showing.set(if profile.is_some() { Showing::Readings } else { Showing::Reply });
     }
 
-    pub(super) fn record(self, mut entry: Entry, age: Duration) {
-        let millis = browser::unix_millis().saturating_sub(age.as_millis() as u64);
-        entry.time = Some(format!("{}.{:03}", browser::local_time((millis / 1000) as u32), millis % 1000));
-        self.journals.get_value().0.append(entry.clone());
-        self.log.push_quietly(entry);
+    fn redraw_soon(self) {
         if !std::mem::replace(&mut *self.is_redraw_due.write_value(), true) {
             spawn_local(async move {
                 browser::timer::sleep(REDRAW_AFTER).await;
                 self.is_redraw_due.set_value(false);
                 self.log.announce();
+                self.progress.notify();
             });
         }
+    }
+
+    pub(super) fn report(self, progress: Progress) {
+        self.progress.update_untracked(|shown| *shown = Some(progress));
+        self.redraw_soon();
+    }
+
+    pub(super) fn record(self, mut entry: Entry, age: Duration) {
+        let millis = browser::unix_millis().saturating_sub(age.as_millis() as u64);
+        entry.time = Some(format!("{}.{:03}", browser::local_time((millis / 1000) as u32), millis % 1000));
+        self.journals.get_value().0.append(entry.clone());
+        self.log.push_quietly(entry);
+        self.redraw_soon();
         if let Some(dropped) = self
             .log
             .peek(|log| log.len().checked_sub(LOG_LENGTH))

@@ -5,7 +5,7 @@ use crate::widgets::{block, heading, live, span};
 use leptos::{html, prelude::*};
 use meterscope_codec::{Field, Role, Source, Span};
 use wasm_bindgen::JsCast;
-use web_sys::{Element, Event, KeyboardEvent, ScrollIntoViewOptions, ScrollLogicalPosition};
+use web_sys::{Element, Event, KeyboardEvent};
 
 /// The index of a source, then of each field on the way down.
 type Path = Vec<usize>;
@@ -26,9 +26,7 @@ pub fn point_at(capture: Capture, path: Path) {
     capture.field.set(path);
     request_animation_frame(|| {
         if let Ok(Some(row)) = document().query_selector(".tree [aria-selected=true]") {
-            let options = ScrollIntoViewOptions::new();
-            options.set_block(ScrollLogicalPosition::Nearest);
-            row.scroll_into_view_with_scroll_into_view_options(&options);
+            crate::browser::reveal(&row);
         }
     });
 }

@@ -6,7 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export const ENERGYCAM = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16';
 
 export async function eventually(check, seconds = 20) {
-  for (const end = Date.now() + seconds * 1000; ; await sleep(50)) {
+  // Looking too often would slow the page down.
+  for (let end = Date.now() + seconds * 1000, pause = 30; ; await sleep(Math.min((pause += 10), 500))) {
     try {
       return await check();
     } catch (error) {
