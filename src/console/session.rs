@@ -105,6 +105,7 @@ pub struct Session {
     pub(super) is_restored: RwSignal<bool>,
     has_been_opened: StoredValue<bool>,
     is_redraw_due: StoredValue<bool>,
+    recorded_at: StoredValue<u64>,
 }
 
 impl Session {
@@ -139,6 +140,7 @@ impl Session {
             is_restored: RwSignal::default(),
             has_been_opened: StoredValue::default(),
             is_redraw_due: StoredValue::default(),
+            recorded_at: StoredValue::default(),
         };
         session.save_on_change();
         session.watch_for_adapters();
@@ -250,7 +252,10 @@ impl Session {
     }
 
     pub(super) fn record(self, mut entry: Entry, age: Duration) {
-        let millis = browser::unix_millis().saturating_sub(age.as_millis() as u64);
+        // An age is an estimate, and must not put a reply before its request.
+        let now = browser::unix_millis();
+        let millis = now.saturating_sub(age.as_millis() as u64).max(self.recorded_at.get_value()).min(now);
+        self.recorded_at.set_value(millis);
         entry.time = Some(format!("{}.{:03}", browser::local_time((millis / 1000) as u32), millis % 1000));
         self.journals.get_value().0.append(entry.clone());
         self.log.push_quietly(entry);

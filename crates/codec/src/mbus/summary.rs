@@ -96,7 +96,9 @@ fn readings(application: &Application) -> String {
     let records = &application.records;
     let mut parts = Vec::new();
     if let Some(main) = main_record(&records.list).or(records.list.first()) {
-        parts.push(format!("{} {}", main.full_name(), main.friendly_text()));
+        let (name, full_name) = (main.name(), main.full_name());
+        let which = full_name.strip_prefix(&format!("{name}, ")).map(|which| format!(" ({which})"));
+        parts.push(format!("{name} {}{}", main.friendly_text(), which.unwrap_or_default()));
     }
     if records.list.len() != 1 {
         parts.push(words::count(records.list.len(), "record"));

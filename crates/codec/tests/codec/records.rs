@@ -159,5 +159,5 @@ fn an_odd_signature_is_not_encryption() {
 fn the_summary_prefers_a_total_to_one_phase() {
     let report = api(&read(&reply("84 10 83 FF 01 E8 03 00 00 84 10 03 B8 0B 00 00")));
     let summary = report["frames"][0]["summary"].as_str().unwrap();
-    assert!(summary.contains("Energy, tariff 1 3.000 kWh"), "{summary}");
+    assert!(summary.contains("Energy 3.000 kWh (tariff 1)"), "{summary}");
 }
