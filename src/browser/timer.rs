@@ -47,8 +47,23 @@ pub fn now() -> Duration {
     )
 }
 
+/// Dropping it cancels it. A stale alarm would wake the task's next wait, and they would pile up.
+struct Alarm(u32);
+
+impl Alarm {
+    fn is_pending(&self) -> bool {
+        WAITING.with_borrow(|waiting| waiting.iter().any(|(id, _)| *id == self.0))
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        WAITING.with_borrow_mut(|waiting| waiting.retain(|(id, _)| *id != self.0));
+    }
+}
+
 /// The page's timer stands in where the worker does not load.
-fn wake_after(delay: Duration, waker: &Waker) {
+fn wake_after(delay: Duration, waker: &Waker) -> Alarm {
     let id = NEXT_ID.replace(NEXT_ID.get().wrapping_add(1));
     let millis = delay.as_micros().div_ceil(1000) as u32;
     WAITING.with_borrow_mut(|waiting| waiting.push((id, waker.clone())));
@@ -56,15 +71,19 @@ fn wake_after(delay: Duration, waker: &Waker) {
         worker.as_ref().map(|worker| worker.post_message(&Array::of2(&id.into(), &millis.into())))
     });
     set_timeout(move || ring(id), Duration::from_millis(millis.into()));
+    Alarm(id)
 }
 
 /// Waits until `is_ready`, which may keep the waker, or until `deadline`.
 pub async fn until(deadline: Duration, mut is_ready: impl FnMut(&Waker) -> bool) {
+    let mut alarm = None;
     poll_fn(|context| {
         if is_ready(context.waker()) || now() >= deadline {
             return Poll::Ready(());
         }
-        wake_after(deadline.saturating_sub(now()), context.waker());
+        if !alarm.as_ref().is_some_and(Alarm::is_pending) {
+            alarm = Some(wake_after(deadline.saturating_sub(now()), context.waker()));
+        }
         Poll::Pending
     })
     .await;
@@ -76,13 +95,10 @@ pub async fn sleep(length: Duration) {
 
 /// Lets the browser paint and take input.
 pub async fn breathe() {
-    let mut has_waited = false;
+    let mut alarm = None;
     poll_fn(|context| {
-        if std::mem::replace(&mut has_waited, true) {
-            return Poll::Ready(());
-        }
-        wake_after(Duration::ZERO, context.waker());
-        Poll::Pending
+        let alarm = alarm.get_or_insert_with(|| wake_after(Duration::ZERO, context.waker()));
+        if alarm.is_pending() { Poll::Pending } else { Poll::Ready(()) }
     })
     .await;
 }

@@ -4,6 +4,7 @@
 mod api;
 mod saved;
 mod serial;
+mod timer;
 
 use wasm_bindgen::prelude::*;
 
