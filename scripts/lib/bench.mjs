@@ -82,12 +82,14 @@ async function keystroke(page) {
         await null;
       }
       for (let turn = 0; turn < 50; turn++) await null;
+      const updated = performance.now();
       document.body.getBoundingClientRect();
-      times.push(performance.now() - start);
+      times.push({ all: performance.now() - start, layout: performance.now() - updated });
     }
     return times.slice(10);
   });
-  console.log(`Keystroke to laid-out view, 261-byte frame: median ${quantile(times).toFixed(1)} ms, 95th percentile ${quantile(times, 0.95).toFixed(1)} ms`);
+  const [all, layout] = [times.map((time) => time.all), times.map((time) => time.layout)];
+  console.log(`Keystroke to laid-out view, 261-byte frame: median ${quantile(all).toFixed(1)} ms (${quantile(layout).toFixed(1)} ms layout), 95th percentile ${quantile(all, 0.95).toFixed(1)} ms`);
 }
 
 /** @param {import('playwright-core').Page} page */
