@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { args, executablePath } from '../../scripts/lib/chromium.mjs';
 import { serve } from '../../scripts/lib/serve.mjs';
@@ -59,12 +60,23 @@ function describeAdapter(root, origin) {
   return { UMOCKDEV_DIR: root, LD_PRELOAD: 'libumockdev-preload.so.0' };
 }
 
+/** On a busy machine Chromium can hang before its first tab, where Playwright has no timeout. */
+async function launch(profile, options) {
+  for (let attempt = 0; attempt < 3; attempt++) {
+    const context = await chromium.launchPersistentContext(profile, options);
+    const opened = context.newPage().then((tab) => tab.close()).then(() => true, () => false);
+    if (await Promise.race([opened, sleep(40_000, false, { ref: false })])) return context;
+    await context.close();
+  }
+  throw new Error('Chromium does not open a tab');
+}
+
 /** Every test also fails on a page error, a CSP violation or a request that leaves the origin. */
 export async function openSite(t, route = '', { serial = false, folder = 'dist', mayCrash = false, before, ...options } = {}) {
   const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/' })];
   const wire = serial && (await terminal(t, `${root}/tty`));
   const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
-  const context = await chromium.launchPersistentContext(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options });
+  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options });
   await context.grantPermissions(['clipboard-read', 'clipboard-write'], { origin: site.origin });
   context.setDefaultTimeout(15_000);
   const faults = [];
