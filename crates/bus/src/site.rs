@@ -166,15 +166,12 @@ impl Site {
     }
 
     pub fn from_json(text: &str) -> Result<Self, String> {
-        match serde_json::from_str::<Self>(text) {
+        match meterscope_codec::from_json::<Self>(text) {
             Ok(site) if site.format > FORMAT => {
                 Err(format!("This meter list has format {}, from a newer Meterscope.", site.format))
             }
             Ok(site) => Ok(site),
-            Err(error) => Err(format!(
-                "This is no meter list that Meterscope wrote: it breaks off near line {}.",
-                error.line()
-            )),
+            Err(error) => Err(format!("This is no meter list that Meterscope wrote: {error}.")),
         }
     }
 
@@ -254,7 +251,7 @@ fn listed_in_csv(text: &str) -> (Vec<Meter>, Vec<String>) {
     let rows = csv::rows(text);
     let column = |names: &[&str]| {
         let is_named = |cell: &String, name: &str| {
-            cell.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == name)
+            cell.to_ascii_lowercase().replace('Ä', "ä").split(|c: char| !c.is_alphanumeric()).any(|word| word == name)
         };
         names.iter().find_map(|name| {
             rows.iter()

@@ -35,6 +35,7 @@ mod problem;
 pub mod profile;
 pub mod share;
 mod span;
+mod tree;
 mod units;
 mod wmbus;
 mod words;
@@ -48,4 +49,7 @@ pub use keys::Key;
 pub use mbus::{Identity, Record, Value};
 pub use problem::{Problem, Severity};
 pub use span::Span;
+/// For the bus crate and the page alone; it may change in any release.
+#[doc(hidden)]
+pub use tree::from_json;
 pub use units::friendly;

@@ -65,7 +65,7 @@ fn mentions_key(text: &str) -> bool {
     let mut words = text
         .split(|character: char| !character.is_alphabetic())
         .filter(|word| word.len() <= 24)
-        .map(str::to_lowercase);
+        .map(|word| word.to_ascii_lowercase().replace('Ü', "ü"));
     words.any(|word| {
         word.ends_with("key")
             || word.ends_with("schlüssel")

@@ -6,6 +6,7 @@ use crate::{
     hex,
     mbus::Function,
     share::View,
+    tree,
 };
 use serde::{Deserialize, Serialize};
 
@@ -207,16 +208,15 @@ struct SavedFrame {
     cut: bool,
 }
 
+/// The bulk of an export, which is decoded afresh from the bytes.
+const DERIVED: [&str; 6] = ["fields", "records", "readings", "problems", "meter", "plain"];
+
 pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
-    let saved = match serde_json::from_str::<Saved>(text) {
+    let saved = match tree::parse_json(text, &DERIVED).and_then(|tree| Saved::deserialize(&tree)) {
         Ok(Saved { format: Some(newer @ 2..), .. }) => return Err(super::newer(newer)),
         Ok(saved) => saved,
         Err(error) if text.starts_with("{\"format\":") => {
-            return Err(format!(
-                "This JSON export is cut off or damaged near line {}, column {}.",
-                error.line(),
-                error.column()
-            ));
+            return Err(format!("This JSON export is cut off or damaged: {error}."));
         }
         Err(_) => return Ok(None),
     };

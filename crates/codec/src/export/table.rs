@@ -115,7 +115,7 @@ pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
         let in_row = |message| format!("Row {number} of this CSV export: {message}");
         let entry = Entry::new(
             hex::parse(digits).map_err(in_row)?,
-            cell(protocol).unwrap_or("unknown").to_lowercase().parse().map_err(in_row)?,
+            cell(protocol).unwrap_or("unknown").to_ascii_lowercase().parse().map_err(in_row)?,
         );
         entries.push(Entry { mark: cell(mark).and_then(mark_of), time: cell(time).map(Into::into), ..entry });
     }

@@ -88,14 +88,16 @@ pub(crate) fn quantities() -> Vec<String> {
 impl RecordDraft {
     pub fn encode(&self) -> Result<Vec<u8>, String> {
         let wanted = self.quantity.trim();
-        let mut choices: Vec<_> =
-            table().filter(|(_, quantity)| label(*quantity).eq_ignore_ascii_case(wanted)).collect();
+        // The step that the value is written in comes first, so 22.50 keeps its two decimals.
+        let written = self.value.parse::<Decimal>().map_or(0, Decimal::exponent);
+        let rank = |quantity: &Quantity| (quantity.factor, (quantity.exponent - written).abs());
+        let mut choices: Vec<(Vec<u8>, Quantity)> = Vec::new();
+        for choice in table().filter(|(_, quantity)| label(*quantity).eq_ignore_ascii_case(wanted)) {
+            choices.insert(choices.partition_point(|(_, other)| rank(other) <= rank(&choice.1)), choice);
+        }
         if choices.is_empty() {
             choices.push(explicit_chain(wanted)?);
         }
-        // The step that the value is written in comes first, so 22.50 keeps its two decimals.
-        let written = self.value.parse::<Decimal>().map_or(0, Decimal::exponent);
-        choices.sort_by_key(|(_, quantity)| (quantity.factor, (quantity.exponent - written).abs()));
         let mut first_failure = None;
         for (chain, quantity) in choices {
             match self.data(quantity) {

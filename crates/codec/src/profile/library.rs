@@ -16,7 +16,10 @@ const BUILT_IN: [&str; 4] = [
 ];
 
 static PARSED: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| {
-    BUILT_IN.into_iter().filter_map(|source| Profile::parse_untested(source).ok().map(Arc::new)).collect()
+    BUILT_IN
+        .into_iter()
+        .filter_map(|source| Some(Arc::new(Profile::parse_untested(source).ok()?.0)))
+        .collect()
 });
 
 /// The default holds the built-in profiles.

@@ -17,10 +17,9 @@ use crate::{
     Conversation, Identity, Options, Value,
     command::Route,
     modbus::{Adu, Table},
+    tree::{self, Node, Pairs},
 };
 use serde::Deserialize;
-use std::collections::BTreeMap;
-use toml::Spanned;
 
 const FORMAT: u32 = 1;
 /// The largest profile, in bytes.
@@ -56,8 +55,8 @@ struct Detect {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Test {
-    capture: Spanned<String>,
-    readings: BTreeMap<String, String>,
+    capture: String,
+    readings: Pairs,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -71,7 +70,7 @@ pub struct Profile {
     /// The device powers down when idle, and misses the frame that wakes it.
     sleeps: bool,
     pub(crate) unfinished_vif: Hex,
-    phases: BTreeMap<String, String>,
+    phases: Pairs,
     detect: Vec<Detect>,
     status: Vec<Rule>,
     record: Vec<Rule>,
@@ -102,16 +101,16 @@ impl Mistake {
 impl Profile {
     /// Reads and checks a profile, and runs its own test telegrams.
     pub fn parse(source: &str) -> Result<Self, Mistake> {
-        let profile = Self::parse_untested(source)?;
+        let (profile, tree) = Self::parse_untested(source)?;
         let options = Options {
             profile: Some(profile.id.clone()),
             library: Library::default().with(profile.clone()),
             ..Options::default()
         };
-        for test in &profile.test {
-            let conversation = Conversation::read(test.capture.get_ref(), options.clone());
+        for (index, test) in profile.test.iter().enumerate() {
+            let conversation = Conversation::read(&test.capture, options.clone());
             let readings: Vec<Reading> = conversation.frames().flat_map(|frame| frame.readings).collect();
-            for (name, expected) in &test.readings {
+            for (name, expected) in &test.readings.0 {
                 let found = readings
                     .iter()
                     .rfind(|reading| reading.name == *name)
@@ -120,14 +119,15 @@ impl Profile {
                     let found = found.map_or("no such reading".into(), |found| format!("“{found}”"));
                     let message =
                         format!("this test expects “{expected}” for “{name}”, but its capture gives {found}");
-                    return Err(Mistake::at(source, test.capture.span().start, message));
+                    let capture = tree.get("test").and_then(|tests| tests.item(index)?.get("capture"));
+                    return Err(Mistake::at(source, capture.map_or(0, |capture| capture.at), message));
                 }
             }
         }
         Ok(profile)
     }
 
-    fn parse_untested(source: &str) -> Result<Self, Mistake> {
+    fn parse_untested(source: &str) -> Result<(Self, Node), Mistake> {
         if source.len() > MOST_BYTES {
             return Err(Mistake::at(source, 0, "a profile may be up to 256 KiB"));
         }
@@ -141,11 +141,12 @@ impl Profile {
             );
             return Err(Mistake::at(source, source.find("format").unwrap_or(0), message));
         }
-        let profile: Self = toml::from_str(source).map_err(|error| {
-            Mistake::at(source, error.span().map_or(0, |span| span.start), error.message())
-        })?;
+        let (mut profile, tree) = tree::parse_toml(source)
+            .and_then(|tree| Ok((Self::deserialize(&tree)?, tree)))
+            .map_err(|misfit| Mistake::at(source, misfit.at(), misfit.to_string()))?;
         profile.check(source)?;
-        Ok(Self { source: source.into(), ..profile })
+        profile.source = source.into();
+        Ok((profile, tree))
     }
 
     fn check(&self, source: &str) -> Result<(), Mistake> {
@@ -164,7 +165,7 @@ impl Profile {
         for code in self.detect.iter().filter_map(|detect| detect.manufacturer.as_ref()) {
             crate::mbus::manufacturer_code(code).map_err(|message| near(code, message))?;
         }
-        for suffix in self.phases.keys() {
+        for (suffix, _) in &self.phases.0 {
             crate::hex::parse(suffix).map_err(|message| near(suffix, message))?;
         }
         let records = self.record.iter().map(|rule| (rule, rule.check_record()));

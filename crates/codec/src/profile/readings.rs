@@ -153,6 +153,7 @@ impl Profile {
             return fits_without(&[]).then_some("");
         }
         self.phases
+            .0
             .iter()
             .find(|(suffix, _)| fits_without(&hex::parse(suffix).unwrap_or_default()))
             .map(|(_, phase)| phase.as_str())

@@ -3,9 +3,9 @@
 use crate::{
     Decimal, hex,
     modbus::{Order, Table, ValueType},
+    tree::Pairs,
 };
 use serde::Deserialize;
-use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
@@ -21,15 +21,15 @@ impl TryFrom<String> for Hex {
 
 /// Texts by number, in rising order.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(try_from = "BTreeMap<String, String>")]
+#[serde(try_from = "Pairs")]
 pub(crate) struct Labels(pub Vec<(u64, String)>);
 
-impl TryFrom<BTreeMap<String, String>> for Labels {
+impl TryFrom<Pairs> for Labels {
     type Error = String;
 
-    fn try_from(table: BTreeMap<String, String>) -> Result<Self, String> {
+    fn try_from(table: Pairs) -> Result<Self, String> {
         let mut labels: Vec<(u64, String)> = Vec::new();
-        for (key, label) in table {
+        for (key, label) in table.0 {
             let number = crate::command::whole_number(&key)
                 .ok_or_else(|| format!("the key “{key}” is not a whole number"))?;
             labels.insert(labels.partition_point(|(other, _)| *other < number), (number, label));
