@@ -6,9 +6,9 @@ use crate::{
     builder::{self, Builder},
     console::{self, Session},
     shelf::Shelf,
-    widgets::{live, notice},
+    widgets::{Html, block, element, live, notice},
 };
-use leptos::{ev, prelude::*};
+use leptos::prelude::*;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Screen {
@@ -38,7 +38,7 @@ impl Screen {
     }
 }
 
-pub fn app() -> AnyView {
+pub fn app() -> Html {
     let shelf = Shelf::new();
     let (analyser, session, builder) = (Analyser::new(shelf), Session::new(shelf), Builder::new(shelf));
     api::install(move || shelf.library.get_untracked());
@@ -46,37 +46,44 @@ pub fn app() -> AnyView {
     let route = RwSignal::new(Screen::Analyser);
     let follow_address = move || {
         let fragment = browser::fragment();
-        route.set(Screen::of(&fragment));
+        let screen = Screen::of(&fragment);
+        if route.get_untracked() != screen {
+            route.set(screen);
+        }
         analyser.open_link(&fragment);
     };
     follow_address();
-    window_event_listener(ev::hashchange, move |_| follow_address());
+    window_event_listener_untyped("hashchange", move |_| follow_address());
     analyser.accept_dropped_files();
-    let screen = Memo::new(move |_| route.get());
 
-    let links = move || {
-        let link = |(target, route, name): (Screen, &'static str, &'static str)| {
-            view! { <a href=route aria-current=(screen.get() == target).then_some("page")>{name}</a> }
+    let links = live(move || {
+        let link = |&(screen, address, name): &(Screen, &str, &str)| {
+            element("a", "")
+                .attribute("href", address)
+                .attribute_if(route.get() == screen, "aria-current", "page")
+                .text(name)
         };
-        Screen::ALL.map(link).into_iter().collect_view().into_any()
-    };
-    let content = move || match screen.get() {
+        element("nav", "").attribute("aria-label", "Screens").children(Screen::ALL.iter().map(link).collect())
+    });
+    let content = live(move || match route.get() {
         Screen::Analyser => untrack(|| analyser::screen(analyser, builder)),
         Screen::Console => untrack(|| console::screen(session, builder)),
         Screen::Builder => untrack(|| builder::screen(builder, session)),
-    };
-    view! {
-        <header class="masthead">
-            <h1>"Meterscope"</h1>
-            <nav aria-label="Screens">{live(links)}</nav>
-            {console::badge(session)}
-        </header>
-        <main>{notice(shelf.notice)} {live(content)}</main>
-        <footer>
-            "Meterscope " {env!("CARGO_PKG_VERSION")}
-            " · Runs in this browser alone; nothing is uploaded · Not yet tested on real hardware"
-        </footer>
-        {console::confirmation_dialog(session)}
-    }
-    .into_any()
+    });
+    let footer = concat!(
+        "Meterscope ",
+        env!("CARGO_PKG_VERSION"),
+        " · Runs in this browser alone; nothing is uploaded · Not yet tested on real hardware"
+    );
+    let page = vec![
+        element("header", "masthead").children(vec![
+            element("h1", "").text("Meterscope"),
+            links,
+            console::badge(session),
+        ]),
+        element("main", "").children(vec![notice(shelf.notice), content]),
+        element("footer", "").text(footer),
+        console::confirmation_dialog(session),
+    ];
+    block("contents", page)
 }

@@ -7,6 +7,8 @@ mod browser;
 mod builder;
 mod console;
 mod crash;
+mod html;
+mod reactive;
 mod serial;
 mod shelf;
 mod storage;
@@ -19,5 +21,7 @@ mod widgets;
 fn main() {
     crash::install_hook();
     browser::timer::start();
-    leptos::mount::mount_to_body(app::app);
+    if let Some(body) = leptos::prelude::document().body() {
+        leptos::mount::mount_to_renderer(&body, app::app).forget();
+    }
 }

@@ -3,7 +3,7 @@
 //! Web Serial has no read timeout, and a read that loses a race with a timer swallows the next chunk.
 //! So one permanent reader feeds a queue, and timeouts apply to the queue.
 
-use crate::browser::{property, text_property, timer};
+use crate::browser::{property, spawn, text_property, timer};
 use js_sys::{Array, Uint8Array};
 use leptos::prelude::window;
 use meterscope_bus::{Event, Line, Parity, Pending, Port, PortError};
@@ -15,7 +15,7 @@ use std::{
     time::Duration,
 };
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::{JsFuture, spawn_local};
+use wasm_bindgen_futures::JsFuture;
 use web_sys::{
     ParityType, ReadableStream, ReadableStreamDefaultReader, Serial, SerialOptions, SerialPort,
     WritableStream,
@@ -110,7 +110,7 @@ impl Adapter {
         })?;
         self.0.is_closing.set(false);
         self.0.is_reading.set(true);
-        spawn_local(self.clone().read_forever());
+        spawn(self.clone().read_forever());
         Ok(())
     }
 

@@ -1,7 +1,12 @@
 //! What every screen decodes with: the user's own profiles and keys.
 
-use crate::{storage::Storage, widgets::Notice};
-use leptos::{prelude::*, task::spawn_local};
+use crate::{
+    browser::spawn,
+    reactive::{lasting, memo},
+    storage::Storage,
+    widgets::Notice,
+};
+use leptos::prelude::*;
 use meterscope_codec::{
     Key, Options,
     profile::{Library, Profile},
@@ -12,7 +17,17 @@ const KEYS: &str = "keys";
 const MOST_PROFILES: usize = 50;
 
 #[derive(Clone, Copy)]
-pub struct Shelf {
+pub struct Shelf(&'static State);
+
+impl std::ops::Deref for Shelf {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        self.0
+    }
+}
+
+pub struct State {
     pub library: RwSignal<Library>,
     /// As typed or imported: a key a line.
     pub keys: RwSignal<String>,
@@ -25,15 +40,15 @@ pub struct Shelf {
 impl Shelf {
     pub fn new() -> Self {
         let keys = RwSignal::new(String::new());
-        let parsed_keys = Memo::new(move |_| keys.with(|text| Key::parse_list(text)));
-        let shelf = Self {
+        let parsed_keys = memo(move || keys.with(|text| Key::parse_list(text)));
+        let shelf = Self(lasting(State {
             library: RwSignal::default(),
             keys,
             keeps_keys: RwSignal::new(false),
             parsed_keys,
             notice: RwSignal::new(None),
-        };
-        spawn_local(shelf.load());
+        }));
+        spawn(shelf.load());
         shelf
     }
 

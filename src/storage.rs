@@ -1,7 +1,7 @@
 //! Texts by key, in IndexedDB. A later layout raises the database's version, which an older page cannot open.
 
 use crate::{
-    browser::{self, text_property, timer},
+    browser::{self, spawn, text_property, timer},
     crash,
     widgets::Notice,
 };
@@ -14,7 +14,7 @@ use std::{
     time::Duration,
 };
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::{JsFuture, spawn_local};
+use wasm_bindgen_futures::JsFuture;
 use web_sys::{IdbDatabase, IdbKeyRange, IdbObjectStore, IdbRequest, IdbTransactionMode};
 
 const DATABASE: &str = "meterscope";
@@ -112,7 +112,7 @@ impl Storage {
             transaction.set_oncomplete(Some(&resolve));
             transaction.set_onabort(Some(&resolve));
         });
-        spawn_local(async move {
+        spawn(async move {
             JsFuture::from(ended).await.ok();
             transaction.error().inspect(|error| self.report(error));
         });
@@ -185,7 +185,7 @@ impl<T: 'static> Journal<T> {
             self.flush();
         } else if !was_dirty {
             let journal = self.clone();
-            spawn_local(async move {
+            spawn(async move {
                 timer::sleep(FLUSH_AFTER).await;
                 journal.flush();
             });

@@ -9,20 +9,22 @@ pub use shelf_panels::own_profiles;
 
 use crate::{
     app::Screen,
-    browser::{self, timer::Slices},
+    browser::{self, spawn, timer::Slices},
     crash,
+    reactive::{effect, lasting},
     shelf::Shelf,
     viewer::Capture,
     widgets::{Notice, Tone},
 };
-use leptos::{ev, prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_codec::{
     Conversation, Protocol,
     capture::{self, Reader, Skipped},
     share::{self, View},
 };
 use std::{cell::RefCell, rc::Rc, sync::Arc};
-use web_sys::File;
+use wasm_bindgen::JsCast;
+use web_sys::{DragEvent, File};
 
 /// A longer text makes the browser's text box slow, so it is decoded without being shown.
 const LONGEST_EDITABLE: usize = 200_000;
@@ -30,7 +32,17 @@ const LONGEST_EDITABLE: usize = 200_000;
 const STEP: usize = 16 << 10;
 
 #[derive(Clone, Copy)]
-pub struct Analyser {
+pub struct Analyser(&'static State);
+
+impl std::ops::Deref for Analyser {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        self.0
+    }
+}
+
+pub struct State {
     shelf: Shelf,
     capture: Capture,
     text: RwSignal<Arc<str>>,
@@ -49,38 +61,28 @@ pub struct Analyser {
     reading: StoredValue<u32>,
     skipped: RwSignal<(Vec<Skipped>, usize)>,
     notice: RwSignal<Option<Notice>>,
+    /// The text from before a crash. It may be the cause, so it is offered, not decoded.
+    rescued: RwSignal<Option<String>>,
 }
 
 impl Analyser {
     pub fn new(shelf: Shelf) -> Self {
-        let (
-            origin,
-            protocol,
-            profile,
-            guest_profile,
-            wanted_frame,
-            received_note,
-            progress,
-            reading,
-            skipped,
-            notice,
-        ) = Default::default();
-        let (capture, text) = (Capture::new(), RwSignal::new(Arc::from("")));
-        let analyser = Self {
+        let analyser = Self(lasting(State {
             shelf,
-            capture,
-            text,
-            origin,
-            protocol,
-            profile,
-            guest_profile,
-            wanted_frame,
-            received_note,
-            progress,
-            reading,
-            skipped,
-            notice,
-        };
+            capture: Capture::new(),
+            text: RwSignal::default(),
+            origin: RwSignal::default(),
+            protocol: RwSignal::default(),
+            profile: RwSignal::default(),
+            guest_profile: RwSignal::default(),
+            wanted_frame: StoredValue::default(),
+            received_note: RwSignal::default(),
+            progress: RwSignal::default(),
+            reading: StoredValue::default(),
+            skipped: RwSignal::default(),
+            notice: RwSignal::default(),
+            rescued: RwSignal::new(crash::take_rescued_capture().filter(|text| !text.is_empty())),
+        }));
 
         let latest = Rc::new(RefCell::new((Arc::<str>::from(""), Vec::new())));
         let rescued = latest.clone();
@@ -88,16 +90,12 @@ impl Analyser {
             let (text, keys) = &*rescued.borrow();
             crash::rescue_capture(&share::without_keys(text, keys));
         });
-        Effect::new(move |_| {
-            let reader = Reader::new(text.get(), analyser.protocol.get());
-            *latest.borrow_mut() = (text.get(), Vec::new());
+        effect(move || {
+            let reader = Reader::new(analyser.text.get(), analyser.protocol.get());
+            *latest.borrow_mut() = (analyser.text.get(), Vec::new());
             let latest = latest.clone();
             analyser.read(reader, move |reader| latest.borrow_mut().1 = reader.keys().to_vec());
         });
-        // The text that was there may be what caused the crash, so it is offered, not decoded.
-        if let Some(text) = crash::take_rescued_capture().filter(|text| !text.is_empty()) {
-            provide_context(screen::Rescued(RwSignal::new(Some(text))));
-        }
         analyser
     }
 
@@ -125,7 +123,7 @@ impl Analyser {
             browser::replace_fragment("#/analyse");
         }
         self.capture.replace(conversation, self.wanted_frame.get_value());
-        spawn_local(async move {
+        spawn(async move {
             while !reader.is_finished() {
                 slices.next().await;
                 if self.reading.get_value() != this_reading {
@@ -217,7 +215,7 @@ impl Analyser {
     }
 
     fn open_file(self, file: File) {
-        spawn_local(async move {
+        spawn(async move {
             match browser::read_text(&file).await {
                 Ok(text) if text.trim().is_empty() => {
                     self.notice.set(Some(Notice::error(format!("“{}” is empty.", file.name()))))
@@ -230,8 +228,9 @@ impl Analyser {
 
     /// On any screen, or the browser would leave the page to show the file.
     pub fn accept_dropped_files(self) {
-        window_event_listener(ev::dragover, |event| event.prevent_default());
-        window_event_listener(ev::drop, move |event| {
+        window_event_listener_untyped("dragover", |event| event.prevent_default());
+        window_event_listener_untyped("drop", move |event| {
+            let event: DragEvent = event.unchecked_into();
             if let Some(file) = event.data_transfer().and_then(|transfer| transfer.files()?.get(0)) {
                 event.prevent_default();
                 self.open_file(file);

@@ -3,27 +3,21 @@
 use super::{Analyser, LONGEST_EDITABLE, examples::EXAMPLES, shelf_panels};
 use crate::{
     builder::Builder,
+    reactive::{effect, memo},
     viewer,
     widgets::{
-        Choice, Notice, Row, Tone, block, button, card, cell, count, disclosure, disclosure_with,
-        file_button, hint, live, nothing, notice, paragraph, pick, progress, row, select, span, table,
-        text_area,
+        Choice, Html, Notice, Tone, block, button, card, cell, count, disclosure, disclosure_with,
+        file_button, hint, live, nothing, notice, paragraph, progress, row, select, shown_if, span, table,
+        table_row, text_area,
     },
 };
 use leptos::prelude::*;
 use meterscope_codec::Protocol;
 
-/// The capture that was on screen when the page crashed.
-#[derive(Clone, Copy)]
-pub struct Rescued(pub RwSignal<Option<String>>);
-
-pub fn screen(analyser: Analyser, builder: Builder) -> AnyView {
+pub fn screen(analyser: Analyser, builder: Builder) -> Html {
     let capture = analyser.capture;
-    let frames = Memo::new(move |_| capture.len().min(2));
-    let has_frames = Memo::new(move |_| frames.get() > 0);
-    let is_blank = Memo::new(move |_| analyser.text.with(|text| text.is_empty()));
     let keys_open = RwSignal::new(false);
-    Effect::new(move |_| {
+    effect(move || {
         capture.track();
         let selected =
             capture.selected.get().and_then(|index| capture.peek(|conversation| conversation.frame(index)));
@@ -34,44 +28,38 @@ pub fn screen(analyser: Analyser, builder: Builder) -> AnyView {
         }
     });
     let options = vec![
-        disclosure_with(keys_open, "Keys", move || untrack(|| shelf_panels::keys(analyser.shelf))),
-        disclosure("Your own profiles", move || untrack(|| shelf_panels::own_profiles(analyser.shelf))),
+        disclosure_with(keys_open, "Keys", move || shelf_panels::keys(analyser.shelf)),
+        disclosure("Your own profiles", move || shelf_panels::own_profiles(analyser.shelf)),
     ];
     let side = vec![
         block(
             "card input",
             vec![rescued(analyser), capture_box(analyser), toolbar(analyser), findings(analyser)],
         ),
-        live(move || {
-            if frames.get() > 1 {
-                untrack(|| card("list", "Frames", vec![viewer::list(capture, "Frames", false, || {})]))
-            } else {
-                nothing()
-            }
-        }),
-        live(move || {
-            if has_frames.get() {
-                untrack(|| block("card share no-print", vec![viewer::sharing(capture)]))
-            } else {
-                nothing()
-            }
-        }),
+        shown_if(
+            move || capture.len() > 1,
+            move || card("card list", "Frames", vec![viewer::list(capture, "Frames", false, || {})]),
+        ),
+        shown_if(
+            move || capture.len() > 0,
+            move || block("card share no-print", vec![viewer::sharing(capture)]),
+        ),
         block("card options no-print", options),
     ];
     let note = move || match analyser.received_note.get() {
         note if note.is_empty() => nothing(),
-        note => card("", "The sender's note", vec![paragraph("sender-note", note)]),
+        note => card("card", "The sender's note", vec![paragraph("sender-note", note)]),
     };
     let answer = vec![
         live(note),
         viewer::detail(capture, Some(builder)),
-        live(move || if is_blank.get() { welcome(analyser) } else { nothing() }),
+        shown_if(move || analyser.text.read().is_empty(), move || welcome(analyser)),
     ];
     block("columns analyser", vec![block("side", side), block("answer", answer)])
 }
 
-fn rescued(analyser: Analyser) -> AnyView {
-    let Some(Rescued(text)) = use_context() else { return nothing() };
+fn rescued(analyser: Analyser) -> Html {
+    let text = analyser.rescued;
     let restore =
         move || text.write().take().into_iter().for_each(|text| analyser.open_text("Restored text", text));
     live(move || match text.with(Option::is_some) {
@@ -81,7 +69,7 @@ fn rescued(analyser: Analyser) -> AnyView {
     })
 }
 
-fn capture_box(analyser: Analyser) -> AnyView {
+fn capture_box(analyser: Analyser) -> Html {
     let shown = move || {
         analyser
             .text
@@ -106,14 +94,16 @@ fn capture_box(analyser: Analyser) -> AnyView {
     let area = text_area("Capture", "Paste hex, a log or a dump, or drop a file", shown, move |text| {
         analyser.edit(text)
     });
-    view! { <div class="capture" on:paste=pasted>{area}{live(large)}</div> }.into_any()
+    block("capture", vec![area, live(large)]).on("paste", pasted)
 }
 
-fn toolbar(analyser: Analyser) -> AnyView {
-    let protocols: Vec<_> = [(None, "Detect")]
-        .into_iter()
-        .chain(Protocol::KNOWN.iter().map(|&protocol| (Some(protocol), protocol.name())))
-        .collect();
+fn toolbar(analyser: Analyser) -> Html {
+    let mut protocols = vec![Choice::plain("Detect")];
+    protocols.extend(Protocol::KNOWN.iter().map(|protocol| Choice::plain(protocol.name())));
+    let read_as = move |name: String| {
+        let protocol = Protocol::KNOWN.iter().copied().find(|protocol| protocol.name() == name);
+        analyser.reread(|| analyser.protocol.set(protocol));
+    };
     let profiles = live(move || {
         analyser.capture.track();
         let mut choices = vec![Choice::new("", "Detect"), Choice::new("none", "None")];
@@ -127,11 +117,11 @@ fn toolbar(analyser: Analyser) -> AnyView {
         select("Device profile", choices, move || analyser.profile.get().unwrap_or_default(), choose)
     });
     let controls = vec![
-        pick(
+        select(
             "Read as",
-            &protocols,
-            move || analyser.protocol.get(),
-            move |protocol| analyser.reread(|| analyser.protocol.set(protocol)),
+            protocols,
+            move || analyser.protocol.get().map_or("Detect", Protocol::name).into(),
+            read_as,
         ),
         profiles,
         file_button("Open file", move |file| analyser.open_file(file)),
@@ -143,14 +133,12 @@ fn toolbar(analyser: Analyser) -> AnyView {
 }
 
 /// What there is to say about the text as a whole.
-fn findings(analyser: Analyser) -> AnyView {
-    let is_reading = Memo::new(move |_| analyser.progress.get().is_some());
-    let reading = move || match is_reading.get() {
-        true => row(vec![
-            live(move || progress("Reading the capture", analyser.progress.get())),
-            button("Cancel").on(move || analyser.cancel()),
-        ]),
-        false => nothing(),
+fn findings(analyser: Analyser) -> Html {
+    let reading = move || match analyser.progress.get() {
+        None => nothing(),
+        done => {
+            row(vec![progress("Reading the capture", done), button("Cancel").on(move || analyser.cancel())])
+        }
     };
     let problems = move || {
         analyser.capture.track();
@@ -166,7 +154,7 @@ fn findings(analyser: Analyser) -> AnyView {
         })
     };
     let is_open = RwSignal::new(false);
-    let skipped_count = Memo::new(move |_| analyser.skipped.with(|(_, total)| *total));
+    let skipped_count = memo(move || analyser.skipped.with(|(_, total)| *total));
     let skipped_lines = move || {
         let (lines, total) = analyser.skipped.get();
         let rest = if total > lines.len() {
@@ -175,22 +163,22 @@ fn findings(analyser: Analyser) -> AnyView {
             nothing()
         };
         let rows = lines.into_iter().map(|skipped| {
-            Row::new(vec![cell("number", skipped.line.to_string()), cell("code", skipped.text)])
+            table_row(vec![cell("number", skipped.line.to_string()), cell("code", skipped.text)])
         });
         block("limited", vec![table("Skipped text", &[">Line", "Text"], rows.collect()), rest])
     };
     let skipped = move || match skipped_count.get() {
         0 => nothing(),
-        total => disclosure_with(
-            is_open,
-            &format!("{} with no bytes skipped", count(total, "line")),
-            skipped_lines,
-        ),
+        total => {
+            disclosure_with(is_open, &format!("{} with no bytes skipped", count(total, "line")), move || {
+                live(skipped_lines)
+            })
+        }
     };
     block("stack findings", vec![notice(analyser.notice), live(reading), live(problems), live(skipped)])
 }
 
-fn welcome(analyser: Analyser) -> AnyView {
+fn welcome(analyser: Analyser) -> Html {
     let example = |(title, about, text): (&'static str, &'static str, &'static str)| {
         block(
             "example",
@@ -203,7 +191,7 @@ fn welcome(analyser: Analyser) -> AnyView {
     let lead = "Paste what your tool printed: plain hex, a log, a hex dump, an array or base64. M-Bus, wireless M-Bus and Modbus are \
                 recognised as you type, damaged frames too.";
     card(
-        "welcome",
+        "card welcome",
         "See what a telegram means",
         vec![paragraph("", lead), block("examples", EXAMPLES.map(example).into())],
     )

@@ -1,18 +1,18 @@
 //! Where the user adds keys and profiles.
 
 use crate::{
-    browser,
+    browser::{self, spawn},
     shelf::Shelf,
     widgets::{
-        Notice, block, button, checkbox, count, file_button, hint, live, nothing, notice, row, span,
+        Html, Notice, button, checkbox, count, file_button, hint, live, nothing, notice, row, span, stack,
         text_area,
     },
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 
 const LONGEST_KEY_LIST: usize = 1 << 20;
 
-pub fn keys(shelf: Shelf) -> AnyView {
+pub fn keys(shelf: Shelf) -> Html {
     let outcome = RwSignal::new(None);
     let set = move |keys: String| {
         let is_too_long = keys.len() > LONGEST_KEY_LIST;
@@ -22,7 +22,7 @@ pub fn keys(shelf: Shelf) -> AnyView {
         }
     };
     let import = move |file| {
-        spawn_local(async move {
+        spawn(async move {
             match browser::read_text(&file).await {
                 Ok(text) => set(format!(
                     "{}\n{}",
@@ -38,8 +38,7 @@ pub fn keys(shelf: Shelf) -> AnyView {
     let report = move || {
         let (known, faults) = shelf.key_report();
         let faults = faults.into_iter().take(3).map(|fault| Notice::error(fault).view(nothing()));
-        block(
-            "stack",
+        stack(
             faults
                 .chain([hint(format!(
                     "{}. Keys never enter a link, an export or a log.",
@@ -53,26 +52,23 @@ pub fn keys(shelf: Shelf) -> AnyView {
         move || shelf.keeps_keys.get(),
         move |keep| shelf.set_keys(shelf.keys.get_untracked(), keep),
     );
-    block(
-        "stack",
-        vec![
-            text_area(
-                "AES keys",
-                "32 hex digits a line, with or without the meter's ID before them",
-                move || shelf.keys.get(),
-                set,
-            ),
-            row(vec![file_button("Import keys (CSV)", import), keep]),
-            notice(outcome),
-            live(report),
-        ],
-    )
+    stack(vec![
+        text_area(
+            "AES keys",
+            "32 hex digits a line, with or without the meter's ID before them",
+            move || shelf.keys.get(),
+            set,
+        ),
+        row(vec![file_button("Import keys (CSV)", import), keep]),
+        notice(outcome),
+        live(report),
+    ])
 }
 
-pub fn own_profiles(shelf: Shelf) -> AnyView {
+pub fn own_profiles(shelf: Shelf) -> Html {
     let outcome = RwSignal::new(None);
     let load = move |file| {
-        spawn_local(async move {
+        spawn(async move {
             let added = browser::read_text(&file).await.and_then(|source| shelf.add_profile(&source));
             outcome.try_set(Notice::of(
                 added.map(|name| format!("“{name}” is loaded, and kept in this browser.")),
@@ -90,15 +86,12 @@ pub fn own_profiles(shelf: Shelf) -> AnyView {
                     .on(move || shelf.remove_profile(&id)),
             ])
         };
-        block("stack", shelf.library.get().own().iter().map(line).collect())
+        stack(shelf.library.get().own().iter().map(line).collect())
     };
-    block(
-        "stack",
-        vec![
-            hint("A profile is a TOML file that names a device's records, registers and commands."),
-            row(vec![file_button("Load a profile", load)]),
-            notice(outcome),
-            live(listed),
-        ],
-    )
+    stack(vec![
+        hint("A profile is a TOML file that names a device's records, registers and commands."),
+        row(vec![file_button("Load a profile", load)]),
+        notice(outcome),
+        live(listed),
+    ])
 }

@@ -3,11 +3,12 @@
 pub mod timer;
 
 use js_sys::{Array, Date, Reflect, Uint8Array};
-use leptos::prelude::{document, window};
+use leptos::prelude::{document, request_animation_frame, window};
 use meterscope_codec::{DateTime, capture, csv::Locale};
+use std::pin::Pin;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Blob, File, HtmlAnchorElement, Url};
+use web_sys::{Blob, Element, File, HtmlAnchorElement, Url};
 
 pub fn fragment() -> String {
     window().location().hash().unwrap_or_default()
@@ -53,7 +54,7 @@ pub fn download(name: &str, text: &str) {
         anchor.set_download(name);
         anchor.click();
     }
-    leptos::task::spawn_local(async move {
+    spawn(async move {
         timer::sleep(std::time::Duration::from_secs(60)).await;
         Url::revoke_object_url(&url).ok();
     });
@@ -82,11 +83,22 @@ pub fn csv_locale() -> Locale {
     }
 }
 
-/// Scrolls no further than it takes to show `element`.
-pub fn reveal(element: &web_sys::Element) {
-    let options = web_sys::ScrollIntoViewOptions::new();
-    options.set_block(web_sys::ScrollLogicalPosition::Nearest);
-    element.scroll_into_view_with_scroll_into_view_options(&options);
+pub fn find(selector: &str) -> Option<Element> {
+    document().query_selector(selector).ok()?
+}
+
+/// Once the page is redrawn, scrolls no further than it takes to show the element.
+pub fn reveal(selector: &'static str) {
+    request_animation_frame(move || {
+        let options = web_sys::ScrollIntoViewOptions::new();
+        options.set_block(web_sys::ScrollLogicalPosition::Nearest);
+        find(selector).inspect(|element| element.scroll_into_view_with_scroll_into_view_options(&options));
+    });
+}
+
+/// Boxed, so that the executor's generic machinery is compiled once.
+pub fn spawn(task: impl Future<Output = ()> + 'static) {
+    wasm_bindgen_futures::spawn_local::<Pin<Box<dyn Future<Output = ()>>>>(Box::pin(task));
 }
 
 /// Milliseconds since 1970.

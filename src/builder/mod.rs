@@ -3,11 +3,12 @@
 use crate::{
     app::Screen,
     console::{self, Session},
+    reactive::{effect, lasting, memo},
     shelf::Shelf,
     viewer::{self, Capture},
     widgets::{
-        Choice, Notice, block, button, card, copy_button, heading, hint, live, nothing, notice, param_fields,
-        row, select,
+        Choice, Html, Notice, block, button, card, copy_button, element, heading, hint, live, nothing,
+        notice, param_fields, row, select, stack,
     },
 };
 use leptos::prelude::*;
@@ -19,7 +20,17 @@ use meterscope_codec::{
 };
 
 #[derive(Clone, Copy)]
-pub struct Builder {
+pub struct Builder(&'static State);
+
+impl std::ops::Deref for Builder {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        self.0
+    }
+}
+
+pub struct State {
     shelf: Shelf,
     draft: RwSignal<Draft>,
     capture: Capture,
@@ -27,7 +38,7 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(shelf: Shelf) -> Self {
-        Self { shelf, draft: RwSignal::new(Draft::new("req-ud2")), capture: Capture::new() }
+        Self(lasting(State { shelf, draft: RwSignal::new(Draft::new("req-ud2")), capture: Capture::new() }))
     }
 
     pub fn open(self, frame: &Frame) {
@@ -40,12 +51,12 @@ fn key_of(profile: Option<&str>, command: &str) -> String {
     profile.map_or(command.into(), |profile| format!("{profile}/{command}"))
 }
 
-pub fn screen(builder: Builder, session: Session) -> AnyView {
-    let Builder { shelf, draft, capture } = builder;
-    let forms = Memo::new(move |_| command::forms(&shelf.library.get()));
-    let form = Memo::new(move |_| forms.read().iter().find(|form| draft.read().is_for(form)).cloned());
-    let built = Memo::new(move |_| draft.read().build(&shelf.library.get()));
-    Effect::new(move |_| {
+pub fn screen(builder: Builder, session: Session) -> Html {
+    let State { shelf, draft, capture } = *builder;
+    let forms = memo(move || command::forms(&shelf.library.get()));
+    let form = memo(move || forms.read().iter().find(|form| draft.read().is_for(form)).cloned());
+    let built = memo(move || draft.read().build(&shelf.library.get()));
+    effect(move || {
         let mut options = shelf.options();
         options.profile = draft.with_untracked(|draft| draft.profile.clone());
         capture.show(split_bytes(&built.get().unwrap_or_default(), Some(Mark::Sent)), options);
@@ -60,7 +71,7 @@ pub fn screen(builder: Builder, session: Session) -> AnyView {
             new.profile = key.split_once('/').map(|(profile, _)| profile.into());
             draft.set(new);
         };
-        let chosen = Memo::new(move |_| draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
+        let chosen = memo(move || draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
         select(
             "Command",
             forms.read().iter().map(choice).collect(),
@@ -75,29 +86,26 @@ pub fn screen(builder: Builder, session: Session) -> AnyView {
                 move |key| draft.read().values.get(key).map(Into::into),
                 move |key, text| draft.write().values.set(key, text),
             );
-            block(
-                "stack",
-                vec![
-                    row(params),
-                    if form.record_params.is_empty() {
-                        nothing()
-                    } else {
-                        untrack(|| record_editor(draft, form))
-                    },
-                ],
-            )
+            stack(vec![
+                row(params),
+                if form.record_params.is_empty() {
+                    nothing()
+                } else {
+                    untrack(|| record_editor(draft, form))
+                },
+            ])
         })
     });
     let side = vec![
-        card("", "Build a telegram", vec![row(vec![chooser]), fields]),
-        card("", "Result", vec![output(built), sender(draft, built, session)]),
+        card("card", "Build a telegram", vec![row(vec![chooser]), fields]),
+        card("card", "Result", vec![output(built), sender(draft, built, session)]),
         block("card share", vec![viewer::sharing(capture)]),
     ];
     block("columns", vec![block("side", side), block("answer", vec![viewer::detail(capture, None)])])
 }
 
-fn record_editor(draft: RwSignal<Draft>, form: Form) -> AnyView {
-    let length = Memo::new(move |_| draft.read().records.len());
+fn record_editor(draft: RwSignal<Draft>, form: Form) -> Html {
+    let length = memo(move || draft.read().records.len());
     let record = move |index: usize| {
         let get = move |key: &str| draft.read().records.get(index)?.get(key).map(Into::into);
         let set = move |key: &str, text: String| {
@@ -115,22 +123,19 @@ fn record_editor(draft: RwSignal<Draft>, form: Form) -> AnyView {
         fields.push(button("Remove").class("link").named(format!("Remove record {}", index + 1)).on(remove));
         block("record", vec![heading(&format!("Record {}", index + 1)), row(fields)])
     };
-    block(
-        "stack",
-        vec![
-            live(move || block("stack", (0..length.try_get().unwrap_or(0)).map(&record).collect())),
-            row(vec![
-                button("Add a record")
-                    .on(move || draft.write().records.push(Values::default().with("value", "0"))),
-            ]),
-            hint(
-                "A value is in the unit that its quantity names. A quantity may also be a VIF with its VIFEs in hex.",
-            ),
-        ],
-    )
+    stack(vec![
+        live(move || stack((0..length.try_get().unwrap_or(0)).map(&record).collect())),
+        row(vec![
+            button("Add a record")
+                .on(move || draft.write().records.push(Values::default().with("value", "0"))),
+        ]),
+        hint(
+            "A value is in the unit that its quantity names. A quantity may also be a VIF with its VIFEs in hex.",
+        ),
+    ])
 }
 
-fn output(built: Memo<Result<Vec<u8>, String>>) -> AnyView {
+fn output(built: Memo<Result<Vec<u8>, String>>) -> Html {
     let copy = move |label, write: fn(&[u8]) -> String| {
         copy_button(label, move || write(&built.get_untracked().unwrap_or_default()))
     };
@@ -139,43 +144,33 @@ fn output(built: Memo<Result<Vec<u8>, String>>) -> AnyView {
     };
     live(move || match built.get() {
         Err(why) => Notice::error(why).view(nothing()),
-        Ok(bytes) => block(
-            "stack",
-            vec![
-                view! { <output class="built" aria-label="Built frame">{hex::spaced(&bytes)}</output> }
-                    .into_any(),
-                row(vec![
-                    copy("Copy as hex", hex::spaced),
-                    copy("Copy as C", as_c),
-                    copy("Copy as Python", |bytes| format!("bytes.fromhex(\"{}\")", hex::spaced(bytes))),
-                ]),
-            ],
-        ),
+        Ok(bytes) => stack(vec![
+            element("output", "built").attribute("aria-label", "Built frame").text(hex::spaced(&bytes)),
+            row(vec![
+                copy("Copy as hex", hex::spaced),
+                copy("Copy as C", as_c),
+                copy("Copy as Python", |bytes| format!("bytes.fromhex(\"{}\")", hex::spaced(bytes))),
+            ]),
+        ]),
     })
 }
 
-fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session: Session) -> AnyView {
+fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session: Session) -> Html {
     let has_sent = RwSignal::new(false);
     let send = move || {
         has_sent.set(true);
         console::send_draft(session, &draft.get_untracked());
     };
     let state = move || match (has_sent.get(), session.is_ready()) {
-        (true, _) => block(
-            "stack",
-            vec![
-                notice(session.notice),
-                button("See the reply in the console").class("link").on(|| Screen::Console.show()),
-            ],
-        ),
+        (true, _) => stack(vec![
+            notice(session.notice),
+            button("See the reply in the console").class("link").on(|| Screen::Console.show()),
+        ]),
         (false, true) => hint("A read goes out at once; anything else is shown again first."),
         (false, false) => hint("To send, connect in the console first."),
     };
-    block(
-        "stack",
-        vec![
-            row(vec![button("Send…").when(move || session.is_ready() && built.read().is_ok()).on(send)]),
-            live(state),
-        ],
-    )
+    stack(vec![
+        row(vec![button("Send…").when(move || session.is_ready() && built.read().is_ok()).on(send)]),
+        live(state),
+    ])
 }

@@ -1,13 +1,20 @@
 //! Every write first shows its bytes and their meaning, and asks.
 
 use super::{Session, session::Job};
-use crate::widgets::{Notice, Tone, block, button, hint, input, live, nothing, row, span};
-use leptos::{html, prelude::*};
+use crate::{
+    browser,
+    reactive::effect,
+    widgets::{Html, Notice, Tone, block, button, element, hint, input, live, nothing, row, span, stack},
+};
+use leptos::prelude::*;
 use meterscope_codec::{
     Conversation,
     capture::{Mark, split_bytes},
     hex,
 };
+
+use wasm_bindgen::JsCast;
+use web_sys::{Event, HtmlDialogElement};
 
 const WORD: &str = "WRITE";
 
@@ -48,23 +55,27 @@ impl Session {
     }
 }
 
-pub fn confirmation_dialog(session: Session) -> AnyView {
-    let dialog = NodeRef::<html::Dialog>::new();
-    Effect::new(move |_| match (dialog.get(), session.confirmation.with(Option::is_some)) {
-        (Some(dialog), true) if !dialog.open() => _ = dialog.show_modal(),
-        (Some(dialog), false) => dialog.close(),
-        _ => {}
-    });
-    let content = live(move || {
-        session.confirmation.get().map_or_else(nothing, |confirmation| content(session, confirmation))
-    });
-    view! { <dialog node_ref=dialog aria-label="Confirm the write" on:cancel=move |_: web_sys::Event| session.confirmation.set(None)>{content}</dialog> }.into_any()
+pub fn confirmation_dialog(session: Session) -> Html {
+    live(move || {
+        let asked = session.confirmation.get();
+        let is_asking = asked.is_some();
+        // It opens once its content is there, so that the focus lands inside.
+        effect(move || match browser::find("dialog").map(JsCast::unchecked_into::<HtmlDialogElement>) {
+            Some(dialog) if !is_asking => dialog.close(),
+            Some(dialog) if !dialog.open() => _ = dialog.show_modal(),
+            _ => {}
+        });
+        element("dialog", "")
+            .attribute("aria-label", "Confirm the write")
+            .on("cancel", move |_: Event| session.confirmation.set(None))
+            .children(vec![asked.map_or_else(nothing, |confirmation| content(session, confirmation))])
+    })
 }
 
 fn content(
     session: Session,
     Confirmation { title, frames, profile, warnings, is_grave, job }: Confirmation,
-) -> AnyView {
+) -> Html {
     let mut options = untrack(|| session.shelf.options());
     options.profile = profile;
     let mut conversation = Conversation::new(options);
@@ -87,12 +98,15 @@ fn content(
         session.run(job.clone());
     };
     let parts = vec![
-        view! { <h2>{title}</h2> }.into_any(),
+        element("h2", "").text(title),
         block("problems", warnings.collect()),
-        view! { <div class="plan" role="group" tabindex="0" aria-label="What will be sent">{explained.collect::<Vec<_>>()}</div> }.into_any(),
+        block("plan", explained.collect()).focusable("group", "What will be sent"),
         hint("Where it can, the console checks who answers first and reads the result back."),
-        if is_grave { input(&format!("Type {WORD} to confirm"), "").bind(typed) } else { nothing() },
-        row(vec![button("Cancel").on(move || session.confirmation.set(None)), button("Send").class(if is_grave { "danger" } else { "primary" }).when(is_allowed).on(send)]),
+        if is_grave { input(&format!("Type {WORD} to confirm")).bind(typed) } else { nothing() },
+        row(vec![
+            button("Cancel").on(move || session.confirmation.set(None)),
+            button("Send").class(if is_grave { "danger" } else { "primary" }).when(is_allowed).on(send),
+        ]),
     ];
-    block("stack", parts)
+    stack(parts)
 }

@@ -2,11 +2,11 @@
 
 use super::{Session, demo::DemoPort, saved::Preferences};
 use crate::{
-    browser::timer,
+    browser::{spawn, timer},
     serial::{self, Adapter},
     widgets::{Notice, Tone},
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::{Fault, Link, Port, Stop};
 use std::time::Duration;
 use wasm_bindgen::prelude::*;
@@ -62,7 +62,7 @@ impl Session {
 
     pub(super) fn connect_demo(self) {
         self.connection.set(Connection::Changing);
-        spawn_local(async move {
+        spawn(async move {
             self.restored().await;
             let settings = self.preferences.with_untracked(Preferences::settings);
             self.attach(Box::new(DemoPort::new(settings.line)), None, "Demo bus".into(), settings);
@@ -71,7 +71,7 @@ impl Session {
 
     pub(super) fn connect(self, choose: bool) {
         self.connection.set(Connection::Changing);
-        spawn_local(async move {
+        spawn(async move {
             let opened = match serial::pick_port(choose).await {
                 Ok(Some(port)) => self.open_port(port).await,
                 Ok(None) => Err(Notice::new(
@@ -117,7 +117,7 @@ impl Session {
         self.stop();
         self.confirmation.set(None);
         self.connection.set(Connection::Changing);
-        spawn_local(async move {
+        spawn(async move {
             self.release().await;
             self.wire.set_value(None);
             self.connection.set(Connection::Closed);
@@ -129,7 +129,7 @@ impl Session {
             self.connection.set(Connection::Unplugged);
             self.confirmation.set(None);
             self.refuse(Fault::Unplugged.to_string());
-            spawn_local(self.release());
+            spawn(self.release());
         }
     }
 
@@ -139,7 +139,7 @@ impl Session {
             let is_ours = self
                 .wire
                 .with_value(|wire| wire.as_ref().is_some_and(|wire| wire.name == serial::port_name(&port)));
-            spawn_local(async move {
+            spawn(async move {
                 timer::sleep(SETTLE_AFTER_PLUGGING).await;
                 if is_ours && self.connection.get_untracked() == Connection::Unplugged {
                     self.regain(port).await;

@@ -7,13 +7,15 @@ use super::{
     session::{Job, done},
 };
 use crate::{
-    analyser, browser,
+    analyser,
+    browser::{self, spawn},
+    reactive::memo,
     widgets::{
-        Choice, Notice, Row, Tone, block, button, cell, disclosure, file_button, hint, live, nothing,
-        param_form, row, select, table,
+        Choice, Html, Notice, Tone, block, button, cell, disclosure, file_button, hint, live, nothing,
+        param_form, row, select, stack, table, table_row,
     },
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::{
     Fault, Link,
     device::{Device, Firmware},
@@ -147,9 +149,9 @@ impl Session {
     }
 }
 
-pub fn panel(session: Session) -> AnyView {
-    let is_mbus = Memo::new(move |_| session.mode() == Mode::Mbus);
-    let chosen = Memo::new(move |_| session.profile.get());
+pub fn panel(session: Session) -> Html {
+    let is_mbus = memo(move || session.is_mbus());
+    let chosen = memo(move || session.profile.get());
     let offered = move |profile: &Profile| {
         let route =
             if is_mbus.get() { Route::Mbus(Address::Primary(0)) } else { Route::Modbus(Framing::Rtu, 1) };
@@ -176,17 +178,14 @@ pub fn panel(session: Session) -> AnyView {
             _ => hint("Reading a known device picks its profile; or choose one here."),
         }
     });
-    block(
-        "stack",
-        vec![
-            row(vec![chooser]),
-            body,
-            disclosure("Your own profiles", move || untrack(|| analyser::own_profiles(session.shelf))),
-        ],
-    )
+    stack(vec![
+        row(vec![chooser]),
+        body,
+        disclosure("Your own profiles", move || analyser::own_profiles(session.shelf)),
+    ])
 }
 
-fn command_forms(session: Session, commands: Vec<Command>, registers: Vec<Rule>) -> AnyView {
+fn command_forms(session: Session, commands: Vec<Command>, registers: Vec<Rule>) -> Html {
     let (reads, writes): (Vec<&Command>, Vec<&Command>) = commands.iter().partition(|command| command.read);
     let choice = |command: &Command| {
         Choice::new(&command.id, &command.title).in_group(if command.read { "Read" } else { "Change" })
@@ -211,28 +210,25 @@ fn command_forms(session: Session, commands: Vec<Command>, registers: Vec<Rule>)
     } else {
         disclosure("Register map", move || register_map(&registers))
     };
-    block(
-        "stack",
-        vec![
-            row(vec![
-                button("Read everything")
-                    .class("primary")
-                    .when(move || session.is_ready())
-                    .on(move || session.read_everything()),
-            ]),
-            row(vec![select(
-                "Command",
-                choices,
-                move || chosen.try_get().unwrap_or_default(),
-                move |id| chosen.set(id),
-            )]),
-            form,
-            map,
-        ],
-    )
+    stack(vec![
+        row(vec![
+            button("Read everything")
+                .class("primary")
+                .when(move || session.is_ready())
+                .on(move || session.read_everything()),
+        ]),
+        row(vec![select(
+            "Command",
+            choices,
+            move || chosen.try_get().unwrap_or_default(),
+            move |id| chosen.set(id),
+        )]),
+        form,
+        map,
+    ])
 }
 
-fn command_form(session: Session, command: Command) -> AnyView {
+fn command_form(session: Session, command: Command) -> Html {
     let values = RwSignal::new(Values::default());
     let (fields, remark) = (
         param_form(&command.params, values),
@@ -241,7 +237,7 @@ fn command_form(session: Session, command: Command) -> AnyView {
     let action = if command.effect == Some(Effect::EnergycamFirmware) {
         file_button("Choose a firmware image…", move |file| {
             let command = command.clone();
-            spawn_local(async move {
+            spawn(async move {
                 session.ask(
                     browser::read_bytes(&file)
                         .await
@@ -257,10 +253,10 @@ fn command_form(session: Session, command: Command) -> AnyView {
             },
         )
     };
-    block("stack", vec![fields, remark, row(vec![action])])
+    stack(vec![fields, remark, row(vec![action])])
 }
 
-fn register_map(registers: &[Rule]) -> AnyView {
+fn register_map(registers: &[Rule]) -> Html {
     let line = |rule: &Rule| {
         let address = u32::from(rule.address.unwrap_or_default());
         let access = format!(
@@ -271,7 +267,7 @@ fn register_map(registers: &[Rule]) -> AnyView {
         );
         let [wire, counted] =
             [address, address + 1].map(|address| cell("number", format!("0x{address:04X}")));
-        Row::new(vec![
+        table_row(vec![
             cell("", &rule.name),
             wire,
             counted,

@@ -1,7 +1,10 @@
 //! Line settings. They take effect with the next request.
 
 use super::{Session, saved::Mode};
-use crate::widgets::{block, button, checkbox, hint, input, live, nothing, pick, row};
+use crate::{
+    reactive::memo,
+    widgets::{Choice, Html, block, button, checkbox, hint, input, live, nothing, pick, row, select, stack},
+};
 use leptos::prelude::*;
 use meterscope_bus::{Pace, Parity, Settings, WakeUp};
 
@@ -17,22 +20,25 @@ impl Session {
     }
 }
 
-pub fn basics(session: Session) -> AnyView {
-    let names = BAUD_RATES.map(|baud| baud.to_string());
-    let bauds: Vec<(u32, &str)> = BAUD_RATES.into_iter().zip(names.iter().map(String::as_str)).collect();
-    let parities = [(Parity::Even, "Even"), (Parity::None, "None"), (Parity::Odd, "Odd")];
+pub fn basics(session: Session) -> Html {
+    let bauds = BAUD_RATES.iter().map(|baud| Choice::plain(&baud.to_string())).collect();
+    let parities = &[(Parity::Even, "Even"), (Parity::None, "None"), (Parity::Odd, "Odd")];
     block(
         "contents",
         vec![
-            pick(
+            select(
                 "Baud rate",
-                &bauds,
-                move || session.settings().line.baud,
-                move |baud| session.adjust(|settings| settings.line.baud = baud),
+                bauds,
+                move || session.settings().line.baud.to_string(),
+                move |baud| {
+                    baud.parse()
+                        .into_iter()
+                        .for_each(|baud| session.adjust(|settings| settings.line.baud = baud))
+                },
             ),
             pick(
                 "Parity",
-                &parities,
+                parities,
                 move || session.settings().line.parity,
                 move |parity| session.adjust(|settings| settings.line.parity = parity),
             ),
@@ -45,18 +51,18 @@ fn number(
     label: &str,
     placeholder: &str,
     most: u32,
-    get: impl Fn() -> Option<u32> + Send + Sync + 'static,
+    get: impl Fn() -> Option<u32> + 'static,
     set: impl Fn(Option<u32>) + 'static,
-) -> AnyView {
+) -> Html {
     let shown = move || get().map(|number| number.to_string()).unwrap_or_default();
-    input(label, "")
+    input(label)
         .placeholder(placeholder)
         .with(shown, move |text| set(text.trim().parse().ok().map(|number: u32| number.min(most))))
 }
 
-pub fn details(session: Session) -> AnyView {
-    let paces = [(Pace::Fast, "Fast"), (Pace::Normal, "Normal"), (Pace::Slow, "Slow (converters, radio)")];
-    let usual = Memo::new(move |_| {
+pub fn details(session: Session) -> Html {
+    let paces = &[(Pace::Fast, "Fast"), (Pace::Normal, "Normal"), (Pace::Slow, "Slow (converters, radio)")];
+    let usual = memo(move || {
         Settings { timeout_ms: None, ..session.settings() }.timeout(session.mode() != Mode::Mbus).as_millis()
             as u32
     });
@@ -84,27 +90,27 @@ pub fn details(session: Session) -> AnyView {
         ),
         pick(
             "Pace",
-            &paces,
+            paces,
             move || session.settings().pace,
             move |pace| session.adjust(|settings| settings.pace = pace),
         ),
         live(timeout),
         button("Back to the preset").on(restore),
     ];
-    block("stack", vec![row(timing), wake_up(session)])
+    stack(vec![row(timing), wake_up(session)])
 }
 
-fn wake_up(session: Session) -> AnyView {
-    let zeros = WakeUp { byte: 0, count: 210, pause_ms: 60, no_parity: false };
-    let kinds = [
+fn wake_up(session: Session) -> Html {
+    const ZEROS: WakeUp = WakeUp { byte: 0, count: 210, pause_ms: 60, no_parity: false };
+    let kinds = &[
         (None, "None"),
         (Some(WakeUp::OPTICAL.byte), "Optical head: 55 (untested on hardware)"),
-        (Some(zeros.byte), "Zeros: 00"),
+        (Some(ZEROS.byte), "Zeros: 00"),
     ];
-    let chosen = Memo::new(move |_| session.settings().wake_up.map(|wake_up| wake_up.byte));
+    let chosen = memo(move || session.settings().wake_up.map(|wake_up| wake_up.byte));
     let choose = move |byte| {
         session.adjust(|settings| {
-            settings.wake_up = [WakeUp::OPTICAL, zeros].into_iter().find(|preset| Some(preset.byte) == byte)
+            settings.wake_up = [WakeUp::OPTICAL, ZEROS].into_iter().find(|preset| Some(preset.byte) == byte)
         })
     };
     let change = move |change: &dyn Fn(&mut WakeUp)| {
@@ -141,5 +147,5 @@ fn wake_up(session: Session) -> AnyView {
             ],
         ),
     };
-    row(vec![pick("Wake-up", &kinds, move || chosen.get(), choose), live(details)])
+    row(vec![pick("Wake-up", kinds, move || chosen.get(), choose), live(details)])
 }

@@ -5,7 +5,7 @@ use super::{
     screen::stop_button,
     session::{Job, done},
 };
-use crate::widgets::{Notice, Tone, block, button, count, disclosure, hint, input, pick, row, toggle};
+use crate::widgets::{Html, Notice, Tone, count, disclosure, hint, input, pick, row, stack, toggle};
 use leptos::prelude::*;
 use meterscope_bus::{
     Fault, Link,
@@ -185,38 +185,29 @@ impl ScanOptions {
         Ok(Job::new(scan).resuming())
     }
 
-    fn panel(self) -> AnyView {
-        let orders = [
+    fn panel(self) -> Html {
+        let orders = &[
             (DigitOrder::Batches, "Last digits first (quicker)"),
             (DigitOrder::TopDown, "First digit first (trailing wildcards only)"),
         ];
-        block(
-            "stack",
-            vec![
-                row(vec![
-                    input("Primary from", "narrow").placeholder("0").bind(self.first),
-                    input("Primary to", "narrow").placeholder("250").bind(self.last),
-                    input("Secondary mask", "").placeholder("FFFFFFFF").bind(self.mask),
-                    pick(
-                        "Digit order",
-                        &orders,
-                        move || self.order.get(),
-                        move |order| self.order.set(order),
-                    ),
-                    toggle("Also try ID digits A to E", self.hex_digits),
-                    toggle("Sweep all baud rates", self.sweeps),
-                ]),
-                hint(
-                    "The ID is the 8-digit number on the meter's label; F in a mask stands for any digit. Meters without wildcards, such as the DHZ, show only in a primary scan.",
-                ),
-            ],
-        )
+        stack(vec![
+            row(vec![
+                input("Primary from").narrow().placeholder("0").bind(self.first),
+                input("Primary to").narrow().placeholder("250").bind(self.last),
+                input("Secondary mask").placeholder("FFFFFFFF").bind(self.mask),
+                pick("Digit order", orders, move || self.order.get(), move |order| self.order.set(order)),
+                toggle("Also try ID digits A to E", self.hex_digits),
+                toggle("Sweep all baud rates", self.sweeps),
+            ]),
+            hint(
+                "The ID is the 8-digit number on the meter's label; F in a mask stands for any digit. Meters without wildcards, such as the DHZ, show only in a primary scan.",
+            ),
+        ])
     }
 }
 
-pub fn actions(session: Session) -> AnyView {
+pub fn actions(session: Session) -> Html {
     let options = ScanOptions::default();
-    let ready = move |label| button(label).when(move || session.is_ready());
     let find_only = async move |link: &mut Link| {
         let meter = mbus::find_only_meter(link).await?;
         let text = format!(
@@ -230,7 +221,8 @@ pub fn actions(session: Session) -> AnyView {
         session.site.update(|site| _ = site.add(meter));
         done(text)
     };
-    let address = input("Address", "wide")
+    let address = input("Address")
+        .wide()
         .placeholder("0 to 250, or an 8-digit ID")
         .on_enter(move || session.read_meter())
         .with(
@@ -239,11 +231,11 @@ pub fn actions(session: Session) -> AnyView {
         );
     let buttons = vec![
         address,
-        ready("Read").class("primary").on(move || session.read_meter()),
-        ready("Scan primary").on(move || session.try_run(options.primary(session))),
-        ready("Scan secondary").on(move || session.try_run(options.secondary(session))),
-        ready("One meter attached").on(move || session.run(Job::new(find_only))),
+        session.bus_button("Read").class("primary").on(move || session.read_meter()),
+        session.bus_button("Scan primary").on(move || session.try_run(options.primary(session))),
+        session.bus_button("Scan secondary").on(move || session.try_run(options.secondary(session))),
+        session.bus_button("One meter attached").on(move || session.run(Job::new(find_only))),
         stop_button(session),
     ];
-    block("stack", vec![row(buttons), disclosure("Scan options", move || untrack(|| options.panel()))])
+    stack(vec![row(buttons), disclosure("Scan options", move || options.panel())])
 }

@@ -5,22 +5,24 @@ use super::{
     session::{Job, done},
 };
 use crate::{
-    browser, viewer,
+    browser::{self, spawn},
+    reactive::memo,
+    viewer,
     widgets::{
-        Notice, Row, Tone, block, button, card, cell, count, disclosure, file_button, hint, input, live,
-        nothing, row, span, table, view_cell,
+        Html, Notice, Tone, block, button, card, cell, count, disclosure, file_button, hint, input, live,
+        nothing, row, span, stack, table, table_row, text, view_cell,
     },
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::{
     Fault, Line, Link,
     mbus::{self, Outcome},
     site::{Meter, Site},
 };
 
-pub fn panel(session: Session) -> AnyView {
+pub fn panel(session: Session) -> Html {
     let site = session.site;
-    let length = Memo::new(move |_| site.with(|site| site.meters.len()));
+    let length = memo(move || site.with(|site| site.meters.len()));
     let listing = move || {
         let rows = (0..length.get()).map(|index| meter_row(session, index)).collect();
         let empty =
@@ -34,22 +36,21 @@ pub fn panel(session: Session) -> AnyView {
         .when(move || session.is_ready() && length.get() > 0)
         .on(move || session.run(Job::new(async move |link| read_all(session, link).await)));
     card(
-        "",
+        "card",
         "Meters",
         vec![
             live(listing),
             row(vec![read_all]),
             live(move || scan_map(session)),
-            disclosure("Export, import and expected meters", move || untrack(|| files(session))),
+            disclosure("Export, import and expected meters", move || files(session)),
         ],
     )
 }
 
 /// Each cell follows its own meter, so that typing a label does not redraw the table.
-fn meter_row(session: Session, index: usize) -> Row {
-    let meter =
-        Memo::new(move |_| session.site.with(|site| site.meters.get(index).cloned().unwrap_or_default()));
-    let part = move |draw: fn(Session, Meter) -> AnyView| {
+fn meter_row(session: Session, index: usize) -> Html {
+    let meter = memo(move || session.site.with(|site| site.meters.get(index).cloned().unwrap_or_default()));
+    let part = move |draw: fn(Session, Meter) -> Html| {
         live(move || meter.try_get().map_or_else(nothing, |meter| draw(session, meter)))
     };
     let relabel = move |label: String| {
@@ -61,23 +62,22 @@ fn meter_row(session: Session, index: usize) -> Row {
                 .for_each(|meter| meter.label = label.chars().take(200).collect())
         })
     };
-    let label = input(&format!("Label of row {}", index + 1), "bare")
+    let label = input(&format!("Label of row {}", index + 1))
+        .bare()
         .with(move || meter.try_get().unwrap_or_default().label, relabel);
-    Row::new(vec![
+    table_row(vec![
         view_cell("", vec![part(identity)]),
         view_cell(
             "number",
-            vec![part(|_, meter| {
-                meter.primary.map(|primary| primary.to_string()).unwrap_or_default().into_any()
-            })],
+            vec![part(|_, meter| text(meter.primary.map(|primary| primary.to_string()).unwrap_or_default()))],
         ),
         view_cell("nowrap", vec![part(kind)]),
-        view_cell("number strong", vec![part(|_, meter| meter.reading.into_any())]),
+        view_cell("number strong", vec![part(|_, meter| text(meter.reading))]),
         view_cell("", vec![label]),
     ])
 }
 
-fn identity(session: Session, meter: Meter) -> AnyView {
+fn identity(session: Session, meter: Meter) -> Html {
     let id = Some(meter.id_text()).filter(|id| !id.is_empty()).unwrap_or("no ID".into());
     let read = move || {
         session
@@ -93,7 +93,7 @@ fn identity(session: Session, meter: Meter) -> AnyView {
     button(&id).class("link code").named(format!("Meter {id}")).when(move || session.is_ready()).on(read)
 }
 
-fn kind(session: Session, meter: Meter) -> AnyView {
+fn kind(session: Session, meter: Meter) -> Html {
     let described = meter.identity().filter(|identity| identity.medium != u8::MAX);
     let text = described.map(|identity| {
         format!(
@@ -171,7 +171,7 @@ async fn read_all(session: Session, link: &mut Link) -> Result<Notice, Fault> {
     ))
 }
 
-fn scan_map(session: Session) -> AnyView {
+fn scan_map(session: Session) -> Html {
     let outcomes = session.outcomes.get();
     if outcomes.is_empty() {
         return nothing();
@@ -186,7 +186,7 @@ fn scan_map(session: Session) -> AnyView {
             Outcome::Garbled(fault) => fault.to_string(),
             _ => "acknowledged, but it sends no data".into(),
         };
-        Row::new(vec![
+        table_row(vec![
             cell("number", if *first == last { first.to_string() } else { format!("{first}–{last}") }),
             cell("", meaning),
         ])
@@ -194,33 +194,30 @@ fn scan_map(session: Session) -> AnyView {
     block("limited", vec![table("Scanned addresses", &[">Scanned", "Answer"], ranges.map(line).collect())])
 }
 
-fn files(session: Session) -> AnyView {
+fn files(session: Session) -> Html {
     let site = session.site;
     let import = move |file| {
-        spawn_local(async move {
+        spawn(async move {
             let imported = browser::read_text(&file).await.and_then(|text| site.write().import(&text));
             session.notice.set(Notice::of(imported));
         });
     };
-    block(
-        "stack",
-        vec![
-            row(vec![
-                viewer::export_csv("Site as CSV", "meters.csv", move |locale| {
-                    site.with_untracked(|site| site.to_csv(locale))
-                }),
-                button("Site as JSON")
-                    .on(move || browser::download("meters.json", &site.with_untracked(Site::to_json))),
-            ]),
-            hint(
-                "An expected list is any CSV with a column of IDs, or one of these exports. Those not found yet are marked as missing.",
-            ),
-            row(vec![
-                file_button("Import an expected list", import),
-                button("Empty the list")
-                    .when(move || !session.is_busy.get())
-                    .on(move || site.set(Site::default())),
-            ]),
-        ],
-    )
+    stack(vec![
+        row(vec![
+            viewer::export_csv("Site as CSV", "meters.csv", move |locale| {
+                site.with_untracked(|site| site.to_csv(locale))
+            }),
+            button("Site as JSON")
+                .on(move || browser::download("meters.json", &site.with_untracked(Site::to_json))),
+        ]),
+        hint(
+            "An expected list is any CSV with a column of IDs, or one of these exports. Those not found yet are marked as missing.",
+        ),
+        row(vec![
+            file_button("Import an expected list", import),
+            button("Empty the list")
+                .when(move || !session.is_busy.get())
+                .on(move || site.set(Site::default())),
+        ]),
+    ])
 }

@@ -8,8 +8,8 @@ use super::{
     session::{Job, done},
 };
 use crate::widgets::{
-    Choice, Notice, Row, Tone, block, button, card, cell, count, disclosure, hint, input, live, nothing,
-    param_form, pick, row, select, span, table, toggle, view_cell,
+    Choice, Html, Notice, Tone, button, card, cell, count, disclosure, hint, input, live, nothing,
+    param_form, pick, row, select, span, stack, table, table_row, toggle, view_cell,
 };
 use leptos::prelude::*;
 use meterscope_bus::{
@@ -35,7 +35,7 @@ pub fn whole(label: &str, text: &str, most: u64) -> Result<u64, String> {
 }
 
 /// Beside a typed wire address, the number that manuals give it.
-pub fn address_hint(table: Table, text: &str) -> AnyView {
+pub fn address_hint(table: Table, text: &str) -> Html {
     whole("", text, 0xFFFF)
         .map_or_else(|_| nothing(), |address| span("tally", format!("= {}", table.describe(address as u16))))
 }
@@ -85,7 +85,7 @@ fn scan(
     Ok(Job::new(work).resuming())
 }
 
-pub fn actions(session: Session) -> AnyView {
+pub fn actions(session: Session) -> Html {
     let (table, address, quantity) =
         (RwSignal::new(Table::Holding), RwSignal::new("0".to_owned()), RwSignal::new("1".to_owned()));
     let (first, last, sweeps) = (RwSignal::default(), RwSignal::default(), RwSignal::new(false));
@@ -115,17 +115,19 @@ pub fn actions(session: Session) -> AnyView {
             })
         }));
     };
-    let ready = move |label| button(label).when(move || session.is_ready());
     let unit = move || session.preferences.with(|preferences| preferences.unit.clone());
     let controls = vec![
-        input("Unit", "narrow")
+        input("Unit")
+            .narrow()
             .with(unit, move |unit| session.preferences.update(|preferences| preferences.unit = unit)),
         pick("Table", &TABLES, move || table.get(), move |chosen| table.set(chosen)),
-        input("Wire address", "narrow").on_enter(read).bind(address),
-        input("Quantity", "narrow").on_enter(read).bind(quantity),
-        ready("Read").class("primary").on(read),
-        ready("Identify").on(identify),
-        ready("Scan units").on(move || session.try_run(scan(session, first, last, sweeps.get_untracked()))),
+        input("Wire address").narrow().on_enter(read).bind(address),
+        input("Quantity").narrow().on_enter(read).bind(quantity),
+        session.bus_button("Read").class("primary").on(read),
+        session.bus_button("Identify").on(identify),
+        session
+            .bus_button("Scan units")
+            .on(move || session.try_run(scan(session, first, last, sweeps.get_untracked()))),
         stop_button(session),
         live(move || address_hint(table.get(), &address.get())),
         live(move || {
@@ -138,15 +140,15 @@ pub fn actions(session: Session) -> AnyView {
     ];
     let options = move || {
         row(vec![
-            input("Units from", "narrow").placeholder("1").bind(first),
-            input("Units to", "narrow").placeholder("247").bind(last),
+            input("Units from").narrow().placeholder("1").bind(first),
+            input("Units to").narrow().placeholder("247").bind(last),
             toggle("Sweep baud rate and parity", sweeps),
         ])
     };
-    block("stack", vec![row(controls), disclosure("Scan options", options)])
+    stack(vec![row(controls), disclosure("Scan options", options)])
 }
 
-pub fn units(session: Session) -> AnyView {
+pub fn units(session: Session) -> Html {
     let line = move |found: Unit| {
         let answer = found
             .exception
@@ -157,7 +159,7 @@ pub fn units(session: Session) -> AnyView {
                 (preferences.unit, preferences.settings_mut().line) = (unit.to_string(), line)
             });
         };
-        Row::new(vec![
+        table_row(vec![
             view_cell("", vec![button(&format!("Unit {unit}")).class("link").on(choose)]),
             cell("", line.to_string()),
             cell("", answer),
@@ -169,10 +171,10 @@ pub fn units(session: Session) -> AnyView {
             table("Devices", &["Unit", "Line", "Holding register 0"], units.into_iter().map(line).collect())
         }
     };
-    card("", "Devices", vec![live(listing)])
+    card("card", "Devices", vec![live(listing)])
 }
 
-pub fn requests(session: Session) -> AnyView {
+pub fn requests(session: Session) -> Html {
     let mut forms = command::forms(&Default::default());
     forms.retain(|form| form.group == "Modbus");
     forms
@@ -189,18 +191,15 @@ pub fn requests(session: Session) -> AnyView {
         draft.values = values.get_untracked();
         session.send_request(draft);
     };
-    block(
-        "stack",
-        vec![
-            hint("Requests go to the unit above; unit 0 is a broadcast. A write is shown before it is sent."),
-            row(vec![select("Request", choices, move || chosen.get(), choose)]),
-            live(move || {
-                forms
-                    .iter()
-                    .find(|form| form.id == chosen.get())
-                    .map_or_else(nothing, |form| param_form(&form.params, values))
-            }),
-            row(vec![button("Review and send…").class("primary").when(move || session.is_ready()).on(send)]),
-        ],
-    )
+    stack(vec![
+        hint("Requests go to the unit above; unit 0 is a broadcast. A write is shown before it is sent."),
+        row(vec![select("Request", choices, move || chosen.get(), choose)]),
+        live(move || {
+            forms
+                .iter()
+                .find(|form| form.id == chosen.get())
+                .map_or_else(nothing, |form| param_form(&form.params, values))
+        }),
+        row(vec![button("Review and send…").class("primary").when(move || session.is_ready()).on(send)]),
+    ])
 }

@@ -1,7 +1,7 @@
 //! What the console keeps across reloads, and the formats that it is kept in.
 
 use super::Session;
-use crate::widgets::Notice;
+use crate::{reactive::effect, widgets::Notice};
 use leptos::prelude::*;
 use meterscope_bus::{
     Line, Settings,
@@ -11,6 +11,7 @@ use meterscope_bus::{
 use meterscope_codec::{
     Conversation, Protocol,
     capture::Entry,
+    from_json,
     modbus::Framing,
     share::{self, View},
 };
@@ -103,7 +104,7 @@ impl Preferences {
     }
 
     pub fn from_json(text: &str) -> Option<Self> {
-        serde_json::from_str(text).ok().filter(|saved: &Self| saved.format == FORMAT)
+        from_json(text).ok().filter(|saved: &Self| saved.format == FORMAT)
     }
 }
 
@@ -118,7 +119,7 @@ pub fn write_samples(samples: &[Sample]) -> String {
 }
 
 pub fn read_samples(text: &str) -> Vec<Sample> {
-    serde_json::from_str::<SampleChunk>(text).map(|chunk| chunk.samples).unwrap_or_default()
+    from_json::<SampleChunk>(text).map(|chunk| chunk.samples).unwrap_or_default()
 }
 
 pub fn write_log(entries: &[Entry]) -> String {
@@ -171,7 +172,7 @@ impl Session {
 
     pub fn save_on_change(self) {
         let storage = self.shelf.storage();
-        Effect::new(move |_| {
+        effect(move || {
             if self.is_saving.get() {
                 storage.save(
                     PREFERENCES,
@@ -181,7 +182,7 @@ impl Session {
                 );
             }
         });
-        Effect::new(move |_| {
+        effect(move || {
             if self.is_saving.get() {
                 storage.save(SITE, &self.site.with(Site::to_json));
             }

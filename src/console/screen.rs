@@ -6,15 +6,17 @@ use super::{
 };
 use crate::{
     builder::Builder,
+    reactive::memo,
     serial, viewer,
     widgets::{
-        Notice, Tone, block, button, card, disclosure, hint, live, nothing, notice, pick, progress, row, span,
+        Html, Notice, Tone, block, button, card, disclosure, either, hint, live, nothing, notice, pick,
+        progress, row, span, stack,
     },
 };
 use leptos::prelude::*;
 
 /// The state of the connection, on every screen.
-pub fn badge(session: Session) -> AnyView {
+pub fn badge(session: Session) -> Html {
     live(move || {
         let activity = if session.is_busy.get() { ", at work" } else { "" };
         match session.connection.get() {
@@ -28,21 +30,19 @@ pub fn badge(session: Session) -> AnyView {
     })
 }
 
-pub fn screen(session: Session, builder: Builder) -> AnyView {
+pub fn screen(session: Session, builder: Builder) -> Html {
     session.open();
-    let is_mbus = Memo::new(move |_| session.mode() == Mode::Mbus);
-    let by_protocol = move |on_mbus: fn(Session) -> AnyView, on_modbus: fn(Session) -> AnyView| {
-        live(move || {
-            let draw = if is_mbus.get() { on_mbus } else { on_modbus };
-            untrack(|| draw(session))
-        })
+    let by_protocol = move |on_mbus: fn(Session) -> Html, on_modbus: fn(Session) -> Html| {
+        either(
+            move || session.is_mbus(),
+            move |is_mbus| if is_mbus { on_mbus(session) } else { on_modbus(session) },
+        )
     };
-    let panel =
-        move |title, draw: fn(Session) -> AnyView| disclosure(title, move || untrack(|| draw(session)));
+    let panel = move |title, draw: fn(Session) -> Html| disclosure(title, move || draw(session));
     let tools = vec![
         by_protocol(
-            |session| disclosure("Set up a meter", move || untrack(|| setup::panel(session))),
-            |session| disclosure("Write, and other requests", move || untrack(|| modbus::requests(session))),
+            |session| disclosure("Set up a meter", move || setup::panel(session)),
+            |session| disclosure("Write, and other requests", move || modbus::requests(session)),
         ),
         panel("Device commands", device::panel),
         panel("Watch and listen", watch::panel),
@@ -62,14 +62,14 @@ pub fn screen(session: Session, builder: Builder) -> AnyView {
     )
 }
 
-fn connection(session: Session) -> AnyView {
-    let modes = [(Mode::Mbus, "M-Bus"), (Mode::ModbusRtu, "Modbus RTU"), (Mode::ModbusAscii, "Modbus ASCII")];
+fn connection(session: Session) -> Html {
+    let modes =
+        &[(Mode::Mbus, "M-Bus"), (Mode::ModbusRtu, "Modbus RTU"), (Mode::ModbusAscii, "Modbus ASCII")];
     let has_serial = serial::serial().is_some();
-    let is_closed =
-        Memo::new(move |_| matches!(session.connection.get(), Connection::Closed | Connection::Changing));
+    let is_closed = move || matches!(session.connection.get(), Connection::Closed | Connection::Changing);
     let is_idle = move || session.connection.get() == Connection::Closed;
-    let buttons = move || {
-        let offered = match is_closed.get() {
+    let buttons = move |is_closed| {
+        let offered = match is_closed {
             true => vec![
                 button("Connect")
                     .class("primary")
@@ -87,25 +87,22 @@ fn connection(session: Session) -> AnyView {
     let lack = "This browser has no Web Serial, so it cannot reach an adapter. Use Chrome or Edge on a desktop computer, over https. \
                 The analyser, the builder and the demo bus work here.";
     let choose_mode = move |mode| session.preferences.update(|preferences| preferences.mode = mode);
-    block(
-        "stack",
-        vec![
-            if has_serial { nothing() } else { Notice::new(Tone::Warning, lack).view(nothing()) },
-            row(vec![
-                pick("Protocol", &modes, move || session.mode(), choose_mode),
-                line::basics(session),
-                live(buttons),
-            ]),
-            disclosure("More line settings", move || untrack(|| line::details(session))),
-        ],
-    )
+    stack(vec![
+        if has_serial { nothing() } else { Notice::new(Tone::Warning, lack).view(nothing()) },
+        row(vec![
+            pick("Protocol", modes, move || session.mode(), choose_mode),
+            line::basics(session),
+            either(is_closed, buttons),
+        ]),
+        disclosure("More line settings", move || line::details(session)),
+    ])
 }
 
-pub fn stop_button(session: Session) -> AnyView {
+pub fn stop_button(session: Session) -> Html {
     button("Stop").when(move || session.is_busy.get()).on(move || session.stop())
 }
 
-fn activity(session: Session) -> AnyView {
+fn activity(session: Session) -> Html {
     let working = move || match (session.is_busy.get(), session.progress.get()) {
         (false, _) => nothing(),
         (true, None) => row(vec![progress("Progress", None), span("hint", "Waiting for the reply")]),
@@ -138,20 +135,20 @@ fn activity(session: Session) -> AnyView {
     block("stack activity", vec![live(working), notice(session.notice), live(offer)])
 }
 
-fn answer(session: Session, builder: Builder) -> AnyView {
-    let showing = Memo::new(move |_| (session.showing.get(), session.result.len() > 0));
+fn answer(session: Session, builder: Builder) -> Html {
+    let showing = memo(move || (session.showing.get(), session.result.len() > 0));
     live(move || match showing.get() {
         (Showing::LogFrame, _) => untrack(|| viewer::detail(session.log, Some(builder))),
         (Showing::Reply, true) => untrack(|| viewer::detail(session.result, Some(builder))),
         (Showing::Readings, true) => card(
-            "",
+            "card",
             "Device",
             vec![
                 viewer::gathered_readings(session.result),
                 hint("Pick a frame in the traffic log to see its standard records and bytes."),
             ],
         ),
-        (_, false) => card("welcome", "No reading yet", vec![live(move || hint(next_step(session)))]),
+        (_, false) => card("card welcome", "No reading yet", vec![live(move || hint(next_step(session)))]),
     })
 }
 
@@ -175,26 +172,18 @@ fn next_step(session: Session) -> &'static str {
     }
 }
 
-fn traffic(session: Session) -> AnyView {
-    let has_frames = Memo::new(move |_| session.log.len() > 0);
-    let content = move || match has_frames.get() {
+fn traffic(session: Session) -> Html {
+    let content = move |has_frames| match has_frames {
         false => hint("Every frame sent or received appears here, with its time."),
-        true => untrack(|| {
-            block(
-                "stack",
-                vec![
-                    viewer::list(session.log, "Traffic", true, move || {
-                        session.showing.set(Showing::LogFrame)
-                    }),
-                    viewer::sharing(session.log),
-                ],
-            )
-        }),
+        true => stack(vec![
+            viewer::list(session.log, "Traffic", true, move || session.showing.set(Showing::LogFrame)),
+            viewer::sharing(session.log),
+        ]),
     };
-    card("", "Traffic log", vec![live(content)])
+    card("card", "Traffic log", vec![either(move || session.log.len() > 0, content)])
 }
 
-fn saved_data(session: Session) -> AnyView {
+fn saved_data(session: Session) -> Html {
     let is_sure = RwSignal::new(false);
     let clear_all = move || {
         session.clear_everything();
@@ -212,17 +201,14 @@ fn saved_data(session: Session) -> AnyView {
             ],
         ),
     };
-    block(
-        "stack",
-        vec![
-            hint(
-                "This browser keeps the settings, the meter list, the last 20,000 frames and the last 100,000 polled values.",
-            ),
-            row(vec![
-                button("Clear the log").on(move || session.clear_log()),
-                button("Clear polled values").on(move || session.clear_samples()),
-                live(everything),
-            ]),
-        ],
-    )
+    stack(vec![
+        hint(
+            "This browser keeps the settings, the meter list, the last 20,000 frames and the last 100,000 polled values.",
+        ),
+        row(vec![
+            button("Clear the log").on(move || session.clear_log()),
+            button("Clear polled values").on(move || session.clear_samples()),
+            live(everything),
+        ]),
+    ])
 }

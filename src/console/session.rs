@@ -6,13 +6,14 @@ use super::{
     saved::{self, LOG_LENGTH, Mode, Preferences},
 };
 use crate::{
-    browser,
+    browser::{self, spawn},
+    reactive::{effect, lasting},
     shelf::Shelf,
     storage::Journal,
     viewer::Capture,
-    widgets::{Notice, Tone},
+    widgets::{Button, Notice, Tone, button},
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::{
     Fault, Link, Progress,
     mbus::Outcome,
@@ -60,11 +61,7 @@ pub fn done(text: impl Into<String>) -> Result<Notice, Fault> {
 
 /// The button that was pressed may be far below the place where the outcome shows.
 fn reveal_activity() {
-    request_animation_frame(|| {
-        if let Ok(Some(activity)) = document().query_selector(".activity") {
-            browser::reveal(&activity);
-        }
-    });
+    browser::reveal(".activity");
 }
 
 /// What the right-hand column shows.
@@ -78,7 +75,17 @@ pub enum Showing {
 }
 
 #[derive(Clone, Copy)]
-pub struct Session {
+pub struct Session(&'static State);
+
+impl std::ops::Deref for Session {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        self.0
+    }
+}
+
+pub struct State {
     pub(super) shelf: Shelf,
     pub(super) preferences: RwSignal<Preferences>,
     pub(super) connection: RwSignal<Connection>,
@@ -115,7 +122,7 @@ impl Session {
             Journal::new(storage, "log/", LOG_LENGTH, saved::write_log),
             Journal::new(storage, "samples/", MOST_SAMPLES, saved::write_samples),
         );
-        let session = Self {
+        let session = Self(lasting(State {
             shelf,
             preferences: RwSignal::default(),
             connection: RwSignal::default(),
@@ -141,10 +148,10 @@ impl Session {
             has_been_opened: StoredValue::default(),
             is_redraw_due: StoredValue::default(),
             recorded_at: StoredValue::default(),
-        };
+        }));
         session.save_on_change();
         session.watch_for_adapters();
-        Effect::new(move |_| {
+        effect(move || {
             let options = shelf.options();
             session.log.replace(
                 session.log.peek(|log| log.tail(usize::MAX, options)),
@@ -152,8 +159,10 @@ impl Session {
             );
         });
         // The update offer, which lives outside the app, waits while this is set.
-        Effect::new(move |_| {
-            document().body().map(|body| body.toggle_attribute_with_force("data-busy", session.is_busy.get()))
+        effect(move || {
+            document()
+                .body()
+                .map(|body| body.toggle_attribute_with_force("data-busy", session.is_busy.get()));
         });
         session
     }
@@ -161,12 +170,21 @@ impl Session {
     /// A day's log is loaded only for those who open the console.
     pub(super) fn open(self) {
         if !std::mem::replace(&mut *self.has_been_opened.write_value(), true) {
-            spawn_local(self.restore());
+            spawn(self.restore());
         }
     }
 
     pub(super) fn mode(self) -> Mode {
         self.preferences.with(|preferences| preferences.mode)
+    }
+
+    pub(super) fn is_mbus(self) -> bool {
+        self.mode() == Mode::Mbus
+    }
+
+    /// A button that works while the bus is connected and free.
+    pub(super) fn bus_button(self, label: &str) -> Button {
+        button(label).when(move || self.is_ready())
     }
 
     pub fn is_ready(self) -> bool {
@@ -199,7 +217,7 @@ impl Session {
         self.notice.set(None);
         self.better_timeout.set(None);
         let settings = self.preferences.with_untracked(Preferences::settings);
-        spawn_local(async move {
+        spawn(async move {
             let outcome = match link.begin(settings).await {
                 Ok(()) => (job.work)(&mut link).await,
                 Err(fault) => Err(fault),
@@ -237,7 +255,7 @@ impl Session {
 
     fn redraw_soon(self) {
         if !std::mem::replace(&mut *self.is_redraw_due.write_value(), true) {
-            spawn_local(async move {
+            spawn(async move {
                 browser::timer::sleep(REDRAW_AFTER).await;
                 self.is_redraw_due.set_value(false);
                 self.log.announce();

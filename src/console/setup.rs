@@ -6,7 +6,7 @@ use super::{
     session::{Job, done},
 };
 use crate::widgets::{
-    Choice, Notice, Tone, block, button, count, hint, live, nothing, param_form, row, select,
+    Choice, Html, Notice, Tone, count, hint, live, nothing, param_form, row, select, stack,
 };
 use leptos::prelude::*;
 use meterscope_bus::{
@@ -121,7 +121,7 @@ impl Session {
     }
 }
 
-pub fn panel(session: Session) -> AnyView {
+pub fn panel(session: Session) -> Html {
     let mut forms = command::forms(&Default::default());
     forms.retain(|form| form.profile.is_none() && COMMANDS.contains(&form.id.as_str()));
     forms
@@ -149,7 +149,6 @@ pub fn panel(session: Session) -> AnyView {
                 .map(|write| session.confirm_write(&form.title, write)),
         );
     };
-    let ready = move |label| button(label).when(move || session.is_ready());
     let alarms = move || {
         session.try_run(
             session
@@ -157,17 +156,16 @@ pub fn panel(session: Session) -> AnyView {
                 .map(|address| Job::new(async move |link| session.read_alarms(link, address).await)),
         )
     };
-    block(
-        "stack",
-        vec![
-            hint("Changes go to the meter in the address field. Each is shown before it is sent."),
-            row(vec![select("Change", choices, move || chosen.get(), choose)]),
-            live(move || form().map_or_else(nothing, |form| param_form(&form.params, values))),
-            row(vec![ready("Review and send…").class("primary").on(review)]),
-            row(vec![
-                ready("Request alarms").on(alarms),
-                ready("Give free addresses to all…").on(move || session.ask(session.assign_addresses())),
-            ]),
-        ],
-    )
+    stack(vec![
+        hint("Changes go to the meter in the address field. Each is shown before it is sent."),
+        row(vec![select("Change", choices, move || chosen.get(), choose)]),
+        live(move || form().map_or_else(nothing, |form| param_form(&form.params, values))),
+        row(vec![session.bus_button("Review and send…").class("primary").on(review)]),
+        row(vec![
+            session.bus_button("Request alarms").on(alarms),
+            session
+                .bus_button("Give free addresses to all…")
+                .on(move || session.ask(session.assign_addresses())),
+        ]),
+    ])
 }

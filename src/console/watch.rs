@@ -3,14 +3,15 @@
 use super::{
     Session,
     modbus::{TABLES, address_hint, whole},
-    saved::Mode,
     session::{Job, done},
 };
 use crate::{
-    browser, viewer,
+    browser,
+    reactive::memo,
+    viewer,
     widgets::{
-        Choice, Notice, Point, Row, Tone, block, button, cell, chart, heading, hint, input, live, nothing,
-        pick, row, select, table, toggle, view_cell,
+        Choice, Html, Input, Notice, Point, Tone, block, button, cell, chart, either, heading, hint, input,
+        live, nothing, pick, row, select, shown_if, stack, table, table_row, toggle, view_cell,
     },
 };
 use leptos::prelude::*;
@@ -22,12 +23,16 @@ use meterscope_codec::{
     friendly,
     modbus::{Order, ValueType},
 };
-use std::time::Duration;
+use std::{sync::LazyLock, time::Duration};
 
 const MOST_ITEMS: usize = 200;
 const CHARTED: usize = 500;
 /// The table of latest values looks this far back.
 const RECENT: usize = 5000;
+
+static VALUE_TYPES: LazyLock<[(ValueType, &str); ValueType::ALL.len()]> =
+    LazyLock::new(|| ValueType::ALL.map(|kind| (kind, kind.name())));
+static ORDERS: LazyLock<[(Order, &str); 4]> = LazyLock::new(|| Order::ALL.map(|order| (order, order.name())));
 
 impl Session {
     fn poll_job(self, all_meters: bool) -> Result<Job, String> {
@@ -73,47 +78,44 @@ impl Session {
     }
 }
 
-pub fn panel(session: Session) -> AnyView {
-    let (all_meters, is_mbus) = (RwSignal::new(false), Memo::new(move |_| session.mode() == Mode::Mbus));
+pub fn panel(session: Session) -> Html {
+    let all_meters = RwSignal::new(false);
     let battery =
         "A battery meter allows only so many readouts a day. Polling one drains it, or locks it for hours.";
-    let sources = live(move || match is_mbus.get() {
-        true => block(
-            "stack",
-            vec![
+    let sources = either(
+        move || session.is_mbus(),
+        move |is_mbus| match is_mbus {
+            true => stack(vec![
                 Notice::new(Tone::Warning, battery).view(nothing()),
                 toggle("Poll every meter in the list", all_meters),
-            ],
-        ),
-        false => untrack(|| watch_list(session)),
-    });
-    let interval = input("Interval (s)", "narrow").with(
+            ]),
+            false => watch_list(session),
+        },
+    );
+    let interval = input("Interval (s)").narrow().with(
         move || session.preferences.with(|preferences| preferences.interval.clone()),
         move |interval| session.preferences.update(|preferences| preferences.interval = interval),
     );
-    let ready = move |label| button(label).when(move || session.is_ready());
     let listen = move || {
         session.run(
             Job::new(async |link: &mut Link| link.listen().await.and_then(|()| done("Listening has ended.")))
                 .resuming(),
         )
     };
-    let has_samples = Memo::new(move |_| session.samples.with(|samples| samples.iter().len() > 0));
-    block(
-        "stack",
-        vec![
-            sources,
-            row(vec![
-                interval,
-                ready("Start polling")
-                    .class("primary")
-                    .on(move || session.try_run(session.poll_job(all_meters.get_untracked()))),
-                ready("Listen only").on(listen),
-            ]),
-            hint("Listening logs another master's traffic and never transmits."),
-            live(move || if has_samples.get() { untrack(|| polled_values(session)) } else { nothing() }),
-        ],
-    )
+    let has_samples = move || session.samples.read().iter().len() > 0;
+    stack(vec![
+        sources,
+        row(vec![
+            interval,
+            session
+                .bus_button("Start polling")
+                .class("primary")
+                .on(move || session.try_run(session.poll_job(all_meters.get_untracked()))),
+            session.bus_button("Listen only").on(listen),
+        ]),
+        hint("Listening logs another master's traffic and never transmits."),
+        shown_if(has_samples, move || polled_values(session)),
+    ])
 }
 
 fn shown(sample: &Sample) -> String {
@@ -123,8 +125,8 @@ fn shown(sample: &Sample) -> String {
         .map_or_else(|| sample.fault.clone(), |(value, unit)| format!("{value} {unit}"))
 }
 
-fn polled_values(session: Session) -> AnyView {
-    let latest = Memo::new(move |_| {
+fn polled_values(session: Session) -> Html {
+    let latest = memo(move || {
         let mut latest: Vec<Sample> = Vec::new();
         for sample in session.samples.read().iter().rev().take(RECENT) {
             if let Err(at) = latest.binary_search_by(|known| known.name.cmp(&sample.name)) {
@@ -133,7 +135,7 @@ fn polled_values(session: Session) -> AnyView {
         }
         latest
     });
-    let names = Memo::new(move |_| {
+    let names = memo(move || {
         latest.with(|latest| latest.iter().map(|sample| sample.name.clone()).collect::<Vec<_>>())
     });
     let chosen = RwSignal::new(String::new());
@@ -146,7 +148,7 @@ fn polled_values(session: Session) -> AnyView {
     let listing = move || {
         let line = |sample: &Sample| {
             let time = browser::local_time(sample.time);
-            Row::new(vec![
+            table_row(vec![
                 cell("", &sample.name),
                 cell(if sample.value.is_some() { "number strong" } else { "absent" }, shown(sample)),
                 cell("number", time),
@@ -189,10 +191,10 @@ fn polled_values(session: Session) -> AnyView {
     let export = viewer::export_csv("Values as CSV", "values.csv", move |locale| {
         session.samples.with_untracked(|samples| samples.to_csv(locale))
     });
-    block("stack", vec![live(listing), row(vec![chooser, export]), live(plot)])
+    stack(vec![live(listing), row(vec![chooser, export]), live(plot)])
 }
 
-fn watch_list(session: Session) -> AnyView {
+fn watch_list(session: Session) -> Html {
     let (item, address) = (RwSignal::new(Item::default()), RwSignal::new("0".to_owned()));
     let add = move || {
         let (mut new, listed) = (
@@ -211,32 +213,26 @@ fn watch_list(session: Session) -> AnyView {
         session.preferences.update(|preferences| preferences.watch_list.push(new));
         Ok(())
     };
-    let text = move |label, width, part: fn(&mut Item) -> &mut String| {
-        input(label, width)
-            .with(move || part(&mut item.get()).clone(), move |text| *part(&mut item.write()) = text)
+    let text = move |input: Input, part: fn(&mut Item) -> &mut String| {
+        input.with(move || part(&mut item.get()).clone(), move |text| *part(&mut item.write()) = text)
     };
     let editor = vec![
-        text("Name", "", |item| &mut item.name),
+        text(input("Name"), |item| &mut item.name),
         pick("Source", &TABLES, move || item.read().table, move |table| item.write().table = table),
-        input("Register (from 0)", "").bind(address),
+        input("Register (from 0)").bind(address),
         pick(
             "Type",
-            &ValueType::ALL.map(|kind| (kind, kind.name())),
+            &*VALUE_TYPES,
             move || item.read().value_type,
             move |kind| item.write().value_type = kind,
         ),
-        pick(
-            "Word order",
-            &Order::ALL.map(|order| (order, order.name())),
-            move || item.read().order,
-            move |order| item.write().order = order,
-        ),
-        text("Multiply by", "narrow", |item| &mut item.scale),
-        text("Shown in", "narrow", |item| &mut item.unit),
+        pick("Word order", &*ORDERS, move || item.read().order, move |order| item.write().order = order),
+        text(input("Multiply by").narrow(), |item| &mut item.scale),
+        text(input("Shown in").narrow(), |item| &mut item.unit),
         button("Add to the list").on(move || add().unwrap_or_else(|why: String| session.refuse(why))),
         live(move || address_hint(item.read().table, &address.get())),
     ];
-    let items = Memo::new(move |_| session.preferences.with(|preferences| preferences.watch_list.clone()));
+    let items = memo(move || session.preferences.with(|preferences| preferences.watch_list.clone()));
     let line = move |(index, item): (usize, Item)| {
         let remove = button("Remove").class("link").named(format!("Remove {}", item.name)).on(move || {
             session.preferences.update(|preferences| {
@@ -245,7 +241,7 @@ fn watch_list(session: Session) -> AnyView {
         });
         let scale = if item.scale.is_empty() { String::new() } else { format!(" × {}", item.scale) };
         let place = format!("unit {}, {}", item.server, item.table.describe(item.address));
-        Row::new(vec![
+        table_row(vec![
             cell("", item.name),
             cell("", place),
             cell("", format!("{} {}{scale} {}", item.value_type.name(), item.order.name(), item.unit)),
@@ -262,5 +258,5 @@ fn watch_list(session: Session) -> AnyView {
             items.into_iter().enumerate().map(line).collect(),
         ),
     };
-    block("stack", vec![heading("Watch list"), live(listing), row(editor)])
+    stack(vec![heading("Watch list"), live(listing), row(editor)])
 }

@@ -1,9 +1,12 @@
 //! The field tree and the hex view, each pointing at the other.
 
 use super::Capture;
-use crate::widgets::{block, heading, live, span};
-use leptos::{html, prelude::*};
-use meterscope_codec::{Field, Role, Source, Span};
+use crate::{
+    browser,
+    widgets::{Html, block, heading, live, nothing, span, stack},
+};
+use leptos::prelude::*;
+use meterscope_codec::{Field, Role, Source, Span, hex};
 use wasm_bindgen::JsCast;
 use web_sys::{Element, Event, KeyboardEvent};
 
@@ -24,11 +27,7 @@ pub fn path_to(source: usize, mut fields: &[Field], offset: usize) -> Path {
 /// Selects a field and scrolls to it.
 pub fn point_at(capture: Capture, path: Path) {
     capture.field.set(path);
-    request_animation_frame(|| {
-        if let Ok(Some(row)) = document().query_selector(".tree [aria-selected=true]") {
-            crate::browser::reveal(&row);
-        }
-    });
+    browser::reveal(".tree [aria-selected=true]");
 }
 
 fn role_class(role: Role) -> &'static str {
@@ -56,7 +55,7 @@ fn place_of(event: &Event) -> Option<usize> {
         .ok()
 }
 
-pub fn view(capture: Capture, sources: Vec<Source>, as_characters: bool) -> AnyView {
+pub fn view(capture: Capture, sources: Vec<Source>, as_characters: bool) -> Html {
     let is_several = sources.len() > 1;
     let pane = |(index, source): (usize, Source)| {
         let title = heading(&if is_several {
@@ -75,9 +74,9 @@ pub fn view(capture: Capture, sources: Vec<Source>, as_characters: bool) -> AnyV
         );
         let pane =
             Pane { capture, index, source: StoredValue::new(source), open, hovered: RwSignal::new(None) };
-        block("stack", vec![title, block("bytes", vec![pane.hex_view(as_characters), pane.tree()])])
+        stack(vec![title, block("bytes", vec![pane.hex_view(as_characters), pane.tree()])])
     };
-    block("stack", sources.into_iter().enumerate().map(pane).collect())
+    stack(sources.into_iter().enumerate().map(pane).collect())
 }
 
 #[derive(Clone, Copy)]
@@ -103,43 +102,12 @@ impl Pane {
         path_to(self.index, &self.source.read_value().fields, offset)
     }
 
-    fn hex_view(self, as_characters: bool) -> AnyView {
+    fn hex_view(self, as_characters: bool) -> Html {
         fn leaves<'a>(fields: &'a [Field], found: &mut Vec<&'a Field>) {
             fields.iter().for_each(|field| {
                 if field.children.is_empty() { found.push(field) } else { leaves(&field.children, found) }
             });
         }
-        let source = self.source.read_value();
-        let (mut fields, mut cells) = (Vec::new(), Vec::new());
-        leaves(&source.fields, &mut fields);
-        for field in fields {
-            cells.extend((field.span.start..).zip(field.span.of(&source.bytes)).map(|(at, &byte)| {
-                let text = if as_characters && byte.is_ascii_graphic() {
-                    char::from(byte).into()
-                } else {
-                    format!("{byte:02X}")
-                };
-                view! { <span class=role_class(field.role) data-at=at.to_string()>{text}</span> }.into_any()
-            }));
-        }
-        let grid = NodeRef::<html::Div>::new();
-        // One effect marks the cells; a frame's worth of reactive attributes would slow down typing.
-        Effect::new(move |_| {
-            let (Some(grid), Some(hovered)) = (grid.try_get().flatten(), self.hovered.try_get()) else {
-                return;
-            };
-            let selected = self.span_at(&self.capture.field.get());
-            let mut cell = grid.first_element_child();
-            for at in 0.. {
-                let Some(current) = cell else { break };
-                for (name, span) in [("data-selected", selected), ("data-hovered", hovered)] {
-                    current
-                        .toggle_attribute_with_force(name, span.is_some_and(|span| span.contains(at)))
-                        .ok();
-                }
-                cell = current.next_element_sibling();
-            }
-        });
         let pressed = move |event: KeyboardEvent| {
             let selected = self.span_at(&self.capture.field.get_untracked());
             let offset = match event.key().as_str() {
@@ -153,22 +121,43 @@ impl Pane {
                 self.leaf_at(offset.min(self.source.read_value().bytes.len().saturating_sub(1))),
             );
         };
-        view! {
-            <div
-                class="hex"
-                role="group"
-                tabindex="0"
-                aria-label=format!("Hex view, {}", source.name.to_ascii_lowercase())
-                node_ref=grid
-                on:click=move |event| place_of(&event).into_iter().for_each(|at| point_at(self.capture, self.leaf_at(at)))
-                on:mouseover=move |event| self.hovered.set(place_of(&event).and_then(|at| self.span_at(&self.leaf_at(at))))
-                on:mouseleave=move |_| self.hovered.set(None)
-                on:keydown=pressed
-            >
-                {cells}
-            </div>
+        live(move || {
+            let (Some(source), Some(hovered)) = (self.source.try_read_value(), self.hovered.try_get()) else {
+                return nothing();
+            };
+            let selected = self.span_at(&self.capture.field.get());
+            let (mut fields, mut cells) = (Vec::new(), Vec::new());
+            leaves(&source.fields, &mut fields);
+            for field in fields {
+                for (at, &byte) in (field.span.start..).zip(field.span.of(&source.bytes)) {
+                    let is_character = as_characters && byte.is_ascii_graphic();
+                    let text = if is_character { char::from(byte).into() } else { hex::compact(&[byte]) };
+                    let is_in = |span: Option<Span>| span.is_some_and(|span| span.contains(at));
+                    cells.push(
+                        span(role_class(field.role), text)
+                            .attribute("data-at", &at.to_string())
+                            .attribute_if(is_in(selected), "data-selected", "")
+                            .attribute_if(is_in(hovered), "data-hovered", ""),
+                    );
+                }
+            }
+            let leaf_of = move |event: Event| place_of(&event).map(|at| self.leaf_at(at));
+            block("hex", cells)
+                .focusable("group", &format!("Hex view, {}", source.name.to_ascii_lowercase()))
+                .on("click", move |event| {
+                    leaf_of(event).into_iter().for_each(|leaf| point_at(self.capture, leaf))
+                })
+                .on("mouseover", move |event| self.hover(leaf_of(event)))
+                .on("mouseleave", move |_: Event| self.hover(None))
+                .on("keydown", pressed)
+        })
+    }
+
+    fn hover(self, path: Option<Path>) {
+        let span = path.and_then(|path| self.span_at(&path));
+        if self.hovered.get_untracked() != span {
+            self.hovered.set(span);
         }
-        .into_any()
     }
 
     /// Calls `visit` for each row that is not folded away, with whether it is open.
@@ -238,63 +227,61 @@ impl Pane {
         target.into_iter().for_each(|path| point_at(self.capture, path));
     }
 
-    fn tree(self) -> AnyView {
-        let id = |path: &Path| {
-            format!("field-{}", path.iter().map(usize::to_string).collect::<Vec<_>>().join("-"))
-        };
-        let lines = move || {
-            let (mut lines, mut position, selected, hovered) =
-                (Vec::new(), 0, self.capture.field.get(), self.hovered.try_get().flatten());
+    fn click(self, path: Path) {
+        let was_open = self.open.with_untracked(|open| open.contains(&path));
+        self.set_open(
+            &path,
+            !(self.is_leaf(&path) || was_open && self.capture.field.get_untracked() == path),
+        );
+        self.capture.field.set(path);
+    }
+
+    fn tree(self) -> Html {
+        let row_of = move |event: Event| untrack(|| self.rows()).into_iter().nth(place_of(&event)?);
+        live(move || {
+            let (Some(source), Some(hovered)) = (self.source.try_read_value(), self.hovered.try_get()) else {
+                return nothing();
+            };
+            let (mut lines, selected) = (Vec::new(), self.capture.field.get());
             self.walk(&mut |path, field, is_open| {
-                let bits = field.bits.iter().filter(|_| is_open).map(|bits| block("bits", vec![span("pattern", &bits.pattern), span("", format!("{}: {}", bits.name, bits.value))]));
-                let has_parts = !field.children.is_empty() || !field.bits.is_empty();
-                let is_hovered = hovered.is_some_and(|span| span == field.span || !is_open && field.span.contains(span.start) && span.end <= field.span.end);
-                let cells: Vec<AnyView> = [span("name", &field.name), span("meaning", &field.value)].into_iter().chain(bits).collect();
-                let line = view! {
-                    <div
-                        role="treeitem"
-                        id=id(path)
-                        class=format!("{}{}", role_class(field.role), if is_hovered { " hovered" } else { "" })
-                        data-at=position.to_string()
-                        aria-expanded=has_parts.then(|| is_open.to_string())
-                        aria-selected=(*path == selected).to_string()
-                    >
-                        {cells}
-                    </div>
-                };
-                lines.push(line.attr("aria-level", (path.len() - 1).to_string()).into_any());
-                position += 1;
+                let is_hovered = hovered.is_some_and(|span| {
+                    span == field.span
+                        || !is_open && field.span.contains(span.start) && span.end <= field.span.end
+                });
+                let line = tree_line(path, field, is_open)
+                    .attribute("data-at", &lines.len().to_string())
+                    .attribute_if(is_hovered, "data-hovered", "")
+                    .state("aria-selected", *path == selected);
+                lines.push(line);
             });
-            lines.into_any()
-        };
-        let row_of = move |event: &Event| untrack(|| self.rows()).into_iter().nth(place_of(event)?);
-        let clicked = move |event: web_sys::MouseEvent| {
-            let Some(path) = row_of(&event) else { return };
-            let was_open = self.open.with_untracked(|open| open.contains(&path));
-            self.set_open(
-                &path,
-                !(self.is_leaf(&path) || was_open && self.capture.field.get_untracked() == path),
-            );
-            self.capture.field.set(path);
-        };
-        let hover = move |span: Option<Span>| {
-            self.hovered.maybe_update(|hovered| std::mem::replace(hovered, span) != span)
-        };
-        view! {
-            <div
-                class="tree"
-                role="tree"
-                tabindex="0"
-                aria-label=format!("Fields, {}", self.source.read_value().name.to_ascii_lowercase())
-                aria-activedescendant=move || Some(self.capture.field.get()).filter(|path| self.span_at(path).is_some()).as_ref().map(id)
-                on:click=clicked
-                on:mouseover=move |event| hover(row_of(&event).and_then(|path| self.span_at(&path)))
-                on:mouseleave=move |_| hover(None)
-                on:keydown=move |event| untrack(|| self.press(event))
-            >
-                {live(lines)}
-            </div>
-        }
-        .into_any()
+            block("tree", lines)
+                .focusable("tree", &format!("Fields, {}", source.name.to_ascii_lowercase()))
+                .attribute_if(self.span_at(&selected).is_some(), "aria-activedescendant", &line_id(&selected))
+                .on("click", move |event| row_of(event).into_iter().for_each(|path| self.click(path)))
+                .on("mouseover", move |event| self.hover(row_of(event)))
+                .on("mouseleave", move |_: Event| self.hover(None))
+                .on("keydown", move |event| self.press(event))
+        })
+    }
+}
+
+fn line_id(path: &Path) -> String {
+    path.iter().fold("field".into(), |id, index| format!("{id}-{index}"))
+}
+
+fn tree_line(path: &Path, field: &Field, is_open: bool) -> Html {
+    let mut cells = vec![span("name", &field.name), span("meaning", &field.value)];
+    for bits in field.bits.iter().filter(|_| is_open) {
+        let meaning = format!("{}: {}", bits.name, bits.value);
+        cells.push(block("bits", vec![span("pattern", &bits.pattern), span("", meaning)]));
+    }
+    let line = block(role_class(field.role), cells)
+        .attribute("role", "treeitem")
+        .attribute("id", &line_id(path))
+        .attribute("aria-level", &(path.len() - 1).to_string());
+    if field.children.is_empty() && field.bits.is_empty() {
+        line
+    } else {
+        line.state("aria-expanded", is_open)
     }
 }

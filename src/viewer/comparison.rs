@@ -1,22 +1,21 @@
 //! Two frames side by side, by record and by byte.
 
 use super::Capture;
-use crate::widgets::{Row, block, cell, count, heading, hint, nothing, span, table};
-use leptos::prelude::*;
+use crate::widgets::{Html, block, cell, count, heading, hint, nothing, span, stack, table, table_row};
 use meterscope_codec::{Change, compare};
 
-pub fn view(capture: Capture, baseline: usize, index: usize) -> AnyView {
+pub fn view(capture: Capture, baseline: usize, index: usize) -> Html {
     let Some((before, after)) = capture.frame(baseline).zip(capture.frame(index)) else { return nothing() };
     let line = |change: Change| {
         let side = |text: Option<String>| cell("number", text.unwrap_or("absent".into()));
-        Row::new(vec![
+        table_row(vec![
             cell("", change.name),
             side(change.before),
             side(change.after),
             cell("number strong", change.difference.unwrap_or_default()),
         ])
     };
-    let rows: Vec<Row> = compare(&before, &after).into_iter().map(line).collect();
+    let rows: Vec<Html> = compare(&before, &after).into_iter().map(line).collect();
     let [old, new] = [baseline, index].map(|index| format!(">Frame {}", index + 1));
     let by_record = if rows.is_empty() {
         hint("No value differs.")
@@ -39,13 +38,10 @@ pub fn view(capture: Capture, baseline: usize, index: usize) -> AnyView {
         baseline + 1,
         index + 1
     ));
-    block(
-        "stack",
-        vec![
-            heading(&format!("Compared with frame {}", baseline + 1)),
-            by_record,
-            block("byte-pairs", (0..length).map(pair).collect()),
-            tally,
-        ],
-    )
+    stack(vec![
+        heading(&format!("Compared with frame {}", baseline + 1)),
+        by_record,
+        block("byte-pairs", (0..length).map(pair).collect()),
+        tally,
+    ])
 }

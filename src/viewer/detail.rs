@@ -3,13 +3,15 @@
 use super::{Capture, bytes, comparison, registers, values};
 use crate::{
     builder::Builder,
-    widgets::{Notice, Tone, block, button, copy_button, live, nothing, paragraph, row, span},
+    widgets::{
+        Html, Notice, Tone, block, button, copy_button, element, live, nothing, paragraph, row, span, stack,
+    },
 };
 use leptos::prelude::*;
 use meterscope_codec::{Frame, Problem, Protocol, Severity, hex};
 
 /// With a `builder`, the frame can be opened in it.
-pub fn detail(capture: Capture, builder: Option<Builder>) -> AnyView {
+pub fn detail(capture: Capture, builder: Option<Builder>) -> Html {
     live(move || {
         let Some((index, frame)) =
             capture.selected.get().and_then(|index| Some((index, capture.frame(index)?)))
@@ -38,11 +40,11 @@ pub fn detail(capture: Capture, builder: Option<Builder>) -> AnyView {
             bytes::view(capture, sources, frame.protocol() == Protocol::ModbusAscii),
             actions(capture, index, frame, builder),
         ];
-        view! { <section class="card detail" aria-label="Frame">{sections}</section> }.into_any()
+        element("section", "card detail").attribute("aria-label", "Frame").children(sections)
     })
 }
 
-fn headline(frame: &Frame, telegrams: usize) -> AnyView {
+fn headline(frame: &Frame, telegrams: usize) -> Html {
     let verdict = match frame.is_valid() {
         true => span("chip good", "✓ Frame is intact"),
         false if frame.protocol() == Protocol::Unknown => span("chip", "No frame"),
@@ -66,15 +68,12 @@ fn headline(frame: &Frame, telegrams: usize) -> AnyView {
             let facts = block("facts", facts.into_iter().flatten().map(fact).collect());
             (
                 format!("{} · {}", meter.medium_text(), meter.id_text()),
-                block("stack", vec![paragraph("hint", frame.summary()), facts]),
+                stack(vec![paragraph("hint", frame.summary()), facts]),
             )
         }
         None => (frame.summary(), nothing()),
     };
-    block(
-        "stack",
-        vec![block("headline", vec![view! { <h2>{title}</h2> }.into_any(), block("chips", chips)]), facts],
-    )
+    stack(vec![block("headline", vec![element("h2", "").text(title), block("chips", chips)]), facts])
 }
 
 pub fn problem_notice(problem: &Problem) -> Notice {
@@ -86,7 +85,7 @@ pub fn problem_notice(problem: &Problem) -> Notice {
     Notice::new(tone, &problem.message)
 }
 
-fn problem_view(capture: Capture, problem: Problem, sources: &[meterscope_codec::Source]) -> AnyView {
+fn problem_view(capture: Capture, problem: Problem, sources: &[meterscope_codec::Source]) -> Html {
     let place = problem.span.filter(|span| span.start < span.end).zip(sources.first());
     let action = place.map_or_else(nothing, |(span, source)| {
         let path = bytes::path_to(0, &source.fields, span.start);
@@ -97,7 +96,7 @@ fn problem_view(capture: Capture, problem: Problem, sources: &[meterscope_codec:
     problem_notice(&problem).view(action)
 }
 
-fn actions(capture: Capture, index: usize, frame: Frame, builder: Option<Builder>) -> AnyView {
+fn actions(capture: Capture, index: usize, frame: Frame, builder: Option<Builder>) -> Html {
     let digits = hex::spaced(frame.bytes());
     let repaired = frame.repaired().map_or_else(nothing, |bytes| {
         copy_button("Copy with length and checksum fixed", move || hex::spaced(&bytes))

@@ -2,12 +2,13 @@
 
 use super::Capture;
 use crate::{
-    browser::timer::Slices,
-    widgets::{block, button, count, hint, input, live, nothing, pick, row, span},
+    browser::{self, spawn, timer::Slices},
+    reactive::effect,
+    widgets::{Html, block, button, count, hint, input, live, nothing, pick, row, span, stack},
 };
-use leptos::{html, prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_codec::{Conversation, Direction, Protocol, Severity, hex};
-use web_sys::{KeyboardEvent, MouseEvent};
+use web_sys::{Element, Event, KeyboardEvent, MouseEvent};
 
 /// As in the style sheet.
 const ROW_HEIGHT: usize = 26;
@@ -30,17 +31,16 @@ pub fn list(
     capture: Capture,
     name: &'static str,
     follows: bool,
-    on_select: impl Fn() + Copy + Send + Sync + 'static,
-) -> AnyView {
+    on_select: impl Fn() + Send + Sync + 'static,
+) -> Html {
     let rows = Rows {
         capture,
         follows,
-        scroller: NodeRef::new(),
         scrolled: RwSignal::new(0),
         at_end: StoredValue::new(true),
-        on_select: Callback::new(move |()| on_select()),
+        on_select: StoredValue::new(Box::new(on_select)),
     };
-    block("stack", vec![filters(capture), rows.view(name)])
+    stack(vec![filters(capture), rows.view(name), live(move || rows.footnote())])
 }
 
 fn passes(conversation: &Conversation, index: usize, show: Show, wanted: &str) -> Option<bool> {
@@ -82,12 +82,13 @@ fn passes(conversation: &Conversation, index: usize, show: Show, wanted: &str) -
     )
 }
 
-fn filters(capture: Capture) -> AnyView {
+fn filters(capture: Capture) -> Html {
     let (show, search, is_searching) =
         (RwSignal::new(Show::All), RwSignal::new(String::new()), RwSignal::new(false));
     // The filter that is running, and the next frame that it has to look at.
     let (run, next) = (StoredValue::new(0_u32), StoredValue::new(0));
-    Effect::new(move |previous: Option<(Show, String)>| {
+    let mut previous = None;
+    effect(move || {
         let (filter, length) = ((show.get(), search.get().trim().to_ascii_lowercase()), capture.len());
         let is_off = filter.0 == Show::All && filter.1.is_empty();
         let this_run = run.get_value() + 1;
@@ -98,7 +99,7 @@ fn filters(capture: Capture) -> AnyView {
         }
         is_searching.set(!is_off);
         let (show, wanted) = filter.clone();
-        spawn_local(async move {
+        spawn(async move {
             let mut slices = Slices::start();
             while !is_off && run.try_get_value() == Some(this_run) {
                 let (mut index, mut found) = (next.get_value(), Vec::new());
@@ -119,7 +120,7 @@ fn filters(capture: Capture) -> AnyView {
                 slices.next().await;
             }
         });
-        filter
+        previous = Some(filter);
     });
     let tally = move || {
         let total = count(capture.len(), "frame");
@@ -132,7 +133,7 @@ fn filters(capture: Capture) -> AnyView {
         0 => nothing(),
         marked => button(&format!("Unmark {marked}")).on(move || capture.marked.set(Vec::new())),
     };
-    let kinds = [
+    const KINDS: [(Show, &str); 5] = [
         (Show::All, "All frames"),
         (Show::Requests, "Requests"),
         (Show::Replies, "Replies"),
@@ -140,8 +141,8 @@ fn filters(capture: Capture) -> AnyView {
         (Show::Problems, "With problems"),
     ];
     row(vec![
-        pick("Show", &kinds, move || show.get(), move |kind| show.set(kind)),
-        input("Search", "").placeholder("text or hex").bind(search),
+        pick("Show", &KINDS, move || show.get(), move |kind| show.set(kind)),
+        input("Search").placeholder("text or hex").bind(search),
         live(marks),
         live(tally),
     ])
@@ -151,10 +152,14 @@ fn filters(capture: Capture) -> AnyView {
 struct Rows {
     capture: Capture,
     follows: bool,
-    scroller: NodeRef<html::Div>,
     scrolled: RwSignal<usize>,
     at_end: StoredValue<bool>,
-    on_select: Callback<()>,
+    on_select: StoredValue<Box<dyn Fn() + Send + Sync>>,
+}
+
+/// A screen has one list.
+fn scroll_to(top: f64) {
+    browser::find(".frames").inspect(|list| list.scroll_to_with_x_and_y(0.0, top));
 }
 
 impl Rows {
@@ -185,12 +190,11 @@ impl Rows {
     }
 
     fn reveal(self, position: usize) {
-        let Some(scroller) = self.scroller.get_untracked() else { return };
         let (top, shown_from) =
             (position * ROW_HEIGHT, (self.scrolled.get_untracked() as f64 * self.speed()) as usize);
         let wanted = shown_from.clamp((top + ROW_HEIGHT).saturating_sub(ROWS_IN_VIEW * ROW_HEIGHT), top);
         if wanted != shown_from {
-            scroller.scroll_to_with_x_and_y(0.0, wanted as f64 / self.speed());
+            scroll_to(wanted as f64 / self.speed());
         }
     }
 
@@ -212,7 +216,7 @@ impl Rows {
             });
         }
         self.capture.select(index);
-        self.on_select.run(());
+        self.on_select.read_value()();
         self.reveal(position);
     }
 
@@ -232,7 +236,7 @@ impl Rows {
         self.choose(position.min(self.len().saturating_sub(1)), event.shift_key(), event.key() == " ");
     }
 
-    fn line(self, position: usize) -> Option<AnyView> {
+    fn line(self, position: usize) -> Option<Html> {
         let index = self.index_at(position)?;
         let frame = self.capture.frame(index)?;
         let (thread, time) = self.capture.peek(|conversation| {
@@ -273,70 +277,63 @@ impl Rows {
         } else {
             "frame"
         };
-        Some(view! { <div role="option" id=format!("frame-{index}") class=class aria-selected=is_selected.to_string() on:click=clicked>{cells}</div> }.into_any())
+        let line = block(class, cells).attribute("role", "option").attribute("id", &format!("frame-{index}"));
+        Some(line.state("aria-selected", is_selected).on("click", clicked))
     }
 
-    fn view(self, name: &'static str) -> AnyView {
-        let offset = move || (self.scrolled.get() as f64 * self.speed()) as usize;
-        let first = Memo::new(move |_| {
-            (offset() / ROW_HEIGHT).saturating_sub(4).min(self.len().saturating_sub(ROWS_IN_VIEW + 4))
-        });
-        let drawn = move || first.get()..self.len().min(first.get() + ROWS_DRAWN);
-        let top = move || {
-            format!("{}px", (self.scrolled.get() + first.get() * ROW_HEIGHT).saturating_sub(offset()))
-        };
-        let active = move || {
-            self.capture
-                .selected
-                .get()
-                .filter(|&index| drawn().any(|position| self.index_at(position) == Some(index)))
-                .map(|index| format!("frame-{index}"))
-        };
-        let scrolled = move |event: web_sys::Event| {
-            let scroller: web_sys::Element = event_target(&event);
-            let top = crate::browser::property(&scroller, "scrollTop")
-                .and_then(|top| top.as_f64())
-                .unwrap_or_default() as i32;
-            self.scrolled.set(top.max(0) as usize);
-            self.at_end.set_value(
-                top + scroller.client_height() + 12 * ROW_HEIGHT as i32 >= scroller.scroll_height(),
-            );
-        };
-        Effect::new(move |_| {
-            let (length, is_mounted) = (self.len(), self.scroller.get().is_some());
-            let target =
-                if self.follows { self.at_end.get_value().then(|| length.saturating_sub(1)) } else { None };
-            if let Some(position) = target.filter(|_| is_mounted) {
+    fn note_scrolling(self, event: Event) {
+        let list: Element = event_target(&event);
+        let top =
+            browser::property(&list, "scrollTop").and_then(|top| top.as_f64()).unwrap_or_default() as i32;
+        self.scrolled.set(top.max(0) as usize);
+        self.at_end.set_value(top + list.client_height() + 12 * ROW_HEIGHT as i32 >= list.scroll_height());
+    }
+
+    fn view(self, name: &'static str) -> Html {
+        effect(move || {
+            let last = self.len().saturating_sub(1);
+            if self.follows && self.at_end.get_value() {
                 request_animation_frame(move || {
                     if !self.scrolled.is_disposed() {
-                        untrack(|| self.reveal(position))
+                        self.reveal(last)
                     }
                 });
             }
         });
         // A change of layout can reset the position with no scroll event, which would leave the list blank.
-        let resized = window_event_listener(leptos::ev::resize, move |_| {
-            if let Some(scroller) = self.scroller.get_untracked() {
-                scroller.scroll_to_with_x_and_y(0.0, self.scrolled.get_untracked() as f64);
-            }
-        });
+        let resized =
+            window_event_listener_untyped("resize", move |_| scroll_to(self.scrolled.get_untracked() as f64));
         on_cleanup(move || resized.remove());
-        let lines = move || drawn().filter_map(|position| self.line(position)).collect::<Vec<_>>().into_any();
-        let footnote = move || {
-            hint(if self.len() == 0 {
-                "No frame matches."
-            } else {
-                "Shift- or Ctrl-click, or Space, marks frames to share."
-            })
-        };
-        view! {
-            <div class="frames" role="listbox" tabindex="0" aria-label=name aria-activedescendant=active node_ref=self.scroller on:scroll=scrolled on:keydown=move |event| self.press(event)>
-                <div class="extent" style:height=move || format!("{}px", (self.len() * ROW_HEIGHT).min(TALLEST))>
-                    <div class="window" style:top=top>{live(lines)}</div>
-                </div>
-            </div>
-            {live(footnote)}
-        }
-        .into_any()
+        live(move || {
+            let (length, scrolled) = (self.len(), self.scrolled.get());
+            let offset = (scrolled as f64 * self.speed()) as usize;
+            let first = (offset / ROW_HEIGHT).saturating_sub(4).min(length.saturating_sub(ROWS_IN_VIEW + 4));
+            let drawn = first..length.min(first + ROWS_DRAWN);
+            let selected = self.capture.selected.get();
+            let is_active =
+                selected.is_some() && drawn.clone().any(|position| self.index_at(position) == selected);
+            // The Content-Security-Policy allows styles as properties, not as attributes.
+            let sized = |html: Html, side: &str, pixels: usize| {
+                html.property("style", format!("{side}:{pixels}px").as_str())
+            };
+            let window = block("window", drawn.filter_map(|position| self.line(position)).collect());
+            let window = sized(window, "top", (scrolled + first * ROW_HEIGHT).saturating_sub(offset));
+            block(
+                "frames",
+                vec![sized(block("extent", vec![window]), "height", (length * ROW_HEIGHT).min(TALLEST))],
+            )
+            .focusable("listbox", name)
+            .attribute_if(is_active, "aria-activedescendant", &format!("frame-{}", selected.unwrap_or(0)))
+            .on("scroll", move |event| self.note_scrolling(event))
+            .on("keydown", move |event| self.press(event))
+        })
+    }
+
+    fn footnote(self) -> Html {
+        hint(if self.len() == 0 {
+            "No frame matches."
+        } else {
+            "Shift- or Ctrl-click, or Space, marks frames to share."
+        })
     }
 }

@@ -13,12 +13,24 @@ pub use list::list;
 pub use sharing::{export_csv, sharing};
 pub use values::gathered_readings;
 
+use crate::reactive::lasting;
 use leptos::prelude::*;
 use meterscope_codec::{Conversation, Direction, Frame, capture::Entry, share::View};
 
 /// A conversation, and how it is being looked at.
 #[derive(Clone, Copy)]
-pub struct Capture {
+pub struct Capture(&'static State);
+
+impl std::ops::Deref for Capture {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        self.0
+    }
+}
+
+#[derive(Default)]
+pub struct State {
     conversation: StoredValue<Conversation>,
     /// Frames were added.
     grown: Trigger,
@@ -38,9 +50,7 @@ pub struct Capture {
 
 impl Capture {
     pub fn new() -> Self {
-        let (conversation, grown, replaced, selected, field, baseline, filtered, marked, note) =
-            Default::default();
-        Self { conversation, grown, replaced, selected, field, baseline, filtered, marked, note }
+        Self(lasting(State::default()))
     }
 
     /// Reads the conversation without subscribing to it.

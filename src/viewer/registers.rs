@@ -1,18 +1,20 @@
 //! Modbus values with their addresses, and the same registers read every way at once.
 
-use crate::widgets::{Choice, Row, block, cell, heading, live, nothing, row, select, table};
+use crate::widgets::{
+    Choice, Html, block, cell, heading, live, nothing, row, select, stack, table, table_row,
+};
 use leptos::prelude::*;
 use meterscope_codec::{
     Value,
     modbus::{Adu, Order, ValueType},
 };
 
-pub fn view(adu: &Adu) -> AnyView {
+pub fn view(adu: &Adu) -> Html {
     let (values, first, kind, objects) =
         (adu.values(), adu.first_address(), adu.table().unwrap_or_default(), adu.objects());
     if !objects.is_empty() {
         let rows =
-            objects.into_iter().map(|(name, text)| Row::new(vec![cell("", name), cell("strong", text)]));
+            objects.into_iter().map(|(name, text)| table_row(vec![cell("", name), cell("strong", text)]));
         return table("Identification", &["Object", "Value"], rows.collect());
     }
     if values.is_empty() {
@@ -30,7 +32,7 @@ pub fn view(adu: &Adu) -> AnyView {
             cell("number strong", value.to_string()),
         ];
         cells.extend((!kind.holds_bits()).then(|| cell("number", format!("0x{value:04X}"))));
-        Row::new(cells)
+        table_row(cells)
     };
     let headings: &[&str] = if kind.holds_bits() {
         &[">Wire address", ">Number", ">Value"]
@@ -45,21 +47,18 @@ pub fn view(adu: &Adu) -> AnyView {
         if adu.is_valid() { "" } else { " (unverified)" }
     ));
     if kind.holds_bits() {
-        return block("stack", vec![title, listing]);
+        return stack(vec![title, listing]);
     }
     let from = RwSignal::new("0".to_owned());
     let choices =
         (0..values.len() as u16).map(|offset| Choice::new(&offset.to_string(), &place(offset))).collect();
     let inspector = live(move || inspect(values.get(from.get().parse().unwrap_or(0)..).unwrap_or_default()));
-    block(
-        "stack",
-        vec![
-            title,
-            listing,
-            row(vec![select("Inspect from", choices, move || from.get(), move |offset| from.set(offset))]),
-            inspector,
-        ],
-    )
+    stack(vec![
+        title,
+        listing,
+        row(vec![select("Inspect from", choices, move || from.get(), move |offset| from.set(offset))]),
+        inspector,
+    ])
 }
 
 /// A float in the wrong order is often absurdly large or small, and is shown with an exponent.
@@ -73,9 +72,9 @@ fn brief(value: &Value) -> String {
     }
 }
 
-fn inspect(registers: &[u16]) -> AnyView {
+fn inspect(registers: &[u16]) -> Html {
     let line = |name: &str, texts: [String; 4]| {
-        Row::new([cell("", name)].into_iter().chain(texts.map(|text| cell("number", text))).collect())
+        table_row([cell("", name)].into_iter().chain(texts.map(|text| cell("number", text))).collect())
     };
     let fitting = ValueType::ALL.into_iter().filter(|kind| usize::from(kind.registers()) <= registers.len());
     let numbers = fitting.map(|kind| {

@@ -2,13 +2,14 @@
 
 use super::Capture;
 use crate::{
-    browser,
+    browser::{self, spawn},
+    reactive::effect,
     widgets::{
-        Notice, Tone, block, button, checkbox, count, disclosure_with, heading, hint, live, nothing, notice,
-        pick, row, text_area,
+        Html, Notice, Tone, block, button, checkbox, count, disclosure_with, element, heading, hint, live,
+        nothing, notice, pick, row, shown_if, stack, text_area,
     },
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_codec::{
     Conversation,
     capture::Entry,
@@ -35,37 +36,33 @@ struct Sharing {
     outcome: RwSignal<Option<Notice>>,
 }
 
-pub fn sharing(capture: Capture) -> AnyView {
+pub fn sharing(capture: Capture) -> Html {
     let sharing = Sharing {
         capture,
         privacy: RwSignal::default(),
         is_open: RwSignal::new(false),
         outcome: RwSignal::new(None),
     };
-    Effect::new(move |_| {
+    effect(move || {
         capture.replaced.track();
         sharing.outcome.set(None);
     });
-    let has_decrypted = Memo::new(move |_| {
+    let has_decrypted = move || {
         capture.replaced.track();
         capture.peek(|conversation| {
             !conversation.options().keys.is_empty()
                 && conversation.frames().take(2000).any(|frame| frame.was_decrypted())
         })
-    });
+    };
     let privacy = sharing.privacy;
     let encrypted_choice = move || {
-        let forms = [(false, "As captured, still encrypted"), (true, "Decrypted")];
+        let forms = &[(false, "As captured, still encrypted"), (true, "Decrypted")];
         let choose = move |decrypted| privacy.update(|privacy| privacy.decrypted = decrypted);
-        if has_decrypted.get() {
-            pick("Share encrypted frames", &forms, move || privacy.get().decrypted, choose)
-        } else {
-            nothing()
-        }
+        pick("Share encrypted frames", forms, move || privacy.get().decrypted, choose)
     };
     let controls = vec![
         button("Copy link").class("primary").when(move || capture.len() > 0).on(move || sharing.copy_link()),
-        live(encrypted_choice),
+        shown_if(has_decrypted, encrypted_choice),
         checkbox(
             "Hide meter identity",
             move || privacy.get().hide_identity,
@@ -80,23 +77,21 @@ pub fn sharing(capture: Capture) -> AnyView {
         vec![
             row(controls),
             notice(sharing.outcome),
-            disclosure_with(sharing.is_open, "Note, QR code and exports", move || {
-                untrack(|| sharing.panel())
-            }),
+            disclosure_with(sharing.is_open, "Note, QR code and exports", move || sharing.panel()),
         ],
     )
 }
 
 /// A choice of locale, and a button that saves what `write` gives for it.
-pub fn export_csv(label: &str, name: &'static str, write: impl Fn(Locale) -> String + 'static) -> AnyView {
+pub fn export_csv(label: &str, name: &'static str, write: impl Fn(Locale) -> String + 'static) -> Html {
     let locale = RwSignal::new(browser::csv_locale());
-    let locales = [(Locale::Point, "1234.5"), (Locale::Comma, "1234,5")];
+    let locales = &[(Locale::Point, "1234.5"), (Locale::Comma, "1234,5")];
     let save = move || browser::download(name, &write(locale.get_untracked()));
     block(
         "contents",
         vec![
             button(label).on(save),
-            pick("Excel writes", &locales, move || locale.get(), move |chosen| locale.set(chosen)),
+            pick("Excel writes", locales, move || locale.get(), move |chosen| locale.set(chosen)),
         ],
     )
 }
@@ -116,7 +111,7 @@ impl Sharing {
 
     fn copy_link(self) {
         let (link, frames) = (untrack(|| self.link()), untrack(|| self.capture.scope().len()));
-        spawn_local(async move {
+        spawn(async move {
             let outcome = match link {
                 Err(why) => Notice::error(why),
                 Ok(link) if !browser::copy(&link).await => {
@@ -149,7 +144,7 @@ impl Sharing {
         }
     }
 
-    fn panel(self) -> AnyView {
+    fn panel(self) -> Html {
         let note = self.capture.note;
         let files = vec![
             button("Capture file").on(move || {
@@ -166,26 +161,23 @@ impl Sharing {
             }),
             button("Print").on(|| _ = window().print()),
         ];
-        block(
-            "stack",
-            vec![
-                text_area(
-                    "Note for the reader",
-                    "Optional",
-                    move || note.get(),
-                    move |text| note.set(text.chars().take(LONGEST_NOTE).collect()),
-                ),
-                live(move || self.preview()),
-                heading("Save as"),
-                row(files),
-                hint(
-                    "Text, JSON and CSV hold the values on screen, decrypted ones too. No link or file ever holds a key.",
-                ),
-            ],
-        )
+        stack(vec![
+            text_area(
+                "Note for the reader",
+                "Optional",
+                move || note.get(),
+                move |text| note.set(text.chars().take(LONGEST_NOTE).collect()),
+            ),
+            live(move || self.preview()),
+            heading("Save as"),
+            row(files),
+            hint(
+                "Text, JSON and CSV hold the values on screen, decrypted ones too. No link or file ever holds a key.",
+            ),
+        ])
     }
 
-    fn preview(self) -> AnyView {
+    fn preview(self) -> Html {
         let scope = self.capture.scope();
         let (entries, _) = self.prepare(scope.get(..PREVIEWED).unwrap_or(&scope));
         let lines: Vec<String> =
@@ -205,26 +197,16 @@ impl Sharing {
                 } else {
                     qr_code(&link)
                 };
-                block(
-                    "stack",
-                    vec![
-                        view! { <pre class="link" role="group" tabindex="0" aria-label="Link">{link}</pre> }
-                            .into_any(),
-                        remark,
-                    ],
-                )
+                stack(vec![element("pre", "link").focusable("group", "Link").text(link), remark])
             }
         };
-        let sent = view! { <pre role="group" tabindex="0" aria-label="What will be sent">{lines.join("\n") + more}</pre> };
-        block(
-            "stack",
-            vec![
-                heading(&format!("What will be sent: {}", count(scope.len(), "frame"))),
-                sent.into_any(),
-                caveat.unwrap_or_else(nothing),
-                link,
-            ],
-        )
+        let sent = element("pre", "").focusable("group", "What will be sent").text(lines.join("\n") + more);
+        stack(vec![
+            heading(&format!("What will be sent: {}", count(scope.len(), "frame"))),
+            sent,
+            caveat.unwrap_or_else(nothing),
+            link,
+        ])
     }
 }
 
@@ -235,7 +217,7 @@ fn too_long(link: &str) -> String {
     )
 }
 
-fn qr_code(link: &str) -> AnyView {
+fn qr_code(link: &str) -> Html {
     let Some(code) = Some(link)
         .filter(|link| link.len() <= LONGEST_QR_LINK)
         .and_then(|link| QrCode::encode_binary(link.as_bytes(), QrCodeEcc::Low).ok())
@@ -247,5 +229,9 @@ fn qr_code(link: &str) -> AnyView {
         .filter(|&(x, y)| code.get_module(x, y));
     let path: String = modules.map(|(x, y)| format!("M{x},{y}h1v1h-1z")).collect();
     let side = code.size() + 8;
-    view! { <svg class="qr" role="img" aria-label="QR code of the link" viewBox=format!("-4 -4 {side} {side}")><path d=path /></svg> }.into_any()
+    element("svg", "qr")
+        .attribute("role", "img")
+        .attribute("aria-label", "QR code of the link")
+        .attribute("viewBox", &format!("-4 -4 {side} {side}"))
+        .children(vec![element("path", "").attribute("d", &path)])
 }

@@ -2,8 +2,8 @@
 
 use super::Capture;
 use crate::widgets::{
-    Choice, Point, Row, block, cell, chart, heading, live, nothing, select, span, table, value_cell,
-    view_cell,
+    Choice, Html, Point, block, cell, chart, heading, live, nothing, select, span, stack, table, table_row,
+    text, value_cell, view_cell,
 };
 use leptos::prelude::*;
 use meterscope_codec::{Frame, History, Record, Value, mbus::Function, profile::Reading};
@@ -18,11 +18,11 @@ fn value_class(value: &Value) -> &'static str {
     }
 }
 
-fn name_cell(name: String, remarks: &[&str]) -> AnyView {
+fn name_cell(name: String, remarks: &[&str]) -> Html {
     let remarks = remarks.iter().filter(|remark| !remark.is_empty()).map(|remark| {
         span(if *remark == UNVERIFIED { "remark bad" } else { "remark" }, format!(" {remark}"))
     });
-    view_cell("", [name.into_any()].into_iter().chain(remarks).collect())
+    view_cell("", [text(name)].into_iter().chain(remarks).collect())
 }
 
 const UNVERIFIED: &str = "unverified";
@@ -32,7 +32,7 @@ fn doubt(frame: &Frame) -> &'static str {
 }
 
 /// The records of all telegrams of a readout. A column that would be all zeros is left out.
-pub fn records(readout: &[Frame]) -> AnyView {
+pub fn records(readout: &[Frame]) -> Html {
     let all = || {
         readout
             .iter()
@@ -66,7 +66,7 @@ pub fn records(readout: &[Frame]) -> AnyView {
         cells.extend(columns.iter().map(|(_, of)| {
             cell(if of(part, record) == 0 { "number faint" } else { "number" }, of(part, record).to_string())
         }));
-        Row::new(cells)
+        table_row(cells)
     };
     let headings: Vec<&str> =
         ["Quantity", "=Value"].into_iter().chain(columns.iter().map(|(name, _)| *name)).collect();
@@ -75,11 +75,11 @@ pub fn records(readout: &[Frame]) -> AnyView {
     } else {
         "Records"
     };
-    block("stack", vec![heading(title), table("Records", &headings, all().map(row).collect())])
+    stack(vec![heading(title), table("Records", &headings, all().map(row).collect())])
 }
 
 /// The profile's readings; of several with one name, the last.
-pub fn readings(frames: &[Frame]) -> AnyView {
+pub fn readings(frames: &[Frame]) -> Html {
     let mut latest: Vec<(&Reading, &str)> = Vec::new();
     for (reading, frame) in
         frames.iter().flat_map(|frame| frame.readings().iter().map(move |reading| (reading, frame)))
@@ -96,7 +96,7 @@ pub fn readings(frames: &[Frame]) -> AnyView {
     };
     let phases = phase_table(&mut latest);
     let row = |(reading, doubt): (&Reading, &str)| {
-        Row::new(vec![
+        table_row(vec![
             name_cell(reading.name.clone(), &[&reading.note, doubt]),
             value_cell(value_class(&reading.value), reading.value.friendly(&reading.unit)),
         ])
@@ -106,11 +106,11 @@ pub fn readings(frames: &[Frame]) -> AnyView {
     } else {
         table("Readings", &["Reading", "=Value"], latest.into_iter().map(row).collect())
     };
-    block("stack", vec![heading(&format!("Readings, as {profile}")), phases, rest])
+    stack(vec![heading(&format!("Readings, as {profile}")), phases, rest])
 }
 
 /// The readings of every frame of `capture` in one table.
-pub fn gathered_readings(capture: Capture) -> AnyView {
+pub fn gathered_readings(capture: Capture) -> Html {
     live(move || {
         capture.track();
         readings(&capture.peek(|conversation| conversation.frames().collect::<Vec<_>>()))
@@ -129,7 +129,7 @@ fn split_phase(reading: &Reading) -> Option<(String, usize)> {
 }
 
 /// Takes the readings that come by phase out of `readings`, if there are several phases.
-fn phase_table(readings: &mut Vec<(&Reading, &str)>) -> AnyView {
+fn phase_table(readings: &mut Vec<(&Reading, &str)>) -> Html {
     if readings
         .iter()
         .filter_map(|(reading, _)| split_phase(reading))
@@ -160,11 +160,11 @@ fn phase_table(readings: &mut Vec<(&Reading, &str)>) -> AnyView {
     };
     let rows = rows
         .into_iter()
-        .map(|(name, cells)| Row::new([cell("", name)].into_iter().chain(cells.map(value)).collect()));
+        .map(|(name, cells)| table_row([cell("", name)].into_iter().chain(cells.map(value)).collect()));
     table("Phases", &["Reading", ">L1", ">L2", ">L3", ">Total"], rows.collect())
 }
 
-pub fn history(readout: &[Frame]) -> AnyView {
+pub fn history(readout: &[Frame]) -> Html {
     let history = History::of(readout.iter().flat_map(Frame::records));
     // With no date at all, storage numbers may as well be phases.
     if history.rows.len() < 2
@@ -185,7 +185,7 @@ pub fn history(readout: &[Frame]) -> AnyView {
         };
         let front =
             [cell("number", storage.to_string()), cell("nowrap", date.map(date_text).unwrap_or_default())];
-        Row::new(front.into_iter().chain(values.iter().zip(&history.series).map(shown)).collect())
+        table_row(front.into_iter().chain(values.iter().zip(&history.series).map(shown)).collect())
     };
     let names: Vec<String> = history.series.iter().map(|(name, _)| format!(">{name}")).collect();
     let headings: Vec<&str> =
@@ -227,9 +227,9 @@ pub fn history(readout: &[Frame]) -> AnyView {
             };
             points.insert(points.partition_point(|other| other.x < x), point);
         }
-        if points.len() < 2 { nothing() } else { block("stack", vec![chart(name, &points)]) }
+        if points.len() < 2 { nothing() } else { stack(vec![chart(name, &points)]) }
     });
     let title =
         if readout.iter().all(Frame::is_valid) { "Stored history" } else { "Stored history (unverified)" };
-    block("stack", vec![heading(title), block("pair", vec![table, block("stack", vec![chooser, plot])])])
+    stack(vec![heading(title), block("pair", vec![table, stack(vec![chooser, plot])])])
 }

@@ -1,7 +1,6 @@
 //! A small line chart. The exact values are always in a table beside it.
 
-use super::{block, hint, span};
-use leptos::prelude::*;
+use super::{Html, block, element, hint, span};
 
 pub struct Point {
     pub x: f64,
@@ -11,7 +10,7 @@ pub struct Point {
 }
 
 /// `points` are in rising order of `x`.
-pub fn chart(name: &str, points: &[Point]) -> AnyView {
+pub fn chart(name: &str, points: &[Point]) -> Html {
     let by_y = |a: &&Point, b: &&Point| a.y.total_cmp(&b.y);
     let (Some(low), Some(high), [first, .., last]) =
         (points.iter().min_by(by_y), points.iter().max_by(by_y), points)
@@ -35,18 +34,21 @@ pub fn chart(name: &str, points: &[Point]) -> AnyView {
         "{name}: from {} at {} to {} at {}",
         first.y_label, first.x_label, last.y_label, last.x_label
     );
-    let plot = view! {
-        <svg role="img" aria-label=description viewBox="0 0 1000 300" preserveAspectRatio="none">
-            <path class="trace" d=format!("M{}", places.join("L")) />
-            <path class="dots" d=dots />
-        </svg>
-    };
+    let plot = element("svg", "")
+        .attribute("role", "img")
+        .attribute("aria-label", &description)
+        .attribute("viewBox", "0 0 1000 300")
+        .attribute("preserveAspectRatio", "none")
+        .children(vec![
+            element("path", "trace").attribute("d", &format!("M{}", places.join("L"))),
+            element("path", "dots").attribute("d", &dots),
+        ]);
     let ends = |class, from: &String, to: &String| block(class, vec![span("", from), span("", to)]);
     block(
         "chart",
         vec![
             ends("y-axis", &high.y_label, &low.y_label),
-            plot.into_any(),
+            plot,
             ends("x-axis", &first.x_label, &last.x_label),
         ],
     )

@@ -1,260 +1,223 @@
 //! Buttons and labelled inputs.
 
+use super::{Html, block, element, live, nothing, select::option, span};
+use crate::browser::{self, spawn, timer};
 use leptos::prelude::*;
-use std::sync::Arc;
-use web_sys::{File, HtmlInputElement};
+use std::{rc::Rc, time::Duration};
+use web_sys::{Event, File, HtmlInputElement, KeyboardEvent};
 
-type Getter<T> = Arc<dyn Fn() -> T + Send + Sync>;
+type Getter<T> = Box<dyn Fn() -> T>;
 type Setter<T> = Box<dyn Fn(T)>;
 
-pub struct Button {
+pub struct Button(Box<ButtonParts>);
+
+#[derive(Default)]
+struct ButtonParts {
     label: String,
     /// The accessible name, where the label alone does not say what it acts on.
-    name: Option<String>,
+    name: String,
     class: &'static str,
-    enabled: Getter<bool>,
+    enabled: Option<Getter<bool>>,
 }
 
 pub fn button(label: &str) -> Button {
-    Button { label: label.into(), name: None, class: "", enabled: Arc::new(|| true) }
+    Button(Box::new(ButtonParts { label: label.into(), ..Default::default() }))
 }
 
 impl Button {
-    pub fn class(self, class: &'static str) -> Self {
-        Self { class, ..self }
+    pub fn class(mut self, class: &'static str) -> Self {
+        self.0.class = class;
+        self
     }
 
-    pub fn named(self, name: String) -> Self {
-        Self { name: Some(name), ..self }
+    pub fn named(mut self, name: String) -> Self {
+        self.0.name = name;
+        self
     }
 
-    pub fn when(self, enabled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { enabled: Arc::new(enabled), ..self }
+    pub fn when(self, enabled: impl Fn() -> bool + 'static) -> Self {
+        self.enabled_by(Box::new(enabled))
     }
 
-    pub fn on(self, click: impl Fn() + 'static) -> AnyView {
+    fn enabled_by(mut self, enabled: Getter<bool>) -> Self {
+        self.0.enabled = Some(enabled);
+        self
+    }
+
+    pub fn on(self, click: impl Fn() + 'static) -> Html {
         self.erased(Box::new(click))
     }
 
-    fn erased(self, click: Box<dyn Fn()>) -> AnyView {
-        let Self { label, name, class, enabled } = self;
-        view! { <button type="button" class=class aria-label=name disabled=move || !enabled() on:click=move |_| click()>{label}</button> }.into_any()
+    fn erased(self, click: Box<dyn Fn()>) -> Html {
+        let (parts, click) = (self.0, Rc::new(click));
+        live(move || {
+            let click = click.clone();
+            element("button", parts.class)
+                .attribute("type", "button")
+                .attribute_if(!parts.name.is_empty(), "aria-label", &parts.name)
+                .attribute_if(parts.enabled.as_ref().is_some_and(|enabled| !enabled()), "disabled", "")
+                .on("click", move |_: Event| click())
+                .text(&parts.label)
+        })
     }
 }
 
-pub struct Input {
+pub struct Input(Box<InputParts>);
+
+#[derive(Default)]
+struct InputParts {
     label: String,
     class: &'static str,
     placeholder: String,
     suggestions: Vec<String>,
-    on_enter: Option<Box<dyn Fn()>>,
+    on_enter: Option<Rc<dyn Fn()>>,
 }
 
-/// `class` sets the width: "narrow", "wide" or none. "bare" hides the label.
-pub fn input(label: &str, class: &'static str) -> Input {
-    Input { label: label.into(), class, placeholder: String::new(), suggestions: Vec::new(), on_enter: None }
+pub fn input(label: &str) -> Input {
+    Input(Box::new(InputParts { label: label.into(), class: "field", ..Default::default() }))
 }
 
 impl Input {
-    pub fn placeholder(self, placeholder: impl Into<String>) -> Self {
-        Self { placeholder: placeholder.into(), ..self }
+    fn class(mut self, class: &'static str) -> Self {
+        self.0.class = class;
+        self
     }
 
-    pub fn suggesting(self, suggestions: Vec<String>) -> Self {
-        Self { suggestions, ..self }
+    pub fn narrow(self) -> Self {
+        self.class("field narrow")
     }
 
-    pub fn on_enter(self, action: impl Fn() + 'static) -> Self {
-        Self { on_enter: Some(Box::new(action)), ..self }
+    pub fn wide(self) -> Self {
+        self.class("field wide")
     }
 
-    pub fn bind(self, signal: RwSignal<String>) -> AnyView {
+    /// Its label is for screen readers alone.
+    pub fn bare(self) -> Self {
+        self.class("field bare")
+    }
+
+    pub fn placeholder(mut self, placeholder: &str) -> Self {
+        self.0.placeholder = placeholder.into();
+        self
+    }
+
+    pub fn suggesting(mut self, suggestions: Vec<String>) -> Self {
+        self.0.suggestions = suggestions;
+        self
+    }
+
+    pub fn on_enter(mut self, action: impl Fn() + 'static) -> Self {
+        self.0.on_enter = Some(Rc::new(action));
+        self
+    }
+
+    pub fn bind(self, signal: RwSignal<String>) -> Html {
         self.with(move || signal.get(), move |text| signal.set(text))
     }
 
-    pub fn with(
-        self,
-        get: impl Fn() -> String + Send + Sync + 'static,
-        set: impl Fn(String) + 'static,
-    ) -> AnyView {
-        self.erased(Arc::new(get), Box::new(set))
+    pub fn with(self, get: impl Fn() -> String + 'static, set: impl Fn(String) + 'static) -> Html {
+        self.erased(Box::new(get), Box::new(set))
     }
 
-    fn erased(self, get: Getter<String>, set: Setter<String>) -> AnyView {
-        let Self { label, class, placeholder, suggestions, on_enter } = self;
-        let list = (!suggestions.is_empty()).then(|| format!("suggestions-{}", label.replace(' ', "-")));
-        let options: Vec<AnyView> =
-            suggestions.into_iter().map(|text| option(text.clone(), text, false)).collect();
-        let datalist = list
-            .clone()
-            .map_or_else(super::nothing, |id| view! { <datalist id=id>{options}</datalist> }.into_any());
-        let pressed = move |event: web_sys::KeyboardEvent| {
-            on_enter.iter().filter(|_| event.key() == "Enter").for_each(|action| action())
+    fn erased(self, get: Getter<String>, set: Setter<String>) -> Html {
+        let (InputParts { label, class, placeholder, suggestions, on_enter }, set) = (*self.0, Rc::new(set));
+        let (has_list, list) = (!suggestions.is_empty(), format!("suggestions-{}", label.replace(' ', "-")));
+        let options = suggestions.iter().map(|text| option(text, text)).collect();
+        let datalist = if has_list {
+            element("datalist", "").attribute("id", &list).children(options)
+        } else {
+            nothing()
         };
-        let field = view! {
-            <input
-                type="text"
-                autocomplete="off"
-                spellcheck="false"
-                placeholder=placeholder
-                list=list
-                prop:value=move || get()
-                on:input=move |event| set(event_target_value(&event))
-                on:keydown=pressed
-            />
-        };
-        super::block("contents", vec![labelled(class, label, field.into_any()), datalist])
+        let field = live(move || {
+            let on_enter = on_enter.clone();
+            let pressed = move |event: KeyboardEvent| {
+                on_enter.iter().filter(|_| event.key() == "Enter").for_each(|action| action())
+            };
+            typed_into("input", &placeholder, &get(), &set)
+                .attribute("type", "text")
+                .attribute_if(has_list, "list", &list)
+                .on("keydown", pressed)
+        });
+        block("contents", vec![labelled(class, &label, field), datalist])
     }
 }
 
-fn labelled(class: &'static str, label: String, control: AnyView) -> AnyView {
-    view! { <label class=format!("field {class}")>{super::span("label", label)}{control}</label> }.into_any()
+fn typed_into(tag: &'static str, placeholder: &str, value: &str, set: &Rc<Setter<String>>) -> Html {
+    let set = set.clone();
+    element(tag, "")
+        .attribute("autocomplete", "off")
+        .attribute("autocapitalize", "off")
+        .attribute("spellcheck", "false")
+        .attribute("placeholder", placeholder)
+        .property("value", value)
+        .on("input", move |event: Event| set(event_target_value(&event)))
+}
+
+pub(super) fn labelled(class: &'static str, label: &str, control: Html) -> Html {
+    element("label", class).children(vec![span("label", label), control])
 }
 
 pub fn text_area(
     label: &str,
     placeholder: &'static str,
-    get: impl Fn() -> String + Send + Sync + 'static,
+    get: impl Fn() -> String + 'static,
     set: impl Fn(String) + 'static,
-) -> AnyView {
-    fn erased(label: &str, placeholder: &'static str, get: Getter<String>, set: Setter<String>) -> AnyView {
-        let area = view! {
-            <textarea
-                spellcheck="false"
-                autocomplete="off"
-                autocapitalize="off"
-                placeholder=placeholder
-                prop:value=move || get()
-                on:input=move |event| set(event_target_value(&event))
-            ></textarea>
-        };
-        labelled("full", label.into(), area.into_any())
+) -> Html {
+    fn erased(label: &str, placeholder: &'static str, get: Getter<String>, set: Setter<String>) -> Html {
+        let set = Rc::new(set);
+        labelled("field full", label, live(move || typed_into("textarea", placeholder, &get(), &set)))
     }
-    erased(label, placeholder, Arc::new(get), Box::new(set))
+    erased(label, placeholder, Box::new(get), Box::new(set))
 }
 
-fn option(value: String, label: String, selected: bool) -> AnyView {
-    view! { <option value=value prop:selected=selected>{label}</option> }.into_any()
-}
-
-/// One of a select's options.
-#[derive(Clone)]
-pub struct Choice {
-    group: String,
-    value: String,
-    label: String,
-}
-
-impl Choice {
-    pub fn new(value: &str, label: &str) -> Self {
-        Self { group: String::new(), value: value.into(), label: label.into() }
+pub fn checkbox(label: &str, get: impl Fn() -> bool + 'static, set: impl Fn(bool) + 'static) -> Html {
+    fn erased(label: &str, get: Getter<bool>, set: Setter<bool>) -> Html {
+        let set = Rc::new(set);
+        let control = live(move || {
+            let set = set.clone();
+            element("input", "")
+                .attribute("type", "checkbox")
+                .property("checked", get())
+                .on("change", move |event: Event| set(event_target_checked(&event)))
+        });
+        labelled("field check", label, control)
     }
-
-    pub fn plain(label: &str) -> Self {
-        Self::new(label, label)
-    }
-
-    pub fn in_group(self, group: &str) -> Self {
-        Self { group: group.into(), ..self }
-    }
+    erased(label, Box::new(get), Box::new(set))
 }
 
-pub fn select(
-    label: &str,
-    choices: Vec<Choice>,
-    get: impl Fn() -> String + Send + Sync + 'static,
-    set: impl Fn(String) + 'static,
-) -> AnyView {
-    fn erased(label: &str, choices: Vec<Choice>, get: Getter<String>, set: Setter<String>) -> AnyView {
-        let options = move || {
-            let chosen = get();
-            let group = |group: &[Choice]| {
-                let options: Vec<AnyView> = group
-                    .iter()
-                    .map(|choice| option(choice.value.clone(), choice.label.clone(), choice.value == chosen))
-                    .collect();
-                match group.first().map(|choice| choice.group.clone()).filter(|name| !name.is_empty()) {
-                    Some(name) => view! { <optgroup label=name>{options}</optgroup> }.into_any(),
-                    None => options.into_any(),
-                }
-            };
-            choices.chunk_by(|a, b| a.group == b.group).map(group).collect::<Vec<_>>().into_any()
-        };
-        // Inside its label, a select would be named by the text of its options too.
-        let control = view! { <select aria-label=label.to_owned() on:change=move |event| set(event_target_value(&event))>{super::live(options)}</select> };
-        labelled("", label.into(), control.into_any())
-    }
-    erased(label, choices, Arc::new(get), Box::new(set))
-}
-
-/// A select over `items`, by their names.
-pub fn pick<T: Copy + PartialEq + Send + Sync + 'static>(
-    label: &str,
-    items: &[(T, &str)],
-    get: impl Fn() -> T + Send + Sync + 'static,
-    set: impl Fn(T) + 'static,
-) -> AnyView {
-    let items: Arc<[(T, String)]> = items.iter().map(|(item, name)| (*item, (*name).to_owned())).collect();
-    let (choices, shown) = (items.iter().map(|(_, name)| Choice::plain(name)).collect(), items.clone());
-    let name_of_chosen = move || {
-        let chosen = get();
-        shown.iter().find(|(item, _)| *item == chosen).map(|(_, name)| name.clone()).unwrap_or_default()
-    };
-    select(label, choices, name_of_chosen, move |chosen| {
-        items.iter().filter(|(_, name)| *name == chosen).for_each(|(item, _)| set(*item))
-    })
-}
-
-pub fn checkbox(
-    label: &str,
-    get: impl Fn() -> bool + Send + Sync + 'static,
-    set: impl Fn(bool) + 'static,
-) -> AnyView {
-    fn erased(label: &str, get: Getter<bool>, set: Setter<bool>) -> AnyView {
-        let control = view! { <input type="checkbox" prop:checked=move || get() on:change=move |event| set(event_target_checked(&event)) /> };
-        labelled("check", label.into(), control.into_any())
-    }
-    erased(label, Arc::new(get), Box::new(set))
-}
-
-pub fn toggle(label: &str, signal: RwSignal<bool>) -> AnyView {
+pub fn toggle(label: &str, signal: RwSignal<bool>) -> Html {
     checkbox(label, move || signal.get(), move |checked| signal.set(checked))
 }
 
 /// Looks like a button, and opens the file chooser.
-pub fn file_button(label: &str, open: impl Fn(File) + 'static) -> AnyView {
-    fn erased(label: &str, open: Setter<File>) -> AnyView {
-        let chosen = move |event: web_sys::Event| {
+pub fn file_button(label: &str, open: impl Fn(File) + 'static) -> Html {
+    fn erased(label: &str, open: Setter<File>) -> Html {
+        let chosen = move |event: Event| {
             let input: HtmlInputElement = event_target(&event);
             input.files().and_then(|files| files.get(0)).into_iter().for_each(&open);
             // So that the same file can be chosen again.
             input.set_value("");
         };
-        labelled("file", label.into(), view! { <input type="file" on:change=chosen /> }.into_any())
+        labelled("field file", label, element("input", "").attribute("type", "file").on("change", chosen))
     }
     erased(label, Box::new(open))
 }
 
 /// Shows for a moment whether the copy worked.
-pub fn copy_button(label: &str, text: impl Fn() -> String + 'static) -> AnyView {
-    fn erased(label: &str, text: Box<dyn Fn() -> String>) -> AnyView {
-        let outcome = ArcRwSignal::new("");
-        let shown = outcome.clone();
+pub fn copy_button(label: &str, text: impl Fn() -> String + 'static) -> Html {
+    fn erased(label: &str, text: Getter<String>) -> Html {
+        let outcome = RwSignal::new(String::new());
         let copy = move || {
-            let (text, outcome) = (text(), outcome.clone());
-            leptos::task::spawn_local(async move {
-                outcome.set(if crate::browser::copy(&text).await {
-                    "Copied"
-                } else {
-                    "The browser refused to copy"
-                });
-                crate::browser::timer::sleep(std::time::Duration::from_secs(2)).await;
-                outcome.set("");
+            let text = text();
+            spawn(async move {
+                let is_copied = browser::copy(&text).await;
+                outcome.try_set(if is_copied { "Copied" } else { "The browser refused to copy" }.into());
+                timer::sleep(Duration::from_secs(2)).await;
+                outcome.try_set(String::new());
             });
         };
-        let feedback =
-            view! { <span role="status" class="copied">{super::live(move || shown.get().into_any())}</span> };
-        super::block("copy", vec![button(label).on(copy), feedback.into_any()])
+        let feedback = live(move || span("copied", outcome.get()).attribute("role", "status"));
+        block("copy", vec![button(label).on(copy), feedback])
     }
     erased(label, Box::new(text))
 }

@@ -1,6 +1,8 @@
 //! A command's parameters as a form.
 
-use super::{Choice, Notice, Tone, block, button, checkbox, heading, input, live, nothing, row, select};
+use super::{
+    Choice, Html, Notice, Tone, block, button, checkbox, heading, input, live, nothing, row, select,
+};
 use crate::browser;
 use leptos::prelude::*;
 use meterscope_codec::{
@@ -8,16 +10,16 @@ use meterscope_codec::{
     command::{Kind, Param, Values},
     profile::parameter_set::{MOST_BYTES, ParameterSet},
 };
-use std::sync::Arc;
+use std::rc::Rc;
 
 /// One parameter's text, wherever it is kept.
 #[derive(Clone)]
 struct Slot {
-    get: Arc<dyn Fn() -> String + Send + Sync>,
-    set: Arc<dyn Fn(String) + Send + Sync>,
+    get: Rc<dyn Fn() -> String>,
+    set: Rc<dyn Fn(String)>,
 }
 
-pub fn param_form(params: &[Param], values: RwSignal<Values>) -> AnyView {
+pub fn param_form(params: &[Param], values: RwSignal<Values>) -> Html {
     row(param_fields(
         params,
         move |key| values.with(|values| values.get(key).map(Into::into)),
@@ -27,26 +29,26 @@ pub fn param_form(params: &[Param], values: RwSignal<Values>) -> AnyView {
 
 pub fn param_fields(
     params: &[Param],
-    get: impl Fn(&str) -> Option<String> + Copy + Send + Sync + 'static,
-    set: impl Fn(&str, String) + Copy + Send + Sync + 'static,
-) -> Vec<AnyView> {
+    get: impl Fn(&str) -> Option<String> + Copy + 'static,
+    set: impl Fn(&str, String) + Copy + 'static,
+) -> Vec<Html> {
     let slot = |param: &Param| {
         let (key, same_key) = (param.key.clone(), param.key.clone());
         Slot {
-            get: Arc::new(move || get(&key).unwrap_or_default()),
-            set: Arc::new(move |text| set(&same_key, text)),
+            get: Rc::new(move || get(&key).unwrap_or_default()),
+            set: Rc::new(move |text| set(&same_key, text)),
         }
     };
     params.iter().filter(|param| !param.label.is_empty()).map(|param| field(param, slot(param))).collect()
 }
 
-fn field(param: &Param, slot: Slot) -> AnyView {
+fn field(param: &Param, slot: Slot) -> Html {
     let Slot { get, set } = slot.clone();
     let default = param.default.clone();
     let or_default = move || Some(get()).filter(|text| !text.is_empty()).unwrap_or_else(|| default.clone());
     let choices: Vec<String> = param.choices().map(Into::into).collect();
     match param.kind {
-        Kind::ParameterSet => parameter_set_editor(Slot { get: Arc::new(or_default), set }),
+        Kind::ParameterSet => parameter_set_editor(Slot { get: Rc::new(or_default), set }),
         Kind::Number if !choices.is_empty() => {
             // With no default, nothing is chosen until the user chooses.
             let blank = param
@@ -68,15 +70,10 @@ fn field(param: &Param, slot: Slot) -> AnyView {
                     .filter(|default| !default.is_empty())
                     .unwrap_or_else(|| param.hint())
             };
-            let width = if matches!(kind, Kind::Text | Kind::Time)
-                && !matches!(param.key.as_str(), "address" | "id" | "value")
-            {
-                "wide"
-            } else {
-                ""
-            };
-            let text = input(&param.label, width)
-                .placeholder(placeholder)
+            let is_wide = matches!(kind, Kind::Text | Kind::Time)
+                && !matches!(param.key.as_str(), "address" | "id" | "value");
+            let text = if is_wide { input(&param.label).wide() } else { input(&param.label) }
+                .placeholder(&placeholder)
                 .suggesting(choices)
                 .with(move || (slot.get)(), move |text| (slot.set)(text));
             if kind != Kind::Time {
@@ -96,37 +93,34 @@ fn field(param: &Param, slot: Slot) -> AnyView {
     }
 }
 
-fn parameter_set_editor(slot: Slot) -> AnyView {
-    let current = Memo::new(move |_| (slot.get)().parse().unwrap_or(ParameterSet::DEFAULT));
-    let group = move |byte: usize| {
-        let tick_box = |bit: u8| {
-            let set = slot.set.clone();
-            let tick = move |ticked: bool| {
-                let mut changed = current.get_untracked();
-                changed
-                    .0
-                    .iter_mut()
-                    .skip(byte)
-                    .take(1)
-                    .for_each(|bits| *bits = *bits & !(1 << bit) | u8::from(ticked) << bit);
-                set(changed.to_string());
+fn parameter_set_editor(slot: Slot) -> Html {
+    live(move || {
+        let current: ParameterSet = (slot.get)().parse().unwrap_or(ParameterSet::DEFAULT);
+        let group = |byte: usize| {
+            let tick_box = |bit: u8| {
+                let set = slot.set.clone();
+                let tick = move |ticked: bool| {
+                    let mut changed = current;
+                    if let Some(bits) = changed.0.get_mut(byte) {
+                        *bits = *bits & !(1 << bit) | u8::from(ticked) << bit;
+                    }
+                    set(changed.to_string());
+                };
+                // The substitutions in S0 rename the bits of S1 to S3.
+                checkbox(&current.label(byte, bit), move || current.has(byte, bit), tick)
             };
-            // The substitutions in S0 rename the bits of S1 to S3.
-            let label = Memo::new(move |_| current.get().label(byte, bit));
-            live(move || checkbox(&label.get(), move || current.get().has(byte, bit), tick.clone()))
+            let mut boxes: Vec<Html> = (0..8).map(tick_box).collect();
+            boxes.insert(0, heading(&format!("S{byte}")));
+            block("ticks", boxes)
         };
-        block("ticks", [heading(&format!("S{byte}"))].into_iter().chain((0..8).map(tick_box)).collect())
-    };
-    let total = live(move || {
-        let set = current.get();
         let text = format!(
-            "{set}: {} of {MOST_BYTES} bytes on three phases, {} on one.",
-            set.length(true),
-            set.length(false)
+            "{current}: {} of {MOST_BYTES} bytes on three phases, {} on one.",
+            current.length(true),
+            current.length(false)
         );
-        set.check()
-            .map_or_else(|why| Notice::error(format!("{text} {why}")), |()| Notice::new(Tone::Note, &text))
-            .view(nothing())
-    });
-    block("stack full", vec![block("tick-groups", (0..6).map(group).collect()), total])
+        let total = current
+            .check()
+            .map_or_else(|why| Notice::error(format!("{text} {why}")), |()| Notice::new(Tone::Note, &text));
+        block("stack full", vec![block("tick-groups", (0..6).map(group).collect()), total.view(nothing())])
+    })
 }

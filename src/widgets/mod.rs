@@ -1,142 +1,114 @@
 //! Controls that the screens share.
 //!
-//! Each takes its closures boxed, so that Leptos's generic machinery is compiled once and the page stays small.
+//! Each boxes its closures at once, so that its body is compiled once and the page stays small.
 
 mod chart;
 mod controls;
 mod form;
+mod notice;
+mod select;
 mod table;
 
+pub use crate::html::{Html, element, live, nothing, text};
 pub use chart::{Point, chart};
 pub use controls::*;
 pub use form::{param_fields, param_form};
-pub use table::{Row, cell, table, value_cell, view_cell};
+pub use notice::{Notice, Tone, notice};
+pub use select::{Choice, pick, select};
+pub use table::{cell, table, table_row, value_cell, view_cell};
 
+use crate::reactive::memo;
 use leptos::prelude::*;
-use std::sync::Arc;
+use web_sys::{Element, Event};
 
-/// A part of the page that is drawn again when a signal that it reads changes.
-pub fn live(draw: impl Fn() -> AnyView + Send + Sync + 'static) -> AnyView {
-    fn erased(draw: Arc<dyn Fn() -> AnyView + Send + Sync>) -> AnyView {
-        (move || draw()).into_any()
+type Draw = Box<dyn Fn() -> Html>;
+
+/// Draws anew only when `choose` gives another answer, so that the controls inside keep their state.
+pub fn either(
+    choose: impl Fn() -> bool + Send + Sync + 'static,
+    draw: impl Fn(bool) -> Html + 'static,
+) -> Html {
+    fn erased(choice: Memo<bool>, draw: Box<dyn Fn(bool) -> Html>) -> Html {
+        live(move || {
+            let choice = choice.get();
+            untrack(|| draw(choice))
+        })
     }
-    erased(Arc::new(draw))
+    erased(memo(choose), Box::new(draw))
 }
 
-pub fn nothing() -> AnyView {
-    ().into_any()
+pub fn shown_if(
+    is_shown: impl Fn() -> bool + Send + Sync + 'static,
+    draw: impl Fn() -> Html + 'static,
+) -> Html {
+    either(is_shown, move |is_shown| if is_shown { draw() } else { nothing() })
 }
 
-pub fn block(class: &'static str, children: Vec<AnyView>) -> AnyView {
-    view! { <div class=class>{children}</div> }.into_any()
+pub fn block(class: &'static str, children: Vec<Html>) -> Html {
+    element("div", class).children(children)
+}
+
+pub fn stack(children: Vec<Html>) -> Html {
+    block("stack", children)
 }
 
 /// Controls side by side, wrapping where the screen is narrow.
-pub fn row(children: Vec<AnyView>) -> AnyView {
+pub fn row(children: Vec<Html>) -> Html {
     block("row", children)
 }
 
-pub fn span(class: &'static str, text: impl Into<String>) -> AnyView {
-    fn erased(class: &'static str, text: String) -> AnyView {
-        view! { <span class=class>{text}</span> }.into_any()
-    }
-    erased(class, text.into())
+pub fn span(class: &'static str, text: impl Into<String>) -> Html {
+    element("span", class).text(text)
 }
 
-pub fn paragraph(class: &'static str, text: impl Into<String>) -> AnyView {
-    fn erased(class: &'static str, text: String) -> AnyView {
-        view! { <p class=class>{text}</p> }.into_any()
-    }
-    erased(class, text.into())
+pub fn paragraph(class: &'static str, text: impl Into<String>) -> Html {
+    element("p", class).text(text)
 }
 
-pub fn hint(text: impl Into<String>) -> AnyView {
+pub fn hint(text: impl Into<String>) -> Html {
     paragraph("hint", text)
 }
 
-pub fn heading(text: &str) -> AnyView {
-    view! { <h3>{text.to_owned()}</h3> }.into_any()
+pub fn heading(text: &str) -> Html {
+    element("h3", "").text(text)
 }
 
-pub fn card(class: &'static str, title: &str, children: Vec<AnyView>) -> AnyView {
-    view! { <section class=format!("card {class}")><h2>{title.to_owned()}</h2>{children}</section> }
-        .into_any()
+/// `class` includes "card".
+pub fn card(class: &'static str, title: &str, mut children: Vec<Html>) -> Html {
+    children.insert(0, element("h2", "").text(title));
+    element("section", class).children(children)
 }
 
-/// Its content is drawn only while it is open.
-pub fn disclosure(title: &str, content: impl Fn() -> AnyView + Send + Sync + 'static) -> AnyView {
+/// Its content is drawn when it opens.
+pub fn disclosure(title: &str, content: impl Fn() -> Html + 'static) -> Html {
     disclosure_with(RwSignal::new(false), title, content)
 }
 
-pub fn disclosure_with(
-    open: RwSignal<bool>,
-    title: &str,
-    content: impl Fn() -> AnyView + Send + Sync + 'static,
-) -> AnyView {
-    fn erased(open: RwSignal<bool>, title: String, content: AnyView) -> AnyView {
-        let toggled = move |event: web_sys::Event| {
-            let is_open = event_target::<web_sys::Element>(&event).has_attribute("open");
-            open.maybe_update(|open| std::mem::replace(open, is_open) != is_open);
-        };
-        view! { <details open=open on:toggle=toggled><summary>{title}</summary>{content}</details> }
-            .into_any()
+pub fn disclosure_with(open: RwSignal<bool>, title: &str, content: impl Fn() -> Html + 'static) -> Html {
+    fn erased(open: RwSignal<bool>, title: String, content: Draw) -> Html {
+        let toggled = move |event: Event| open.set(event_target::<Element>(&event).has_attribute("open"));
+        either(
+            move || open.get(),
+            move |is_open| {
+                let content = if is_open { stack(vec![content()]) } else { nothing() };
+                element("details", "")
+                    .property("open", is_open)
+                    .on("toggle", toggled)
+                    .children(vec![element("summary", "").text(&title), content])
+            },
+        )
     }
-    // Drawing it again while it stays open would reset its controls.
-    let is_open = Memo::new(move |_| open.get());
-    erased(
-        open,
-        title.into(),
-        live(move || if is_open.get() { block("stack", vec![content()]) } else { nothing() }),
-    )
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Tone {
-    Done,
-    Note,
-    Warning,
-    Error,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Notice {
-    pub tone: Tone,
-    pub text: String,
-}
-
-impl Notice {
-    pub fn new(tone: Tone, text: impl Into<String>) -> Self {
-        Self { tone, text: text.into() }
-    }
-
-    pub fn error(text: impl Into<String>) -> Self {
-        Self::new(Tone::Error, text)
-    }
-
-    pub fn of(result: Result<String, String>) -> Option<Self> {
-        Some(result.map_or_else(Self::error, |done| Self::new(Tone::Done, done)))
-    }
-
-    /// The tone stands in words too, so that colour is not its only sign.
-    pub fn view(self, action: AnyView) -> AnyView {
-        let (class, word) = match self.tone {
-            Tone::Done => ("notice done", "Done"),
-            Tone::Note => ("notice note", "Note"),
-            Tone::Warning => ("notice warning", "Warning"),
-            Tone::Error => ("notice error", "Error"),
-        };
-        block(class, vec![span("tone", word), span("text", self.text), action])
-    }
-}
-
-/// A notice that screen readers announce when it changes.
-pub fn notice(notice: RwSignal<Option<Notice>>) -> AnyView {
-    view! { <div role="status" class="status">{live(move || notice.get().map_or_else(nothing, |notice| notice.view(nothing())))}</div> }.into_any()
+    erased(open, title.into(), Box::new(content))
 }
 
 /// None for work of unknown length.
-pub fn progress(label: &'static str, done: Option<f64>) -> AnyView {
-    view! { <progress aria-label=label max="100" value=done.map(|done| ((done * 100.0) as u32).to_string())></progress> }.into_any()
+pub fn progress(label: &str, done: Option<f64>) -> Html {
+    let percent = (done.unwrap_or_default() * 100.0) as u32;
+    element("progress", "").attribute("aria-label", label).attribute("max", "100").attribute_if(
+        done.is_some(),
+        "value",
+        &percent.to_string(),
+    )
 }
 
 /// "1 frame", "2 frames".

@@ -1,29 +1,21 @@
 //! Data tables, which scroll sideways inside their own box on a narrow screen.
 
-use super::{nothing, span};
-use leptos::prelude::*;
+use super::{Html, block, element, nothing, span};
 
-pub struct Row {
-    pub class: &'static str,
-    pub cells: Vec<AnyView>,
+pub fn table_row(cells: Vec<Html>) -> Html {
+    element("tr", "").children(cells)
 }
 
-impl Row {
-    pub fn new(cells: Vec<AnyView>) -> Self {
-        Self { class: "", cells }
-    }
+pub fn view_cell(class: &'static str, content: Vec<Html>) -> Html {
+    element("td", class).children(content)
 }
 
-pub fn view_cell(class: &'static str, content: Vec<AnyView>) -> AnyView {
-    view! { <td class=class>{content}</td> }.into_any()
-}
-
-pub fn cell(class: &'static str, text: impl Into<String>) -> AnyView {
-    view_cell(class, vec![text.into().into_any()])
+pub fn cell(class: &'static str, text: impl Into<String>) -> Html {
+    element("td", class).text(text)
 }
 
 /// Numbers line up at their last digit, with the units in a column behind them.
-pub fn value_cell(class: &'static str, (value, unit): (String, String)) -> AnyView {
+pub fn value_cell(class: &'static str, (value, unit): (String, String)) -> Html {
     view_cell(
         class,
         vec![
@@ -34,31 +26,17 @@ pub fn value_cell(class: &'static str, (value, unit): (String, String)) -> AnyVi
 }
 
 /// A heading that starts with `>` stands over numbers, and one that starts with `=` over value cells.
-pub fn table(name: &str, headings: &[&str], rows: Vec<Row>) -> AnyView {
+pub fn table(name: &str, headings: &[&str], rows: Vec<Html>) -> Html {
     let heading = |text: &&str| {
-        let class = if text.starts_with('=') {
-            "value"
-        } else if text.starts_with('>') {
-            "number"
-        } else {
-            ""
+        let (class, text) = match text.split_at_checked(1) {
+            Some(("=", text)) => ("value", text),
+            Some((">", text)) => ("number", text),
+            _ => ("", *text),
         };
-        view! { <th scope="col" class=class>{text.trim_start_matches(['>', '=']).to_owned()}</th> }.into_any()
+        element("th", class).attribute("scope", "col").text(text)
     };
-    let headings: Vec<AnyView> = headings.iter().map(heading).collect();
-    let line = |Row { class, cells }| view! { <tr class=class>{cells}</tr> }.into_any();
-    let body = if rows.is_empty() {
-        nothing()
-    } else {
-        view! { <tbody>{rows.into_iter().map(line).collect::<Vec<_>>()}</tbody> }.into_any()
-    };
-    view! {
-        <div class="scroller" tabindex="0">
-            <table aria-label=name.to_owned()>
-                <thead>{line(Row::new(headings))}</thead>
-                {body}
-            </table>
-        </div>
-    }
-    .into_any()
+    let head = element("thead", "").children(vec![table_row(headings.iter().map(heading).collect())]);
+    let body = if rows.is_empty() { nothing() } else { element("tbody", "").children(rows) };
+    let table = element("table", "").attribute("aria-label", name).children(vec![head, body]);
+    block("scroller", vec![table]).attribute("tabindex", "0")
 }

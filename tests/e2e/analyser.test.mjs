@@ -28,7 +28,7 @@ test('tree and hex view point at each other', async (t) => {
   await page.tab.getByRole('treeitem', { name: /^ID/ }).hover();
   await eventually(async () => assert.deepEqual(await page.tab.locator('.hex [data-hovered]').allInnerTexts(), ['64', '16', '10', '23']));
   await page.tab.locator('.hex span').nth(4).hover();
-  await page.shows(/^C field/, page.tab.locator('.tree .hovered'));
+  await page.shows(/^C field/, page.tab.locator('.tree [data-hovered]'));
   await page.tab.getByRole('tree').focus();
   for (let step = 0; step < 6; step++) await page.tab.keyboard.press('ArrowDown');
   await page.shows(/\.\.\.\. 1000 Function: RSP_UD/);
