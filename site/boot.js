@@ -1,5 +1,7 @@
 // Starts the app, and offers an update when the service worker has one.
 
+import runModule from 'bindings';
+
 /** @param {string} id */
 const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
@@ -8,12 +10,12 @@ async function start() {
   const hold = document.body.appendChild(Object.assign(document.createElement('iframe'), { hidden: true }));
   hold.contentDocument?.open();
   try {
-    const { js = '', wasm = '' } = element('boot').dataset;
-    const app = await import(new URL(js, document.baseURI).href);
-    await app.default({ module_or_path: new URL(wasm, document.baseURI) });
+    const started = new Promise((resolve) => addEventListener('meterscope-started', resolve));
+    await runModule({ module_or_path: 'meterscope_bg.wasm' });
     element('loading').remove();
+    await started;
   } catch (error) {
-    element('loading').textContent = `Meterscope could not start (${error}). Check the connection and reload.`;
+    element('loading-text').textContent = `Meterscope could not start (${error}). Check the connection and reload.`;
   } finally {
     hold.contentDocument?.close();
     hold.remove();

@@ -2,10 +2,9 @@
 
 use crate::{
     analyser::{self, Analyser},
-    api, browser,
-    builder::{self, Builder},
-    console::{self, Session},
+    browser,
     shelf::Shelf,
+    tools::Tools,
     widgets::{Html, block, element, live, notice},
 };
 use leptos::prelude::*;
@@ -40,8 +39,7 @@ impl Screen {
 
 pub fn app() -> Html {
     let shelf = Shelf::new();
-    let (analyser, session, builder) = (Analyser::new(shelf), Session::new(shelf), Builder::new(shelf));
-    api::install(move || shelf.library.get_untracked());
+    let (analyser, tools) = (Analyser::new(shelf), Tools::load(shelf));
 
     let route = RwSignal::new(Screen::Analyser);
     let follow_address = move || {
@@ -66,9 +64,8 @@ pub fn app() -> Html {
         element("nav", "").attribute("aria-label", "Screens").children(Screen::ALL.iter().map(link).collect())
     });
     let content = live(move || match route.get() {
-        Screen::Analyser => untrack(|| analyser::screen(analyser, builder)),
-        Screen::Console => untrack(|| console::screen(session, builder)),
-        Screen::Builder => untrack(|| builder::screen(builder, session)),
+        Screen::Analyser => untrack(|| analyser::screen(analyser, tools)),
+        other => tools.show(move |parts| parts.screen(other)),
     });
     let footer = concat!(
         "Meterscope ",
@@ -79,11 +76,11 @@ pub fn app() -> Html {
         element("header", "masthead").children(vec![
             element("h1", "").text("Meterscope"),
             links,
-            console::badge(session),
+            tools.show(|parts| parts.badge()),
         ]),
         element("main", "").children(vec![notice(shelf.notice), content]),
         element("footer", "").text(footer),
-        console::confirmation_dialog(session),
+        tools.show(|parts| parts.dialog()),
     ];
     block("contents", page)
 }

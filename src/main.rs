@@ -15,6 +15,7 @@ mod storage;
 #[cfg(all(test, target_arch = "wasm32"))]
 #[path = "../tests/wasm/mod.rs"]
 mod tests;
+mod tools;
 mod viewer;
 mod widgets;
 

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit 1
 
 CACHE=${METERSCOPE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/meterscope}
 WASM=wasm32-unknown-unknown
-TRUNK_VERSION=0.21.14
+SPLITTER_VERSION=0.2.4
 BINDGEN_VERSION=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
 export PATH="$CACHE/tools/bin:$CACHE/venv/bin:$PWD/node_modules/.bin:$PATH"
 mkdir -p "$CACHE/tools/bin"
@@ -69,22 +69,35 @@ need_wasm_target() {
   use_debian_rust
 }
 
-# need_tool COMMAND VERSION PREBUILT_URL CARGO_INSTALL_ARGUMENTS...
-need_tool() {
-  local command=$1 version=$2 url=$3 work
-  shift 3
-  "$command" --version 2>/dev/null | grep -qF " $version" && return 0
-  say "Installing $command $version into $CACHE"
+compile_tool() {
+  (cd "$CACHE" && cargo install --force --debug --root "$CACHE/tools" "$@")
+  hash -r
+}
+
+has_bindgen() { wasm-bindgen --version 2>/dev/null | grep -qF " $BINDGEN_VERSION"; }
+
+need_bindgen() {
+  has_bindgen && return 0
+  say "Installing wasm-bindgen $BINDGEN_VERSION into $CACHE"
+  local host url work
+  host=$(rustc -vV | sed -n 's/^host: //p')
+  url="https://github.com/wasm-bindgen/wasm-bindgen/releases/download/$BINDGEN_VERSION"
   work=$(mktemp -d)
-  if curl -fsSL --connect-timeout 10 "$url" 2>/dev/null | tar -xzf - -C "$work" 2>/dev/null; then
+  if curl -fsSL --connect-timeout 10 "$url/wasm-bindgen-$BINDGEN_VERSION-${host/linux-gnu/linux-musl}.tar.gz" 2>/dev/null |
+    tar -xzf - -C "$work" 2>/dev/null; then
     find "$work" -type f -perm -u+x -exec cp {} "$CACHE/tools/bin" \;
   fi
   rm -rf "$work"
   hash -r
-  "$command" --version 2>/dev/null | grep -qF " $version" && return 0
-  say "No prebuilt $command could be downloaded; compiling it (a few minutes)"
-  (cd "$CACHE" && cargo install --force --debug --root "$CACHE/tools" --version "$version" "$@")
-  hash -r
+  has_bindgen && return 0
+  say "No prebuilt wasm-bindgen could be downloaded; compiling it (a few minutes)"
+  compile_tool wasm-bindgen-cli --version "$BINDGEN_VERSION"
+}
+
+need_splitter() {
+  grep -qsF "wasm_split_cli_support $SPLITTER_VERSION " "$CACHE/tools/.crates.toml" && return 0
+  say "Compiling wasm-split-cli $SPLITTER_VERSION into $CACHE (about a minute)"
+  compile_tool wasm_split_cli_support --version $SPLITTER_VERSION --features build-binary --locked
 }
 
 need_node_packages() {
@@ -102,14 +115,8 @@ need_node_packages() {
 need_build_tools() {
   if ! have cargo || ! have npm; then fail "Meterscope needs Rust (with cargo) and Node.js (with npm)."; fi
   need_wasm_target
-  local host
-  host=$(rustc -vV | sed -n 's/^host: //p')
-  need_tool trunk $TRUNK_VERSION \
-    "https://github.com/trunk-rs/trunk/releases/download/v$TRUNK_VERSION/trunk-$host.tar.gz" \
-    trunk --locked --no-default-features
-  need_tool wasm-bindgen "$BINDGEN_VERSION" \
-    "https://github.com/wasm-bindgen/wasm-bindgen/releases/download/$BINDGEN_VERSION/wasm-bindgen-$BINDGEN_VERSION-${host/linux-gnu/linux-musl}.tar.gz" \
-    wasm-bindgen-cli
+  need_bindgen
+  need_splitter
   need_node_packages
 }
 

@@ -1,10 +1,10 @@
-// Trunk's last build step: tells the service worker which files make up this version.
+// Tells the service worker which files make up this version. Usage: node stamp.mjs FOLDER
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 
 const WORKER = 'service-worker.js';
-const folder = process.env.TRUNK_STAGING_DIR ?? 'dist';
+const folder = process.argv[2] ?? 'dist';
 
 /** @param {Buffer | string} content */
 const hash = (content) => `sha256-${createHash('sha256').update(content).digest('base64')}`;

@@ -2,8 +2,8 @@
 
 use super::{Analyser, LONGEST_EDITABLE, examples::EXAMPLES, shelf_panels};
 use crate::{
-    builder::Builder,
     reactive::{effect, memo},
+    tools::Tools,
     viewer,
     widgets::{
         Choice, Html, Notice, Tone, block, button, card, cell, count, disclosure, disclosure_with,
@@ -14,7 +14,7 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_codec::Protocol;
 
-pub fn screen(analyser: Analyser, builder: Builder) -> Html {
+pub fn screen(analyser: Analyser, tools: Tools) -> Html {
     let capture = analyser.capture;
     let keys_open = RwSignal::new(false);
     effect(move || {
@@ -42,7 +42,7 @@ pub fn screen(analyser: Analyser, builder: Builder) -> Html {
         ),
         shown_if(
             move || capture.len() > 0,
-            move || block("card share no-print", vec![viewer::sharing(capture)]),
+            move || tools.show(move |parts| block("card share no-print", vec![parts.sharing(capture)])),
         ),
         block("card options no-print", options),
     ];
@@ -52,7 +52,7 @@ pub fn screen(analyser: Analyser, builder: Builder) -> Html {
     };
     let answer = vec![
         live(note),
-        viewer::detail(capture, Some(builder)),
+        viewer::detail(capture, move |frame| tools.show(move |parts| parts.edit_button(frame.clone()))),
         shown_if(move || analyser.text.read().is_empty(), move || welcome(analyser)),
     ];
     block("columns analyser", vec![block("side", side), block("answer", answer)])

@@ -41,9 +41,15 @@ impl Builder {
         Self(lasting(State { shelf, draft: RwSignal::new(Draft::new("req-ud2")), capture: Capture::new() }))
     }
 
-    pub fn open(self, frame: &Frame) {
-        self.draft.set(Draft::of(frame));
-        Screen::Builder.show();
+    pub fn edit_button(self, frame: Frame) -> Html {
+        button("Edit in builder").on(move || {
+            self.draft.set(Draft::of(&frame));
+            Screen::Builder.show();
+        })
+    }
+
+    fn built(self) -> Result<Vec<u8>, String> {
+        self.draft.read().build(&self.shelf.library.read())
     }
 }
 
@@ -53,13 +59,12 @@ fn key_of(profile: Option<&str>, command: &str) -> String {
 
 pub fn screen(builder: Builder, session: Session) -> Html {
     let State { shelf, draft, capture } = *builder;
-    let forms = memo(move || command::forms(&shelf.library.get()));
-    let form = memo(move || forms.read().iter().find(|form| draft.read().is_for(form)).cloned());
-    let built = memo(move || draft.read().build(&shelf.library.get()));
+    let forms = move || command::forms(&shelf.library.read());
+    let chosen = memo(move || draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
     effect(move || {
         let mut options = shelf.options();
         options.profile = draft.with_untracked(|draft| draft.profile.clone());
-        capture.show(split_bytes(&built.get().unwrap_or_default(), Some(Mark::Sent)), options);
+        capture.show(split_bytes(&builder.built().unwrap_or_default(), Some(Mark::Sent)), options);
     });
 
     let chooser = live(move || {
@@ -71,16 +76,12 @@ pub fn screen(builder: Builder, session: Session) -> Html {
             new.profile = key.split_once('/').map(|(profile, _)| profile.into());
             draft.set(new);
         };
-        let chosen = memo(move || draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
-        select(
-            "Command",
-            forms.read().iter().map(choice).collect(),
-            move || chosen.try_get().unwrap_or_default(),
-            choose,
-        )
+        select("Command", forms().iter().map(choice).collect(), move || chosen.get(), choose)
     });
     let fields = live(move || {
-        form.get().map_or_else(nothing, |form| {
+        chosen.track();
+        let form = forms().into_iter().find(|form| draft.read_untracked().is_for(form));
+        form.map_or_else(nothing, |form| {
             let params = param_fields(
                 &form.params,
                 move |key| draft.read().values.get(key).map(Into::into),
@@ -98,10 +99,10 @@ pub fn screen(builder: Builder, session: Session) -> Html {
     });
     let side = vec![
         card("card", "Build a telegram", vec![row(vec![chooser]), fields]),
-        card("card", "Result", vec![output(built), sender(draft, built, session)]),
+        card("card", "Result", vec![output(builder), sender(builder, session)]),
         block("card share", vec![viewer::sharing(capture)]),
     ];
-    block("columns", vec![block("side", side), block("answer", vec![viewer::detail(capture, None)])])
+    block("columns", vec![block("side", side), block("answer", vec![viewer::detail(capture, |_| nothing())])])
 }
 
 fn record_editor(draft: RwSignal<Draft>, form: Form) -> Html {
@@ -135,14 +136,14 @@ fn record_editor(draft: RwSignal<Draft>, form: Form) -> Html {
     ])
 }
 
-fn output(built: Memo<Result<Vec<u8>, String>>) -> Html {
+fn output(builder: Builder) -> Html {
     let copy = move |label, write: fn(&[u8]) -> String| {
-        copy_button(label, move || write(&built.get_untracked().unwrap_or_default()))
+        copy_button(label, move || write(&builder.built().unwrap_or_default()))
     };
     let as_c = |bytes: &[u8]| {
         format!("const uint8_t frame[{}] = {{ 0x{} }};", bytes.len(), hex::spaced(bytes).replace(' ', ", 0x"))
     };
-    live(move || match built.get() {
+    live(move || match builder.built() {
         Err(why) => Notice::error(why).view(nothing()),
         Ok(bytes) => stack(vec![
             element("output", "built").attribute("aria-label", "Built frame").text(hex::spaced(&bytes)),
@@ -155,11 +156,11 @@ fn output(built: Memo<Result<Vec<u8>, String>>) -> Html {
     })
 }
 
-fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session: Session) -> Html {
+fn sender(builder: Builder, session: Session) -> Html {
     let has_sent = RwSignal::new(false);
     let send = move || {
         has_sent.set(true);
-        console::send_draft(session, &draft.get_untracked());
+        console::send_draft(session, &builder.draft.get_untracked());
     };
     let state = move || match (has_sent.get(), session.is_ready()) {
         (true, _) => stack(vec![
@@ -170,7 +171,7 @@ fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session:
         (false, false) => hint("To send, connect in the console first."),
     };
     stack(vec![
-        row(vec![button("Send…").when(move || session.is_ready() && built.read().is_ok()).on(send)]),
+        row(vec![button("Send…").when(move || session.is_ready() && builder.built().is_ok()).on(send)]),
         live(state),
     ])
 }

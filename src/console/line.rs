@@ -1,9 +1,8 @@
 //! Line settings. They take effect with the next request.
 
-use super::{Session, saved::Mode};
-use crate::{
-    reactive::memo,
-    widgets::{Choice, Html, block, button, checkbox, hint, input, live, nothing, pick, row, select, stack},
+use super::Session;
+use crate::widgets::{
+    Choice, Html, block, button, checkbox, hint, input, live, nothing, pick, row, select, stack,
 };
 use leptos::prelude::*;
 use meterscope_bus::{Pace, Parity, Settings, WakeUp};
@@ -62,15 +61,18 @@ fn number(
 
 pub fn details(session: Session) -> Html {
     let paces = &[(Pace::Fast, "Fast"), (Pace::Normal, "Normal"), (Pace::Slow, "Slow (converters, radio)")];
-    let usual = memo(move || {
-        Settings { timeout_ms: None, ..session.settings() }.timeout(session.mode() != Mode::Mbus).as_millis()
-            as u32
-    });
     let timeout = move || {
         let set = move |millis: Option<u32>| {
             session.adjust(|settings| settings.timeout_ms = millis.filter(|&millis| millis > 0))
         };
-        number("Timeout (ms)", &usual.get().to_string(), 60_000, move || session.settings().timeout_ms, set)
+        let usual = Settings { timeout_ms: None, ..session.settings() }.timeout(!session.is_mbus());
+        number(
+            "Timeout (ms)",
+            &(usual.as_millis() as u32).to_string(),
+            60_000,
+            move || session.settings().timeout_ms,
+            set,
+        )
     };
     let restore = move || {
         session.preferences.update(|preferences| *preferences.settings_mut() = preferences.mode.preset())
@@ -107,7 +109,7 @@ fn wake_up(session: Session) -> Html {
         (Some(WakeUp::OPTICAL.byte), "Optical head: 55 (untested on hardware)"),
         (Some(ZEROS.byte), "Zeros: 00"),
     ];
-    let chosen = memo(move || session.settings().wake_up.map(|wake_up| wake_up.byte));
+    let chosen = move || session.settings().wake_up.map(|wake_up| wake_up.byte);
     let choose = move |byte| {
         session.adjust(|settings| {
             settings.wake_up = [WakeUp::OPTICAL, ZEROS].into_iter().find(|preset| Some(preset.byte) == byte)
@@ -119,7 +121,7 @@ fn wake_up(session: Session) -> Html {
     let part = move |of: fn(WakeUp) -> u16| {
         session.settings().wake_up.map(|wake_up| u32::from(of(wake_up))).filter(|&number| number > 0)
     };
-    let details = move || match chosen.get() {
+    let details = move || match chosen() {
         None => nothing(),
         Some(_) => block(
             "contents",
@@ -147,5 +149,5 @@ fn wake_up(session: Session) -> Html {
             ],
         ),
     };
-    row(vec![pick("Wake-up", kinds, move || chosen.get(), choose), live(details)])
+    row(vec![pick("Wake-up", kinds, chosen, choose), live(details)])
 }

@@ -6,7 +6,6 @@ use super::{
 };
 use crate::{
     builder::Builder,
-    reactive::memo,
     serial, viewer,
     widgets::{
         Html, Notice, Tone, block, button, card, disclosure, either, hint, live, nothing, notice, pick,
@@ -136,10 +135,10 @@ fn activity(session: Session) -> Html {
 }
 
 fn answer(session: Session, builder: Builder) -> Html {
-    let showing = memo(move || (session.showing.get(), session.result.len() > 0));
-    live(move || match showing.get() {
-        (Showing::LogFrame, _) => untrack(|| viewer::detail(session.log, Some(builder))),
-        (Showing::Reply, true) => untrack(|| viewer::detail(session.result, Some(builder))),
+    let detail = move |capture| viewer::detail(capture, move |frame| builder.edit_button(frame));
+    live(move || match (session.showing.get(), session.result.len() > 0) {
+        (Showing::LogFrame, _) => detail(session.log),
+        (Showing::Reply, true) => detail(session.result),
         (Showing::Readings, true) => card(
             "card",
             "Device",

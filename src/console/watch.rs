@@ -6,9 +6,7 @@ use super::{
     session::{Job, done},
 };
 use crate::{
-    browser,
-    reactive::memo,
-    viewer,
+    browser, viewer,
     widgets::{
         Choice, Html, Input, Notice, Point, Tone, block, button, cell, chart, either, heading, hint, input,
         live, nothing, pick, row, select, shown_if, stack, table, table_row, toggle, view_cell,
@@ -17,7 +15,7 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_bus::{
     Link,
-    watch::{self, Item, Sample, Source},
+    watch::{self, Item, Sample, Samples, Source},
 };
 use meterscope_codec::{
     friendly,
@@ -125,73 +123,56 @@ fn shown(sample: &Sample) -> String {
         .map_or_else(|| sample.fault.clone(), |(value, unit)| format!("{value} {unit}"))
 }
 
-fn polled_values(session: Session) -> Html {
-    let latest = memo(move || {
-        let mut latest: Vec<Sample> = Vec::new();
-        for sample in session.samples.read().iter().rev().take(RECENT) {
-            if let Err(at) = latest.binary_search_by(|known| known.name.cmp(&sample.name)) {
-                latest.insert(at, sample.clone());
-            }
+/// The last sample of each name, in the order of the names.
+fn latest(samples: &Samples) -> Vec<&Sample> {
+    let mut latest: Vec<&Sample> = Vec::new();
+    for sample in samples.iter().rev().take(RECENT) {
+        if let Err(at) = latest.binary_search_by(|known| known.name.cmp(&sample.name)) {
+            latest.insert(at, sample);
         }
-        latest
-    });
-    let names = memo(move || {
-        latest.with(|latest| latest.iter().map(|sample| sample.name.clone()).collect::<Vec<_>>())
-    });
-    let chosen = RwSignal::new(String::new());
-    let charted = move || {
-        Some(chosen.get())
-            .filter(|name| names.read().contains(name))
-            .or_else(|| names.read().first().cloned())
-            .unwrap_or_default()
+    }
+    latest
+}
+
+fn plot(samples: &Samples, name: &str) -> Html {
+    let point = |sample: &Sample| {
+        Some(Point {
+            x: sample.time.into(),
+            y: sample.number()?.approximate(),
+            x_label: browser::local_time(sample.time),
+            y_label: shown(sample),
+        })
     };
-    let listing = move || {
-        let line = |sample: &Sample| {
-            let time = browser::local_time(sample.time);
+    let mut points: Vec<Point> =
+        samples.iter().rev().filter(|sample| sample.name == name).filter_map(point).take(CHARTED).collect();
+    points.reverse();
+    chart(name, &points)
+}
+
+fn polled_values(session: Session) -> Html {
+    let chosen = RwSignal::new(String::new());
+    let values = live(move || {
+        let (samples, wanted) = (session.samples.read(), chosen.get());
+        let latest = latest(&samples);
+        let charted = latest.iter().find(|sample| sample.name == wanted).or(latest.first());
+        let charted = charted.map(|sample| sample.name.clone()).unwrap_or_default();
+        let line = |sample: &&Sample| {
             table_row(vec![
                 cell("", &sample.name),
                 cell(if sample.value.is_some() { "number strong" } else { "absent" }, shown(sample)),
-                cell("number", time),
+                cell("number", browser::local_time(sample.time)),
             ])
         };
-        block(
-            "limited",
-            vec![table(
-                "Polled values",
-                &["Name", ">Latest", ">At"],
-                latest.read().iter().map(line).collect(),
-            )],
-        )
-    };
-    let plot = move || {
-        let (name, samples) = (charted(), session.samples.read());
-        let point = |sample: &Sample| {
-            Some(Point {
-                x: sample.time.into(),
-                y: sample.number()?.approximate(),
-                x_label: browser::local_time(sample.time),
-                y_label: shown(sample),
-            })
-        };
-        let mut points: Vec<Point> = samples
-            .iter()
-            .rev()
-            .filter(|sample| sample.name == name)
-            .filter_map(point)
-            .take(CHARTED)
-            .collect();
-        points.reverse();
-        chart(&name, &points)
-    };
-    let chooser = live(move || {
-        select("Chart", names.get().iter().map(|name| Choice::plain(name)).collect(), charted, move |name| {
-            chosen.set(name)
-        })
+        let listing = table("Polled values", &["Name", ">Latest", ">At"], latest.iter().map(line).collect());
+        let (plot, names) =
+            (plot(&samples, &charted), latest.iter().map(|sample| Choice::plain(&sample.name)));
+        let chooser = select("Chart", names.collect(), move || charted.clone(), move |name| chosen.set(name));
+        stack(vec![block("limited", vec![listing]), row(vec![chooser]), plot])
     });
     let export = viewer::export_csv("Values as CSV", "values.csv", move |locale| {
-        session.samples.with_untracked(|samples| samples.to_csv(locale))
+        session.samples.read_untracked().to_csv(locale)
     });
-    stack(vec![live(listing), row(vec![chooser, export]), live(plot)])
+    stack(vec![values, row(vec![export])])
 }
 
 fn watch_list(session: Session) -> Html {
@@ -232,7 +213,7 @@ fn watch_list(session: Session) -> Html {
         button("Add to the list").on(move || add().unwrap_or_else(|why: String| session.refuse(why))),
         live(move || address_hint(item.read().table, &address.get())),
     ];
-    let items = memo(move || session.preferences.with(|preferences| preferences.watch_list.clone()));
+
     let line = move |(index, item): (usize, Item)| {
         let remove = button("Remove").class("link").named(format!("Remove {}", item.name)).on(move || {
             session.preferences.update(|preferences| {
@@ -248,7 +229,7 @@ fn watch_list(session: Session) -> Html {
             view_cell("", vec![remove]),
         ])
     };
-    let listing = move || match items.get() {
+    let listing = move || match session.preferences.read().watch_list.clone() {
         items if items.is_empty() => {
             hint("Add the values to poll. Each belongs to the unit above, and has its own word order.")
         }

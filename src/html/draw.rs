@@ -2,10 +2,15 @@
 
 use super::{Html, Listener, Markup};
 use js_sys::Reflect;
-use leptos::prelude::{Mountable, Render, RenderEffect, document};
+use leptos::{
+    prelude::{Mountable, Render, RenderEffect},
+    tachys::renderer::dom::Dom,
+};
 use std::{cell::RefCell, mem::take, rc::Rc};
 use wasm_bindgen::prelude::*;
 use web_sys::{Element, Event, Node};
+
+const SVG: &str = "http://www.w3.org/2000/svg";
 
 pub enum Drawn {
     Fixed(Box<Patched>),
@@ -60,18 +65,18 @@ fn draw(Html(mut markup): Html, old: Option<Drawn>) -> Drawn {
 
 impl Patched {
     fn create(markup: &Markup) -> Box<Self> {
-        let element = match markup.tag {
-            "" => None,
-            "svg" | "path" => {
-                document().create_element_ns(Some("http://www.w3.org/2000/svg"), markup.tag).ok()
+        let node = if markup.tag.is_empty() {
+            Dom::create_text_node("").into()
+        } else {
+            let element =
+                Dom::create_element(markup.tag, matches!(markup.tag, "svg" | "path").then_some(SVG));
+            if !markup.class.is_empty() {
+                Dom::set_attribute(&element, "class", markup.class);
             }
-            tag => document().create_element(tag).ok(),
+            element.into()
         };
-        if let Some(element) = element.as_ref().filter(|_| !markup.class.is_empty()) {
-            element.set_attribute("class", markup.class).ok();
-        }
         let patched = Self {
-            node: element.map_or_else(|| document().create_text_node("").into(), Node::from),
+            node,
             tag: markup.tag,
             class: markup.class,
             text: String::new(),

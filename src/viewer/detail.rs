@@ -1,17 +1,18 @@
 //! One frame: the answer first, the bytes second.
 
 use super::{Capture, bytes, comparison, registers, values};
-use crate::{
-    builder::Builder,
-    widgets::{
-        Html, Notice, Tone, block, button, copy_button, element, live, nothing, paragraph, row, span, stack,
-    },
+use crate::widgets::{
+    Html, Notice, Tone, block, button, copy_button, element, live, nothing, paragraph, row, span, stack,
 };
 use leptos::prelude::*;
 use meterscope_codec::{Frame, Problem, Protocol, Severity, hex};
 
-/// With a `builder`, the frame can be opened in it.
-pub fn detail(capture: Capture, builder: Option<Builder>) -> Html {
+/// `edit_button` offers to open a frame in the builder.
+pub fn detail(capture: Capture, edit_button: impl Fn(Frame) -> Html + 'static) -> Html {
+    selected_frame(capture, Box::new(edit_button))
+}
+
+fn selected_frame(capture: Capture, edit_button: Box<dyn Fn(Frame) -> Html>) -> Html {
     live(move || {
         let Some((index, frame)) =
             capture.selected.get().and_then(|index| Some((index, capture.frame(index)?)))
@@ -38,7 +39,7 @@ pub fn detail(capture: Capture, builder: Option<Builder>) -> Html {
             values::history(&readout),
             frame.modbus().map_or_else(nothing, registers::view),
             bytes::view(capture, sources, frame.protocol() == Protocol::ModbusAscii),
-            actions(capture, index, frame, builder),
+            actions(capture, index, frame, &edit_button),
         ];
         element("section", "card detail").attribute("aria-label", "Frame").children(sections)
     })
@@ -96,7 +97,7 @@ fn problem_view(capture: Capture, problem: Problem, sources: &[meterscope_codec:
     problem_notice(&problem).view(action)
 }
 
-fn actions(capture: Capture, index: usize, frame: Frame, builder: Option<Builder>) -> Html {
+fn actions(capture: Capture, index: usize, frame: Frame, edit_button: &dyn Fn(Frame) -> Html) -> Html {
     let digits = hex::spaced(frame.bytes());
     let repaired = frame.repaired().map_or_else(nothing, |bytes| {
         copy_button("Copy with length and checksum fixed", move || hex::spaced(&bytes))
@@ -113,9 +114,7 @@ fn actions(capture: Capture, index: usize, frame: Frame, builder: Option<Builder
         Some(_) => button("Stop comparing").on(move || capture.baseline.set(None)),
         None => button("Compare with another frame").on(move || capture.baseline.set(Some(index))),
     };
-    let edit = builder
-        .filter(|_| frame.protocol() != Protocol::Unknown)
-        .map_or_else(nothing, |builder| button("Edit in builder").on(move || builder.open(&frame)));
+    let edit = if frame.protocol() == Protocol::Unknown { nothing() } else { edit_button(frame) };
     block(
         "no-print",
         vec![row(vec![repaired, copy_button("Copy hex", move || digits.clone()), edit, live(compare)])],

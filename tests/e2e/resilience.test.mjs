@@ -39,16 +39,17 @@ test('an update is offered, waits for the bus, and a half-uploaded one is ignore
   const { page } = await openSite(t, '', { folder });
   await isControlled(page);
   const lookForUpdate = () => page.tab.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
-  const original = fs.readFileSync(`${folder}/boot.js`, 'utf8');
+  const script = `${folder}/${fs.readdirSync(folder).find((name) => name.startsWith('boot-'))}`;
+  const original = fs.readFileSync(script, 'utf8');
   const changed = `${original}\ndocument.title = 'Second version';`;
-  fs.writeFileSync(`${folder}/boot.js`, changed);
-  execFileSync('node', ['scripts/lib/stamp.mjs'], { env: { ...process.env, TRUNK_STAGING_DIR: folder } });
-  fs.writeFileSync(`${folder}/boot.js`, original);
+  fs.writeFileSync(script, changed);
+  execFileSync('node', ['scripts/lib/stamp.mjs', folder]);
+  fs.writeFileSync(script, original);
   await lookForUpdate();
   await sleep(1500);
   assert.ok(await page.role('button', 'Update and reload').isHidden());
 
-  fs.writeFileSync(`${folder}/boot.js`, changed);
+  fs.writeFileSync(script, changed);
   await lookForUpdate();
   await page.shows(/A new version is ready/);
   await page.tab.reload();

@@ -251,7 +251,10 @@ fn listed_in_csv(text: &str) -> (Vec<Meter>, Vec<String>) {
     let rows = csv::rows(text);
     let column = |names: &[&str]| {
         let is_named = |cell: &String, name: &str| {
-            cell.to_ascii_lowercase().replace('Ä', "ä").split(|c: char| !c.is_alphanumeric()).any(|word| word == name)
+            cell.to_ascii_lowercase()
+                .replace('Ä', "ä")
+                .split(|c: char| !c.is_alphanumeric())
+                .any(|word| word == name)
         };
         names.iter().find_map(|name| {
             rows.iter()
