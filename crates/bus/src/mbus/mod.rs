@@ -4,6 +4,7 @@ pub(crate) mod exchange;
 mod read;
 mod scan;
 mod search;
+mod sweep;
 mod write;
 
 pub use read::{Readout, read, read_alarms};

@@ -1,6 +1,9 @@
 //! Finds meters by primary address.
 
-use super::exchange::{AN_ACK, close, identify, opening, probe_data};
+use super::{
+    exchange::{AN_ACK, close, identify, opening, probe_data},
+    sweep::{Pass, sweep},
+};
 use crate::{Fault, Line, Link, Pace, fault::Survivable, link::Kind, settings::LATEST_REPLY, site::Meter};
 use meterscope_codec::mbus::{self, Address, Telegram};
 use std::{ops::RangeInclusive, time::Duration};
@@ -39,45 +42,17 @@ pub async fn scan_primary(
     if range.is_empty() || *range.end() > mbus::LAST_PRIMARY {
         return Err(Fault::Refused("A primary scan runs over a range within 0 to 250.".into()));
     }
-    let (home, lines) = (link.settings(), lines(link, bauds));
-    let mut result = Ok(());
-    for (pass, &line) in lines.iter().enumerate() {
-        result = async {
-            link.set_line(line).await?;
-            Scan {
-                link,
-                range: range.clone(),
-                report,
-                pass,
-                passes: lines.len(),
-                silent: Vec::new(),
-                found: Vec::new(),
-            }
-            .run()
-            .await
-        }
-        .await;
-        link.set_timeout(home.timeout_ms);
-        // At a wrong rate, garbage is what a sweep expects.
-        if result.as_ref().is_err_and(|fault| fault.ends_work() || lines.len() == 1) {
-            break;
-        }
-        result = Ok(());
-    }
-    result.and(link.set_line(home.line).await)
-}
-
-pub(super) fn lines(link: &Link, bauds: &[u32]) -> Vec<Line> {
-    let line = link.settings().line;
-    if bauds.is_empty() { vec![line] } else { bauds.iter().map(|&baud| Line { baud, ..line }).collect() }
+    let scan = async |link: &mut Link, pass| {
+        Scan { link, range: range.clone(), report, pass, silent: Vec::new(), found: Vec::new() }.run().await
+    };
+    sweep(link, bauds, scan).await
 }
 
 struct Scan<'a> {
     link: &'a mut Link,
     range: RangeInclusive<u8>,
     report: &'a mut dyn FnMut(Finding),
-    pass: usize,
-    passes: usize,
+    pass: Pass,
     /// The silent addresses that may still answer, and when each was asked.
     silent: Vec<(u8, Duration)>,
     /// Not asked again when the scan goes back for a late meter.
@@ -90,8 +65,8 @@ impl Scan<'_> {
         let (mut address, mut garbled, mut waits_longer) = (first, 0, false);
         self.link.stray_acks = 0;
         while address <= last {
-            let done = (self.pass as f64 + f64::from(address - first) / f64::from(last - first + 1))
-                / self.passes as f64;
+            let done =
+                self.pass.done + self.pass.share * f64::from(address - first) / f64::from(last - first + 1);
             self.link
                 .report(format!("Address {address} at {} baud", self.link.settings().line.baud), Some(done));
             let asked = self.link.now();

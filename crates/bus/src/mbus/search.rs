@@ -3,7 +3,7 @@
 use super::{
     Finding,
     exchange::{AN_ACK, close, opening, probe_data},
-    scan::lines,
+    sweep::{Pass, sweep},
 };
 use crate::{
     Fault, Link,
@@ -120,34 +120,13 @@ pub async fn scan_secondary(
     search: &Search,
     report: &mut dyn FnMut(Finding),
 ) -> Result<(), Fault> {
-    let (home, lines) = (link.settings(), lines(link, &search.bauds));
-    let share = 1.0 / lines.len() as f64;
-    let mut result = Ok(());
-    for (pass, &line) in lines.iter().enumerate() {
-        result = async {
-            link.set_line(line).await?;
-            let branches = vec![Branch { mask: search.mask, units_from: None, share, collided: false }];
-            Searcher {
-                link,
-                search,
-                report,
-                branches,
-                hits: Vec::new(),
-                found: Vec::new(),
-                probes: 0,
-                done: pass as f64 * share,
-            }
+    let scan = async |link: &mut Link, Pass { done, share }| {
+        let branches = vec![Branch { mask: search.mask, units_from: None, share, collided: false }];
+        Searcher { link, search, report, branches, hits: Vec::new(), found: Vec::new(), probes: 0, done }
             .run()
             .await
-        }
-        .await;
-        link.set_timeout(home.timeout_ms);
-        if result.as_ref().is_err_and(|fault| fault.ends_work() || lines.len() == 1) {
-            break;
-        }
-        result = Ok(());
-    }
-    result.and(link.set_line(home.line).await)
+    };
+    sweep(link, &search.bauds, scan).await
 }
 
 fn access_number(telegram: &Telegram) -> u8 {

@@ -41,15 +41,14 @@ fn parity(byte: u8) -> bool {
 
 impl Bus {
     pub fn new(meters: Vec<Meter>, line: Line, seed: u64) -> Self {
-        let (servers, faults, now, on_the_way) = Default::default();
         Self {
             meters,
-            servers,
-            faults,
+            servers: Vec::new(),
+            faults: Faults::default(),
             line,
             ignores_line: false,
-            now,
-            on_the_way,
+            now: Duration::ZERO,
+            on_the_way: BTreeMap::new(),
             random: Rng::with_seed(seed),
         }
     }
