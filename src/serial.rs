@@ -77,15 +77,14 @@ impl Adapter {
         line: Line,
         on_unplugged: impl Fn() + 'static,
     ) -> Result<Self, String> {
-        let (queue, waker, reader, is_reading, is_closing, is_gone) = Default::default();
         let adapter = Self(Rc::new(Shared {
             port,
-            queue,
-            waker,
-            reader,
-            is_reading,
-            is_closing,
-            is_gone,
+            queue: RefCell::default(),
+            waker: RefCell::default(),
+            reader: RefCell::default(),
+            is_reading: Cell::default(),
+            is_closing: Cell::default(),
+            is_gone: Cell::default(),
             on_unplugged: Box::new(on_unplugged),
         }));
         adapter.start(line).await.map(|()| adapter)

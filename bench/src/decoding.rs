@@ -41,15 +41,11 @@ pub fn against_m_bus_parser() {
 
 pub fn growth() {
     let reply = "68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16";
-    // One block is repeated, since other noise may by chance be read in another, slower notation.
     let noise = |lines: usize| {
-        let mut random = fastrand::Rng::with_seed(1);
-        (0..5000)
-            .map(|_| {
-                hex::spaced(&std::iter::repeat_with(|| random.u8(..)).take(32).collect::<Vec<_>>()) + "\n"
-            })
-            .collect::<String>()
-            .repeat(lines / 5000)
+        let mut random = fastrand::Rng::with_seed(lines as u64);
+        let line =
+            |_| hex::spaced(&std::iter::repeat_with(|| random.u8(..)).take(32).collect::<Vec<_>>()) + "\n";
+        (0..lines).map(line).collect()
     };
     let inputs: [(&str, &dyn Fn(usize) -> String); 3] = [
         ("a log", &|lines| format!("10:15:02 TX 10 7B 03 7E 16\n10:15:03 RX {reply}\n").repeat(lines)),

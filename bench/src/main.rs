@@ -2,6 +2,8 @@
 
 mod bus;
 mod decoding;
+#[path = "../../src/console/log_bound.rs"]
+mod log_bound;
 mod memory;
 
 #[global_allocator]

@@ -1,6 +1,6 @@
 //! Whether memory levels off under a day of polling, with the log and the samples kept as the console keeps them.
 
-use crate::HEAP;
+use crate::{HEAP, log_bound::trimmed};
 use meterscope_bus::{
     Line, Link, Settings,
     sim::{Bus, VirtualPort, run},
@@ -9,7 +9,6 @@ use meterscope_bus::{
 use meterscope_codec::{Conversation, mbus::Address, profile::Library};
 use std::time::Duration;
 
-const LOG_LENGTH: usize = 20_000;
 const HOURS_A_PERIOD: u64 = 4;
 
 pub fn a_day_of_polling() {
@@ -17,8 +16,8 @@ pub fn a_day_of_polling() {
     let (bus, mut log, mut samples) = (port.0.clone(), Conversation::default(), Samples::default());
     let record = move |entry, _| {
         log.push(entry);
-        if log.len() >= LOG_LENGTH + LOG_LENGTH / 4 {
-            log = log.tail(LOG_LENGTH, log.options().clone());
+        if let Some(rest) = trimmed(&log) {
+            log = rest;
         }
     };
     let mut link = Link::new(Box::new(port), Settings::new(Line::at(2400))).observed(record, drop);

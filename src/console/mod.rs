@@ -5,6 +5,7 @@ mod connection;
 mod demo;
 mod device;
 mod line;
+mod log_bound;
 mod mbus;
 mod meters;
 mod modbus;

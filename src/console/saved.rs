@@ -20,8 +20,6 @@ use serde::{Deserialize, Serialize};
 const PREFERENCES: &str = "settings";
 const SITE: &str = "site";
 const FORMAT: u32 = 1;
-/// The log keeps at least this many of its latest frames.
-pub const LOG_LENGTH: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

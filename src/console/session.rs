@@ -3,7 +3,8 @@
 use super::{
     confirmation::Confirmation,
     connection::{Connection, Wire},
-    saved::{self, LOG_LENGTH, Mode, Preferences},
+    log_bound::{LOG_LENGTH, trimmed},
+    saved::{self, Mode, Preferences},
 };
 use crate::{
     browser::{self, spawn},
@@ -278,14 +279,11 @@ impl Session {
         self.journals.get_value().0.append(entry.clone());
         self.log.push_quietly(entry);
         self.redraw_soon();
-        if let Some(dropped) = self
-            .log
-            .peek(|log| log.len().checked_sub(LOG_LENGTH))
-            .filter(|&surplus| surplus >= LOG_LENGTH / 4)
-        {
+        if let Some(rest) = self.log.peek(trimmed) {
+            let dropped = self.log.peek(|log| log.len()) - rest.len();
             let selected =
                 self.log.selected.get_untracked().and_then(|selected| selected.checked_sub(dropped));
-            self.log.replace(self.log.peek(|log| log.tail(LOG_LENGTH, log.options().clone())), selected);
+            self.log.replace(rest, selected);
         }
     }
 }

@@ -47,7 +47,8 @@ fn selected_frame(capture: Capture, edit_button: Box<dyn Fn(Frame) -> Html>) -> 
 
 fn headline(frame: &Frame, telegrams: usize) -> Html {
     let verdict = match frame.is_valid() {
-        true => span("chip good", "✓ Frame is intact"),
+        true if frame.has_checksum() => span("chip good", "✓ Frame is intact"),
+        true => span("chip", "Length fits; it has no checksum"),
         false if frame.protocol() == Protocol::Unknown => span("chip", "No frame"),
         false => span("chip bad", "✕ Values are unverified"),
     };

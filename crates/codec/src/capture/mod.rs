@@ -12,6 +12,7 @@ mod notation;
 mod reader;
 mod scan;
 mod split;
+mod text;
 
 pub use file::text_of_file;
 pub use reader::{Reader, Skipped};

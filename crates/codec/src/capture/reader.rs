@@ -6,6 +6,7 @@ use super::{
     line::{self, Line},
     notation::Notation,
     split::{Chunk, Splitter},
+    text::{cut_at, piece_of_long_line, without_colours},
 };
 use crate::{Key, Problem, Protocol, export, share};
 use std::sync::Arc;
@@ -66,7 +67,9 @@ impl Reader {
             Ok(Some(document)) => {
                 (reader.text, reader.own) = (document.into(), Some(share::Parser::default()))
             }
-            Ok(None) if share::Parser::recognises(&text) => reader.own = Some(share::Parser::default()),
+            Ok(None) if share::Parser::recognises(&without_colours(cut_at(&text, SAMPLE).0)) => {
+                reader.own = Some(share::Parser::default())
+            }
             Ok(None) => reader.choose_notation(),
         }
         reader
@@ -103,18 +106,19 @@ impl Reader {
         let (middle, _) = cut_at(cut_at(&self.text, self.text.len() / 2).1, SAMPLE);
         let sample: Arc<str> =
             if self.text.len() > 2 * SAMPLE { format!("{head}\n{middle}").into() } else { self.text.clone() };
-        let mut best = None;
+        let (mut best, mut likeliest_total) = (None, None);
         for notation in Notation::candidates(&sample) {
             let mut trial = Self { is_trial: true, ..Self::in_notation(sample.clone(), self.only, notation) };
             trial.step(4 * SAMPLE);
-            let checked = trial.splitter.checked_bytes;
+            let total = trial.splitter.total_bytes();
+            // A reading that skips most of the text must not win with a chance frame in the little that it takes.
+            let framed = trial.splitter.evidence(total.max(*likeliest_total.get_or_insert(total)));
             // An offset read as data still leaves frames whole, so the bytes left over count against a reading.
-            let score = (checked > 0)
-                .then(|| (checked * 2).saturating_sub((trial.splitter.total_bytes() - checked).min(checked)));
+            let score = framed.map(|framed| framed * 2 - total.saturating_sub(framed).min(framed));
             if best.is_none_or(|(_, best_score)| score > best_score) {
                 best = Some((notation, score));
             }
-            if checked > 0 && checked == trial.splitter.total_bytes() && trial.skipped_count == 0 {
+            if framed == Some(total) && trial.skipped_count == 0 {
                 break;
             }
         }
@@ -201,7 +205,7 @@ impl Reader {
 
     fn read_line(&mut self, text: &str) {
         if let Some(parser) = &mut self.own {
-            match parser.line(text) {
+            match parser.line(&without_colours(text)) {
                 Ok(entry) => self.ready.extend(
                     entry.map(|entry| Entry { protocol: self.only.unwrap_or(entry.protocol), ..entry }),
                 ),
@@ -210,7 +214,7 @@ impl Reader {
                 }
                 // People add to an exported file.
                 Err(share::LineFault::Foreign) => {
-                    self.read_text(text);
+                    self.read_text(&without_colours(text));
                     self.splitter.close();
                     self.ready.extend(self.splitter.take_entries(usize::MAX));
                 }
@@ -359,30 +363,4 @@ impl Reader {
     pub(crate) fn view(&self) -> Option<&share::View> {
         self.own.as_ref().map(share::Parser::view)
     }
-}
-
-/// Splits `text` at the last character boundary within `length` bytes.
-fn cut_at(text: &str, length: usize) -> (&str, &str) {
-    (0..=length.min(text.len())).rev().find_map(|at| text.split_at_checked(at)).unwrap_or(("", text))
-}
-
-/// Ends a piece of an endless line between two words, or after whole bytes of one endless word.
-fn piece_of_long_line(piece: &str, remaining: usize) -> &str {
-    if piece.len() == remaining {
-        return piece;
-    }
-    let word_start = piece.rfind([' ', ',', '\t', ':', '-', '>', ']']).filter(|&at| at > 0);
-    cut_at(piece, word_start.map_or(piece.len() / 4 * 4, |at| at + 1)).0
-}
-
-/// Terminals colour their logs with escape sequences.
-fn without_colours(text: &str) -> std::borrow::Cow<'_, str> {
-    let mut parts = text.split('\u{1B}');
-    let first = parts.next().unwrap_or_default();
-    if first.len() == text.len() {
-        return text.into();
-    }
-    let after_code =
-        parts.map(|part| part.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, rest)| rest));
-    [first].into_iter().chain(after_code).collect::<String>().into()
 }

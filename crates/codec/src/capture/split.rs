@@ -83,6 +83,7 @@ pub(super) fn checked_frame(
     })
 }
 
+#[derive(Default)]
 pub(super) struct Splitter {
     only: Option<Protocol>,
     buffer: Vec<u8>,
@@ -96,29 +97,25 @@ pub(super) struct Splitter {
     /// No frame that checks begins between the position and this offset.
     searched_to: usize,
     pub keys: Vec<Key>,
-    /// Bytes in frames that check, by which readings of a text are compared.
-    pub checked_bytes: usize,
+    /// Bytes in frames whose checksum holds.
+    checked_bytes: usize,
+    /// Bytes in radio frames with no CRC, where only the length and the header fit.
+    fitting_bytes: usize,
 }
 
 impl Splitter {
     pub fn new(only: Option<Protocol>) -> Self {
-        let (buffer, starts, walls, keys) = Default::default();
-        Self {
-            only,
-            buffer,
-            base: 0,
-            position: 0,
-            starts,
-            walls,
-            mark: None,
-            searched_to: 0,
-            keys,
-            checked_bytes: 0,
-        }
+        Self { only, ..Self::default() }
     }
 
     pub fn total_bytes(&self) -> usize {
         self.base + self.buffer.len()
+    }
+
+    /// The bytes in frames, if they are more than `length` bytes of noise give by chance.
+    pub fn evidence(&self, length: usize) -> Option<usize> {
+        let framed = self.checked_bytes + self.fitting_bytes;
+        (framed > 0 && (self.checked_bytes * 50 >= length || framed * 3 >= length)).then_some(framed)
     }
 
     pub fn push(&mut self, chunk: Chunk) {
@@ -196,7 +193,11 @@ impl Splitter {
 
         let (mut protocol, mut length) = match self.sure_piece(&window) {
             Some((protocol, length)) => {
-                self.checked_bytes += if protocol == Protocol::Unknown || length == 1 { 0 } else { length };
+                match protocol {
+                    Protocol::Wmbus if wmbus::checked_length(bytes).is_none() => self.fitting_bytes += length,
+                    Protocol::Unknown => {}
+                    _ => self.checked_bytes += if length == 1 { 0 } else { length },
+                }
                 (protocol, length)
             }
             None => {
@@ -240,10 +241,20 @@ impl Splitter {
             }
             // An exception code and five bytes of chance are too little to outweigh a whole radio frame.
             None | Some((Protocol::ModbusRtu | Protocol::ModbusTcp, ..=5)) if allows_radio => {
-                damage::unchecked_radio(window).map(|length| (Protocol::Wmbus, length)).or(frame)
+                let length =
+                    damage::unchecked_radio(window).filter(|&length| !self.hides_a_frame(window, length));
+                length.map(|length| (Protocol::Wmbus, length)).or(frame)
             }
             frame => frame,
         }
+    }
+
+    /// Whether a frame that checks takes up whole lines that begin within the first `length` bytes.
+    fn hides_a_frame(&self, window: &Window, length: usize) -> bool {
+        window.breaks_within(length).map(|at| window.from(at)).any(|rest| {
+            checked_frame(rest.bytes, self.only, &|at| rest.is_break(at))
+                .is_some_and(|(_, end)| end > 1 && rest.is_break(end))
+        })
     }
 
     fn sure_piece(&self, window: &Window) -> Option<(Protocol, usize)> {

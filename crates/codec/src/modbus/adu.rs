@@ -1,99 +1,12 @@
 //! A Modbus frame in any of its three framings, whole or damaged.
 
 use super::{
-    Table, names,
+    Framing, Table,
+    framing::{BOTH_WAYS, ascii_content, lrc, rtu_crc_holds, tcp_content},
+    names,
     pdu::{self, Slot},
 };
-use crate::{Direction, Problem, Span, hex, words::count};
-use crc::{CRC_16_MODBUS, Crc};
-
-const CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_MODBUS);
-const BOTH_WAYS: [Direction; 2] = [Direction::Request, Direction::Response];
-/// The unit and the longest PDU.
-const LONGEST_MESSAGE: usize = 254;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Framing {
-    Rtu,
-    Ascii,
-    Tcp,
-}
-
-fn crc(message: &[u8]) -> [u8; 2] {
-    CRC.checksum(message).to_le_bytes()
-}
-
-fn lrc(message: &[u8]) -> u8 {
-    crate::mbus::link::checksum(message).wrapping_neg()
-}
-
-pub(crate) fn rtu_crc_holds(bytes: &[u8]) -> bool {
-    bytes.split_last_chunk().is_some_and(|(message, sent)| message.len() >= 2 && crc(message) == *sent)
-}
-
-impl Framing {
-    /// Frames a PDU. A TCP frame gets the transaction number 1.
-    pub fn wrap(self, unit: u8, pdu: &[u8]) -> Vec<u8> {
-        let message = [&[unit], pdu].concat();
-        match self {
-            Self::Rtu => [message.as_slice(), &crc(&message)].concat(),
-            Self::Ascii => format!(":{}{:02X}\r\n", hex::compact(&message), lrc(&message)).into_bytes(),
-            Self::Tcp => [&[0, 1, 0, 0], &(message.len() as u16).to_be_bytes()[..], &message].concat(),
-        }
-    }
-
-    /// The length of the frame at the start of `bytes`, if it is whole and checks.
-    ///
-    /// An RTU frame's length comes from its function: a good frame with `00` after it passes the CRC too.
-    pub fn frame_length(self, bytes: &[u8], direction: Direction) -> Option<usize> {
-        match self {
-            Self::Rtu => {
-                let length = pdu::shape(bytes, direction)?.length;
-                (length <= LONGEST_MESSAGE && rtu_crc_holds(bytes.get(..length + 2)?)).then_some(length + 2)
-            }
-            Self::Ascii => {
-                let digits = bytes
-                    .strip_prefix(b":")?
-                    .iter()
-                    .take(512)
-                    .take_while(|byte| byte.is_ascii_hexdigit())
-                    .count();
-                let message = hex::pairs(bytes.get(1..=digits)?)?;
-                (message.len() >= 3 && lrc(&message) == 0 && bytes.get(digits + 1..)?.starts_with(b"\r\n"))
-                    .then_some(digits + 3)
-            }
-            Self::Tcp => {
-                let (&[_, _, 0, 0, 0, length], rest) = bytes.split_first_chunk()? else { return None };
-                let shape = pdu::shape(rest.get(..usize::from(length))?, direction)?;
-                (shape.consistent && shape.length == usize::from(length)).then_some(6 + shape.length)
-            }
-        }
-    }
-}
-
-/// [`Framing::frame_length`] in either direction. `prefer` settles a frame that checks at two lengths.
-pub(crate) fn checked_length(
-    framing: Framing,
-    bytes: &[u8],
-    prefer: &dyn Fn(usize) -> bool,
-) -> Option<usize> {
-    let candidates = BOTH_WAYS.into_iter().filter_map(|direction| {
-        let length = framing.frame_length(bytes, direction)?;
-        let consistent = framing != Framing::Rtu || pdu::shape(bytes, direction)?.consistent;
-        Some((!consistent, !prefer(length), length))
-    });
-    candidates.min().map(|(_, _, length)| length)
-}
-
-/// The length that a damaged RTU frame at the start of `bytes` should have; the one nearest to `seen`.
-pub(crate) fn resembles_rtu(bytes: &[u8], seen: usize) -> Option<usize> {
-    names::function_name(bytes.get(1)? & 0x7F)?;
-    let shapes = BOTH_WAYS.into_iter().filter_map(|direction| pdu::shape(bytes.get(..seen)?, direction));
-    shapes
-        .filter(|shape| shape.consistent)
-        .map(|shape| shape.length + 2)
-        .min_by_key(|length| length.abs_diff(seen))
-}
+use crate::{Direction, Problem, Span, words::count};
 
 /// A decoded Modbus frame. Decoding never fails: see [`Self::problems`].
 #[derive(Clone, Debug, PartialEq)]
@@ -184,63 +97,6 @@ impl Adu {
             Some(_) => return,
         };
         self.problems.push(problem.at(self.wire(Span::new(1, self.message.len()))));
-    }
-
-    fn explain_damage(&mut self, content: &[u8], expected: usize) {
-        let tail =
-            self.wire(Span::new(self.message.len().min(content.len().saturating_sub(1)), content.len()));
-        let problem = if content.len() < expected {
-            let missing = count(expected - content.len(), "byte");
-            Problem::error(
-                "frame-short",
-                format!(
-                    "The frame is cut off, {missing} short. A timeout that is too tight often does that."
-                ),
-            )
-        } else if content.len() > expected {
-            let without = |at: usize| {
-                [content.get(..at).unwrap_or_default(), content.get(at + 1..).unwrap_or_default()].concat()
-            };
-            let stray = (content.len() == expected + 1)
-                .then(|| (0..content.len()).find(|&at| rtu_crc_holds(&without(at))))
-                .flatten();
-            let surplus = format!(
-                "The frame is {} too long for its function and byte count",
-                count(content.len() - expected, "byte")
-            );
-            if let Some((at, byte)) = stray.and_then(|at| Some((at, content.get(at)?))) {
-                let message = format!(
-                    "{surplus}. Without the stray byte {byte:02X} its CRC, {}, holds.",
-                    hex::spaced(Span::new(expected - 2, expected).of(&without(at)))
-                );
-                return self.problems.push(Problem::error("frame-long", message).at(Span::at(at, 1)));
-            }
-            Problem::error("frame-long", format!("{surplus}, and its check does not hold."))
-        } else {
-            match (self.framing, content.get(self.message.len()..).unwrap_or_default(), crc(&self.message)) {
-                (Framing::Rtu, &[first, second], right) if [second, first] == right => Problem::error(
-                    "crc-swapped",
-                    format!(
-                        "The two CRC bytes are swapped: they should be {}. Modbus sends the low byte first.",
-                        hex::spaced(&right)
-                    ),
-                ),
-                (Framing::Rtu, sent, right) => Problem::error(
-                    "crc",
-                    format!(
-                        "The CRC is {}; it should be {}. A byte was changed on the line or by hand.",
-                        hex::spaced(sent),
-                        hex::spaced(&right)
-                    ),
-                ),
-                (Framing::Ascii, sent, _) => Problem::error(
-                    "lrc",
-                    format!("The LRC is {}; it should be {:02X}.", hex::spaced(sent), lrc(&self.message)),
-                ),
-                (Framing::Tcp, ..) => return,
-            }
-        };
-        self.problems.push(problem.at(tail));
     }
 
     /// Where a span of the message lies in the frame.
@@ -359,31 +215,6 @@ impl Adu {
         matches!(self.function(), 0x05 | 0x06 | 0x08 | 0x15 | 0x16)
     }
 
-    /// The same content with its byte count and check put right.
-    pub(crate) fn repaired(&self, bytes: &[u8]) -> Option<Vec<u8>> {
-        let mut message = self.message.clone();
-        if let Some(stray) = self
-            .problems
-            .iter()
-            .find(|problem| problem.code == "frame-long")
-            .and_then(|problem| problem.span)
-            .filter(|span| span.len() == 1)
-        {
-            return Some([bytes.get(..stray.start)?, bytes.get(stray.end..)?].concat())
-                .filter(|frame| rtu_crc_holds(frame));
-        }
-        if let (Some(data), Direction::Response) =
-            (self.span_of(Slot::Registers).or(self.span_of(Slot::Bits)), self.direction)
-            && data.start == 3
-        {
-            message.truncate(data.end);
-            *message.get_mut(2)? = data.len() as u8;
-        }
-        let (&unit, pdu) = message.split_first()?;
-        let frame = self.reframe(unit, pdu, bytes);
-        Self::decode(&frame, self.framing, Some(self.direction)).valid.then_some(frame)
-    }
-
     /// Frames a changed PDU like the frame `original`, keeping a TCP transaction number.
     pub(crate) fn reframe(&self, unit: u8, pdu: &[u8], original: &[u8]) -> Vec<u8> {
         let mut frame = self.framing.wrap(unit, pdu);
@@ -392,34 +223,4 @@ impl Adu {
         }
         frame
     }
-}
-
-fn ascii_content(bytes: &[u8], problems: &mut Vec<Problem>) -> Vec<u8> {
-    let digits = bytes.iter().skip(1).take_while(|byte| byte.is_ascii_hexdigit()).count() / 2 * 2;
-    if bytes.first() != Some(&b':') {
-        problems.push(
-            Problem::error("bad-start", "A Modbus ASCII frame starts with a colon.").at(Span::at(0, 1)),
-        );
-    }
-    if bytes.get(1 + digits..) != Some(b"\r\n") {
-        let message = "A Modbus ASCII frame is pairs of hex digits and then CR LF; this one ends otherwise.";
-        problems.push(Problem::error("missing-stop", message).at(Span::new(digits, bytes.len())));
-    }
-    hex::pairs(Span::at(1, digits).of(bytes)).unwrap_or_default()
-}
-
-fn tcp_content(bytes: &[u8], problems: &mut Vec<Problem>) -> Vec<u8> {
-    let Some((&[_, _, a, b, high, low], message)) = bytes.split_first_chunk() else { return Vec::new() };
-    if [a, b] != [0, 0] {
-        problems.push(
-            Problem::error("bad-start", "The protocol identifier of Modbus TCP is 0000.").at(Span::at(2, 2)),
-        );
-    }
-    let stated = u16::from_be_bytes([high, low]);
-    if usize::from(stated) != message.len() {
-        let text =
-            format!("The length field says {}, but {} follow.", count(stated.into(), "byte"), message.len());
-        problems.push(Problem::error("length-mismatch", text).at(Span::at(4, 2)));
-    }
-    message.to_vec()
 }

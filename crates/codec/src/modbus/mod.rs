@@ -1,14 +1,17 @@
 //! Modbus RTU, ASCII and TCP.
 
 mod adu;
+mod damage;
 pub(crate) mod fields;
+mod framing;
 mod names;
 pub(crate) mod pdu;
 mod request;
 mod value;
 
-pub use adu::{Adu, Framing};
-pub(crate) use adu::{checked_length, resembles_rtu, rtu_crc_holds};
+pub use adu::Adu;
+pub use framing::Framing;
+pub(crate) use framing::{checked_length, resembles_rtu, rtu_crc_holds};
 pub use names::{Table, exception_name};
 pub use request::{MOST_REGISTERS, read_request, write_request};
 pub use value::{Order, ValueType};

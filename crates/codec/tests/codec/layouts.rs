@@ -120,6 +120,37 @@ fn protocols_mix_and_can_be_overridden() {
 }
 
 #[test]
+fn a_chance_frame_in_noise_does_not_change_the_notation() {
+    for seed in 1..=30_u64 {
+        let mut state = seed;
+        let mut byte = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 56) as u8
+        };
+        let mut line = |_| meterscope_codec::hex::spaced(&[(); 32].map(|()| byte())) + "\n";
+        let [before, after] = [(); 2].map(|()| (0..90).map(&mut line).collect::<String>());
+        let conversation = read(&format!("{before}{ENERGYCAM}\n{after}"));
+        assert!(conversation.problems().iter().all(|problem| problem.code != "notation"), "seed {seed}");
+        assert!(frames_hex(&conversation).contains(&ENERGYCAM.replace(' ', "")), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_frame_says_whether_a_checksum_vouches_for_it() {
+    let text = format!("{ENERGYCAM}\n00 07 00 00 00 06 01 04 00 43 00 03\n{}", crate::wireless::PLAIN);
+    let verdicts: Vec<_> =
+        read(&text).frames().map(|frame| (frame.is_valid(), frame.has_checksum())).collect();
+    assert_eq!(verdicts, [(true, true), (true, false), (true, false)]);
+}
+
+#[test]
+fn colour_codes_in_our_own_file_change_nothing() {
+    let file = include_str!("samples/v1.capture.txt");
+    let coloured: String = file.lines().map(|line| format!("\u{1B}[32m{line}\u{1B}[0m\n")).collect();
+    assert_eq!(read(&coloured).entries(), read(file).entries());
+}
+
+#[test]
 fn files_open_in_any_encoding() {
     let text = format!("Zähler\r\n{ENERGYCAM}\r\n");
     let utf16 =

@@ -1,7 +1,14 @@
 //! One frame of any protocol, decoded, and the views of it.
 
+mod noise;
+mod protocol;
+mod sources;
+
+pub use protocol::{Direction, Protocol};
+pub use sources::Source;
+
 use crate::{
-    Field, Identity, Problem, Record, Role, Severity, Span, field,
+    Identity, Problem, Record, Severity, Span,
     mbus::{
         self, Header, Telegram,
         application::{Application, Setting},
@@ -9,64 +16,8 @@ use crate::{
     modbus::{self, Adu, Framing},
     profile::Reading,
     wmbus::Radio,
-    words,
 };
-use serde::Serialize;
-use std::str::FromStr;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Direction {
-    Request,
-    Response,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Protocol {
-    Mbus,
-    Wmbus,
-    ModbusRtu,
-    ModbusAscii,
-    ModbusTcp,
-    #[default]
-    Unknown,
-}
-
-impl Protocol {
-    /// All but [`Self::Unknown`].
-    pub const KNOWN: &[Self] =
-        &[Self::Mbus, Self::Wmbus, Self::ModbusRtu, Self::ModbusAscii, Self::ModbusTcp];
-
-    /// The name in the API and in stored formats.
-    pub fn id(self) -> &'static str {
-        words::nth("mbus|wmbus|modbus-rtu|modbus-ascii|modbus-tcp", self as u8).unwrap_or("unknown")
-    }
-
-    pub fn name(self) -> &'static str {
-        words::nth("M-Bus|Wireless M-Bus|Modbus RTU|Modbus ASCII|Modbus TCP", self as u8).unwrap_or("Unknown")
-    }
-
-    pub fn framing(self) -> Option<Framing> {
-        match self {
-            Self::ModbusRtu => Some(Framing::Rtu),
-            Self::ModbusAscii => Some(Framing::Ascii),
-            Self::ModbusTcp => Some(Framing::Tcp),
-            _ => None,
-        }
-    }
-}
-
-impl FromStr for Protocol {
-    type Err = String;
-
-    fn from_str(id: &str) -> Result<Self, String> {
-        let found = Self::KNOWN.iter().chain([&Self::Unknown]).find(|protocol| protocol.id() == id);
-        found.copied().ok_or_else(|| {
-            format!("“{id}” is not a protocol. Give mbus, wmbus, modbus-rtu, modbus-ascii or modbus-tcp.")
-        })
-    }
-}
+use noise::noise;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
@@ -74,15 +25,6 @@ pub(crate) enum Body {
     Radio(Radio),
     Modbus(Adu),
     Noise,
-}
-
-/// Bytes with their field tree.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Source {
-    pub name: &'static str,
-    pub bytes: Vec<u8>,
-    pub fields: Vec<Field>,
 }
 
 /// A decoded frame. Get one from a [`crate::Conversation`].
@@ -165,6 +107,14 @@ impl Frame {
                 Body::Modbus(adu) => adu.is_valid(),
                 Body::Noise => false,
             }
+    }
+
+    /// False where [`Self::is_valid`] rests on the length alone: Modbus TCP, and radio frames without their CRCs.
+    pub fn has_checksum(&self) -> bool {
+        match &self.body {
+            Body::Radio(radio) => radio.has_crcs(),
+            _ => !matches!(self.protocol, Protocol::ModbusTcp | Protocol::Unknown),
+        }
     }
 
     pub(crate) fn application(&self) -> Option<&Application> {
@@ -294,80 +244,6 @@ impl Frame {
         }
     }
 
-    /// The frame as captured and, where it differs, its plain message: decrypted, or without block CRCs.
-    pub fn sources(&self) -> Vec<Source> {
-        let source = |name, bytes: &[u8], fields| Source {
-            name,
-            bytes: bytes.into(),
-            fields: field::complete(fields, bytes),
-        };
-        let (bytes, message) = (self.bytes.as_slice(), self.message());
-        let (mut captured, plain) = match &self.body {
-            Body::Wired(telegram) => {
-                let fields = |bytes| mbus::fields::telegram_fields(telegram, bytes, self.tunnel_field());
-                (fields(bytes), (message != bytes).then(|| fields(message)))
-            }
-            Body::Radio(radio) => {
-                let differs = radio.has_crcs() || radio.application.plain.is_some();
-                let mut captured =
-                    if radio.has_crcs() { radio.block_fields(bytes) } else { radio.message_fields(bytes) };
-                captured = self.with_hidden_part(captured, radio.message.len(), radio.has_crcs());
-                captured.push(radio.trailing_field(bytes));
-                (captured, differs.then(|| radio.message_fields(message)))
-            }
-            Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
-            Body::Noise => (
-                vec![Field::leaf(Role::Opaque, "Not a frame", noise(bytes).0, Span::new(0, bytes.len()))],
-                None,
-            ),
-        };
-        if let Some(telegram) = self.telegram() {
-            captured = self.with_hidden_part(captured, telegram.body.end, false);
-        }
-        let name = match self.application() {
-            _ if self.was_decrypted() => "Decrypted",
-            Some(application) if application.plain.is_some() => "As a full frame",
-            _ => "Without CRCs",
-        };
-        [source("As captured", bytes, captured)]
-            .into_iter()
-            .chain(plain.map(|fields| source(name, message, fields)))
-            .collect()
-    }
-
-    /// Puts one leaf in place of the fields that only the plain message has.
-    fn with_hidden_part(&self, fields: Vec<Field>, end: usize, is_blocks: bool) -> Vec<Field> {
-        let Some(application) =
-            self.application().filter(|application| application.plain.is_some() && !is_blocks)
-        else {
-            return fields;
-        };
-        let (name, start) = application
-            .cipher
-            .map_or(("Compact data", application.payload.start), |part| ("Encrypted data", part.start));
-        let hidden = Span::new(start, end);
-        let mut visible = field::clip(fields.clone(), Span::new(0, start));
-        visible.push(Field::leaf(Role::Opaque, name, words::count(hidden.len(), "byte"), hidden));
-        if self.telegram().is_some() {
-            visible.extend(field::clip(fields, Span::new(end, self.bytes.len())));
-        }
-        visible
-    }
-
-    fn tunnel_field(&self) -> Option<Field> {
-        fn shifted(field: Field, by: usize) -> Field {
-            let children = field.children.into_iter().map(|child| shifted(child, by)).collect();
-            Field { span: Span::at(field.span.start + by, field.span.len()), children, ..field }
-        }
-        let (adu, at) = self.tunnel.as_ref()?;
-        let inner = self.manufacturer_data()?;
-        let fields = field::complete(modbus::fields::adu_fields(adu, inner), inner);
-        Some(shifted(
-            Field::group(Role::Data, "Tunnelled Modbus", modbus::fields::content_summary(adu), fields),
-            *at,
-        ))
-    }
-
     /// A damaged frame with its length and checksum put right. Its content stays unverified.
     pub fn repaired(&self) -> Option<Vec<u8>> {
         match &self.body {
@@ -387,43 +263,4 @@ fn tunnelled(telegram: &Telegram, bytes: &[u8]) -> Option<(Adu, usize)> {
     let (inner, direction) = (span.of(bytes), telegram.direction()?);
     (Framing::Rtu.frame_length(inner, direction)? == inner.len())
         .then(|| (Adu::decode(inner, Framing::Rtu, Some(direction)), span.start))
-}
-
-/// A summary of bytes that are no frame, and their likely cause.
-fn noise(bytes: &[u8]) -> (String, Problem) {
-    let length = words::count(bytes.len(), "byte");
-    let only = |fill: u8| bytes.iter().all(|&byte| byte == fill);
-    match *bytes {
-        _ if bytes.len() >= 4 && only(0x55) || bytes.len() >= 32 && only(0) => (
-            format!("Wake-up run: {length} of {:02X}", bytes.first().copied().unwrap_or_default()),
-            Problem::note(
-                "wake-up",
-                "A master sends such a run to wake an optical head or a sleeping meter before its request.",
-            ),
-        ),
-        _ if bytes.len() >= 3 && only(0) => (
-            format!("All zeros: {length}"),
-            Problem::error(
-                "all-zero",
-                "A reply of only zeros is a line held low: on RS-485, swap A and B or add bias resistors; on M-Bus, look for a short.",
-            ),
-        ),
-        [byte] if (byte ^ mbus::ACK).count_ones() == 1 => (
-            format!("{byte:02X}: perhaps a garbled E5"),
-            Problem::warning(
-                "garbled-ack",
-                format!(
-                    "{byte:02X} is one bit from the acknowledgement E5: noise, or two meters on one address. Try to read the address."
-                ),
-            ),
-        ),
-        _ => (
-            format!("Noise: {length}, no frame"),
-            Problem::warning(
-                "noise",
-                "These bytes belong to no frame. Beside a good frame they are usually a glitch as the line turns round; \
-                 in place of one, a wrong baud rate or parity, or several meters answering at once.",
-            ),
-        ),
-    }
 }

@@ -1,0 +1,89 @@
+//! A frame's field trees.
+
+use super::{Body, Frame, noise};
+use crate::{Field, Role, Span, field, mbus, modbus, words};
+
+/// Bytes with their field tree.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Source {
+    pub name: &'static str,
+    pub bytes: Vec<u8>,
+    pub fields: Vec<Field>,
+}
+
+impl Frame {
+    /// The frame as captured and, where it differs, its plain message: decrypted, or without block CRCs.
+    pub fn sources(&self) -> Vec<Source> {
+        let source = |name, bytes: &[u8], fields| Source {
+            name,
+            bytes: bytes.into(),
+            fields: field::complete(fields, bytes),
+        };
+        let (bytes, message) = (self.bytes.as_slice(), self.message());
+        let (mut captured, plain) = match &self.body {
+            Body::Wired(telegram) => {
+                let fields = |bytes| mbus::fields::telegram_fields(telegram, bytes, self.tunnel_field());
+                (fields(bytes), (message != bytes).then(|| fields(message)))
+            }
+            Body::Radio(radio) => {
+                let differs = radio.has_crcs() || radio.application.plain.is_some();
+                let mut captured =
+                    if radio.has_crcs() { radio.block_fields(bytes) } else { radio.message_fields(bytes) };
+                captured = self.with_hidden_part(captured, radio.message.len(), radio.has_crcs());
+                captured.push(radio.trailing_field(bytes));
+                (captured, differs.then(|| radio.message_fields(message)))
+            }
+            Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
+            Body::Noise => (
+                vec![Field::leaf(Role::Opaque, "Not a frame", noise(bytes).0, Span::new(0, bytes.len()))],
+                None,
+            ),
+        };
+        if let Some(telegram) = self.telegram() {
+            captured = self.with_hidden_part(captured, telegram.body.end, false);
+        }
+        let name = match self.application() {
+            _ if self.was_decrypted() => "Decrypted",
+            Some(application) if application.plain.is_some() => "As a full frame",
+            _ => "Without CRCs",
+        };
+        [source("As captured", bytes, captured)]
+            .into_iter()
+            .chain(plain.map(|fields| source(name, message, fields)))
+            .collect()
+    }
+
+    /// Puts one leaf in place of the fields that only the plain message has.
+    fn with_hidden_part(&self, fields: Vec<Field>, end: usize, is_blocks: bool) -> Vec<Field> {
+        let Some(application) =
+            self.application().filter(|application| application.plain.is_some() && !is_blocks)
+        else {
+            return fields;
+        };
+        let (name, start) = application
+            .cipher
+            .map_or(("Compact data", application.payload.start), |part| ("Encrypted data", part.start));
+        let hidden = Span::new(start, end);
+        let mut visible = field::clip(fields.clone(), Span::new(0, start));
+        visible.push(Field::leaf(Role::Opaque, name, words::count(hidden.len(), "byte"), hidden));
+        if self.telegram().is_some() {
+            visible.extend(field::clip(fields, Span::new(end, self.bytes.len())));
+        }
+        visible
+    }
+
+    fn tunnel_field(&self) -> Option<Field> {
+        fn shifted(field: Field, by: usize) -> Field {
+            let children = field.children.into_iter().map(|child| shifted(child, by)).collect();
+            Field { span: Span::at(field.span.start + by, field.span.len()), children, ..field }
+        }
+        let (adu, at) = self.tunnel.as_ref()?;
+        let inner = self.manufacturer_data()?;
+        let fields = field::complete(modbus::fields::adu_fields(adu, inner), inner);
+        Some(shifted(
+            Field::group(Role::Data, "Tunnelled Modbus", modbus::fields::content_summary(adu), fields),
+            *at,
+        ))
+    }
+}
