@@ -65,7 +65,7 @@ pub fn app() -> Html {
     });
     let content = live(move || match route.get() {
         Screen::Analyser => untrack(|| analyser::screen(analyser, tools)),
-        other => tools.show(move |parts| parts.screen(other)),
+        other => tools.screen(other),
     });
     let footer = concat!(
         "Meterscope ",

@@ -11,7 +11,7 @@ use crate::{
     reactive::lasting,
     shelf::Shelf,
     viewer::{self, Capture},
-    widgets::{Html, Notice, live, nothing},
+    widgets::{Html, Notice, hint, live, nothing},
 };
 use leptos::{
     prelude::*,
@@ -45,6 +45,15 @@ impl Tools {
             web_sys::Event::new("meterscope-started").and_then(|event| window().dispatch_event(&event)).ok();
         });
         Self(parts)
+    }
+
+    pub fn screen(self, screen: Screen) -> Html {
+        live(move || {
+            self.0.get().map_or_else(
+                || hint("This screen is not loaded yet."),
+                |parts| untrack(|| parts.screen(screen)),
+            )
+        })
     }
 
     /// Nothing until they are loaded.

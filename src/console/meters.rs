@@ -71,8 +71,8 @@ fn meter_row(session: Session, index: usize) -> Html {
             "number",
             vec![part(|_, meter| text(meter.primary.map(|primary| primary.to_string()).unwrap_or_default()))],
         ),
-        view_cell("nowrap", vec![part(kind)]),
-        view_cell("number strong", vec![part(|_, meter| text(meter.reading))]),
+        view_cell("", vec![part(kind)]),
+        view_cell("number strong wraps", vec![part(|_, meter| text(meter.reading))]),
         view_cell("", vec![label]),
     ])
 }

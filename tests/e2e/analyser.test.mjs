@@ -209,3 +209,15 @@ test('a frame opens in the builder, and is edited and copied', async (t) => {
   assert.equal(await page.copied('Copy as Python'), 'bytes.fromhex("68 06 06 68 73 01 51 01 7A 02 42 16")');
   assert.match(await page.copied('Copy as C'), /frame\[12\] = \{ 0x68, 0x06,/);
 });
+
+test('every list in the builder shows a choice', async (t) => {
+  const { page } = await openSite(t, '#/build');
+  const command = page.role('combobox', 'Command');
+  const commands = await command.locator('option').evaluateAll((options) => options.map((option) => option.value));
+  assert.ok(commands.length > 50);
+  for (const value of commands) {
+    await command.selectOption(value);
+    const blank = await page.tab.locator('select').evaluateAll((lists) => lists.filter((list) => list.selectedIndex < 0).map((list) => list.ariaLabel));
+    assert.deepEqual(blank, [], value);
+  }
+});

@@ -81,6 +81,25 @@ test('the policy keeps every request on the origin', async (t) => {
   await page.shows(/10 7B 01 7C 16/);
 });
 
+test('a link shows its readings without the second module, whose loss is reported', async (t) => {
+  const folder = scratch();
+  fs.cpSync('dist', folder, { recursive: true, filter: (file) => !file.includes('split_tools') });
+  const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { folder, mayCrash: true });
+  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.shows(/could not be loaded\. Check the connection/);
+  await page.role('link', 'Console').click();
+  await page.shows(/not loaded yet/);
+  assert.ok(await page.tab.locator('#crash').isHidden());
+});
+
+test('the API is there when the page has loaded, however slow the second module is', async (t) => {
+  const { page, site, context } = await openSite(t, '', { serviceWorkers: 'block' });
+  await context.route(/split_tools/, (route) => sleep(1500).then(() => route.continue()));
+  await page.tab.addInitScript(() => addEventListener('load', () => (globalThis.atLoad ??= globalThis.meterscope?.build({ command: 'req-ud2' }) ?? 'missing')));
+  await page.tab.goto(`${site.url}?again`);
+  assert.equal(await page.tab.evaluate(() => globalThis.atLoad), '107B017C16');
+});
+
 test('a panic shows a message and keeps the capture and the log', async (t) => {
   const { page } = await openSite(t, '', { mayCrash: true });
   await readDemoMeter(page);

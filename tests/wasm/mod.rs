@@ -1,7 +1,8 @@
-//! Tests that need a browser: the JavaScript API, the serial adapter on a scripted port, and saved data.
+//! Tests that need a browser: redrawing, the JavaScript API, the serial adapter on a scripted port, and saved data.
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod api;
+mod html;
 mod saved;
 mod serial;
 mod timer;

@@ -117,11 +117,36 @@ fn a_mistake_is_reported_with_its_line() {
         ),
         ("[[test]]\ncapture = \"E5\"\nreadings = { A = \"1\" }", 5, "no such reading"),
         ("name = ", 4, ""),
+        ("[[record]]\nname = \"A\"\nscale = 0.1", 6, "a whole number, but found a number with a fraction"),
+        ("[[register]]\nname = \"A\"\naddress = 65536", 6, "out of range"),
+        ("[[register]]\nname = \"A\"\naddress = -1", 6, "out of range"),
+        ("[[register]]\nname = \"A\"\nfields = [\n{ name = 1 },\n]", 7, "a text in quotes"),
+        ("[[register]]\nname = \"A\"\nformat = \"octal\"", 6, "unknown variant `octal`"),
+        ("[[register]]\nname = \"A\"\nbits = [1]", 6, "length 1"),
     ] {
         let message = Profile::parse(&format!("{start}{rest}")).unwrap_err().to_string();
         assert!(message.starts_with(&format!("Line {line}:")) && message.contains(phrase), "{message}");
     }
     assert!(Profile::parse("format = 2\nnovel = true").unwrap_err().to_string().contains("newer Meterscope"));
+}
+
+#[test]
+fn every_way_that_format_1_has_taken_a_value_still_opens() {
+    let source = r#"format = 1
+        id = "mine"
+        name = "Mine"
+        detect = [{ manufacturer = "ABC" }]
+        [[register]]
+        name = "A"
+        address = 0x1_0
+        scale = +1
+        access = { read-write = {} }
+        valid_if = [["A"], { 1 = "yes" }]"#;
+    let profile = Profile::parse(source).unwrap();
+    assert_eq!(
+        (profile.registers()[0].address, profile.registers()[0].access.name()),
+        (Some(16), "read-write")
+    );
 }
 
 #[test]
