@@ -1,7 +1,10 @@
 //! A profile's commands: built from their parameters, and recognised in traffic.
 
 use super::{Profile, template::Template};
-use crate::command::{Param, Values};
+use crate::{
+    command::{Param, Values},
+    mbus::{self, Telegram, data::Coding},
+};
 use serde::Deserialize;
 
 /// What a command changes that the console must follow, or the procedure that surrounds it.
@@ -68,6 +71,18 @@ impl Command {
     }
 
     pub fn message(&self, values: &Values) -> Result<Message, String> {
+        let message = self.filled_in(values)?;
+        // Loading a profile tries only some values, and a read is sent with no confirmation.
+        if self.read && !self.is_read(&message) {
+            return Err(format!(
+                "“{}” is marked as a read, but with these values it could change the device.",
+                self.title
+            ));
+        }
+        Ok(message)
+    }
+
+    fn filled_in(&self, values: &Values) -> Result<Message, String> {
         let bits_of = |key: &str| {
             let param = self.params.iter().find(|param| param.key == key).ok_or("A parameter is missing.")?;
             param.number(values).map(|number| param.put_in_place(number))
@@ -156,7 +171,6 @@ impl Command {
     }
 
     fn only_reads(&self) -> bool {
-        use crate::mbus::{self, Telegram, data::Coding};
         let with_choices = |pick_last: bool| {
             let pick = |param: &Param| {
                 param
@@ -168,23 +182,26 @@ impl Command {
                 values.with(&param.key, pick(param).unwrap_or(param.min.to_string()))
             }))
         };
+        [false, true].into_iter().all(|pick_last| with_choices(pick_last).is_ok())
+    }
+
+    fn is_read(&self, message: &Message) -> bool {
         let first_byte = self.send.iter().chain(&self.pdu).find_map(Template::first_byte);
-        [false, true].into_iter().all(|pick_last| match with_choices(pick_last) {
-            Ok(Message::Short(control)) => {
+        match message {
+            Message::Short(control) => {
                 matches!(control & !mbus::FCB, mbus::REQ_UD1 | mbus::REQ_UD2 | mbus::SND_NKE)
             }
-            Ok(Message::Pdu(_)) => {
+            Message::Pdu(_) => {
                 matches!(first_byte, Some(0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18 | 0x2B))
             }
-            Ok(Message::Send { data, .. }) => {
+            Message::Send { data, .. } => {
                 let telegram =
-                    Telegram::decode(&mbus::encode::long(mbus::SND_UD, 0, 0x51, &data).unwrap_or_default());
+                    Telegram::decode(&mbus::encode::long(mbus::SND_UD, 0, 0x51, data).unwrap_or_default());
                 first_byte == Some(0x51)
                     && telegram.application.records.extras.is_empty()
                     && telegram.records().iter().all(|record| record.coding == Coding::Selection)
             }
-            Err(_) => false,
-        })
+        }
     }
 }
 

@@ -131,6 +131,24 @@ fn a_mistake_is_reported_with_its_line() {
 }
 
 #[test]
+fn no_value_turns_a_read_into_a_write() {
+    let source = r#"format = 1
+        id = "mine"
+        name = "Mine"
+        [[command]]
+        id = "a"
+        title = "A"
+        read = true
+        send = "51 {dif:u8} 7A 08 13"
+        params = [{ key = "dif", label = "DIF", min = 8, max = 255 }]"#;
+    let profile = Profile::parse(source).unwrap();
+    let message =
+        |dif| profile.commands()[0].message(&meterscope_codec::command::Values::default().with("dif", dif));
+    assert!(message("8").is_ok());
+    assert!(message("10").unwrap_err().contains("could change the device"));
+}
+
+#[test]
 fn every_way_that_format_1_has_taken_a_value_still_opens() {
     let source = r#"format = 1
         id = "mine"
