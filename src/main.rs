@@ -8,6 +8,7 @@ mod builder;
 mod console;
 mod crash;
 mod html;
+mod journal;
 mod reactive;
 mod serial;
 mod shelf;

@@ -38,7 +38,8 @@ const shownAt = (page) =>
 function size() {
   const sizes = fs.readdirSync('dist').map((name) => ({ name, bytes: gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length }));
   const total = (/** @type {typeof sizes} */ files) => Math.round(files.reduce((sum, file) => sum + file.bytes, 0) / 1000);
-  console.log(`dist/, gzipped: ${total(sizes)} kB, of which ${total(sizes.filter(({ name }) => name.endsWith('.wasm')))} kB WebAssembly`);
+  const first = sizes.filter(({ name }) => !name.startsWith('split_'));
+  console.log(`dist/, gzipped: ${total(sizes)} kB, of which a link waits for at most ${total(first)} kB`);
 }
 
 async function coldLink() {

@@ -5,32 +5,35 @@ use meterscope_bus::{
     Event, Line, Pending, Port,
     sim::{VirtualPort, demo_bus},
 };
-use std::time::Duration;
+use std::{cell::Cell, time::Duration};
 
-/// While the master waits for a reply, the demo runs this much faster than a real bus.
+/// So that a scan does not try the visitor's patience, the demo runs this much faster than a real bus.
 const HASTE: u32 = 8;
-/// After so long without a request the master is between polls, and those keep their real interval.
-const IDLE_AFTER: Duration = Duration::from_secs(3);
 /// Timers are coarser than bytes, so the waiting is done in lumps.
 const SHORTEST_SLEEP: Duration = Duration::from_millis(10);
+
+thread_local! {
+    static PACE: Cell<u32> = const { Cell::new(HASTE) };
+}
+
+/// For work whose timing the user sets, such as polling.
+pub async fn in_real_time<T>(work: impl Future<Output = T>) -> T {
+    PACE.set(1);
+    let outcome = work.await;
+    PACE.set(HASTE);
+    outcome
+}
 
 pub struct DemoPort {
     port: VirtualPort,
     /// Real time at which the bus last moved.
     moved_at: Duration,
-    /// Bus time of the last request.
-    asked_at: Duration,
     owed: Duration,
 }
 
 impl DemoPort {
     pub fn new(line: Line) -> Self {
-        Self {
-            port: VirtualPort::new(demo_bus(line)),
-            moved_at: timer::now(),
-            asked_at: Duration::ZERO,
-            owed: Duration::ZERO,
-        }
+        Self { port: VirtualPort::new(demo_bus(line)), moved_at: timer::now(), owed: Duration::ZERO }
     }
 
     /// Meters fall asleep and timers run out while the user thinks.
@@ -49,7 +52,7 @@ impl Port for DemoPort {
 
     fn write<'a>(&'a mut self, bytes: &'a [u8]) -> Pending<'a, ()> {
         self.catch_up();
-        self.asked_at = self.port.now();
+
         self.port.write(bytes)
     }
 
@@ -58,8 +61,7 @@ impl Port for DemoPort {
             self.catch_up();
             let before = self.port.now();
             let event = self.port.read(deadline).await;
-            let passed = self.port.now() - before;
-            self.owed += if before - self.asked_at > IDLE_AFTER { passed } else { passed / HASTE };
+            self.owed += (self.port.now() - before) / PACE.get();
             if self.owed >= SHORTEST_SLEEP {
                 timer::sleep(std::mem::take(&mut self.owed)).await;
             }

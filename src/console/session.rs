@@ -8,9 +8,9 @@ use super::{
 };
 use crate::{
     browser::{self, spawn},
+    journal::Journal,
     reactive::{effect, lasting},
     shelf::Shelf,
-    storage::Journal,
     viewer::Capture,
     widgets::{Button, Notice, Tone, button},
 };

@@ -1,7 +1,7 @@
 //! Polling with a live chart, and listening to another master.
 
 use super::{
-    Session,
+    Session, demo,
     modbus::{TABLES, address_hint, whole},
     session::{Job, done},
 };
@@ -55,10 +55,9 @@ impl Session {
         };
         let library = self.shelf.library.get_untracked();
         let poll = async move |link: &mut Link| {
-            watch::poll(link, &source, &library, Duration::from_secs(seconds), &mut |samples| {
-                self.keep(samples)
-            })
-            .await?;
+            let keep = &mut |samples| self.keep(samples);
+            demo::in_real_time(watch::poll(link, &source, &library, Duration::from_secs(seconds), keep))
+                .await?;
             done("Polling has ended.")
         };
         Ok(Job::new(poll).resuming())

@@ -1,6 +1,6 @@
 //! One frame: the answer first, the bytes second.
 
-use super::{Capture, bytes, comparison, registers, values};
+use super::{Capture, bytes, comparison, history, registers, values};
 use crate::widgets::{
     Html, Notice, Tone, block, button, copy_button, element, live, nothing, paragraph, row, span, stack,
 };
@@ -36,7 +36,7 @@ fn selected_frame(capture: Capture, edit_button: Box<dyn Fn(Frame) -> Html>) -> 
             }),
             values::readings(&readout),
             values::records(&readout),
-            values::history(&readout),
+            history::view(&readout),
             frame.modbus().map_or_else(nothing, registers::view),
             bytes::view(capture, sources, frame.protocol() == Protocol::ModbusAscii),
             actions(capture, index, frame, &edit_button),

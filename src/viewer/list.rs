@@ -1,13 +1,13 @@
 //! The list of frames. Only the rows in view exist, and each is decoded when it is drawn.
 
-use super::Capture;
+use super::{Capture, filter::filters};
 use crate::{
-    browser::{self, spawn, timer::Slices},
+    browser,
     reactive::effect,
-    widgets::{Html, block, button, count, hint, input, live, nothing, pick, row, span, stack},
+    widgets::{Html, block, hint, live, span, stack},
 };
 use leptos::prelude::*;
-use meterscope_codec::{Conversation, Direction, Protocol, Severity, hex};
+use meterscope_codec::{Direction, Protocol, Severity};
 use web_sys::{Element, Event, KeyboardEvent, MouseEvent};
 
 /// As in the style sheet.
@@ -16,15 +16,6 @@ const ROWS_DRAWN: usize = 24;
 const ROWS_IN_VIEW: usize = 11;
 /// Browsers lay out nothing much taller, so a longer list scrolls faster than its rows.
 const TALLEST: usize = 8_000_000;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Show {
-    All,
-    Requests,
-    Replies,
-    Values,
-    Problems,
-}
 
 /// With `follows`, the list stays at its end as frames arrive.
 pub fn list(
@@ -41,111 +32,6 @@ pub fn list(
         on_select: StoredValue::new(Box::new(on_select)),
     };
     stack(vec![filters(capture), rows.view(name), live(move || rows.footnote())])
-}
-
-fn passes(conversation: &Conversation, index: usize, show: Show, wanted: &str) -> Option<bool> {
-    let (thread, entry) = (conversation.thread(index)?, conversation.entries().get(index)?);
-    let is_shown = match show {
-        Show::All => true,
-        Show::Requests => thread.direction == Some(Direction::Request),
-        Show::Replies => thread.direction == Some(Direction::Response),
-        Show::Values => thread.has_values,
-        Show::Problems => {
-            thread.retry
-                || conversation
-                    .frame(index)?
-                    .problems()
-                    .iter()
-                    .any(|problem| problem.severity != Severity::Note)
-        }
-    };
-    if !is_shown
-        || wanted.is_empty()
-        || hex::compact(&entry.bytes).contains(&wanted.replace(' ', "").to_ascii_uppercase())
-    {
-        return Some(is_shown);
-    }
-    let frame = conversation.frame(index)?;
-    let records =
-        frame.records().iter().map(|record| format!("{} {}", record.name(), record.friendly_text()));
-    let readings = frame
-        .readings()
-        .iter()
-        .map(|reading| format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit)));
-    Some(
-        [frame.summary()]
-            .into_iter()
-            .chain(entry.time.clone())
-            .chain(records)
-            .chain(readings)
-            .any(|text| text.to_ascii_lowercase().contains(wanted)),
-    )
-}
-
-fn filters(capture: Capture) -> Html {
-    let (show, search, is_searching) =
-        (RwSignal::new(Show::All), RwSignal::new(String::new()), RwSignal::new(false));
-    // The filter that is running, and the next frame that it has to look at.
-    let (run, next) = (StoredValue::new(0_u32), StoredValue::new(0));
-    let mut previous = None;
-    effect(move || {
-        let (filter, length) = ((show.get(), search.get().trim().to_ascii_lowercase()), capture.len());
-        let is_off = filter.0 == Show::All && filter.1.is_empty();
-        let this_run = run.get_value() + 1;
-        run.set_value(this_run);
-        if previous.as_ref() != Some(&filter) || capture.filtered.with_untracked(Option::is_none) && !is_off {
-            next.set_value(0);
-            capture.filtered.set((!is_off).then(Vec::new));
-        }
-        is_searching.set(!is_off);
-        let (show, wanted) = filter.clone();
-        spawn(async move {
-            let mut slices = Slices::start();
-            while !is_off && run.try_get_value() == Some(this_run) {
-                let (mut index, mut found) = (next.get_value(), Vec::new());
-                while index < length && !slices.is_over() {
-                    found.extend(
-                        capture
-                            .peek(|conversation| passes(conversation, index, show, &wanted))
-                            .filter(|&passes| passes)
-                            .map(|_| index),
-                    );
-                    index += 1;
-                }
-                next.set_value(index);
-                capture.filtered.update(|filtered| filtered.get_or_insert_default().append(&mut found));
-                if index >= length {
-                    return is_searching.set(false);
-                }
-                slices.next().await;
-            }
-        });
-        previous = Some(filter);
-    });
-    let tally = move || {
-        let total = count(capture.len(), "frame");
-        let shown = capture
-            .filtered
-            .with(|filtered| filtered.as_ref().map(|filtered| format!("{} of {total}", filtered.len())));
-        span("tally", format!("{}{}", shown.unwrap_or(total), if is_searching.get() { "…" } else { "" }))
-    };
-    let marks = move || match capture.marked.with(Vec::len) {
-        0 => nothing(),
-        marked => button(&format!("Unmark {marked}")).on(move || capture.marked.set(Vec::new())),
-    };
-    const KINDS: [(Show, &str); 5] = [
-        (Show::All, "All frames"),
-        (Show::Requests, "Requests"),
-        (Show::Replies, "Replies"),
-        (Show::Values, "With values"),
-        (Show::Problems, "With problems"),
-    ];
-    row(vec![
-        pick("Show", &KINDS, move || show.get(), move |kind| show.set(kind)),
-        input("Search").placeholder("text or hex").bind(search),
-        live(marks),
-        live(tally),
-    ])
 }
 
 #[derive(Clone, Copy)]

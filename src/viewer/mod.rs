@@ -3,6 +3,8 @@
 mod bytes;
 mod comparison;
 mod detail;
+mod filter;
+mod history;
 mod list;
 mod registers;
 mod sharing;

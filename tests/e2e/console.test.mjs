@@ -187,3 +187,16 @@ test('pyMeterBus reads our simulated meters', async (t) => {
   const first = ({ manufacturer, values }) => `${manufacturer} ${Number(Number(values[0]).toPrecision(9))}`;
   assert.deepEqual(Object.values(meters).map(first), ['SIM 119.338', 'SIM 42000000', 'ECS 0', 'IME 15643210', 'EMH 15643210', 'SIM 0.009']);
 });
+
+test('the demo bus is polled no sooner than its interval', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.press('Try the demo bus');
+  await page.type('Address', '1');
+  await page.unfold('Watch and listen');
+  await page.type('Interval (s)', '2');
+  await page.press('Start polling');
+  const times = page.role('listbox', 'Traffic').getByRole('option').filter({ hasText: 'SND_NKE' }).locator('.time');
+  await eventually(async () => assert.ok((await times.count()) >= 2));
+  const [first, second] = (await times.allInnerTexts()).map((time) => Date.parse(`2000-01-01T${time}Z`));
+  assert.ok(Math.abs(second - first) >= 1500, `${second - first} ms apart`);
+});
