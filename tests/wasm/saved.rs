@@ -1,4 +1,4 @@
-use crate::storage::{Journal, Storage};
+use crate::{journal::Journal, storage::Storage};
 use leptos::prelude::*;
 use wasm_bindgen_test::wasm_bindgen_test;
 
