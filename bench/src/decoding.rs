@@ -4,6 +4,8 @@ use crate::HEAP;
 use meterscope_codec::{Conversation, Options, hex, mbus::Telegram};
 use std::{hint::black_box, time::Instant};
 
+const ROUNDS: u32 = 7;
+
 /// The quickest of `runs`, in seconds.
 fn best_of(runs: usize, mut work: impl FnMut()) -> f64 {
     let time = |_| {
@@ -53,13 +55,20 @@ pub fn growth() {
         ("one endless line", &|lines| format!("10 7B 03 7E 16 {reply} ").repeat(lines)),
     ];
     for (name, make) in inputs {
-        let [(small_time, small_heap), (time, heap)] = [10_000, 100_000].map(|lines| {
-            let text = make(lines);
+        let (small, large) = (make(10_000), make(100_000));
+        let read = |text: &str| drop(black_box(Conversation::read(text, Options::default())));
+        let [small_heap, heap] = [&small, &large].map(|text| {
             let before = HEAP.current_usage();
             HEAP.reset_peak_usage();
-            let time = best_of(5, || drop(black_box(Conversation::read(&text, Options::default()))));
-            (time, (HEAP.peak_usage() - before) as f64)
+            read(text);
+            (HEAP.peak_usage() - before) as f64
         });
+        // Equally long runs, by turns, so that a shared machine's changes of speed hit both sizes alike.
+        let (mut small_time, mut time) = (0.0, 0.0);
+        for _ in 0..ROUNDS {
+            small_time += best_of(1, || (0..10).for_each(|_| read(&small))) / f64::from(10 * ROUNDS);
+            time += best_of(1, || read(&large)) / f64::from(ROUNDS);
+        }
         println!(
             "Ten times the input, {name}: {:.1} times the time, {:.1} times the memory ({time:.2} s, {:.0} MB)",
             time / small_time,
