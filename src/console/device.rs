@@ -159,16 +159,15 @@ pub fn panel(session: Session) -> Html {
     };
     let chooser = live(move || {
         let library = session.shelf.library.get();
-        let profiles = library
-            .all()
-            .filter(|profile| !offered(profile).is_empty())
-            .map(|profile| Choice::new(profile.id(), profile.name()));
-        select(
-            "Device",
-            [Choice::new("", "choose…")].into_iter().chain(profiles).collect(),
-            move || chosen.get(),
-            move |id| session.profile.set(id),
-        )
+        let mut choices = vec![Choice::new("", "choose…")];
+        let mut shown = String::new();
+        for profile in library.all().filter(|profile| !offered(profile).is_empty()) {
+            choices.push(Choice::new(profile.id(), profile.name()));
+            if *chosen.read() == profile.id() {
+                shown = profile.id().into();
+            }
+        }
+        select("Device", choices, move || shown.clone(), move |id| session.profile.set(id))
     });
     let body = live(move || {
         match session.shelf.library.get().get(&chosen.get()).map(|profile| (profile, offered(profile))) {

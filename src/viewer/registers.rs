@@ -74,7 +74,12 @@ fn brief(value: &Value) -> String {
 
 fn inspect(registers: &[u16]) -> Html {
     let line = |name: &str, texts: [String; 4]| {
-        table_row([cell("", name)].into_iter().chain(texts.map(|text| cell("number", text))).collect())
+        table_row(
+            [cell("", name)]
+                .into_iter()
+                .chain(texts.map(|text| cell(if text.len() > 14 { "number long" } else { "number" }, text)))
+                .collect(),
+        )
     };
     let fitting = ValueType::ALL.into_iter().filter(|kind| usize::from(kind.registers()) <= registers.len());
     let numbers = fitting.map(|kind| {

@@ -10,7 +10,8 @@ const PHASES: [&str; 4] = ["L1", "L2", "L3", "total"];
 
 fn value_class(value: &Value) -> &'static str {
     match value {
-        Value::Number(_) | Value::Date(_) | Value::DateTime(_) => "value",
+        Value::Number(_) | Value::Date(_) => "value",
+        Value::DateTime(_) => "value moment",
         Value::Invalid(_) | Value::None => "value words absent",
         _ => "value words",
     }

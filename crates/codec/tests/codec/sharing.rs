@@ -36,6 +36,13 @@ fn a_link_carries_frames_and_view() {
 }
 
 #[test]
+fn an_empty_setting_is_no_setting() {
+    let file = format!("# meterscope capture 1\n# profile: \"\"\n# own-profile: \"\"\nRX mbus {ENERGYCAM}");
+    assert_eq!(share::view_of(&file), View::default());
+    assert!(read(&file).problems().is_empty() && frame(&file).profile().is_some());
+}
+
+#[test]
 fn a_link_that_inflates_too_far_is_refused() {
     use base64::Engine;
     let bomb = base64::engine::general_purpose::URL_SAFE_NO_PAD
