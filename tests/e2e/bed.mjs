@@ -60,15 +60,34 @@ function describeAdapter(root, origin) {
   return { UMOCKDEV_DIR: root, LD_PRELOAD: 'libumockdev-preload.so.0' };
 }
 
-/** On a busy machine Chromium can hang before its first tab, where Playwright has no timeout. */
-async function launch(profile, options) {
-  for (let attempt = 0; attempt < 3; attempt++) {
-    const context = await chromium.launchPersistentContext(profile, options);
-    const opened = context.newPage().then((tab) => tab.close()).then(() => true, () => false);
-    if (await Promise.race([opened, sleep(40_000, false, { ref: false })])) return context;
-    await context.close();
+/** Whether `work` succeeds in time. Playwright has no timeout for opening a tab or closing the browser. */
+const succeeds = (work) => Promise.race([work.then(() => true, () => false), sleep(20_000, false, { ref: false })]);
+
+/** Ends the browser that runs on this test's own profile. A hung one does not close when asked. */
+function kill(profile) {
+  for (const pid of fs.readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
+    try {
+      if (fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes(`--user-data-dir=${profile}`)) process.kill(Number(pid), 'SIGKILL');
+    } catch {
+      // It has ended meanwhile.
+    }
   }
-  throw new Error('Chromium does not open a tab');
+}
+
+/** Under umockdev, a process that Chromium forks as it starts now and then deadlocks, and no page loads. */
+async function launch(profile, options, url) {
+  for (let attempt = 0; attempt < 4; attempt++) {
+    const starting = chromium.launchPersistentContext(profile, options);
+    const loaded = starting.then(async (context) => {
+      const tab = await context.newPage();
+      await tab.goto(url);
+      await tab.close();
+    });
+    if (await succeeds(loaded)) return starting;
+    kill(profile);
+    await sleep(1000);
+  }
+  throw new Error('Chromium does not load a page');
 }
 
 /** Every test also fails on a page error, a CSP violation or a request that leaves the origin. */
@@ -76,7 +95,7 @@ export async function openSite(t, route = '', { serial = false, folder = 'dist',
   const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/' })];
   const wire = serial && (await terminal(t, `${root}/tty`));
   const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
-  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options });
+  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options }, `${site.url}icon.svg`);
   await context.grantPermissions(['clipboard-read', 'clipboard-write'], { origin: site.origin });
   context.setDefaultTimeout(15_000);
   const faults = [];
@@ -84,7 +103,7 @@ export async function openSite(t, route = '', { serial = false, folder = 'dist',
   context.on('weberror', (error) => mayCrash || faults.push(String(error.error())));
   context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
   t.after(async () => {
-    await context.close();
+    if (!(await succeeds(context.close()))) kill(`${root}/profile`);
     site.close();
     assert.deepEqual(faults, []);
   });
