@@ -22,3 +22,21 @@ pub fn memo<T: PartialEq + Send + Sync + 'static>(
 pub fn lasting<T>(state: T) -> &'static T {
     Box::leak(Box::new(state))
 }
+
+/// Declares a `Copy` handle to [`lasting`] state, through which the state's fields are reached.
+macro_rules! handle {
+    ($(#[$doc:meta])* $name:ident($state:ty)) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy)]
+        pub struct $name(&'static $state);
+
+        impl std::ops::Deref for $name {
+            type Target = $state;
+
+            fn deref(&self) -> &$state {
+                self.0
+            }
+        }
+    };
+}
+pub(crate) use handle;

@@ -2,7 +2,7 @@
 
 use crate::{
     browser::spawn,
-    reactive::{lasting, memo},
+    reactive::{handle, lasting, memo},
     storage::Storage,
     widgets::Notice,
 };
@@ -16,16 +16,7 @@ const PROFILES: &str = "profile/";
 const KEYS: &str = "keys";
 const MOST_PROFILES: usize = 50;
 
-#[derive(Clone, Copy)]
-pub struct Shelf(&'static State);
-
-impl std::ops::Deref for Shelf {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        self.0
-    }
-}
+handle!(Shelf(State));
 
 pub struct State {
     pub library: RwSignal<Library>,

@@ -48,17 +48,16 @@ impl Tools {
     }
 
     pub fn screen(self, screen: Screen) -> Html {
-        live(move || {
-            self.0.get().map_or_else(
-                || hint("This screen is not loaded yet."),
-                |parts| untrack(|| parts.screen(screen)),
-            )
-        })
+        self.show_or(|| hint("This screen is not loaded yet."), move |parts| parts.screen(screen))
     }
 
     /// Nothing until they are loaded.
     pub fn show(self, draw: impl Fn(&dyn Parts) -> Html + 'static) -> Html {
-        live(move || self.0.get().map_or_else(nothing, |parts| untrack(|| draw(parts))))
+        self.show_or(nothing, draw)
+    }
+
+    fn show_or(self, meanwhile: fn() -> Html, draw: impl Fn(&dyn Parts) -> Html + 'static) -> Html {
+        live(move || self.0.get().map_or_else(meanwhile, |parts| untrack(|| draw(parts))))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
     app::Screen,
     browser::{self, spawn, timer::Slices},
     crash,
-    reactive::{effect, lasting},
+    reactive::{effect, handle, lasting},
     shelf::Shelf,
     viewer::Capture,
     widgets::{Notice, Tone},
@@ -31,16 +31,7 @@ const LONGEST_EDITABLE: usize = 200_000;
 /// Small enough that one step never blocks the page noticeably.
 const STEP: usize = 16 << 10;
 
-#[derive(Clone, Copy)]
-pub struct Analyser(&'static State);
-
-impl std::ops::Deref for Analyser {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        self.0
-    }
-}
+handle!(Analyser(State));
 
 pub struct State {
     shelf: Shelf,

@@ -7,8 +7,8 @@ use crate::{
     viewer,
     widgets::{
         Choice, Html, Notice, Tone, block, button, card, cell, count, disclosure, disclosure_with,
-        file_button, hint, live, nothing, notice, paragraph, progress, row, select, shown_if, span, table,
-        table_row, text_area,
+        file_button, hint, live, nothing, notice, paragraph, pick, progress, row, select, shown_if, span,
+        table, table_row, text_area,
     },
 };
 use leptos::prelude::*;
@@ -98,12 +98,8 @@ fn capture_box(analyser: Analyser) -> Html {
 }
 
 fn toolbar(analyser: Analyser) -> Html {
-    let mut protocols = vec![Choice::plain("Detect")];
-    protocols.extend(Protocol::KNOWN.iter().map(|protocol| Choice::plain(protocol.name())));
-    let read_as = move |name: String| {
-        let protocol = Protocol::KNOWN.iter().copied().find(|protocol| protocol.name() == name);
-        analyser.reread(|| analyser.protocol.set(protocol));
-    };
+    let mut protocols = vec![(None, "Detect")];
+    protocols.extend(Protocol::KNOWN.iter().map(|&protocol| (Some(protocol), protocol.name())));
     let profiles = live(move || {
         analyser.capture.track();
         let mut choices = vec![Choice::new("", "Detect"), Choice::new("none", "None")];
@@ -117,11 +113,11 @@ fn toolbar(analyser: Analyser) -> Html {
         select("Device profile", choices, move || analyser.profile.get().unwrap_or_default(), choose)
     });
     let controls = vec![
-        select(
+        pick(
             "Read as",
-            protocols,
-            move || analyser.protocol.get().map_or("Detect", Protocol::name).into(),
-            read_as,
+            &protocols,
+            move || analyser.protocol.get(),
+            move |protocol| analyser.reread(|| analyser.protocol.set(protocol)),
         ),
         profiles,
         file_button("Open file", move |file| analyser.open_file(file)),

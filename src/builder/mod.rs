@@ -3,7 +3,7 @@
 use crate::{
     app::Screen,
     console::{self, Session},
-    reactive::{effect, lasting, memo},
+    reactive::{effect, handle, lasting, memo},
     shelf::Shelf,
     viewer::{self, Capture},
     widgets::{
@@ -19,16 +19,7 @@ use meterscope_codec::{
     hex,
 };
 
-#[derive(Clone, Copy)]
-pub struct Builder(&'static State);
-
-impl std::ops::Deref for Builder {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        self.0
-    }
-}
+handle!(Builder(State));
 
 pub struct State {
     shelf: Shelf,
@@ -47,10 +38,6 @@ impl Builder {
             Screen::Builder.show();
         })
     }
-
-    fn built(self) -> Result<Vec<u8>, String> {
-        self.draft.read().build(&self.shelf.library.read())
-    }
 }
 
 fn key_of(profile: Option<&str>, command: &str) -> String {
@@ -61,10 +48,11 @@ pub fn screen(builder: Builder, session: Session) -> Html {
     let State { shelf, draft, capture } = *builder;
     let forms = move || command::forms(&shelf.library.read());
     let chosen = memo(move || draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
+    let built = memo(move || draft.read().build(&shelf.library.read()));
     effect(move || {
         let mut options = shelf.options();
         options.profile = draft.with_untracked(|draft| draft.profile.clone());
-        capture.show(split_bytes(&builder.built().unwrap_or_default(), Some(Mark::Sent)), options);
+        capture.show(split_bytes(&built.get().unwrap_or_default(), Some(Mark::Sent)), options);
     });
 
     let chooser = live(move || {
@@ -99,7 +87,7 @@ pub fn screen(builder: Builder, session: Session) -> Html {
     });
     let side = vec![
         card("card", "Build a telegram", vec![row(vec![chooser]), fields]),
-        card("card", "Result", vec![output(builder), sender(builder, session)]),
+        card("card", "Result", vec![output(built), sender(draft, built, session)]),
         block("card share", vec![viewer::sharing(capture)]),
     ];
     block("columns", vec![block("side", side), block("answer", vec![viewer::detail(capture, |_| nothing())])])
@@ -136,14 +124,14 @@ fn record_editor(draft: RwSignal<Draft>, form: Form) -> Html {
     ])
 }
 
-fn output(builder: Builder) -> Html {
+fn output(built: Memo<Result<Vec<u8>, String>>) -> Html {
     let copy = move |label, write: fn(&[u8]) -> String| {
-        copy_button(label, move || write(&builder.built().unwrap_or_default()))
+        copy_button(label, move || write(&built.get_untracked().unwrap_or_default()))
     };
     let as_c = |bytes: &[u8]| {
         format!("const uint8_t frame[{}] = {{ 0x{} }};", bytes.len(), hex::spaced(bytes).replace(' ', ", 0x"))
     };
-    live(move || match builder.built() {
+    live(move || match built.get() {
         Err(why) => Notice::error(why).view(nothing()),
         Ok(bytes) => stack(vec![
             element("output", "built").attribute("aria-label", "Built frame").text(hex::spaced(&bytes)),
@@ -156,11 +144,11 @@ fn output(builder: Builder) -> Html {
     })
 }
 
-fn sender(builder: Builder, session: Session) -> Html {
+fn sender(draft: RwSignal<Draft>, built: Memo<Result<Vec<u8>, String>>, session: Session) -> Html {
     let has_sent = RwSignal::new(false);
     let send = move || {
         has_sent.set(true);
-        console::send_draft(session, &builder.draft.get_untracked());
+        console::send_draft(session, &draft.get_untracked());
     };
     let state = move || match (has_sent.get(), session.is_ready()) {
         (true, _) => stack(vec![
@@ -171,7 +159,7 @@ fn sender(builder: Builder, session: Session) -> Html {
         (false, false) => hint("To send, connect in the console first."),
     };
     stack(vec![
-        row(vec![button("Send…").when(move || session.is_ready() && builder.built().is_ok()).on(send)]),
+        row(vec![button("Send…").when(move || session.is_ready() && built.read().is_ok()).on(send)]),
         live(state),
     ])
 }

@@ -11,8 +11,8 @@ use crate::{
     browser::{self, spawn},
     reactive::memo,
     widgets::{
-        Choice, Html, Notice, Tone, block, button, cell, disclosure, file_button, hint, live, nothing,
-        param_form, row, select, stack, table, table_row,
+        Choice, Html, Notice, Tone, block, cell, disclosure, file_button, hint, live, nothing, param_form,
+        row, select, stack, table, table_row,
     },
 };
 use leptos::prelude::*;
@@ -211,10 +211,7 @@ fn command_forms(session: Session, commands: Vec<Command>, registers: Vec<Rule>)
     };
     stack(vec![
         row(vec![
-            button("Read everything")
-                .class("primary")
-                .when(move || session.is_ready())
-                .on(move || session.read_everything()),
+            session.bus_button("Read everything").class("primary").on(move || session.read_everything()),
         ]),
         row(vec![select(
             "Command",
@@ -245,12 +242,12 @@ fn command_form(session: Session, command: Command) -> Html {
             });
         })
     } else {
-        button(if command.read { "Run" } else { "Review the command…" }).when(move || session.is_ready()).on(
-            move || match session.device() {
-                Ok(device) => session.run_command(device, &command.id, values.get_untracked()),
-                Err(why) => session.refuse(why),
-            },
-        )
+        session.bus_button(if command.read { "Run" } else { "Review the command…" }).on(move || match session
+            .device()
+        {
+            Ok(device) => session.run_command(device, &command.id, values.get_untracked()),
+            Err(why) => session.refuse(why),
+        })
     };
     stack(vec![fields, remark, row(vec![action])])
 }

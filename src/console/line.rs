@@ -1,9 +1,7 @@
 //! Line settings. They take effect with the next request.
 
 use super::Session;
-use crate::widgets::{
-    Choice, Html, block, button, checkbox, hint, input, live, nothing, pick, row, select, stack,
-};
+use crate::widgets::{Html, block, button, checkbox, hint, input, live, nothing, pick, row, stack};
 use leptos::prelude::*;
 use meterscope_bus::{Pace, Parity, Settings, WakeUp};
 
@@ -20,20 +18,17 @@ impl Session {
 }
 
 pub fn basics(session: Session) -> Html {
-    let bauds = BAUD_RATES.iter().map(|baud| Choice::plain(&baud.to_string())).collect();
+    let names = BAUD_RATES.map(|baud| baud.to_string());
+    let bauds: Vec<(u32, &str)> = BAUD_RATES.into_iter().zip(names.iter().map(String::as_str)).collect();
     let parities = &[(Parity::Even, "Even"), (Parity::None, "None"), (Parity::Odd, "Odd")];
     block(
         "contents",
         vec![
-            select(
+            pick(
                 "Baud rate",
-                bauds,
-                move || session.settings().line.baud.to_string(),
-                move |baud| {
-                    baud.parse()
-                        .into_iter()
-                        .for_each(|baud| session.adjust(|settings| settings.line.baud = baud))
-                },
+                &bauds,
+                move || session.settings().line.baud,
+                move |baud| session.adjust(|settings| settings.line.baud = baud),
             ),
             pick(
                 "Parity",

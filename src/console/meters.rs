@@ -90,7 +90,7 @@ fn identity(session: Session, meter: Meter) -> Html {
         }
         session.read_meter();
     };
-    button(&id).class("link code").named(format!("Meter {id}")).when(move || session.is_ready()).on(read)
+    session.bus_button(&id).class("link code").named(format!("Meter {id}")).on(read)
 }
 
 fn kind(session: Session, meter: Meter) -> Html {

@@ -200,6 +200,6 @@ pub fn requests(session: Session) -> Html {
                 .find(|form| form.id == chosen.get())
                 .map_or_else(nothing, |form| param_form(&form.params, values))
         }),
-        row(vec![button("Review and send…").class("primary").when(move || session.is_ready()).on(send)]),
+        row(vec![session.bus_button("Review and send…").class("primary").on(send)]),
     ])
 }

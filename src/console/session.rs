@@ -9,7 +9,7 @@ use super::{
 use crate::{
     browser::{self, spawn},
     journal::Journal,
-    reactive::{effect, lasting},
+    reactive::{effect, handle, lasting},
     shelf::Shelf,
     viewer::Capture,
     widgets::{Button, Notice, Tone, button},
@@ -75,16 +75,7 @@ pub enum Showing {
     LogFrame,
 }
 
-#[derive(Clone, Copy)]
-pub struct Session(&'static State);
-
-impl std::ops::Deref for Session {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        self.0
-    }
-}
+handle!(Session(State));
 
 pub struct State {
     pub(super) shelf: Shelf,

@@ -21,16 +21,12 @@ use meterscope_codec::{
     friendly,
     modbus::{Order, ValueType},
 };
-use std::{sync::LazyLock, time::Duration};
+use std::time::Duration;
 
 const MOST_ITEMS: usize = 200;
 const CHARTED: usize = 500;
 /// The table of latest values looks this far back.
 const RECENT: usize = 5000;
-
-static VALUE_TYPES: LazyLock<[(ValueType, &str); ValueType::ALL.len()]> =
-    LazyLock::new(|| ValueType::ALL.map(|kind| (kind, kind.name())));
-static ORDERS: LazyLock<[(Order, &str); 4]> = LazyLock::new(|| Order::ALL.map(|order| (order, order.name())));
 
 impl Session {
     fn poll_job(self, all_meters: bool) -> Result<Job, String> {
@@ -202,11 +198,16 @@ fn watch_list(session: Session) -> Html {
         input("Register (from 0)").bind(address),
         pick(
             "Type",
-            &*VALUE_TYPES,
+            &ValueType::ALL.map(|kind| (kind, kind.name())),
             move || item.read().value_type,
             move |kind| item.write().value_type = kind,
         ),
-        pick("Word order", &*ORDERS, move || item.read().order, move |order| item.write().order = order),
+        pick(
+            "Word order",
+            &Order::ALL.map(|order| (order, order.name())),
+            move || item.read().order,
+            move |order| item.write().order = order,
+        ),
         text(input("Multiply by").narrow(), |item| &mut item.scale),
         text(input("Shown in").narrow(), |item| &mut item.unit),
         button("Add to the list").on(move || add().unwrap_or_else(|why: String| session.refuse(why))),

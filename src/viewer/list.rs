@@ -3,7 +3,7 @@
 use super::{Capture, filter::filters};
 use crate::{
     browser,
-    reactive::effect,
+    reactive::{effect, memo},
     widgets::{Html, block, hint, live, span, stack},
 };
 use leptos::prelude::*;
@@ -190,10 +190,14 @@ impl Rows {
         let resized =
             window_event_listener_untyped("resize", move |_| scroll_to(self.scrolled.get_untracked() as f64));
         on_cleanup(move || resized.remove());
+        // Memos, so that scrolling within a row decodes nothing again.
+        let offset = move || (self.scrolled.get() as f64 * self.speed()) as usize;
+        let first = memo(move || {
+            (offset() / ROW_HEIGHT).saturating_sub(4).min(self.len().saturating_sub(ROWS_IN_VIEW + 4))
+        });
+        let top = memo(move || (self.scrolled.get() + first.get() * ROW_HEIGHT).saturating_sub(offset()));
         live(move || {
-            let (length, scrolled) = (self.len(), self.scrolled.get());
-            let offset = (scrolled as f64 * self.speed()) as usize;
-            let first = (offset / ROW_HEIGHT).saturating_sub(4).min(length.saturating_sub(ROWS_IN_VIEW + 4));
+            let (length, first) = (self.len(), first.get());
             let drawn = first..length.min(first + ROWS_DRAWN);
             let selected = self.capture.selected.get();
             let is_active =
@@ -203,7 +207,7 @@ impl Rows {
                 html.property("style", format!("{side}:{pixels}px").as_str())
             };
             let window = block("window", drawn.filter_map(|position| self.line(position)).collect());
-            let window = sized(window, "top", (scrolled + first * ROW_HEIGHT).saturating_sub(offset));
+            let window = sized(window, "top", top.get());
             block(
                 "frames",
                 vec![sized(block("extent", vec![window]), "height", (length * ROW_HEIGHT).min(TALLEST))],

@@ -15,20 +15,13 @@ pub use list::list;
 pub use sharing::{export_csv, sharing};
 pub use values::gathered_readings;
 
-use crate::reactive::lasting;
+use crate::reactive::{handle, lasting};
 use leptos::prelude::*;
 use meterscope_codec::{Conversation, Direction, Frame, capture::Entry, share::View};
 
-/// A conversation, and how it is being looked at.
-#[derive(Clone, Copy)]
-pub struct Capture(&'static State);
-
-impl std::ops::Deref for Capture {
-    type Target = State;
-
-    fn deref(&self) -> &State {
-        self.0
-    }
+handle! {
+    /// A conversation, and how it is being looked at.
+    Capture(State)
 }
 
 #[derive(Default)]

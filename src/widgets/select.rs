@@ -75,27 +75,30 @@ pub fn select(
 /// A select over `items`, by their names.
 pub fn pick<T: Copy + PartialEq + 'static>(
     label: &str,
-    items: &'static [(T, &str)],
+    items: &[(T, &str)],
     get: impl Fn() -> T + 'static,
     set: impl Fn(T) + 'static,
 ) -> Html {
     fn by_index(
         label: &str,
-        names: Vec<&'static str>,
+        names: Vec<String>,
         get: Box<dyn Fn(usize) -> bool>,
         set: Box<dyn Fn(usize)>,
     ) -> Html {
         let (choices, shown) = (names.iter().map(|name| Choice::plain(name)).collect(), names.clone());
-        let chosen =
-            move || (0..).zip(&shown).find(|(index, _)| get(*index)).map_or("", |(_, name)| name).into();
+        let chosen = move || {
+            (0..).zip(&shown).find(|(index, _)| get(*index)).map(|(_, name)| name.clone()).unwrap_or_default()
+        };
         select(label, choices, chosen, move |chosen| {
             names.iter().position(|name| *name == chosen).into_iter().for_each(&set)
         })
     }
+    let values: Rc<[T]> = items.iter().map(|(item, _)| *item).collect();
+    let same_values = values.clone();
     by_index(
         label,
-        items.iter().map(|(_, name)| *name).collect(),
-        Box::new(move |index| items.get(index).is_some_and(|(item, _)| *item == get())),
-        Box::new(move |index| items.get(index).into_iter().for_each(|(item, _)| set(*item))),
+        items.iter().map(|(_, name)| (*name).into()).collect(),
+        Box::new(move |index| values.get(index) == Some(&get())),
+        Box::new(move |index| same_values.get(index).copied().into_iter().for_each(&set)),
     )
 }

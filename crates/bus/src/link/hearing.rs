@@ -32,16 +32,8 @@ impl Link {
     }
 
     /// Logs and sets aside what arrives up to `deadline`, and the rest of a frame that is under way then.
-    pub(crate) async fn drain(&mut self, deadline: Duration) -> Result<Vec<(Duration, Vec<u8>)>, Fault> {
-        self.collect(deadline, Some(Mark::Received)).await
-    }
-
     /// Gives each burst of bytes with the time it began.
-    async fn collect(
-        &mut self,
-        deadline: Duration,
-        mark: Option<Mark>,
-    ) -> Result<Vec<(Duration, Vec<u8>)>, Fault> {
+    pub(crate) async fn drain(&mut self, deadline: Duration) -> Result<Vec<(Duration, Vec<u8>)>, Fault> {
         let gap = self.settings.line.time_of(4) + Duration::from_millis(60);
         let latest = deadline.max(self.now()) + self.settings.line.time_of(300) + gap;
         let (mut bursts, mut burst) = (Vec::new(), None::<(Duration, Vec<u8>)>);
@@ -55,7 +47,7 @@ impl Link {
             }
             let has_paused = !matches!(event, Ok(Event::Bytes(_) | Event::LineError));
             if let Some((since, bytes)) = burst.take_if(|_| has_paused || is_over) {
-                self.log(&bytes, mark, since);
+                self.log(&bytes, Some(Mark::Received), since);
                 bursts.push((since, bytes));
             }
             if event? == Event::Timeout && self.now() >= deadline || is_over {

@@ -204,8 +204,9 @@ impl Reader {
     }
 
     fn read_line(&mut self, text: &str) {
+        let plain = without_colours(text);
         if let Some(parser) = &mut self.own {
-            match parser.line(&without_colours(text)) {
+            match parser.line(&plain) {
                 Ok(entry) => self.ready.extend(
                     entry.map(|entry| Entry { protocol: self.only.unwrap_or(entry.protocol), ..entry }),
                 ),
@@ -214,14 +215,14 @@ impl Reader {
                 }
                 // People add to an exported file.
                 Err(share::LineFault::Foreign) => {
-                    self.read_text(&without_colours(text));
+                    self.read_text(&plain);
                     self.splitter.close();
                     self.ready.extend(self.splitter.take_entries(usize::MAX));
                 }
             }
         } else if !self.read_dump_row(text) {
             self.close_dump();
-            self.read_text(&without_colours(text));
+            self.read_text(&plain);
         }
     }
 
