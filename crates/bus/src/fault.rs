@@ -15,7 +15,7 @@ pub enum Fault {
         "Only our own request came back; no device answered. The adapter echoes, which is harmless. Check the address, the baud rate and the wiring behind it."
     )]
     EchoOnly,
-    #[error("The reply was garbled ({}). Several meters may share the address, or the baud rate is wrong, or the line is noisy. On M-Bus, try a secondary search.", seen(.0))]
+    #[error("The reply was garbled ({}). Several meters may share the address, or the baud rate is wrong, or the line is noisy. On M-Bus, try a secondary search.", excerpt(.0))]
     Garbled(Vec<u8>),
     #[error(
         "The reply was all zeros, so the line is held low. On RS-485, swap A and B or add bias resistors; on M-Bus, look for a short or an overloaded adapter."
@@ -47,7 +47,7 @@ pub enum Fault {
     Stopped,
 }
 
-fn seen(bytes: &[u8]) -> String {
+pub(crate) fn excerpt(bytes: &[u8]) -> String {
     match bytes.split_at_checked(12) {
         Some((first, [_, ..])) => format!("{} …", hex::spaced(first)),
         _ if bytes.is_empty() => "a line error and no byte".into(),

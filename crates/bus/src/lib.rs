@@ -4,17 +4,23 @@
 //! and, in tests, scans 250 simulated meters in milliseconds.
 
 pub mod device;
+mod diagnosis;
 mod fault;
+pub mod find;
 mod link;
 pub mod mbus;
 pub mod modbus;
 mod port;
+mod progress;
+pub mod send;
 mod settings;
 pub mod sim;
 pub mod site;
 pub mod watch;
 
+pub use diagnosis::{Diagnosis, Remedy};
 pub use fault::Fault;
-pub use link::{Link, Progress, Stop};
+pub use link::{Link, Stop};
 pub use port::{Event, Line, Parity, Pending, Port, PortError};
-pub use settings::{Pace, Settings, WakeUp};
+pub use progress::Progress;
+pub use settings::{Pace, Settings, Signals, WakeUp};

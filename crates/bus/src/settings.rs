@@ -60,3 +60,30 @@ impl Settings {
         }
     }
 }
+
+/// The control lines, to be set after each opening of the port. Port-powered adapters live on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Signals {
+    pub dtr: bool,
+    pub rts: bool,
+}
+
+impl Default for Signals {
+    fn default() -> Self {
+        Self { dtr: true, rts: true }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_signal_that_was_never_stored_is_on() {
+        let load = |text| serde_json::from_str::<Signals>(text).ok();
+        assert_eq!(load("{}"), Some(Signals { dtr: true, rts: true }));
+        assert_eq!(load(r#"{"rts":false}"#), Some(Signals { dtr: true, rts: false }));
+    }
+}

@@ -46,6 +46,7 @@ impl Link {
     pub(crate) async fn probe(&mut self, request: &[u8], expect: Expect<'_>) -> Result<Vec<u8>, Fault> {
         let line = self.settings.line;
         let sent = self.transmit(request).await?;
+        self.last_request = Some((expect.protocol, request.into()));
         let window_end = sent + self.settings.timeout(expect.protocol != Protocol::Mbus);
         let gap = line.time_of(4)
             + Duration::from_millis(if expect.protocol == Protocol::ModbusAscii { 1000 } else { 120 });

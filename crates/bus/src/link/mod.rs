@@ -4,10 +4,10 @@ mod asking;
 mod hearing;
 mod reception;
 
-pub(crate) use reception::{Expect, Kind};
+pub(crate) use reception::{Expect, Kind, finder};
 
-use crate::{Fault, Line, Port, Settings};
-use meterscope_codec::capture::Entry;
+use crate::{Fault, Line, Port, Progress, Settings, WakeUp, progress::Estimate};
+use meterscope_codec::{Protocol, capture::Entry};
 use std::{cell::Cell, rc::Rc, time::Duration};
 
 /// A request and at most two repeats.
@@ -25,15 +25,6 @@ impl Stop {
     pub fn is_set(&self) -> bool {
         self.0.get()
     }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Progress {
-    pub doing: String,
-    /// From 0 to 1, where it is known.
-    pub done: Option<f64>,
-    pub time_left: Option<Duration>,
 }
 
 pub struct Link {
@@ -58,7 +49,8 @@ pub struct Link {
     response_time: Option<Duration>,
     last_heard_after: Option<Duration>,
     transcript: Vec<Entry>,
-    job_started: Duration,
+    estimate: Estimate,
+    pub(crate) last_request: Option<(Protocol, Vec<u8>)>,
 }
 
 impl Link {
@@ -80,7 +72,8 @@ impl Link {
             response_time: None,
             last_heard_after: None,
             transcript: Vec::new(),
-            job_started: Duration::ZERO,
+            estimate: Estimate::default(),
+            last_request: None,
         }
     }
 
@@ -108,8 +101,9 @@ impl Link {
     /// Clears what the last job left, and takes on `settings`.
     pub async fn begin(&mut self, settings: Settings) -> Result<(), Fault> {
         self.stop.set(false);
-        (self.committed, self.better_timeout, self.response_time, self.job_started) =
-            (false, None, None, self.now());
+        (self.committed, self.better_timeout, self.response_time, self.last_request) =
+            (false, None, None, None);
+        self.estimate = Estimate::default();
         self.transcript.clear();
         self.set_line(settings.line).await?;
         self.settings = settings;
@@ -147,6 +141,10 @@ impl Link {
         std::mem::replace(&mut self.settings.timeout_ms, millis)
     }
 
+    pub(crate) fn set_wake_up(&mut self, wake_up: Option<WakeUp>) {
+        self.settings.wake_up = wake_up;
+    }
+
     /// While set, Stop waits: a meter must not be left halfway through a change.
     pub(crate) fn commit(&mut self, committed: bool) {
         self.committed = committed;
@@ -158,16 +156,19 @@ impl Link {
 
     /// Tells the user what the job is doing; `done` runs from 0 to 1.
     pub fn report(&mut self, doing: String, done: Option<f64>) {
-        let elapsed = self.now().saturating_sub(self.job_started).as_millis() as f64;
-        let time_left = done
-            .filter(|&done| done > 0.01)
-            .map(|done| Duration::from_millis((elapsed * (1.0 - done) / done) as u64));
+        let now = self.now();
+        let time_left = done.and_then(|done| self.estimate.time_left(now, done));
         (self.on_progress)(Progress { doing, done, time_left });
     }
 
     /// Drops the last request and reply from the transcript.
     pub(crate) fn forget_last_exchange(&mut self) {
         self.transcript.truncate(self.transcript.len().saturating_sub(2));
+    }
+
+    /// Drops all else from the transcript.
+    pub(crate) fn keep_last_exchange(&mut self) {
+        self.transcript.drain(..self.transcript.len().saturating_sub(2));
     }
 
     /// After a power down, the next request must wake the device however soon it comes.

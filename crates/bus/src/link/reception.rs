@@ -16,6 +16,11 @@ pub(crate) enum Kind {
 /// Gives the reply within the bytes that follow any echo.
 pub(crate) type Finder<'a> = &'a dyn Fn(&[u8]) -> Option<&[u8]>;
 
+/// Gives a closure the lifetimes of a finder.
+pub(crate) fn finder(find: impl Fn(&[u8]) -> Option<&[u8]>) -> impl Fn(&[u8]) -> Option<&[u8]> {
+    find
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Expect<'a> {
     pub protocol: Protocol,

@@ -1,5 +1,6 @@
 //! The single steps that every M-Bus procedure is made of.
 
+pub(crate) use crate::link::finder;
 use crate::{
     Fault, Link,
     fault::Survivable,
@@ -39,11 +40,6 @@ pub(crate) fn find_reply(bytes: &[u8], address: Address) -> Option<&[u8]> {
 
 pub(crate) fn find_ack_or_reply(bytes: &[u8], address: Address) -> Option<&[u8]> {
     find_ack(bytes).or_else(|| find_reply(bytes, address))
-}
-
-/// Gives a closure the lifetimes of a finder.
-pub(crate) fn finder(find: impl Fn(&[u8]) -> Option<&[u8]>) -> impl Fn(&[u8]) -> Option<&[u8]> {
-    find
 }
 
 pub(crate) fn data(find: &dyn Fn(&[u8]) -> Option<&[u8]>) -> Expect<'_> {

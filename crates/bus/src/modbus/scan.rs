@@ -1,13 +1,17 @@
 //! Finds Modbus devices by unit, baud rate and parity.
 
-use super::Server;
-use crate::{Fault, Line, Link, fault::Survivable};
-use meterscope_codec::modbus::Framing;
-use std::ops::RangeInclusive;
+use super::master::Server;
+use crate::{Fault, Line, Link, Parity, fault::Survivable};
+use meterscope_codec::modbus::{Framing, exception_name};
+use std::{ops::RangeInclusive, time::Duration};
 
 /// Holding register 0: any answer to it, even a refusal, shows a device.
 const PROBE: [u8; 5] = [0x03, 0, 0, 0, 1];
 const GARBLED_IN_A_ROW: usize = 5;
+/// The most common first.
+const BAUD_RATES: [u32; 8] = [9600, 19200, 38400, 115_200, 57600, 4800, 2400, 1200];
+/// How long a woken device is given to boot. No manual names a time, and a scan asks only once.
+const BOOT_TIME: Duration = Duration::from_millis(600);
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -16,6 +20,52 @@ pub struct Unit {
     pub line: Line,
     /// The exception that it answered with, if any.
     pub exception: Option<u8>,
+}
+
+impl Unit {
+    /// What it made of the scan's read.
+    pub fn answer(&self) -> String {
+        self.exception.map_or("answers".into(), |code| format!("answers, with “{}”", exception_name(code)))
+    }
+}
+
+/// The usual rates and parities, with the data and stop bits of `home`.
+pub fn usual_lines(home: Line) -> Vec<Line> {
+    let parities =
+        |baud| [Parity::Even, Parity::None, Parity::Odd].map(|parity| Line { baud, parity, ..home });
+    BAUD_RATES.into_iter().flat_map(parities).collect()
+}
+
+/// What to say after a scan that found so many devices.
+pub fn scan_summary(found: usize) -> String {
+    match found {
+        0 => {
+            "No device was found. Sweep the baud rate and parity, check the adapter's power, or swap A and B."
+                .into()
+        }
+        1 => "Found 1 device.".into(),
+        _ => format!("Found {found} devices."),
+    }
+}
+
+/// Any edge wakes a sleeping device, which loses what woke it. The others drop the lone byte as a bad frame.
+pub(crate) async fn wake_line(link: &mut Link, framing: Framing) -> Result<(), Fault> {
+    if framing == Framing::Rtu { link.broadcast(&[0], BOOT_TIME).await } else { Ok(()) }
+}
+
+/// Asks once whether a device is there, and once more after noise.
+pub(crate) async fn probe_unit(link: &mut Link, server: Server) -> Result<Unit, Fault> {
+    let mut heard = server.exchange(link, &PROBE, None).await;
+    if heard.as_ref().is_err_and(Fault::is_noise) {
+        heard = server.exchange(link, &PROBE, None).await;
+    }
+    let exception = match heard {
+        Ok(_) => None,
+        // These two come from a gateway that has nobody behind it.
+        Err(Fault::Exception(code)) if !matches!(code, 0x0A | 0x0B) => Some(code),
+        Err(fault) => return Err(fault),
+    };
+    Ok(Unit { unit: server.unit, line: link.settings().line, exception })
 }
 
 /// Scans `units` with each of `lines`, or with the present settings if there are none.
@@ -41,18 +91,10 @@ pub async fn scan_units(
                     format!("Unit {unit} at {line}"),
                     Some((pass * units.len() + index) as f64 / steps),
                 );
-                let server = Server { framing, unit };
-                let mut heard = server.exchange(link, &PROBE, None).await.survivable()?;
-                if heard.as_ref().is_err_and(Fault::is_noise) {
-                    heard = server.exchange(link, &PROBE, None).await.survivable()?;
-                }
+                let heard = probe_unit(link, Server { framing, unit }).await.survivable()?;
                 garbled = if heard.as_ref().is_err_and(Fault::is_noise) { garbled + 1 } else { 0 };
                 match heard {
-                    Ok(_) => report(Unit { unit, line, exception: None }),
-                    // These two come from a gateway that has nobody behind it.
-                    Err(Fault::Exception(code)) if !matches!(code, 0x0A | 0x0B) => {
-                        report(Unit { unit, line, exception: Some(code) })
-                    }
+                    Ok(found) => report(found),
                     Err(Fault::AllZeros) if garbled == GARBLED_IN_A_ROW && lines.len() == 1 => {
                         return Err(Fault::AllZeros);
                     }

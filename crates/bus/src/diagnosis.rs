@@ -1,0 +1,204 @@
+//! What a fault means for the request that met it, and the next thing to try.
+
+use crate::{Fault, Line, Link, fault::excerpt};
+use meterscope_codec::{
+    Direction,
+    modbus::{Adu, Table, exception_name},
+};
+use std::fmt;
+
+/// A next step that a button can take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    FindMeter,
+    ScanSecondary,
+    /// In milliseconds.
+    UseTimeout(u32),
+    ChoosePort,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// What happened.
+    pub seen: String,
+    /// Its likely cause, and what to try. Empty where `seen` says it all.
+    pub advice: String,
+    pub remedy: Option<Remedy>,
+}
+
+impl Diagnosis {
+    fn new(seen: impl Into<String>, advice: impl Into<String>, remedy: Option<Remedy>) -> Self {
+        Self { seen: seen.into(), advice: advice.into(), remedy }
+    }
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(format!("{} {}", self.seen, self.advice).trim_end())
+    }
+}
+
+impl Link {
+    /// Explains the fault that ended a job, by the protocol, the line and the last request.
+    pub fn diagnose(&self, fault: &Fault) -> Diagnosis {
+        let modbus = self.last_request.as_ref().and_then(|(protocol, bytes)| {
+            Some(Adu::decode(bytes, protocol.framing()?, Some(Direction::Request)))
+        });
+        let plain = |remedy| Diagnosis::new(fault.to_string(), "", remedy);
+        let line = self.settings().line;
+        match (fault, &modbus) {
+            (Fault::Exception(code), Some(request)) => exception(*code, request),
+            (Fault::Late(millis), _) => plain(Some(Remedy::UseTimeout(*millis))),
+            (Fault::Unplugged | Fault::Port(_), _) => plain(Some(Remedy::ChoosePort)),
+            (Fault::Silent, _) if self.echoes == Some(true) => Diagnosis::new(
+                "Not one byte came back, not even the echo that this adapter gave before.",
+                "The adapter has probably lost its power or its cable. Check both.",
+                None,
+            ),
+            (_, Some(_)) => on_modbus(fault, line).unwrap_or_else(|| plain(None)),
+            (_, None) => on_mbus(fault, line).unwrap_or_else(|| plain(None)),
+        }
+    }
+}
+
+fn what_was_seen(fault: &Fault, line: Line) -> Option<String> {
+    Some(match fault {
+        Fault::Silent => format!("Not one byte came back at {line}."),
+        Fault::EchoOnly => format!("Only our own request came back at {line}; no device answered."),
+        Fault::Garbled(bytes) if bytes.is_empty() => {
+            format!("A parity or framing error came at {line}, and no byte.")
+        }
+        Fault::Garbled(bytes) => format!("Bytes came back at {line}, but no good reply: {}.", excerpt(bytes)),
+        Fault::LineErrors(count) => format!("{count} parity or framing errors came at {line}."),
+        Fault::AllZeros => "The reply was all zeros, so the line is held low.".into(),
+        _ => return None,
+    })
+}
+
+fn on_mbus(fault: &Fault, line: Line) -> Option<Diagnosis> {
+    let (advice, remedy) = match fault {
+        Fault::Silent => (
+            "The address or the baud rate may be wrong: try “Find my meter”. If that fails, check the adapter's \
+             power and the two wires. An optical port needs a wake-up, and some do not speak M-Bus at all.",
+            Some(Remedy::FindMeter),
+        ),
+        Fault::EchoOnly => (
+            "The adapter works, and its echo is harmless. Try “Find my meter”, then check the wires to the meter.",
+            Some(Remedy::FindMeter),
+        ),
+        Fault::AllZeros => ("Look for a short, or for more meters than the adapter can feed.", None),
+        _ => (
+            "Several meters may answer at once: a secondary scan tells them apart. Otherwise the baud rate or \
+             the parity is wrong, or the line is noisy.",
+            Some(Remedy::ScanSecondary),
+        ),
+    };
+    Some(Diagnosis::new(what_was_seen(fault, line)?, advice, remedy))
+}
+
+fn on_modbus(fault: &Fault, line: Line) -> Option<Diagnosis> {
+    let advice = match fault {
+        Fault::Silent => {
+            "A device keeps silent when the unit, the baud rate or the parity is wrong: try “Find my meter”. \
+             If that fails, swap A and B, and check the device's power."
+        }
+        Fault::EchoOnly => {
+            "The adapter works, and its echo is harmless. Try “Find my meter”, then swap A and B."
+        }
+        Fault::AllZeros => "Swap A and B, or add bias resistors.",
+        Fault::Garbled(bytes) if !bytes.is_empty() => {
+            "The baud rate may be wrong: try “Find my meter”. Otherwise A and B are swapped, two devices share \
+             the unit, or the line lacks its termination."
+        }
+        _ => "Something answers, but with another parity or baud rate. Try “Find my meter”.",
+    };
+    let remedy = (*fault != Fault::AllZeros).then_some(Remedy::FindMeter);
+    Some(Diagnosis::new(what_was_seen(fault, line)?, advice, remedy))
+}
+
+/// "the read of 2 holding registers from 67 (0x0043, number 40068)"
+fn describe(request: &Adu) -> String {
+    let Some((table, (first, count))) = request.table().zip(request.range()) else {
+        return format!("function {:02X}", request.function());
+    };
+    let verb = if is_write(request) { "write" } else { "read" };
+    match count {
+        1 => format!("the {verb} of {} {}", noun(table), table.describe(first)),
+        _ => format!("the {verb} of {count} {}s from {}", noun(table), table.describe(first)),
+    }
+}
+
+fn is_write(request: &Adu) -> bool {
+    matches!(request.function(), 0x05 | 0x06 | 0x0F | 0x10 | 0x15 | 0x16)
+}
+
+fn noun(table: Table) -> &'static str {
+    match table {
+        Table::Coil => "coil",
+        Table::Discrete => "discrete input",
+        Table::Holding => "holding register",
+        Table::Input => "input register",
+    }
+}
+
+fn exception(code: u8, request: &Adu) -> Diagnosis {
+    let (unit, what, name) = (request.unit(), describe(request), exception_name(code));
+    let advice = match code {
+        0x01 => other_function(request).into(),
+        0x02 => other_address(request),
+        0x03 if is_write(request) => "It does not take this value. Check the range and the word order in its manual.".into(),
+        0x03 => "It does not give this many at once, or only whole values. Try fewer, and an even count.".into(),
+        0x04 => "It tried and failed. It may be locked, or have no value yet; look at its display or its status.".into(),
+        0x05 => "It accepted the request and is still working. Do not send it again; read the result in a while.".into(),
+        0x06 => "It is busy, and did nothing. Try again in a while.".into(),
+        0x0A => "A gateway answered, and has no route to this unit. Check the gateway's set-up.".into(),
+        0x0B => "A gateway answered, but the device behind it did not. Check the unit and the gateway's line settings.".into(),
+        _ => "The line works. The device's manual says what this code means.".into(),
+    };
+    Diagnosis::new(format!("Unit {unit} answered {what} with exception {code:02X}, {name}."), advice, None)
+}
+
+fn other_function(request: &Adu) -> &'static str {
+    match request.function() {
+        0x03 => "It does not have this function. Try input registers.",
+        0x04 => "It does not have this function. Try holding registers.",
+        0x05 | 0x06 => {
+            "It does not have this function, or is locked. Many devices take only the write of several."
+        }
+        0x2B => "It does not say what it is. Pick its profile by hand.",
+        _ => "It does not have this function, or not in its present state.",
+    }
+}
+
+fn other_address(request: &Adu) -> String {
+    let Some((table, (first, count))) = request.table().zip(request.range()) else {
+        return "It does not have what this request names.".into();
+    };
+    let mut advice = vec![match count {
+        1 => {
+            format!("It has no such {}, or gives it only with its neighbour: try a count of 2.", noun(table))
+        }
+        _ => format!(
+            "It lacks at least one of {first} to {}: try fewer.",
+            u32::from(first) + u32::from(count.max(1)) - 1
+        ),
+    }];
+    if is_write(request) {
+        advice = vec![format!("It has no such {}, or lets it only be read.", noun(table))];
+    }
+    advice.extend(match (table, first) {
+        (Table::Input, 30_001..=39_999) | (Table::Holding, 40_001..=49_999) => {
+            Some(format!("If {first} is the manual's number, its wire address is {}.", first % 10_000 - 1))
+        }
+        (_, 1..) => Some(format!("If the manual counts from 1, try {}.", first - 1)),
+        (_, 0) => None,
+    });
+    advice.extend(match request.function() {
+        0x03 => Some("It may also be among the input registers.".into()),
+        0x04 => Some("It may also be among the holding registers.".into()),
+        _ => None,
+    });
+    advice.join(" ")
+}

@@ -1,0 +1,144 @@
+//! Sends a built frame with the same care as any other command: only a proven read goes out unconfirmed.
+
+use crate::{
+    Fault, Link,
+    device::Device,
+    mbus::{self, Change, Write},
+    modbus::{self, Server},
+};
+use meterscope_codec::{
+    Direction, Protocol,
+    capture::{Mark, split_bytes},
+    command::{Draft, Route},
+    mbus::{Address, FCB, REQ_UD1, REQ_UD2, SND_NKE, SND_UD, Telegram},
+    modbus::{Adu, Framing},
+    profile::Library,
+};
+
+const UNKNOWN_EFFECT: &str = "What these bytes do depends on the device: the same record sets a pulse constant in one meter and erases the energy in another.";
+const MALFORMED: &str =
+    "These bytes are not one well-formed request, so nothing can be checked or read back.";
+
+/// How a draft is sent.
+#[derive(Clone, Debug)]
+pub enum Plan {
+    /// The draft's command is one of this device's profile.
+    Command(Device),
+    /// An M-Bus write, to be confirmed.
+    Write {
+        write: Write,
+        warning: Option<String>,
+    },
+    Request(Request),
+}
+
+/// What the user is asked before a request goes out.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Confirmation {
+    pub title: String,
+    pub warning: Option<String>,
+    pub is_broadcast: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Request {
+    pub bytes: Vec<u8>,
+    /// None for a read.
+    pub confirmation: Option<Confirmation>,
+    /// Set for a well-formed Modbus request.
+    framing: Option<Framing>,
+}
+
+/// `protocol` is the one that the line is set to.
+pub fn plan(draft: &Draft, protocol: Protocol, library: &Library) -> Result<Plan, String> {
+    let bytes = draft.build(library)?;
+    if let [only] = split_bytes(&bytes, Some(Mark::Sent)).as_slice()
+        && ![Protocol::Unknown, protocol].contains(&only.protocol)
+    {
+        let (built, set) = (only.protocol.name(), protocol.name());
+        return Err(format!("This is a {built} frame, and the console is set to {set}."));
+    }
+    if let Some(profile) = draft.profile.as_deref().and_then(|id| library.get(id)) {
+        let address: Address = draft.values.get("address").unwrap_or("1").parse()?;
+        let route = protocol
+            .framing()
+            .map_or(Route::Mbus(address), |framing| Route::Modbus(framing, address.field()));
+        return Ok(Plan::Command(Device { profile: profile.clone(), route, library: library.clone() }));
+    }
+    Ok(match protocol.framing() {
+        Some(framing) => Plan::Request(plan_modbus(bytes, framing, library)),
+        None => plan_mbus(bytes),
+    })
+}
+
+fn plan_mbus(bytes: Vec<u8>) -> Plan {
+    let telegram = Telegram::decode(&bytes);
+    if !telegram.is_valid() || telegram.direction() != Some(Direction::Request) {
+        return Plan::Request(Request::raw(bytes, MALFORMED));
+    }
+    let control = telegram.control().unwrap_or_default() & !FCB;
+    match (control, telegram.ci()) {
+        (SND_NKE | REQ_UD1 | REQ_UD2, None) | (SND_UD, Some(0x52 | 0x56)) => {
+            Plan::Request(Request { bytes, confirmation: None, framing: None })
+        }
+        (_, None) => {
+            Plan::Request(Request::raw(bytes, "The standard does not say what this control field does."))
+        }
+        (_, Some(ci)) => {
+            let is_plain_reset = (control, ci) == (SND_UD, 0x50) && telegram.data().of(&bytes).is_empty();
+            let write = Write::new(Address::Primary(telegram.address().unwrap_or_default()), bytes);
+            let warning = (write.change == Change::Other && !is_plain_reset).then(|| UNKNOWN_EFFECT.into());
+            Plan::Write { write, warning }
+        }
+    }
+}
+
+fn plan_modbus(bytes: Vec<u8>, framing: Framing, library: &Library) -> Request {
+    let request = Adu::decode(&bytes, framing, Some(Direction::Request));
+    if !request.is_valid() {
+        return Request::raw(bytes, MALFORMED);
+    }
+    let confirmation = (!modbus::is_harmless(&request, library)).then(|| Confirmation {
+        title: "Send this request".into(),
+        warning: modbus::hazard(&request, library),
+        is_broadcast: request.unit() == 0,
+    });
+    Request { bytes, confirmation, framing: Some(framing) }
+}
+
+impl Request {
+    fn raw(bytes: Vec<u8>, warning: &str) -> Self {
+        let confirmation = Confirmation {
+            title: "Send raw bytes".into(),
+            warning: Some(warning.into()),
+            is_broadcast: false,
+        };
+        Self { bytes, confirmation: Some(confirmation), framing: None }
+    }
+
+    /// Says what happened. The link's transcript then holds the exchange to look at: of a write, its read-back.
+    pub async fn run(&self, link: &mut Link, library: &Library) -> Result<String, Fault> {
+        let Some(framing) = self.framing else {
+            return Ok(match mbus::send_raw(link, &self.bytes).await? {
+                Some(_) => "Sent, and answered.".into(),
+                None => "Sent to every meter. A broadcast gets no reply.".into(),
+            });
+        };
+        let request = Adu::decode(&self.bytes, framing, Some(Direction::Request));
+        let server = Server { framing, unit: request.unit() };
+        let outcome = match request.table().zip(request.range()) {
+            Some((table, (address, quantity))) if self.confirmation.is_none() && request.function() <= 4 => {
+                server
+                    .read(link, library, table, address, quantity)
+                    .await
+                    .map(|_| "The device answered.".into())
+            }
+            _ => server.send(link, library, request.pdu()).await,
+        };
+        link.keep_last_exchange();
+        let took = link.response_time().map(|time| format!(" Response time: {} ms.", time.as_millis()));
+        Ok(outcome? + &took.unwrap_or_default())
+    }
+}

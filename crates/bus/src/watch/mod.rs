@@ -1,0 +1,9 @@
+//! Polls values at an interval, and keeps a bounded record of them.
+
+mod item;
+mod polling;
+mod samples;
+
+pub use item::Item;
+pub use polling::{BATTERY_WARNING, Source, parse_interval, poll, poll_site};
+pub use samples::{MOST_SAMPLES, Sample, Samples};
