@@ -39,6 +39,15 @@ impl DateTime {
         format!("{:02}:{:02}:{:02}", self.hour, self.minute, self.second)
     }
 
+    /// As people write it: without a time of midnight, or seconds of zero.
+    pub(crate) fn brief(self) -> String {
+        match (self.hour, self.minute, self.second) {
+            (0, 0, 0) => self.date(),
+            (hour, minute, 0) => format!("{} {hour:02}:{minute:02}", self.date()),
+            _ => format!("{} {}", self.date(), self.time()),
+        }
+    }
+
     /// From seconds since 1970.
     pub fn from_unix(seconds: u32) -> Self {
         let (mut year, mut month, mut days) = (1970, 1, seconds / 86_400);

@@ -2,6 +2,71 @@
 
 use crate::Decimal;
 
+/// What a unit measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Energy,
+    Volume,
+    Mass,
+    Allocation,
+    Power,
+    Flow,
+    Temperature,
+    Humidity,
+    Pressure,
+    Voltage,
+    Current,
+    Frequency,
+    /// Durations and the radio level: about the device, not about what it measures.
+    Housekeeping,
+    Other,
+}
+
+impl Dimension {
+    pub fn of(base_unit: &str) -> Self {
+        match base_unit {
+            "Wh" | "J" | "cal" | "kBTU" => Self::Energy,
+            "m³" | "ft³" | "US gal" => Self::Volume,
+            "kg" => Self::Mass,
+            "HCA" => Self::Allocation,
+            "W" | "J/h" | "mBTU/s" => Self::Power,
+            "m³/h" | "kg/h" | "US gal/min" | "US gal/h" => Self::Flow,
+            "°C" | "°F" => Self::Temperature,
+            "%" => Self::Humidity,
+            "bar" => Self::Pressure,
+            "V" => Self::Voltage,
+            "A" => Self::Current,
+            "Hz" => Self::Frequency,
+            "s" | "months" | "years" | "dBm" => Self::Housekeeping,
+            _ => Self::Other,
+        }
+    }
+
+    /// Its place among the values that show a meter at work.
+    pub fn live_rank(self) -> Option<usize> {
+        use Dimension::*;
+        [Power, Flow, Voltage, Current, Frequency, Temperature, Humidity, Pressure]
+            .iter()
+            .position(|live| *live == self)
+    }
+}
+
+/// The same value without a prefix: 1.5 kWh is 1500 Wh.
+pub(crate) fn in_base_unit(value: Decimal, unit: &str) -> (Decimal, &str) {
+    const PREFIXED: [&str; 11] = ["Wh", "varh", "VAh", "W", "var", "VA", "J", "J/h", "cal", "V", "A"];
+    match unit {
+        "l" => return (value.shifted(-3), "m³"),
+        "l/h" => return (value.shifted(-3), "m³/h"),
+        _ => {}
+    }
+    let without = |(prefix, power)| {
+        unit.strip_prefix(prefix)
+            .filter(|base| PREFIXED.contains(base))
+            .map(|base| (value.shifted(power), base))
+    };
+    [('m', -3), ('k', 3), ('M', 6), ('G', 9)].into_iter().find_map(without).unwrap_or((value, unit))
+}
+
 /// The number and unit to show for `value` in the base unit `unit`. Never rounds.
 pub fn friendly(value: Decimal, unit: &str) -> (String, String) {
     let size = value.approximate().abs();

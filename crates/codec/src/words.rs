@@ -11,7 +11,16 @@ pub(crate) fn yes_no(set: bool) -> &'static str {
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
-    characters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(characters).collect()
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// For the middle of a sentence. An abbreviation keeps its capitals.
+pub(crate) fn uncapitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    if !text.chars().nth(1).is_some_and(char::is_lowercase) {
+        return text.into();
+    }
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }
 
 /// Latin-1 bytes as text, with a dot for each control character.

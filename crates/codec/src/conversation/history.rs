@@ -1,6 +1,6 @@
 //! A meter's stored values, by storage number.
 
-use crate::{DateTime, Record, Value, mbus::Function};
+use crate::{DateTime, Record, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,8 +30,10 @@ impl History {
             let Some(column) = history.series.iter().position(|known| *known == series) else { continue };
             let at = history.rows.partition_point(|(storage, ..)| *storage < record.storage);
             if history.rows.get(at).is_none_or(|(storage, ..)| *storage != record.storage) {
-                let date =
-                    records.clone().filter(|other| other.storage == record.storage).find_map(date_of_storage);
+                let date = records
+                    .clone()
+                    .filter(|other| other.storage == record.storage)
+                    .find_map(Record::time_point);
                 history.rows.insert(at, (record.storage, date, vec![Value::None; history.series.len()]));
             }
             if let Some(cell) = history
@@ -44,15 +46,5 @@ impl History {
             }
         }
         history
-    }
-}
-
-/// Not the date of a maximum, of an error or of the next billing day.
-fn date_of_storage(record: &Record) -> Option<DateTime> {
-    let is_plain = matches!(record.chain.codes(), [0x6C | 0x6D] | [0xEC | 0xED, 0x00])
-        && record.function == Function::Instantaneous;
-    match record.value {
-        Value::Date(date) | Value::DateTime(date) if is_plain => Some(date),
-        _ => None,
     }
 }

@@ -46,6 +46,8 @@ struct FrameReport {
     manufacturer_data: Option<String>,
     more_records: bool,
     profile: Option<String>,
+    headline: Option<HeadlineReport>,
+    alarms: Vec<String>,
     readings: Vec<ReadingReport>,
     fields: Vec<Field>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,6 +60,13 @@ struct MeterReport {
     manufacturer: Option<String>,
     version: Option<u8>,
     medium: u8,
+}
+
+#[derive(Serialize)]
+struct HeadlineReport {
+    name: String,
+    value: String,
+    unit: String,
 }
 
 #[derive(Serialize)]
@@ -123,6 +132,12 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         valid: reading.value.exact().is_some(),
         note: reading.note.clone(),
     });
+    let overview = frame.overview().unwrap_or_default();
+    let headline = overview.headline.map(|figure| HeadlineReport {
+        name: figure.name,
+        value: figure.value.to_string(),
+        unit: figure.unit,
+    });
     Some(FrameReport {
         protocol: frame.protocol().id(),
         hex: hex::compact(frame.bytes()),
@@ -139,6 +154,8 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         manufacturer_data: frame.manufacturer_data().map(hex::compact),
         more_records: frame.telegram().is_some_and(|telegram| telegram.more_follows()),
         profile: frame.profile().map(Into::into),
+        headline,
+        alarms: overview.alarms,
         readings: readings.collect(),
         fields: sources.next()?.fields,
         plain: sources

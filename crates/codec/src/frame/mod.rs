@@ -4,20 +4,20 @@ mod noise;
 mod protocol;
 mod sources;
 
+pub(crate) use noise::noise;
 pub use protocol::{Direction, Protocol};
 pub use sources::Source;
 
 use crate::{
     Identity, Problem, Record, Severity, Span,
     mbus::{
-        self, Header, Telegram,
+        Header, Telegram,
         application::{Application, Setting},
     },
-    modbus::{self, Adu, Framing},
+    modbus::{Adu, Framing},
     profile::Reading,
     wmbus::Radio,
 };
-use noise::noise;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
@@ -223,25 +223,6 @@ impl Frame {
                 ..problem.clone()
             })
             .collect()
-    }
-
-    pub fn summary(&self) -> String {
-        let meaning = self.meaning.clone();
-        match &self.body {
-            Body::Wired(telegram) => {
-                let tunnelled = self
-                    .tunnel
-                    .as_ref()
-                    .map(|(adu, _)| meaning.clone().unwrap_or_else(|| modbus::fields::content_summary(adu)));
-                mbus::summary::telegram_summary(
-                    telegram,
-                    tunnelled.map(|inner| format!("tunnelled Modbus, {inner}")).or(meaning),
-                )
-            }
-            Body::Radio(radio) => radio.summary(),
-            Body::Modbus(adu) => modbus::fields::adu_summary(adu, meaning),
-            Body::Noise => noise(&self.bytes).0,
-        }
     }
 
     /// A damaged frame with its length and checksum put right. Its content stays unverified.

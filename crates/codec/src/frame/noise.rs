@@ -3,7 +3,7 @@
 use crate::{Problem, mbus, words};
 
 /// A summary of bytes that are no frame, and their likely cause.
-pub(super) fn noise(bytes: &[u8]) -> (String, Problem) {
+pub(crate) fn noise(bytes: &[u8]) -> (String, Problem) {
     let length = words::count(bytes.len(), "byte");
     let only = |fill: u8| bytes.iter().all(|&byte| byte == fill);
     match *bytes {

@@ -86,6 +86,14 @@ impl Application {
         }
     }
 
+    /// The status byte, without the two bits that the fixed structure uses for other things.
+    pub fn status(&self) -> Option<u8> {
+        match self.content {
+            Content::Fixed(fixed) => Some(fixed.status & !3),
+            _ => Some(self.header?.status),
+        }
+    }
+
     fn next_byte(&self, bytes: &[u8]) -> Option<u8> {
         self.payload.of(bytes).first().copied()
     }
@@ -313,7 +321,7 @@ fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
     records.is_whole() || records.list.len() >= 3
 }
 
-pub(super) fn describe_error(code: Option<u8>) -> String {
+pub(crate) fn describe_error(code: Option<u8>) -> String {
     match code {
         Some(code) => format!("application error {code}: {}", names::application_error(code)),
         None => "an unspecified application error".into(),

@@ -16,7 +16,7 @@ pub(crate) struct Fixed {
     /// With no manufacturer or version.
     pub identity: Identity,
     access_number: u8,
-    status: u8,
+    pub status: u8,
     at: usize,
 }
 

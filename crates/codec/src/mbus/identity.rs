@@ -67,6 +67,17 @@ impl Identity {
         }
     }
 
+    /// "Kamstrup", or the three letters where the maker is not known.
+    pub fn maker(self) -> Option<String> {
+        let letters = self.manufacturer_letters()?;
+        Some(names::manufacturer_name(&letters).map_or(letters, Into::into))
+    }
+
+    /// "Heat meter", "Room sensor"; none where the medium does not say.
+    pub fn device_kind(self) -> Option<String> {
+        names::device_kind(self.medium)
+    }
+
     pub fn medium_text(self) -> String {
         names::medium_name(self.medium)
     }

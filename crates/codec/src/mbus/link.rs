@@ -179,7 +179,7 @@ impl Telegram {
 
     /// The record that a person asks for first: the present value of a counter.
     pub fn main_record(&self) -> Option<&Record> {
-        super::summary::main_record(self.records())
+        super::lead::main_record(&Vec::from_iter(self.records()), self.identity().map(|meter| meter.medium))
     }
 
     /// Whether the meter has another telegram (DIF 1F).

@@ -11,6 +11,8 @@ pub(crate) mod fields;
 mod fixed;
 mod header;
 mod identity;
+mod label;
+pub(crate) mod lead;
 pub(crate) mod link;
 mod names;
 pub(crate) mod record;

@@ -32,6 +32,20 @@ pub(crate) fn medium_name(medium: u8) -> String {
     nth(MEDIA, medium).map_or_else(|| format!("Reserved medium {medium:02X}"), Into::into)
 }
 
+/// The device behind a medium code.
+pub(super) fn device_kind(medium: u8) -> Option<String> {
+    match medium {
+        0x00 | 0x0F => None,
+        0x04 | 0x0C => Some("Heat meter".into()),
+        0x0A | 0x0B => Some("Cooling meter".into()),
+        0x18 => Some("Pressure sensor".into()),
+        0x01..=0x07 | 0x09 | 0x0D | 0x10 | 0x14..=0x17 | 0x28 => {
+            Some(format!("{} meter", medium_name(medium)))
+        }
+        _ => nth(MEDIA, medium).map(Into::into),
+    }
+}
+
 pub(super) fn application_error(code: u8) -> &'static str {
     const ERRORS: &str = "unspecified error|unimplemented CI field|buffer too long, truncated|too many records|\
 premature end of record|more than 10 DIFEs|more than 10 VIFEs||application too busy to handle the readout request|\

@@ -140,20 +140,28 @@ impl Record {
 
     /// The name with what sets it apart from its neighbours, such as "Energy, tariff 2, storage 1".
     pub fn full_name(&self) -> String {
-        let mut name = self.name();
-        match self.function {
-            Function::Instantaneous => {}
-            Function::Error => name.push_str(", during error"),
-            other => name = format!("{name}, {}", other.name()),
-        }
-        for (label, number) in
-            [("tariff", self.tariff.into()), ("subunit", self.subunit.into()), ("storage", self.storage)]
-        {
-            if number != 0 {
-                name = format!("{name}, {label} {number}");
-            }
-        }
-        name
+        let stored = (self.storage != 0).then(|| format!("storage {}", self.storage));
+        [self.name()].into_iter().chain(self.distinctions()).chain(stored).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Function, tariff and subunit, where they are not the usual ones.
+    pub(super) fn distinctions(&self) -> Vec<String> {
+        let function = match self.function {
+            Function::Instantaneous => None,
+            Function::Error => Some("during error".into()),
+            other => Some(other.name().into()),
+        };
+        let numbered = |label, number: u32| (number != 0).then(|| format!("{label} {number}"));
+        [function, numbered("tariff", self.tariff), numbered("subunit", self.subunit)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    /// The bits of an error flags record.
+    pub(crate) fn error_flags(&self) -> Option<u64> {
+        let is_flags = matches!(self.chain.codes(), [0xFD, 0x17] | [0xFD, 0x97, 0x00 | 0x1D]);
+        self.value.number().filter(|_| is_flags)?.in_steps_of(0)?.try_into().ok()
     }
 
     /// The value and its unit as the page shows them.

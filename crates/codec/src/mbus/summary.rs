@@ -1,7 +1,7 @@
 //! A telegram in one line.
 
 use super::{
-    Record, Telegram, Value,
+    Record, Telegram,
     application::{Application, Content, describe_error},
     control::{self, control_name},
     data::Coding,
@@ -9,17 +9,16 @@ use super::{
     names,
     record::describe_identity,
     records::Extra,
-    vif::Nature,
 };
 use crate::{Direction, Identity, words};
 
 /// `meaning` replaces the standard's reading of the content.
-pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>) -> String {
+pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>, lead: Option<String>) -> String {
     let application = &telegram.application;
     let Some(control) = telegram.control else {
         return match telegram.kind {
             Kind::Ack => "E5: acknowledged, a meter is here".into(),
-            Kind::Bare => format!("Bare records: {}", content_summary(application, false)),
+            Kind::Bare => format!("Bare records: {}", content_summary(application, false, lead)),
             _ => "The start of an M-Bus frame".into(),
         };
     };
@@ -29,7 +28,7 @@ pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>) -> 
         (Kind::Short, Some(control::SELECTED)) if name == "SND_NKE" => "deselect and reset the link".into(),
         (Kind::Short, _) if control & 0x50 == 0x50 => format!("{purpose} (FCB {})", control >> 5 & 1),
         (Kind::Short, _) => purpose.into(),
-        _ => content_summary(application, is_request),
+        _ => content_summary(application, is_request, lead),
     });
     let address = match (application.address, telegram.address) {
         (Some((inline, _)), _) if application.content != Content::Selection => describe_identity(inline),
@@ -45,10 +44,10 @@ pub(crate) fn meter_summary(meter: Identity) -> String {
     format!("{maker}{} ({})", meter.id_text(), meter.medium_text().to_ascii_lowercase())
 }
 
-pub(crate) fn content_summary(application: &Application, is_command: bool) -> String {
+pub(crate) fn content_summary(application: &Application, is_command: bool, lead: Option<String>) -> String {
     match application.content {
         Content::Records if is_command => commands(application),
-        Content::Records | Content::Fixed(_) => readings(application),
+        Content::Records | Content::Fixed(_) => readings(application, lead),
         Content::Reset(None) => "application reset".into(),
         Content::Reset(Some(subcode)) => {
             format!("application reset, subcode {subcode:02X} ({})", names::reset_application(subcode))
@@ -74,32 +73,17 @@ pub(crate) fn content_summary(application: &Application, is_command: bool) -> St
     }
 }
 
-/// The record that a person asks for first: the present value of a counter.
-pub(crate) fn main_record(records: &[Record]) -> Option<&Record> {
-    let is_present = |record: &&Record| {
-        record.storage == 0
-            && record.function == super::Function::Instantaneous
-            && record.quantity.nature == Nature::Measure
-            && matches!(record.value, Value::Number(_))
-    };
-    let is_counter = |record: &&Record| matches!(record.unit(), "Wh" | "J" | "cal" | "m³" | "kg" | "HCA");
-    // A total is preferred to the share of one phase, tariff or direction.
-    let narrowness =
-        |record: &&Record| (record.subunit != 0, !record.chain.qualifiers().is_empty(), record.tariff != 0);
-    let counters = records.iter().filter(is_present).filter(is_counter);
-    let first = counters.clone().next();
-    let alike = counters.filter(|record| first.is_some_and(|first| first.unit() == record.unit()));
-    alike.min_by_key(narrowness).or_else(|| records.iter().find(is_present))
-}
-
-fn readings(application: &Application) -> String {
+fn readings(application: &Application, lead: Option<String>) -> String {
     let records = &application.records;
-    let mut parts = Vec::new();
-    if let Some(main) = main_record(&records.list).or(records.list.first()) {
-        let (name, full_name) = (main.name(), main.full_name());
-        let which = full_name.strip_prefix(&format!("{name}, ")).map(|which| format!(" ({which})"));
-        parts.push(format!("{name} {}{}", main.friendly_text(), which.unwrap_or_default()));
-    }
+    let all: Vec<&Record> = records.list.iter().collect();
+    let unverified = || {
+        let medium = application.identity().map(|meter| meter.medium);
+        let record = super::lead::main_record(&all, medium).or(records.list.first())?;
+        let details = record.details(&records.list).join(", ");
+        let which = if details.is_empty() { details } else { format!(" ({details})") };
+        Some(format!("{} {}{which}", record.name(), record.friendly_text()))
+    };
+    let mut parts = Vec::from_iter(lead.or_else(unverified));
     if records.list.len() != 1 {
         parts.push(words::count(records.list.len(), "record"));
     }

@@ -88,14 +88,14 @@ impl Radio {
         Some(frame)
     }
 
-    pub fn summary(&self) -> String {
+    pub fn summary(&self, lead: Option<String>) -> String {
         let name = mbus::control_name(self.control()).map_or("Unknown C field", |(name, _)| name);
         let is_request = self.direction() == Direction::Request;
         let meter = self.identity().map_or("an unknown meter".into(), meter_summary);
         format!(
             "{name} {} {meter}: {}",
             if is_request { "for" } else { "from" },
-            content_summary(&self.application, is_request)
+            content_summary(&self.application, is_request, lead)
         )
     }
 

@@ -15,6 +15,7 @@ mod formats;
 mod layouts;
 mod manuals;
 mod modbus;
+mod overview;
 mod peer;
 mod profiles;
 mod properties;

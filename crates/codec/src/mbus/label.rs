@@ -1,0 +1,55 @@
+//! A record's name for people: a stored value by its date, not by its number.
+
+use super::{Function, Record, Value};
+use crate::DateTime;
+
+/// By convention, storage 1 holds the values of the last billing day.
+const DUE_DATE: u64 = 1;
+
+impl Record {
+    /// Such as "Volume, tariff 2, on 2025-12-31". `readout` holds the records around it, which give the date.
+    pub fn label<'a>(&self, readout: impl IntoIterator<Item = &'a Self>) -> String {
+        match (self.is_time_point(), self.storage) {
+            (true, DUE_DATE) if (self.tariff, self.subunit) == (0, 0) => "Due date".into(),
+            _ => [self.name()].into_iter().chain(self.details(readout)).collect::<Vec<_>>().join(", "),
+        }
+    }
+
+    /// What [`Self::label`] adds to the name.
+    pub(crate) fn details<'a>(&self, readout: impl IntoIterator<Item = &'a Self>) -> Vec<String> {
+        let date = self.stored_on(readout).filter(|_| !self.is_time_point());
+        let stored = match (self.storage, date) {
+            (0, _) => None,
+            (_, Some(date)) => Some(format!("on {}", date.brief())),
+            (DUE_DATE, None) => Some("at the due date".into()),
+            (storage, None) => Some(format!("stored value {storage}")),
+        };
+        self.distinctions().into_iter().chain(stored).collect()
+    }
+
+    /// When a stored value was stored. Each subunit may keep its own dates.
+    pub(crate) fn stored_on<'a>(&self, readout: impl IntoIterator<Item = &'a Self>) -> Option<DateTime> {
+        if self.storage == 0 {
+            return None;
+        }
+        let dates = readout.into_iter().filter(|other| {
+            other.storage == self.storage
+                && other.is_time_point()
+                && [0, self.subunit].contains(&other.subunit)
+        });
+        dates.min_by_key(|other| (other.subunit != self.subunit, other.tariff != self.tariff))?.time_point()
+    }
+
+    /// The date of its storage number: not that of a maximum, of an error or of the next billing day.
+    pub(crate) fn time_point(&self) -> Option<DateTime> {
+        match self.value {
+            Value::Date(date) | Value::DateTime(date) if self.is_time_point() => Some(date),
+            _ => None,
+        }
+    }
+
+    fn is_time_point(&self) -> bool {
+        matches!(self.chain.codes(), [0x6C | 0x6D] | [0xEC | 0xED, 0x00])
+            && self.function == Function::Instantaneous
+    }
+}

@@ -1,0 +1,109 @@
+//! Which records a person asks for first.
+
+use super::{Function, Record, data::Coding, vif::Nature, vife::Link};
+use crate::units::Dimension::{self, *};
+use std::cmp::Reverse;
+
+/// What a meter of this medium is there to measure, the likeliest first. Empty where the medium does not say.
+fn purpose(medium: u8) -> &'static [Dimension] {
+    match medium {
+        0x02 | 0x04 | 0x05 | 0x0A..=0x0D => &[Energy],
+        0x01 | 0x03 | 0x06 | 0x07 | 0x09 | 0x10..=0x13 | 0x15..=0x17 | 0x28 => &[Volume],
+        0x08 => &[Allocation],
+        0x18 => &[Pressure],
+        0x1B => &[Temperature, Humidity],
+        _ => &[],
+    }
+}
+
+/// What leads where the medium does not decide, or its quantity is missing.
+const BY_INTEREST: [&[Dimension]; 4] = [
+    &[Energy, Volume, Mass, Allocation],
+    &[Power, Flow],
+    &[Temperature, Humidity, Pressure],
+    &[Voltage, Current, Frequency, Other],
+];
+
+/// The main reading: the present total of what the medium measures, or the nearest thing to it.
+pub(crate) fn main_record<'a>(records: &[&'a Record], medium: Option<u8>) -> Option<&'a Record> {
+    let measured = || records.iter().copied().filter(|record| is_measurement(record));
+    let is_sent = |wanted: &Dimension| measured().any(|record| dimension(record) == *wanted);
+    let first_sent = |group: &&[Dimension]| measured().map(dimension).find(|sent| group.contains(sent));
+    let wanted = medium.map_or(&[][..], purpose).iter().copied().find(is_sent);
+    let wanted = wanted.or_else(|| BY_INTEREST.iter().find_map(first_sent))?;
+    measured().filter(|record| dimension(record) == wanted).min_by_key(|record| {
+        let age = Reverse(record.stored_on(records.iter().copied()));
+        (Share::of(record), age, record.storage)
+    })
+}
+
+/// The present values that show the meter at work: the widest of each quantity.
+pub(crate) fn live_records<'a>(records: &[&'a Record]) -> Vec<&'a Record> {
+    let present = records.iter().copied().filter(|record| record.storage == 0 && is_measurement(record));
+    let mut present: Vec<_> = present.filter(|record| dimension(record).live_rank().is_some()).collect();
+    present.sort_by_key(|record| (dimension(record).live_rank(), Share::of(record)));
+    let mut live: Vec<&Record> = Vec::new();
+    for record in present {
+        if live.iter().all(|known| known.quantity.name != record.quantity.name) {
+            live.push(record);
+        }
+    }
+    live
+}
+
+fn dimension(record: &Record) -> Dimension {
+    if record.unit_text.is_empty() { Dimension::of(record.unit()) } else { Other }
+}
+
+/// How far a record is from the meter's present total. The earlier a field, the more it weighs.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Share {
+    of_subunit: bool,
+    backward: bool,
+    stored: bool,
+    of_phase_or_own: bool,
+    of_tariff: bool,
+    /// Forward flow alone, or under a condition.
+    qualified: bool,
+}
+
+impl Share {
+    fn of(record: &Record) -> Self {
+        let has = |wanted: fn(Link) -> bool| record.chain.links().any(wanted);
+        Self {
+            of_subunit: record.subunit != 0,
+            backward: has(|link| link == Link::Combinable(0x3C)),
+            stored: record.storage != 0,
+            // ABB closes every chain with a 00 for "no error".
+            of_phase_or_own: has(|link| {
+                matches!(link, Link::Extended(0x01..=0x0B) | Link::Manufacturer(1..))
+            }),
+            of_tariff: record.tariff != 0,
+            qualified: has(|link| matches!(link, Link::Combinable(0x3A | 0x3B | 0x3E) | Link::Extended(_))),
+        }
+    }
+}
+
+/// A measured value: no maximum, limit, average, rate, setting, forecast or placeholder.
+pub(crate) fn is_measurement(record: &Record) -> bool {
+    let keeps_meaning = |link| match link {
+        Link::Combinable(code) => matches!(code, 0x00 | 0x1D | 0x3A..=0x3E | 0x70..=0x77 | 0x7D | 0x7F),
+        Link::Extended(code) => matches!(code, 0x01..=0x0C | 0x0E..=0x10),
+        Link::Table | Link::Quantity(_) | Link::Manufacturer(_) => true,
+    };
+    record.function == Function::Instantaneous
+        && record.quantity.nature == Nature::Measure
+        && record.value.number().is_some()
+        && !matches!(record.quantity.name, "Cold/warm temperature limit" | "Cumulative maximum power")
+        && record.chain.links().all(keeps_meaning)
+        && !may_be_placeholder(record)
+}
+
+/// Numbers by the standard, which many meters send for "no value": the highest of a size, and all ones in a counter.
+fn may_be_placeholder(record: &Record) -> bool {
+    let (Coding::Integer, bytes @ 2..=8, Some(raw)) = (record.coding, record.data.len(), record.raw) else {
+        return false;
+    };
+    let is_counter = matches!(dimension(record), Energy | Volume | Mass | Allocation);
+    raw.mantissa() == (1 << (8 * bytes - 1)) - 1 || raw.mantissa() == -1 && is_counter
+}

@@ -1,0 +1,153 @@
+//! The meter card's content.
+
+use super::{alarms, figure::Figure};
+use crate::{
+    Direction, Frame, Record,
+    mbus::{application::Content, lead},
+    profile::Reading,
+    units::Dimension,
+};
+
+const MOST_LIVE: usize = 4;
+
+/// Which meter, what reading, and what is wrong.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Overview {
+    /// The name of the profile.
+    pub model: Option<String>,
+    /// Such as "Heat meter".
+    pub medium: Option<String>,
+    /// Its name, or else its three letters.
+    pub maker: Option<String>,
+    pub id: Option<String>,
+    /// The main reading. A damaged frame gives none.
+    pub headline: Option<Figure>,
+    /// Up to four present values, such as power, flow and temperatures.
+    pub live: Vec<Figure>,
+    /// By the meter's own clock.
+    pub time: Option<String>,
+    pub alarms: Vec<String>,
+    /// Why the data cannot be read, if it is encrypted.
+    pub lock: Option<Lock>,
+    /// Whether every frame passed its checks. Values and alarms come from intact frames only.
+    pub intact: bool,
+}
+
+/// Why encrypted data stays unread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lock {
+    KeyMissing,
+    KeyWrong,
+    /// No key would help: the frame's problems say why.
+    Unreadable,
+}
+
+impl Frame {
+    /// None for requests, acknowledgements, noise, and Modbus replies that no profile reads.
+    pub fn overview(&self) -> Option<Overview> {
+        Overview::of(std::slice::from_ref(self))
+    }
+}
+
+impl Overview {
+    /// Of one meter's frames: the telegrams of a readout, or several Modbus replies. Requests among them are skipped.
+    pub fn of(frames: &[Frame]) -> Option<Self> {
+        let replies: Vec<&Frame> = frames.iter().filter(|frame| tells_of_a_meter(frame)).collect();
+        if replies.is_empty() {
+            return None;
+        }
+        let intact: Vec<&Frame> = replies.iter().copied().filter(|frame| frame.is_valid()).collect();
+        let meter = intact.iter().chain(&replies).find_map(|frame| frame.identity());
+        let records: Vec<&Record> = intact.iter().flat_map(|frame| frame.records()).collect();
+        let (headline, mut live) = if records.is_empty() {
+            from_readings(&latest_readings(&intact))
+        } else {
+            from_records(&records, meter.map(|meter| meter.medium))
+        };
+        live.retain(|figure| Some(figure) != headline.as_ref());
+        live.truncate(MOST_LIVE);
+        let mut alarms = Vec::new();
+        for alarm in intact.iter().flat_map(|frame| alarms::of(frame)) {
+            if !alarms.contains(&alarm) {
+                alarms.push(alarm);
+            }
+        }
+        let clock =
+            records.iter().filter(|record| record.storage == 0).find_map(|record| record.time_point());
+        Some(Self {
+            model: replies.iter().find_map(|frame| frame.profile()).map(Into::into),
+            medium: meter.and_then(|meter| meter.device_kind()),
+            maker: meter.and_then(|meter| meter.maker()),
+            id: meter.map(|meter| meter.id_text()),
+            headline,
+            live,
+            time: clock.map(|clock| clock.brief()),
+            alarms,
+            lock: replies.iter().find_map(|frame| lock(frame)),
+            intact: intact.len() == replies.len(),
+        })
+    }
+
+    /// "Heat meter · Kamstrup · 71234567". A model stands in place of the medium, and of a maker that it names.
+    pub fn title(&self) -> String {
+        let kind = self.model.as_deref().or(self.medium.as_deref()).unwrap_or("Meter");
+        let is_named = |maker: &&str| {
+            let first_word = maker.split([' ', '-']).next().unwrap_or(maker);
+            self.model.as_ref().is_some_and(|model| model.to_lowercase().contains(&first_word.to_lowercase()))
+        };
+        let maker = self.maker.as_deref().filter(|maker| !is_named(maker));
+        [Some(kind), maker, self.id.as_deref()].into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+}
+
+fn tells_of_a_meter(frame: &Frame) -> bool {
+    let is_report = frame.application().is_some_and(|application| {
+        application.header.is_some() || matches!(application.content, Content::Error(_) | Content::Alarm(_))
+    });
+    let is_read = frame.modbus().is_none_or(|adu| matches!(adu.function(), 0x01..=0x04 | 0x17));
+    let has_values = !frame.records().is_empty() || is_read && !frame.readings().is_empty();
+    frame.direction() != Some(Direction::Request) && (frame.identity().is_some() || is_report || has_values)
+}
+
+fn lock(frame: &Frame) -> Option<Lock> {
+    let application = frame.application().filter(|application| application.content == Content::Encrypted)?;
+    let cause = application.problems.iter().find_map(|problem| match problem.code {
+        "no-key" => Some(Lock::KeyMissing),
+        "wrong-key" => Some(Lock::KeyWrong),
+        _ => None,
+    });
+    Some(cause.unwrap_or(Lock::Unreadable))
+}
+
+fn from_records(records: &[&Record], medium: Option<u8>) -> (Option<Figure>, Vec<Figure>) {
+    let figure = |record| Figure::of_record(record, records);
+    let live = lead::live_records(records).into_iter().filter_map(figure).collect();
+    (lead::main_record(records, medium).and_then(figure), live)
+}
+
+/// A register that was read twice counts with its later value.
+fn latest_readings<'a>(frames: &[&'a Frame]) -> Vec<&'a Reading> {
+    let mut latest: Vec<&Reading> = Vec::new();
+    for reading in frames.iter().flat_map(|frame| frame.readings()) {
+        match latest.iter_mut().find(|known| known.name == reading.name) {
+            Some(known) => *known = reading,
+            None => latest.push(reading),
+        }
+    }
+    latest
+}
+
+fn from_readings(readings: &[&Reading]) -> (Option<Figure>, Vec<Figure>) {
+    let sure = readings.iter().filter(|reading| reading.note.is_empty());
+    let mut figures: Vec<Figure> = sure.filter_map(|reading| Figure::of_reading(reading)).collect();
+    let dimension = |figure: &Figure| Dimension::of(&figure.unit);
+    let headline =
+        figures.iter().find(|figure| matches!(dimension(figure), Dimension::Energy | Dimension::Volume));
+    let headline = headline.cloned();
+    figures.retain(|figure| dimension(figure).live_rank().is_some());
+    figures.sort_by_key(|figure| dimension(figure).live_rank());
+    figures.dedup_by_key(|figure| dimension(figure));
+    (headline, figures)
+}

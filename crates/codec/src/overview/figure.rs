@@ -1,0 +1,61 @@
+//! One number on the meter card.
+
+use crate::{Decimal, Record, profile::Reading, units};
+
+/// A number with its name, exact and as people read it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// With what narrows it, such as "Energy, tariff 1" or "Volume, on 2025-12-31".
+    pub name: String,
+    /// Exact, in `unit`.
+    pub value: Decimal,
+    /// The base unit.
+    pub unit: String,
+    /// The number to show, in `shown_unit`. Never rounded.
+    pub shown: String,
+    pub shown_unit: String,
+    /// The end of `name` that narrows it.
+    detail: String,
+}
+
+impl Figure {
+    pub(super) fn of_record(record: &Record, readout: &[&Record]) -> Option<Self> {
+        let (shown, shown_unit) = record.friendly();
+        Some(Self {
+            name: record.label(readout.iter().copied()),
+            value: record.value.number()?,
+            unit: record.unit().into(),
+            shown,
+            shown_unit,
+            detail: record.details(readout.iter().copied()).join(", "),
+        })
+    }
+
+    pub(super) fn of_reading(reading: &Reading) -> Option<Self> {
+        let number = reading.value.number()?;
+        let (value, unit) = units::in_base_unit(number, &reading.unit);
+        let (shown, shown_unit) = units::friendly(number, &reading.unit);
+        Some(Self {
+            name: reading.name.clone(),
+            value,
+            unit: unit.into(),
+            shown,
+            shown_unit,
+            detail: String::new(),
+        })
+    }
+
+    /// "68966.1 kWh"
+    pub fn text(&self) -> String {
+        format!("{} {}", self.shown, self.shown_unit).trim_end().into()
+    }
+
+    /// "Energy 3.000 kWh (tariff 1)"
+    pub(super) fn phrase(&self) -> String {
+        match self.name.strip_suffix(&format!(", {}", self.detail)) {
+            Some(quantity) => format!("{quantity} {} ({})", self.text(), self.detail),
+            None => format!("{} {}", self.name, self.text()),
+        }
+    }
+}

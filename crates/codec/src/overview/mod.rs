@@ -1,0 +1,9 @@
+//! What people read first: the meter card, and a frame in one line.
+
+mod alarms;
+mod card;
+mod figure;
+mod summary;
+
+pub use card::{Lock, Overview};
+pub use figure::Figure;

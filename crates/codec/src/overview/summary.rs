@@ -1,0 +1,32 @@
+//! A frame in one line.
+
+use super::figure::Figure;
+use crate::{
+    Frame,
+    frame::{Body, noise},
+    mbus::summary::telegram_summary,
+    modbus::fields::{adu_summary, content_summary},
+    words,
+};
+
+impl Frame {
+    /// Who speaks, the same main reading as in the [`crate::Overview`], and any alarm.
+    pub fn summary(&self) -> String {
+        let overview = self.overview().unwrap_or_default();
+        let (meaning, lead) = (self.meaning.clone(), overview.headline.as_ref().map(Figure::phrase));
+        let line = match &self.body {
+            Body::Wired(telegram) => {
+                let tunnelled = self.tunnel.as_ref().map(|(adu, _)| {
+                    format!("tunnelled Modbus, {}", meaning.clone().unwrap_or_else(|| content_summary(adu)))
+                });
+                telegram_summary(telegram, tunnelled.or(meaning), lead)
+            }
+            Body::Radio(radio) => radio.summary(lead),
+            Body::Modbus(adu) => adu_summary(adu, meaning),
+            Body::Noise => noise(&self.bytes).0,
+        };
+        let alarms = overview.alarms.iter().map(|alarm| words::uncapitalised(alarm));
+        let unsaid: Vec<String> = alarms.filter(|alarm| !line.contains(alarm)).collect();
+        if unsaid.is_empty() { line } else { format!("{line}; alarm: {}", unsaid.join("; ")) }
+    }
+}

@@ -1,0 +1,1 @@
+//! Lists of meters and keys, as spreadsheets hold them.
