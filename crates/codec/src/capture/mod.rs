@@ -5,6 +5,7 @@
 
 mod damage;
 mod dump;
+mod entry;
 mod file;
 mod line;
 mod literal;
@@ -14,41 +15,15 @@ mod scan;
 mod split;
 mod text;
 
+pub use entry::{Entry, Mark};
 pub use file::text_of_file;
 pub use reader::{Reader, Skipped};
-
-use crate::Protocol;
+pub use text::without_colours;
 
 /// The largest capture, in bytes of text and in bytes of frames.
 pub const MOST_BYTES: usize = 32 << 20;
 /// The most frames in one capture.
 pub const MOST_FRAMES: usize = 2_000_000;
-
-/// Which way a log says that bytes went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    Sent,
-    Received,
-}
-
-/// A frame, or a run of noise, as it was captured.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Entry {
-    pub bytes: Vec<u8>,
-    pub protocol: Protocol,
-    pub mark: Option<Mark>,
-    /// As the log wrote it.
-    pub time: Option<String>,
-    /// The tool that printed it left bytes out.
-    pub cut: bool,
-}
-
-impl Entry {
-    pub fn new(bytes: Vec<u8>, protocol: Protocol) -> Self {
-        Self { bytes, protocol, ..Self::default() }
-    }
-}
 
 /// Splits bytes that went one way into frames and noise.
 pub fn split_bytes(bytes: &[u8], mark: Option<Mark>) -> Vec<Entry> {

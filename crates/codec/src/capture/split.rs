@@ -219,7 +219,8 @@ impl Splitter {
             self.keys.extend(Key::parse(&hex::compact(&bytes)));
         } else {
             let (mark, time) = start.map_or((None, None), |start| (start.mark, start.time.clone()));
-            entries.push(Entry { bytes, protocol, mark, time, cut: wall == Some((self.position, true)) });
+            let cut = wall == Some((self.position, true));
+            entries.push(Entry { mark, time, cut, ..Entry::new(bytes, protocol) });
         }
         true
     }

@@ -14,14 +14,19 @@ pub(super) fn piece_of_long_line(piece: &str, remaining: usize) -> &str {
     cut_at(piece, word_start.map_or(piece.len() / 4 * 4, |at| at + 1)).0
 }
 
-/// Terminals colour their logs with escape sequences.
-pub(super) fn without_colours(text: &str) -> std::borrow::Cow<'_, str> {
+/// The text without the escape sequences by which terminals colour their logs.
+pub fn without_colours(text: &str) -> std::borrow::Cow<'_, str> {
     let mut parts = text.split('\u{1B}');
     let first = parts.next().unwrap_or_default();
     if first.len() == text.len() {
         return text.into();
     }
-    let after_code =
-        parts.map(|part| part.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, rest)| rest));
-    [first].into_iter().chain(after_code).collect::<String>().into()
+    let mut plain = String::with_capacity(text.len());
+    plain.push_str(first);
+    for part in parts {
+        let is_parameter = |c: char| c.is_ascii_digit() || matches!(c, '[' | '(' | ';' | ':' | '?');
+        let end = part.trim_start_matches(is_parameter);
+        plain.push_str(end.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(end));
+    }
+    plain.into()
 }

@@ -245,6 +245,7 @@ pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
             mark: frame.mark.as_deref().and_then(mark_of),
             time: frame.time,
             cut: frame.cut,
+            ..Entry::default()
         })
     };
     let view = View {

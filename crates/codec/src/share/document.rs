@@ -170,5 +170,5 @@ fn entry(line: &str) -> Option<Entry> {
         .filter(|digits| digits.len() <= 3 * 4096)
         .and_then(|digits| hex::parse(digits).ok())
         .filter(|bytes| !bytes.is_empty())?;
-    Some(Entry { bytes, protocol: protocol.parse().ok()?, mark, time, cut: digits.len() < rest.len() })
+    Some(Entry { mark, time, cut: digits.len() < rest.len(), ..Entry::new(bytes, protocol.parse().ok()?) })
 }
