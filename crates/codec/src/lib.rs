@@ -29,6 +29,7 @@ mod field;
 mod frame;
 pub mod hex;
 pub mod keys;
+pub mod listing;
 pub mod mbus;
 pub mod modbus;
 mod overview;

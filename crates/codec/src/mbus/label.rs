@@ -18,13 +18,33 @@ impl Record {
     /// What [`Self::label`] adds to the name.
     pub(crate) fn details<'a>(&self, readout: impl IntoIterator<Item = &'a Self>) -> Vec<String> {
         let date = self.stored_on(readout).filter(|_| !self.is_time_point());
-        let stored = match (self.storage, date) {
-            (0, _) => None,
-            (_, Some(date)) => Some(format!("on {}", date.brief())),
-            (DUE_DATE, None) => Some("at the due date".into()),
-            (storage, None) => Some(format!("stored value {storage}")),
+        let preposition = match (date, self.storage) {
+            (Some(_), _) => "on ",
+            (None, DUE_DATE) => "at the ",
+            (None, _) => "",
         };
+        let stored = (self.storage != 0).then(|| format!("{preposition}{}", self.when(date)));
         self.distinctions().into_iter().chain(stored).collect()
+    }
+
+    /// The name with function, tariff and subunit.
+    pub(crate) fn undated_name(&self) -> String {
+        [self.name()].into_iter().chain(self.distinctions()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// For a column of its own; `date` is [`Self::stored_on`].
+    pub(crate) fn when(&self, date: Option<DateTime>) -> String {
+        match (self.storage, date.filter(|_| !self.is_time_point())) {
+            (0, _) => String::new(),
+            (_, Some(date)) => date.brief(),
+            (DUE_DATE, None) => "due date".into(),
+            (storage, None) => format!("stored value {storage}"),
+        }
+    }
+
+    /// The meter's own time at a readout.
+    pub(crate) fn clock<'a>(readout: impl IntoIterator<Item = &'a Self>) -> Option<DateTime> {
+        readout.into_iter().filter(|record| record.storage == 0).find_map(Self::time_point)
     }
 
     /// When a stored value was stored. Each subunit may keep its own dates.

@@ -74,8 +74,6 @@ impl Overview {
                 alarms.push(alarm);
             }
         }
-        let clock =
-            records.iter().filter(|record| record.storage == 0).find_map(|record| record.time_point());
         Some(Self {
             model: replies.iter().find_map(|frame| frame.profile()).map(Into::into),
             medium: meter.and_then(|meter| meter.device_kind()),
@@ -83,7 +81,7 @@ impl Overview {
             id: meter.map(|meter| meter.id_text()),
             headline,
             live,
-            time: clock.map(|clock| clock.brief()),
+            time: Record::clock(records).map(|clock| clock.brief()),
             alarms,
             lock: replies.iter().find_map(|frame| lock(frame)),
             intact: intact.len() == replies.len(),

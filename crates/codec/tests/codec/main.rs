@@ -13,6 +13,7 @@ mod corpus;
 mod damage;
 mod formats;
 mod layouts;
+mod listing;
 mod manuals;
 mod modbus;
 mod overview;

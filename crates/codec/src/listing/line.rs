@@ -1,0 +1,127 @@
+//! One value with its name, from a record or from a profile's reading.
+
+use crate::{DateTime, Decimal, Frame, Record, Span, Value, profile::Reading};
+
+/// Whose names the values get.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Naming {
+    /// The profile's, and the standard's for what the profile does not name.
+    #[default]
+    Profile,
+    Standard,
+}
+
+/// How a value is set in a table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Date,
+    Words,
+    /// There is no value; the text says why.
+    #[default]
+    Absent,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// With function, tariff and subunit.
+    pub name: String,
+    /// For a stored value: its date, "due date" or "stored value 8".
+    pub when: String,
+    /// What must be known to trust the value.
+    pub remark: String,
+    pub value: String,
+    pub unit: String,
+    pub kind: Kind,
+    /// Its frame is damaged.
+    pub is_unverified: bool,
+    /// The index of its frame, and its bytes in the last of [`Frame::sources`].
+    pub place: Option<(usize, Span)>,
+    pub(super) number: Option<Decimal>,
+    pub(super) storage: u64,
+    pub(super) date: Option<DateTime>,
+}
+
+impl Line {
+    fn new(name: String, value: &Value, (text, unit): (String, String)) -> Self {
+        let kind = match value {
+            Value::Number(_) => Kind::Number,
+            Value::Date(_) | Value::DateTime(_) | Value::Time(_) => Kind::Date,
+            Value::Invalid(_) | Value::None => Kind::Absent,
+            Value::Text(_) | Value::Bytes(_) => Kind::Words,
+        };
+        Self { name, value: text, unit, kind, number: value.number(), ..Self::default() }
+    }
+
+    fn of_reading(reading: &Reading) -> Self {
+        let line = Self::new(reading.name.clone(), &reading.value, reading.value.friendly(&reading.unit));
+        Self { remark: reading.note.clone(), ..line }
+    }
+
+    fn of_record(record: &Record, readout: &[&Record]) -> Self {
+        let line = Self::new(record.undated_name(), &record.value, record.friendly());
+        let date = record.stored_on(readout.iter().copied());
+        Self { when: record.when(date), storage: record.storage, date, ..line }
+    }
+
+    /// Value and unit.
+    pub(super) fn text(&self) -> String {
+        format!("{} {}", self.value, self.unit).trim_end().into()
+    }
+}
+
+/// In wire order; then the readings that come from no record.
+pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
+    let readout: Vec<&Record> = frames.iter().flat_map(Frame::records).collect();
+    let (mut lines, mut loose) = (Vec::new(), Vec::<Line>::new());
+    for (index, frame) in frames.iter().enumerate() {
+        let readings = if naming == Naming::Profile { frame.readings() } else { &[] };
+        let from =
+            |record: Option<usize>| readings.iter().filter(move |reading| record_of(reading) == record);
+        let is_unverified = !frame.is_valid();
+        for (number, record) in frame.records().iter().enumerate() {
+            let own = record_lines(record, from(Some(number)).collect(), &readout);
+            lines.extend(own.into_iter().map(|line| Line {
+                is_unverified,
+                place: Some((index, record.span)),
+                ..line
+            }));
+        }
+        let earlier = loose.len();
+        for line in from(None).map(|reading| Line { is_unverified, ..Line::of_reading(reading) }) {
+            match loose.iter_mut().take(earlier).find(|known| known.name == line.name) {
+                Some(known) => *known = line,
+                None => loose.push(line),
+            }
+        }
+    }
+    lines.append(&mut loose);
+    lines
+}
+
+fn record_of(_reading: &Reading) -> Option<usize> {
+    None
+}
+
+fn record_lines(record: &Record, readings: Vec<&Reading>, readout: &[&Record]) -> Vec<Line> {
+    if readings.is_empty() {
+        return Vec::from_iter(
+            (!only_dates_others(record, readout)).then(|| Line::of_record(record, readout)),
+        );
+    }
+    // With no date to it, a storage number that a profile names may as well be a phase.
+    let Line { when, storage, date, .. } =
+        Some(Line::of_record(record, readout)).filter(|line| line.date.is_some()).unwrap_or_default();
+    let dated = |reading| Line { when: when.clone(), storage, date, ..Line::of_reading(reading) };
+    readings.into_iter().map(dated).collect()
+}
+
+fn only_dates_others(record: &Record, readout: &[&Record]) -> bool {
+    let is_dated_by_it = |other: &&Record| {
+        other.storage == record.storage
+            && other.time_point().is_none()
+            && other.stored_on(readout.iter().copied()) == record.time_point()
+    };
+    record.storage != 0 && record.time_point().is_some() && readout.iter().any(is_dated_by_it)
+}
