@@ -134,7 +134,7 @@ impl Parser {
 
     fn setting(&mut self, line: &str) -> Option<()> {
         let (key, value) = line.strip_prefix("# ")?.split_once(": ")?;
-        let value: String = crate::from_json(value).ok().filter(|value: &String| !value.is_empty())?;
+        let value: String = serde_json::from_str(value).ok().filter(|value: &String| !value.is_empty())?;
         match key {
             "note" => self.view.note = value,
             "protocol" => self.view.protocol = value.parse().ok(),

@@ -1,6 +1,6 @@
 //! A site as CSV, and the meters in anyone's CSV.
 
-use super::{Meter, Site};
+use super::meter::{LONGEST_LABEL, MOST_METERS, Meter, Site};
 use meterscope_codec::{
     Identity,
     csv::{self, Locale, Sheet},
@@ -43,10 +43,55 @@ impl Site {
         }
         sheet.finish()
     }
+
+    /// Marks the meters of a list as expected: one of our exports, or any CSV with IDs. Says what it did.
+    pub fn import(&mut self, text: &str) -> Result<String, String> {
+        let (listed, skipped) = if text.trim_start().starts_with('{') {
+            (Self::from_json(text)?.meters, Vec::new())
+        } else {
+            listed_in_csv(text)
+        };
+        if listed.is_empty() {
+            return Err(
+                "No meter ID found. The list needs a column of 8-digit IDs or 16-digit secondary addresses."
+                    .into(),
+            );
+        }
+        if listed.len() + self.meters.len() > MOST_METERS {
+            return Err(format!(
+                "A site holds up to {MOST_METERS} meters, and this list has {}.",
+                listed.len()
+            ));
+        }
+        let count = listed.len();
+        for meter in listed {
+            let label: String = meter.label.chars().take(LONGEST_LABEL).collect();
+            let wanted = Meter { baud: 0, expected: true, unresolved: false, label: label.clone(), ..meter };
+            let is_listed = |known: &&mut Meter| {
+                known.secondary == wanted.secondary && known.identity().is_some()
+                    || wanted.described().is_none() && known.is_same(&wanted)
+            };
+            match self.meters.iter_mut().find(is_listed) {
+                Some(known) => {
+                    (known.expected, known.label) =
+                        (true, if label.is_empty() { known.label.clone() } else { label })
+                }
+                None => self.meters.push(wanted),
+            }
+        }
+        let missing = self.meters.iter().filter(|meter| meter.is_missing()).count();
+        let skipped = skipped.first().map(|first| {
+            format!(
+                " {} without an ID left out, the first being “{first}”.",
+                if skipped.len() == 1 { "1 row".into() } else { format!("{} rows", skipped.len()) }
+            )
+        });
+        Ok(format!("{count} expected, {missing} missing.{}", skipped.unwrap_or_default()))
+    }
 }
 
 /// The meters of a CSV file, and the rows after the first meter that hold none.
-pub(super) fn listed_in_csv(text: &str) -> (Vec<Meter>, Vec<String>) {
+fn listed_in_csv(text: &str) -> (Vec<Meter>, Vec<String>) {
     let rows = csv::rows(text);
     let column = |names: &[&str]| {
         let is_named = |cell: &String, name: &str| {

@@ -1,0 +1,44 @@
+//! Writes to meters, as a list keeps them for the report.
+
+use super::text;
+use crate::Line;
+use meterscope_codec::{DateTime, Identity};
+use serde::{Deserialize, Serialize};
+
+/// How a write ended. Build it with `..Written::default()`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Written {
+    /// "Primary address"
+    pub what: String,
+    /// Empty where it is not known. Never a password or a key: it goes into the report.
+    pub before: String,
+    pub after: String,
+    /// The outcome, as a sentence.
+    pub result: String,
+    /// The new value was read back.
+    pub confirmed: bool,
+    /// Who the meter was before.
+    pub meter: Option<Identity>,
+    /// Who it is now. This and the next two are none where they are unchanged or not known.
+    pub identity: Option<Identity>,
+    /// The primary address, or the Modbus unit.
+    pub address: Option<u8>,
+    pub line: Option<Line>,
+}
+
+/// A write in a list's record. It outlasts its meter's row.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct WriteRecord {
+    #[serde(with = "text::optional")]
+    pub time: Option<DateTime>,
+    /// The meter's title and label at that time.
+    pub meter: String,
+    pub label: String,
+    pub what: String,
+    pub before: String,
+    pub after: String,
+    pub result: String,
+    pub confirmed: bool,
+}

@@ -1,0 +1,8 @@
+//! The meter list: what is entered, stored, merged, imported and reported.
+
+#![allow(clippy::unwrap_used, clippy::indexing_slicing)]
+
+mod entering;
+mod storing;
+mod support;
+mod tabs;

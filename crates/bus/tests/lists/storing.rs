@@ -1,0 +1,59 @@
+use crate::support::*;
+use meterscope_bus::{
+    Line,
+    site::{MeterList, Reception, Written},
+};
+use meterscope_codec::modbus::Framing;
+
+/// What `samples/v2.site.json` holds.
+pub fn sample() -> MeterList {
+    let mut list = MeterList::default();
+    (list.name, list.technician) = ("Cellar B".into(), "Night shift".into());
+    let key = read(&mut list, 1_234_567, 4, 2500, "2026-03-01 10:00");
+    list.set_label(key, "=Kitchen");
+    let unit = list.enter_unit(Framing::Ascii, 9, Line::at(9600)).unwrap();
+    list.set_profile(unit, Some("energycam".into()));
+    list.enter_fault(unit, "No answer.");
+    let (_, overview) = reply(identity(2), 0, 0, "");
+    list.enter_heard(identity(2), &overview, Reception::new(Some(-71), true), at("2026-03-01 10:01"))
+        .unwrap();
+    let written = Written {
+        what: "Primary address".into(),
+        before: "4".into(),
+        after: "5".into(),
+        result: "It answers at 5.".into(),
+        confirmed: true,
+        address: Some(5),
+        ..Written::default()
+    };
+    list.enter_write(Some(key), &written, at("2026-03-01 10:02"));
+    list
+}
+
+#[test]
+fn a_list_opens_as_it_was_stored() {
+    let opened = MeterList::from_json(&sample().to_json()).unwrap();
+    assert_eq!(opened, sample());
+    assert_eq!(opened.rows()[0].reading.as_ref().unwrap().value.unwrap().exponent(), -3);
+    assert!(MeterList::from_json("{\"format\":3}").unwrap_err().contains("newer"));
+    assert!(MeterList::from_json("{\"format\":1,\"frames\":[]}").unwrap_err().contains("no meter list"));
+}
+
+#[test]
+fn format_1_opens_whole() {
+    let list = MeterList::from_json(include_str!("../bus/samples/v1.site.json")).unwrap();
+    assert_eq!(list.site().to_json(), include_str!("../bus/samples/v1.site.json").trim());
+    let list = MeterList::from_json(
+        r#"{"format":1,"meters":[
+            {"secondary":"0000000124400107","primary":1,"baud":300,"expected":true,"reading":"5.0 m³"},
+            {"secondary":"00000002FFFFFFFF","label":"Loft","expected":true},
+            {"secondary":"","primary":8,"baud":2400,"reading":"not read"}]}"#,
+    )
+    .unwrap();
+    assert_eq!(
+        shown(&list),
+        ["00000001", "00000002 Loft (not found)", "Address 8 (not expected) (not read)"]
+    );
+    let first = &list.rows()[0];
+    assert_eq!((first.line, first.reading.as_ref().unwrap().shown.as_str()), (Some(Line::at(300)), "5.0 m³"));
+}
