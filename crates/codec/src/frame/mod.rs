@@ -5,11 +5,11 @@ mod protocol;
 mod sources;
 
 pub(crate) use noise::noise;
-pub use protocol::{Direction, Protocol};
+pub use protocol::Protocol;
 pub use sources::Source;
 
 use crate::{
-    Identity, Problem, Record, Severity, Span,
+    Direction, Identity, Problem, Record, Severity, Span,
     mbus::{
         Header, Telegram,
         application::{Application, Setting},
@@ -100,7 +100,7 @@ impl Frame {
             .is_none_or(|inner| inner.problems.iter().all(|problem| problem.code != "payload-crc"));
         payload_checks
             && match &self.body {
-                Body::Wired(telegram) => telegram.is_valid(),
+                Body::Wired(telegram) => telegram.is_valid() || telegram.is_from_gateway(),
                 Body::Radio(radio) => {
                     radio.link_problems.iter().all(|problem| problem.severity != Severity::Error)
                 }
@@ -109,9 +109,11 @@ impl Frame {
             }
     }
 
-    /// False where [`Self::is_valid`] rests on the length alone: Modbus TCP, and radio frames without their CRCs.
+    /// False where [`Self::is_valid`] rests on the length alone: Modbus TCP, a gateway's report, and radio frames
+    /// without their CRCs.
     pub fn has_checksum(&self) -> bool {
         match &self.body {
+            Body::Wired(telegram) => !telegram.is_from_gateway(),
             Body::Radio(radio) => radio.has_crcs(),
             _ => !matches!(self.protocol, Protocol::ModbusTcp | Protocol::Unknown),
         }
@@ -214,15 +216,11 @@ impl Frame {
         }
         problems.extend(self.remarks.iter().cloned());
         let end = self.bytes.len();
-        let by_severity = [Severity::Error, Severity::Warning, Severity::Note].into_iter();
-        let sorted = by_severity
-            .flat_map(|severity| problems.iter().filter(move |problem| problem.severity == severity));
-        sorted
-            .map(|problem| Problem {
-                span: problem.span.map(|span| Span::new(span.start.min(end), span.end.min(end))),
-                ..problem.clone()
-            })
-            .collect()
+        problems.sort_by_key(|problem| problem.severity);
+        for span in problems.iter_mut().filter_map(|problem| problem.span.as_mut()) {
+            *span = Span::new(span.start.min(end), span.end.min(end));
+        }
+        problems
     }
 
     /// A damaged frame with its length and checksum put right. Its content stays unverified.

@@ -1,15 +1,7 @@
-//! The protocols, and the two ways that a frame can go.
+//! The protocols.
 
-use crate::{modbus::Framing, words};
-use serde::Serialize;
+use crate::modbus::Framing;
 use std::str::FromStr;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Direction {
-    Request,
-    Response,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,11 +22,25 @@ impl Protocol {
 
     /// The name in the API and in stored formats.
     pub fn id(self) -> &'static str {
-        words::nth("mbus|wmbus|modbus-rtu|modbus-ascii|modbus-tcp", self as u8).unwrap_or("unknown")
+        match self {
+            Self::Mbus => "mbus",
+            Self::Wmbus => "wmbus",
+            Self::ModbusRtu => "modbus-rtu",
+            Self::ModbusAscii => "modbus-ascii",
+            Self::ModbusTcp => "modbus-tcp",
+            Self::Unknown => "unknown",
+        }
     }
 
     pub fn name(self) -> &'static str {
-        words::nth("M-Bus|Wireless M-Bus|Modbus RTU|Modbus ASCII|Modbus TCP", self as u8).unwrap_or("Unknown")
+        match self {
+            Self::Mbus => "M-Bus",
+            Self::Wmbus => "Wireless M-Bus",
+            Self::ModbusRtu => "Modbus RTU",
+            Self::ModbusAscii => "Modbus ASCII",
+            Self::ModbusTcp => "Modbus TCP",
+            Self::Unknown => "Unknown",
+        }
     }
 
     pub fn framing(self) -> Option<Framing> {

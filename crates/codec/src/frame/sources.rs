@@ -23,7 +23,7 @@ impl Frame {
         let (bytes, message) = (self.bytes.as_slice(), self.message());
         let (mut captured, plain) = match &self.body {
             Body::Wired(telegram) => {
-                let fields = |bytes| mbus::fields::telegram_fields(telegram, bytes, self.tunnel_field());
+                let fields = |bytes| mbus::describe::telegram_fields(telegram, bytes, self.tunnel_field());
                 (fields(bytes), (message != bytes).then(|| fields(message)))
             }
             Body::Radio(radio) => {

@@ -1,29 +1,16 @@
 //! Builds wired frames and records.
 
 use super::{
-    Function, Identity, SELECTED, SND_UD,
-    data::{self, Coding},
-    date,
-    link::{LONG_START, SHORT_START, STOP, checksum},
-    vif::{self, Nature, Quantity},
-    vife::Chain,
+    identity::Identity,
+    link::{SELECTED, SND_UD},
+    records::date,
 };
-use crate::{DateTime, Decimal, hex};
+use crate::DateTime;
 
-pub(crate) use super::data::CODING_NAMES;
+pub use super::link::{long, short};
+pub(crate) use super::records::draft::{RecordDraft, is_quantity, label, quantities};
 
-pub fn short(control: u8, address: u8) -> Vec<u8> {
-    vec![SHORT_START, control, address, checksum(&[control, address]), STOP]
-}
-
-/// A long frame, or a control frame if `data` is empty.
-pub fn long(control: u8, address: u8, ci: u8, data: &[u8]) -> Result<Vec<u8>, String> {
-    let body = [&[control, address, ci], data].concat();
-    let length = u8::try_from(body.len()).map_err(|_| {
-        format!("An M-Bus frame holds 252 bytes after its CI field, and these are {}.", data.len())
-    })?;
-    Ok([&[LONG_START, length, length, LONG_START], body.as_slice(), &[checksum(&body), STOP]].concat())
-}
+pub(crate) const CODING_NAMES: &str = "no data|8-bit integer|16-bit integer|24-bit integer|32-bit integer|32-bit float|48-bit integer|64-bit integer|selection for readout|2-digit BCD|4-digit BCD|6-digit BCD|8-digit BCD|variable length|12-digit BCD";
 
 pub fn selection(mask: Identity) -> Vec<u8> {
     long(SND_UD, SELECTED, 0x52, &mask.to_wire()).unwrap_or_default()
@@ -37,162 +24,4 @@ pub fn header(meter: Identity, access_number: u8, status: u8) -> Vec<u8> {
 /// The record that sets a meter's clock, to the minute.
 pub fn clock_record(time: DateTime) -> Result<Vec<u8>, String> {
     Ok([vec![0x04, 0x6D], date::encode(time, 4)?].concat())
-}
-
-/// A record to be encoded.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RecordDraft {
-    /// One of [`quantities`], or a VIF with its VIFEs in hex.
-    pub quantity: String,
-    /// In the base unit.
-    pub value: String,
-    /// The low nibble of the DIF.
-    pub coding: u8,
-    pub function: Function,
-    pub storage: u64,
-    pub tariff: u32,
-    pub subunit: u32,
-}
-
-/// Every code of the three tables.
-fn table() -> impl Iterator<Item = (Vec<u8>, Quantity)> {
-    let primary = (0..vif::TABLE_FB).map(|code| (vec![code], vif::primary(code)));
-    let fd = (0..0x7D).map(|code| (vec![0xFD, code], vif::table_fd(code)));
-    let fb = (0..0x80).map(|code| (vec![0xFB, code], vif::table_fb(code)));
-    primary.chain(fd).chain(fb).filter(|(_, quantity)| quantity.nature != Nature::Reserved)
-}
-
-pub(crate) fn label(quantity: Quantity) -> String {
-    if quantity.unit.is_empty() {
-        quantity.name.into()
-    } else {
-        format!("{} ({})", quantity.name, quantity.unit)
-    }
-}
-
-pub(crate) fn is_quantity(text: &str) -> bool {
-    table().any(|(_, quantity)| text.starts_with(quantity.name) && label(quantity) == text)
-}
-
-/// The names that a draft's quantity may have, such as "Energy (Wh)".
-pub(crate) fn quantities() -> Vec<String> {
-    let mut labels = Vec::new();
-    for label in table().map(|(_, quantity)| label(quantity)) {
-        if !labels.contains(&label) {
-            labels.push(label);
-        }
-    }
-    labels
-}
-
-impl RecordDraft {
-    pub fn encode(&self) -> Result<Vec<u8>, String> {
-        let wanted = self.quantity.trim();
-        // The step that the value is written in comes first, so 22.50 keeps its two decimals.
-        let written = self.value.parse::<Decimal>().map_or(0, Decimal::exponent);
-        let rank = |quantity: &Quantity| (quantity.factor, (quantity.exponent - written).abs());
-        let mut choices: Vec<(Vec<u8>, Quantity)> = Vec::new();
-        for choice in table().filter(|(_, quantity)| label(*quantity).eq_ignore_ascii_case(wanted)) {
-            choices.insert(choices.partition_point(|(_, other)| rank(other) <= rank(&choice.1)), choice);
-        }
-        if choices.is_empty() {
-            choices.push(explicit_chain(wanted)?);
-        }
-        let mut first_failure = None;
-        for (chain, quantity) in choices {
-            match self.data(quantity) {
-                Ok(data) => return Ok([self.dib()?, chain, data].concat()),
-                Err(failure) => first_failure = first_failure.or(Some(failure)),
-            }
-        }
-        Err(first_failure.unwrap_or_default())
-    }
-
-    fn dib(&self) -> Result<Vec<u8>, String> {
-        let mut dib = vec![self.coding & 15 | (self.function as u8) << 4 | (self.storage as u8 & 1) << 6];
-        let (mut storage, mut tariff, mut subunit) = (self.storage >> 1, self.tariff, self.subunit);
-        while (storage, tariff, subunit) != (0, 0, 0) {
-            if let Some(last) = dib.last_mut() {
-                *last |= 0x80;
-            }
-            dib.push(storage as u8 & 15 | (tariff as u8 & 3) << 4 | (subunit as u8 & 1) << 6);
-            (storage, tariff, subunit) = (storage >> 4, tariff >> 2, subunit >> 1);
-        }
-        if dib.len() > 11 {
-            Err("The storage number, tariff or subunit does not fit into 10 DIFEs.".into())
-        } else {
-            Ok(dib)
-        }
-    }
-
-    fn data(&self, quantity: Quantity) -> Result<Vec<u8>, String> {
-        let value = self.value.as_str();
-        if self.coding == data::VARIABLE_LENGTH {
-            let text: Option<Vec<u8>> =
-                value.chars().rev().map(|character| u8::try_from(character).ok()).collect();
-            let text =
-                text.filter(|text| text.len() < 0xC0).ok_or("Text is at most 191 Latin-1 characters.")?;
-            return Ok([vec![text.len() as u8], text].concat());
-        }
-        let (coding, length) = data::of_dif(self.coding);
-        if length == 0 {
-            return Ok(Vec::new());
-        }
-        if quantity.nature == Nature::Date {
-            return date::encode(value.parse()?, if coding == Coding::Integer { length } else { 0 });
-        }
-        let number: Decimal = value.parse()?;
-        let steps =
-            number.in_steps_of(quantity.exponent).filter(|steps| steps % i128::from(quantity.factor) == 0);
-        let steps = steps.map(|steps| steps / i128::from(quantity.factor));
-        let unsigned = matches!(quantity.nature, Nature::Code | Nature::Identifier);
-        match coding {
-            Coding::Float => float(number.shifted(-quantity.exponent)).filter(|_| quantity.factor == 1),
-            Coding::Bcd => steps.and_then(|steps| bcd(steps, length)),
-            _ => steps.and_then(|steps| integer(steps, length, unsigned)),
-        }
-        .ok_or_else(|| {
-            let coding = crate::words::nth(CODING_NAMES, self.coding).unwrap_or_default();
-            format!(
-                "{value} does not fit {} exactly as {coding}. Take a wider coding or fewer digits.",
-                label(quantity)
-            )
-        })
-    }
-}
-
-fn explicit_chain(text: &str) -> Result<(Vec<u8>, Quantity), String> {
-    let codes = hex::parse(text).unwrap_or_default();
-    let mut chain = Chain::default();
-    let is_chain = codes
-        .split_last()
-        .is_some_and(|(last, before)| *last < 0x80 && before.iter().all(|code| *code >= 0x80));
-    if is_chain
-        && codes.first().is_some_and(|vif| vif & 0x7F != vif::PLAIN_TEXT)
-        && codes.iter().all(|&code| chain.push(code))
-    {
-        return Ok((codes, chain.meaning().quantity));
-    }
-    Err(format!(
-        "“{text}” is not a quantity. Pick one such as Energy (Wh), or give a VIF with its VIFEs in hex."
-    ))
-}
-
-fn float(number: Decimal) -> Option<Vec<u8>> {
-    let float = number.approximate() as f32;
-    (Decimal::from_float(float)? == number).then(|| float.to_le_bytes().to_vec())
-}
-
-fn integer(number: i128, length: usize, unsigned: bool) -> Option<Vec<u8>> {
-    let half = 1_i128 << (length * 8 - 1);
-    let range = if unsigned { 0..2 * half } else { -half..half };
-    range.contains(&number).then(|| number.to_le_bytes().into_iter().take(length).collect())
-}
-
-fn bcd(number: i128, length: usize) -> Option<Vec<u8>> {
-    let sign = if number < 0 { "F" } else { "" };
-    let digits = format!("{sign}{:01$}", number.unsigned_abs(), length * 2 - sign.len());
-    hex::pairs(digits.as_bytes())
-        .filter(|bytes| bytes.len() == length)
-        .map(|bytes| bytes.into_iter().rev().collect())
 }

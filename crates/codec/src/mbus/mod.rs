@@ -1,39 +1,26 @@
-//! Wired M-Bus (EN 13757-2) and the application layer that it shares with wireless M-Bus (EN 13757-3, -7).
+//! Wired M-Bus (EN 13757-2) and the layers that it shares with wireless M-Bus (EN 13757-3, -7).
+//!
+//! Each folder imports only those after it: `describe`, `link`, `transport`, `records`, `identity`.
 
-mod afl;
-pub(crate) mod application;
-mod control;
-pub(crate) mod data;
-mod date;
-mod ell;
+pub(crate) mod describe;
 pub mod encode;
-pub(crate) mod fields;
-mod fixed;
-mod header;
 mod identity;
-mod label;
-pub(crate) mod lead;
 pub(crate) mod link;
-mod names;
-pub(crate) mod record;
-mod record_fields;
 pub(crate) mod records;
-mod security;
-pub(crate) mod summary;
-pub(crate) mod vif;
-pub(crate) mod vife;
+pub(crate) mod transport;
 
-pub use control::{
-    ALL_SILENT, ALL_WITH_REPLY, FCB, LAST_PRIMARY, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE, SND_UD,
-};
-pub(crate) use control::{control_field, control_name};
-pub(crate) use ell::CRC as RADIO_CRC;
-pub use header::Header;
+pub use crate::value::Value;
+pub use identity::Identity;
 pub(crate) use identity::manufacturer_code;
-pub use identity::{Address, Identity};
-pub use link::{ACK, Telegram, frame_length};
-pub(crate) use names::MEDIA;
-pub use record::{Function, Record, Value};
+#[allow(unused_imports)]
+pub(crate) use identity::medium_name;
+pub use link::{
+    ACK, ALL_SILENT, ALL_WITH_REPLY, Address, FCB, LAST_PRIMARY, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE,
+    SND_UD, Telegram, frame_length,
+};
+pub use records::{Function, Record};
+pub(crate) use records::{data, vif, vife};
+pub use transport::{Header, codes::BAUD_RATES};
+pub(crate) use transport::{RADIO_CRC, application};
 
-/// The rates that CI `B8` to `BF` set.
-pub const BAUD_RATES: [u32; 8] = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400];
+pub(crate) const MEDIA: &str = "Other|Oil|Electricity|Gas|Heat (outlet)|Steam|Warm water|Water|Heat cost allocator|Compressed air|Cooling (outlet)|Cooling (inlet)|Heat (inlet)|Heat and cooling|Bus or system component|Unknown medium|Irrigation water|Water data logger|Gas data logger|Gas converter|Calorific value|Hot water|Cold water|Hot and cold water|Pressure|A/D converter|Smoke detector|Room sensor|Gas detector|Carbon monoxide alarm|Heat alarm|Sensor|Breaker|Valve||||Customer display|||Waste water|Garbage|Carbon dioxide||||||Service tool|Communication controller|Unidirectional repeater|Bidirectional repeater|||Radio converter (system side)|Radio converter (meter side)|Wired adapter";

@@ -1,9 +1,9 @@
 //! A Modbus frame in any of its three framings, whole or damaged.
 
 use super::{
-    Framing, Table,
-    framing::{BOTH_WAYS, ascii_content, lrc, rtu_crc_holds, tcp_content},
-    names,
+    damage,
+    framing::{BOTH_WAYS, Framing, ascii_content, lrc, rtu_crc_holds, tcp_content},
+    names::{self, Table},
     pdu::{self, Slot},
 };
 use crate::{Direction, Problem, Span, words::count};
@@ -53,7 +53,7 @@ impl Adu {
         let mut adu =
             Self { framing, direction, message, parts: Vec::new(), asked: None, problems, valid: checks };
         if !checks {
-            adu.explain_damage(&content, expected + check_length);
+            adu.problems.extend(damage::explain(framing, &adu.message, &content, expected + check_length));
         }
         adu.valid &= adu.problems.is_empty();
         adu.read_parts();
@@ -101,11 +101,7 @@ impl Adu {
 
     /// Where a span of the message lies in the frame.
     pub(crate) fn wire(&self, span: Span) -> Span {
-        match self.framing {
-            Framing::Rtu => span,
-            Framing::Ascii => Span::new(1 + 2 * span.start, 1 + 2 * span.end),
-            Framing::Tcp => Span::new(6 + span.start, 6 + span.end),
-        }
+        self.framing.place(span)
     }
 
     /// Whether framing, length and check hold.
@@ -222,5 +218,30 @@ impl Adu {
             frame.iter_mut().zip(original).take(2).for_each(|(byte, kept)| *byte = *kept);
         }
         frame
+    }
+
+    /// The same content with its byte count and check put right.
+    pub(crate) fn repaired(&self, bytes: &[u8]) -> Option<Vec<u8>> {
+        let mut message = self.message.clone();
+        if let Some(stray) = self
+            .problems
+            .iter()
+            .find(|problem| problem.code == "frame-long")
+            .and_then(|problem| problem.span)
+            .filter(|span| span.len() == 1)
+        {
+            return Some([bytes.get(..stray.start)?, bytes.get(stray.end..)?].concat())
+                .filter(|frame| rtu_crc_holds(frame));
+        }
+        if let (Some(data), Direction::Response) =
+            (self.span_of(Slot::Registers).or(self.span_of(Slot::Bits)), self.direction)
+            && data.start == 3
+        {
+            message.truncate(data.end);
+            *message.get_mut(2)? = data.len() as u8;
+        }
+        let (&unit, pdu) = message.split_first()?;
+        let frame = self.reframe(unit, pdu, bytes);
+        Self::decode(&frame, self.framing, Some(self.direction)).is_valid().then_some(frame)
     }
 }

@@ -3,6 +3,8 @@
 use super::{Adu, Framing, Table, exception_name, names, pdu::Slot};
 use crate::{Direction, Field, Role, Span, hex, words};
 
+const SUNSPEC_MARKER: [u16; 2] = [0x5375, 0x6E53];
+
 pub(crate) fn function_text(function: u8) -> String {
     names::function_name(function).map_or_else(|| format!("function {function:02X}"), Into::into)
 }
@@ -130,6 +132,9 @@ pub(crate) fn content_summary(adu: &Adu) -> String {
     let mut text = function;
     if let (Some((address, quantity)), Some(table)) = (adu.range().or(adu.asked), adu.table()) {
         text = format!("{text}, {quantity} at {}", table.describe(address));
+    }
+    if adu.values().starts_with(&SUNSPEC_MARKER) {
+        return format!("{text}: “SunS”, the marker of a SunSpec device");
     }
     let mut shown: Vec<String> = adu.values().iter().map(u16::to_string).collect();
     shown.extend(adu.objects().into_iter().map(|(_, text)| text));

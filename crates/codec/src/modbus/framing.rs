@@ -21,7 +21,7 @@ pub(super) fn crc(message: &[u8]) -> [u8; 2] {
 }
 
 pub(super) fn lrc(message: &[u8]) -> u8 {
-    crate::mbus::link::checksum(message).wrapping_neg()
+    message.iter().fold(0, |rest, &byte| rest.wrapping_sub(byte))
 }
 
 pub(crate) fn rtu_crc_holds(bytes: &[u8]) -> bool {
@@ -36,6 +36,15 @@ impl Framing {
             Self::Rtu => [message.as_slice(), &crc(&message)].concat(),
             Self::Ascii => format!(":{}{:02X}\r\n", hex::compact(&message), lrc(&message)).into_bytes(),
             Self::Tcp => [&[0, 1, 0, 0], &(message.len() as u16).to_be_bytes()[..], &message].concat(),
+        }
+    }
+
+    /// Where a span of the message lies in the frame.
+    pub(super) fn place(self, span: Span) -> Span {
+        match self {
+            Self::Rtu => span,
+            Self::Ascii => Span::new(1 + 2 * span.start, 1 + 2 * span.end),
+            Self::Tcp => Span::new(6 + span.start, 6 + span.end),
         }
     }
 
@@ -120,4 +129,24 @@ pub(super) fn tcp_content(bytes: &[u8], problems: &mut Vec<Problem>) -> Vec<u8> 
         problems.push(Problem::error("length-mismatch", text).at(Span::at(4, 2)));
     }
     message.to_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const READ: [u8; 5] = [0x03, 0x00, 0x6B, 0x00, 0x03];
+
+    #[test]
+    fn wraps_the_specifications_example() {
+        assert_eq!(hex::compact(&Framing::Rtu.wrap(0x11, &READ)), "1103006B00037687");
+        assert_eq!(Framing::Ascii.wrap(0x11, &READ), b":1103006B00037E\r\n");
+    }
+
+    #[test]
+    fn a_zero_after_an_rtu_frame_is_no_part_of_it() {
+        let bytes = [Framing::Rtu.wrap(0x11, &READ), vec![0]].concat();
+        assert!(rtu_crc_holds(&bytes));
+        assert_eq!(Framing::Rtu.frame_length(&bytes, Direction::Request), Some(8));
+    }
 }

@@ -1,6 +1,5 @@
 //! Names of functions, exceptions and tables.
 
-use crate::words::nth;
 use serde::{Deserialize, Serialize};
 
 /// The four Modbus data tables.
@@ -36,12 +35,22 @@ impl Table {
     }
 
     pub fn name(self) -> &'static str {
-        nth("coil|discrete input|holding register|input register", self as u8).unwrap_or_default()
+        match self {
+            Self::Coil => "coil",
+            Self::Discrete => "discrete input",
+            Self::Holding => "holding register",
+            Self::Input => "input register",
+        }
     }
 
     /// The number that manuals print: 40001 for holding register 0.
     pub fn number(self, address: u16) -> String {
-        let prefix = nth("0|1|4|3", self as u8).unwrap_or_default();
+        let prefix = match self {
+            Self::Coil => 0,
+            Self::Discrete => 1,
+            Self::Holding => 4,
+            Self::Input => 3,
+        };
         format!("{prefix}{:01$}", u32::from(address) + 1, if address < 9999 { 4 } else { 5 })
     }
 
@@ -52,28 +61,76 @@ impl Table {
 }
 
 pub(super) fn function_name(function: u8) -> Option<&'static str> {
-    const FUNCTIONS: &str = "|read coils|read discrete inputs|read holding registers|read input registers|\
-write single coil|write single register|read exception status|diagnostics|||get event counter|get event log|||\
-write multiple coils|write multiple registers|report server ID|||read file record|write file record|\
-mask write register|read and write registers|read FIFO queue";
-    if function == 0x2B { Some("read device identification") } else { nth(FUNCTIONS, function) }
+    Some(match function {
+        0x01 => "read coils",
+        0x02 => "read discrete inputs",
+        0x03 => "read holding registers",
+        0x04 => "read input registers",
+        0x05 => "write single coil",
+        0x06 => "write single register",
+        0x07 => "read exception status",
+        0x08 => "diagnostics",
+        0x0B => "get event counter",
+        0x0C => "get event log",
+        0x0F => "write multiple coils",
+        0x10 => "write multiple registers",
+        0x11 => "report server ID",
+        0x14 => "read file record",
+        0x15 => "write file record",
+        0x16 => "mask write register",
+        0x17 => "read and write registers",
+        0x18 => "read FIFO queue",
+        0x2B => "read device identification",
+        _ => return None,
+    })
 }
 
 pub fn exception_name(code: u8) -> &'static str {
-    const EXCEPTIONS: &str = "|illegal function|illegal data address|illegal data value|device failure|\
-acknowledged, still working|device busy|negative acknowledge|memory parity error||gateway path unavailable|\
-gateway target did not respond";
-    nth(EXCEPTIONS, code).unwrap_or("unknown exception")
+    match code {
+        0x01 => "illegal function",
+        0x02 => "illegal data address",
+        0x03 => "illegal data value",
+        0x04 => "device failure",
+        0x05 => "acknowledged, still working",
+        0x06 => "device busy",
+        0x07 => "negative acknowledge",
+        0x08 => "memory parity error",
+        0x0A => "gateway path unavailable",
+        0x0B => "gateway target did not respond",
+        _ => "unknown exception",
+    }
 }
 
 pub(super) fn diagnostic_name(sub_function: u16) -> &'static str {
-    const DIAGNOSTICS: &str = "return query data|restart communications|return diagnostic register|\
-change ASCII delimiter|force listen-only mode||||||clear counters|bus message count|bus error count|\
-exception count|server message count|no-response count|NAK count|busy count|overrun count||clear overrun counter";
-    nth(DIAGNOSTICS, sub_function).unwrap_or("reserved")
+    match sub_function {
+        0x00 => "return query data",
+        0x01 => "restart communications",
+        0x02 => "return diagnostic register",
+        0x03 => "change ASCII delimiter",
+        0x04 => "force listen-only mode",
+        0x0A => "clear counters",
+        0x0B => "bus message count",
+        0x0C => "bus error count",
+        0x0D => "exception count",
+        0x0E => "server message count",
+        0x0F => "no-response count",
+        0x10 => "NAK count",
+        0x11 => "busy count",
+        0x12 => "overrun count",
+        0x14 => "clear overrun counter",
+        _ => "reserved",
+    }
 }
 
 pub(super) fn object_name(id: u8) -> String {
-    let names = "Vendor|Product code|Revision|Vendor URL|Product name|Model name|Application name";
-    nth(names, id).map_or_else(|| format!("Object {id:02X}"), Into::into)
+    const NAMES: [&str; 7] = [
+        "Vendor",
+        "Product code",
+        "Revision",
+        "Vendor URL",
+        "Product name",
+        "Model name",
+        "Application name",
+    ];
+    NAMES.get(usize::from(id)).map_or_else(|| format!("Object {id:02X}"), |&name| name.into())
 }

@@ -18,7 +18,12 @@ impl Order {
     pub const ALL: [Self; 4] = [Self::Abcd, Self::Cdab, Self::Badc, Self::Dcba];
 
     pub fn name(self) -> &'static str {
-        words::nth("ABCD|CDAB|BADC|DCBA", self as u8).unwrap_or_default()
+        match self {
+            Self::Abcd => "ABCD",
+            Self::Cdab => "CDAB",
+            Self::Badc => "BADC",
+            Self::Dcba => "DCBA",
+        }
     }
 
     /// The bytes of one value, most significant first.
@@ -59,7 +64,16 @@ impl ValueType {
         [Self::U16, Self::I16, Self::U32, Self::I32, Self::F32, Self::U64, Self::I64, Self::F64];
 
     pub fn name(self) -> &'static str {
-        words::nth("u16|i16|u32|i32|f32|u64|i64|f64", self as u8).unwrap_or_default()
+        match self {
+            Self::U16 => "u16",
+            Self::I16 => "i16",
+            Self::U32 => "u32",
+            Self::I32 => "i32",
+            Self::F32 => "f32",
+            Self::U64 => "u64",
+            Self::I64 => "i64",
+            Self::F64 => "f64",
+        }
     }
 
     pub fn registers(self) -> u16 {

@@ -2,7 +2,7 @@
 
 use crate::{
     Frame, Record,
-    mbus::application::{Content, describe_error},
+    mbus::transport::{Content, codes::describe_error},
     words,
 };
 

@@ -3,7 +3,7 @@
 use super::{alarms, figure::Figure};
 use crate::{
     Direction, Frame, Record,
-    mbus::{application::Content, lead},
+    mbus::{records::lead, transport::Content},
     profile::Reading,
     units::Dimension,
 };

@@ -4,7 +4,7 @@ use super::figure::Figure;
 use crate::{
     Frame,
     frame::{Body, noise},
-    mbus::summary::telegram_summary,
+    mbus::describe::telegram_summary,
     modbus::fields::{adu_summary, content_summary},
     words,
 };

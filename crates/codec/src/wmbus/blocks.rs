@@ -2,7 +2,7 @@
 
 use crate::{
     Identity, Span,
-    mbus::{RADIO_CRC, control_name},
+    mbus::{RADIO_CRC, link::control_name},
 };
 
 /// L, C, manufacturer and address.

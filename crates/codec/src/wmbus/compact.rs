@@ -4,8 +4,8 @@ use crate::{
     Problem, Span,
     mbus::{
         RADIO_CRC,
-        application::{Application, Content},
         records::{Records, Style},
+        transport::{Application, Content},
     },
 };
 

@@ -2,6 +2,7 @@
 
 mod blocks;
 pub(crate) mod compact;
+mod describe;
 mod radio;
 
 pub(crate) use blocks::{checked_length, resembles_radio};

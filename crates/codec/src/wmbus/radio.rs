@@ -2,20 +2,17 @@
 
 use super::blocks::{self, Format, LINK_LENGTH, MOST_TRAILING};
 use crate::{
-    Direction, Field, Identity, Problem, Role, Span, hex,
+    Direction, Identity, Problem, Span, hex,
     mbus::{
-        self,
-        application::{Application, Content, Setting},
-        fields::{application_fields, identity_fields, length_field},
         records::Style,
-        summary::{content_summary, meter_summary},
+        transport::{Application, Content, Setting},
     },
     words::count,
 };
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Radio {
-    format: Format,
+    pub(super) format: Format,
     /// The frame without its CRCs and a receiver's trailing bytes.
     pub message: Vec<u8>,
     pub sender: Option<Identity>,
@@ -37,10 +34,24 @@ impl Radio {
         let style = Style { from_master: radio.direction() == Direction::Request, ..setting.style };
         let span = Span::new(LINK_LENGTH, radio.message.len());
         radio.application = Application::parse(&radio.message, span, Setting { sender, style, ..setting });
+        if format == Format::Stripped && bytes.len() + 1 == usize::from(length_field) && radio.ends_whole() {
+            let message = "The length field counts 2 bytes more than there are, and the data is whole: the receiver has removed a format B CRC.";
+            radio.link_problems = vec![Problem::note("crc-removed", message).at(Span::at(0, 1))];
+        }
         radio
     }
 
-    fn control(&self) -> u8 {
+    /// Whether the payload CRC, or records that run to the last byte, show that no data is missing.
+    fn ends_whole(&self) -> bool {
+        let Application { ell, records, problems, content, .. } = &self.application;
+        if ell.is_some_and(|ell| ell.session.is_some()) {
+            return *content != Content::Encrypted
+                && problems.iter().all(|problem| problem.code != "payload-crc");
+        }
+        records.list.last().is_some_and(|last| last.span.end == self.message.len())
+    }
+
+    pub(super) fn control(&self) -> u8 {
         self.message.get(1).copied().unwrap_or_default()
     }
 
@@ -86,59 +97,6 @@ impl Radio {
             }
         }
         Some(frame)
-    }
-
-    pub fn summary(&self, lead: Option<String>) -> String {
-        let name = mbus::control_name(self.control()).map_or("Unknown C field", |(name, _)| name);
-        let is_request = self.direction() == Direction::Request;
-        let meter = self.identity().map_or("an unknown meter".into(), meter_summary);
-        format!(
-            "{name} {} {meter}: {}",
-            if is_request { "for" } else { "from" },
-            content_summary(&self.application, is_request, lead)
-        )
-    }
-
-    fn link_field(&self, bytes: &[u8]) -> Field {
-        let mut link = vec![length_field("Length", bytes, 0), mbus::control_field(self.control(), 1)];
-        link.extend(self.sender.into_iter().flat_map(|sender| identity_fields(sender, 2, true)));
-        Field::group(Role::Framing, "Link layer", format!("wireless, {}", self.format.name()), link)
-    }
-
-    /// The fields of the message, or of its plain form.
-    pub fn message_fields(&self, message: &[u8]) -> Vec<Field> {
-        let mut fields = vec![self.link_field(message)];
-        fields.extend(application_fields(&self.application, message, None));
-        fields
-    }
-
-    /// The blocks and their CRCs, for a frame that has them.
-    pub fn block_fields(&self, bytes: &[u8]) -> Vec<Field> {
-        let mut fields = vec![self.link_field(bytes)];
-        for (index, block) in
-            self.format.blocks(self.message.first().copied().unwrap_or_default()).into_iter().enumerate()
-        {
-            let data = Span::new(block.start.max(LINK_LENGTH), block.end);
-            let verdict = if blocks::crc_holds(bytes, block) { "right" } else { "wrong" };
-            fields.push(Field::leaf(
-                Role::Data,
-                &format!("Block {}", index + 1),
-                count(data.len(), "byte"),
-                data,
-            ));
-            fields.push(Field::leaf(
-                Role::Check,
-                &format!("CRC of block {}", index + 1),
-                verdict,
-                Span::at(block.end, 2),
-            ));
-        }
-        fields
-    }
-
-    pub fn trailing_field(&self, bytes: &[u8]) -> Field {
-        let end = self.format.frame_length(self.message.first().copied().unwrap_or_default());
-        Field::raw(Role::Opaque, "Receiver's bytes (RSSI)", bytes, Span::new(end, bytes.len()))
     }
 
     pub fn is_compact(&self) -> bool {

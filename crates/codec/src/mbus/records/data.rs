@@ -1,10 +1,10 @@
 //! A record's data field: its codings, and the value that it holds.
 
 use super::{
-    Value, date,
+    date,
     vif::{Nature, Quantity},
 };
-use crate::{Decimal, hex, words};
+use crate::{Decimal, Value, hex, words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coding {
@@ -17,15 +17,33 @@ pub(crate) enum Coding {
     Text,
 }
 
-pub(super) const VARIABLE_LENGTH: u8 = 0x0D;
+pub(crate) const VARIABLE_LENGTH: u8 = 0x0D;
 
 /// The codings of a DIF's low nibble, in order.
-pub(crate) const CODING_NAMES: &str = "no data|8-bit integer|16-bit integer|24-bit integer|32-bit integer|\
-32-bit float|48-bit integer|64-bit integer|selection for readout|2-digit BCD|4-digit BCD|6-digit BCD|8-digit BCD|\
-variable length|12-digit BCD";
+pub(crate) const CODINGS: [&str; 15] = [
+    "no data",
+    "8-bit integer",
+    "16-bit integer",
+    "24-bit integer",
+    "32-bit integer",
+    "32-bit float",
+    "48-bit integer",
+    "64-bit integer",
+    "selection for readout",
+    "2-digit BCD",
+    "4-digit BCD",
+    "6-digit BCD",
+    "8-digit BCD",
+    "variable length",
+    "12-digit BCD",
+];
+
+pub(crate) fn coding_name(dif: u8) -> &'static str {
+    CODINGS.get(usize::from(dif & 15)).unwrap_or(&"special function")
+}
 
 /// The coding and length that a DIF gives; not for [`VARIABLE_LENGTH`].
-pub(super) fn of_dif(dif: u8) -> (Coding, usize) {
+pub(crate) fn of_dif(dif: u8) -> (Coding, usize) {
     match usize::from(dif & 15) {
         length @ (1..=4 | 6) => (Coding::Integer, length),
         5 => (Coding::Float, 4),
@@ -36,7 +54,7 @@ pub(super) fn of_dif(dif: u8) -> (Coding, usize) {
     }
 }
 
-pub(super) fn of_lvar(lvar: u8) -> Option<(Coding, usize)> {
+pub(crate) fn of_lvar(lvar: u8) -> Option<(Coding, usize)> {
     let length = usize::from(lvar & 15);
     Some(match lvar {
         0x00..=0xBF => (Coding::Text, usize::from(lvar)),
@@ -71,7 +89,7 @@ pub(crate) fn raw_number(coding: Coding, data: &[u8], signed: bool) -> Option<De
 }
 
 /// The value of `data`, which is low byte first, and the raw number behind it.
-pub(super) fn decode(coding: Coding, data: &[u8], quantity: Quantity) -> (Value, Option<Decimal>) {
+pub(crate) fn decode(coding: Coding, data: &[u8], quantity: Quantity) -> (Value, Option<Decimal>) {
     let reversed = || data.iter().rev().copied().collect::<Vec<u8>>();
     let raw = raw_number(coding, data, !matches!(quantity.nature, Nature::Code | Nature::Identifier));
     let value = match (coding, quantity.nature, raw) {
@@ -80,6 +98,7 @@ pub(super) fn decode(coding: Coding, data: &[u8], quantity: Quantity) -> (Value,
         }
         _ if data.is_empty() => Value::None,
         (Coding::Integer, Nature::Date, _) => date::decode(data).unwrap_or_else(|| Value::Bytes(data.into())),
+        (Coding::Bcd, Nature::Date, _) => date::decode_bcd(data).unwrap_or_else(|| Value::Bytes(data.into())),
         (_, Nature::Bytes | Nature::Date | Nature::Reserved, _) | (Coding::Integer, _, None) => {
             Value::Bytes(data.into())
         }
@@ -101,4 +120,18 @@ fn text(characters: &[u8]) -> Option<Value> {
     let content = characters.get(start..end).unwrap_or_default();
     let is_text = content.iter().all(|&byte| !char::from(byte).is_control() || byte.is_ascii_whitespace());
     is_text.then(|| Value::Text(words::printable(content.iter().copied())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_their_sign() {
+        let number = |coding, data: &[u8], signed| raw_number(coding, data, signed).map(Decimal::mantissa);
+        assert_eq!(number(Coding::Integer, &[0xFE, 0xFF], true), Some(-2));
+        assert_eq!(number(Coding::Integer, &[0xFE, 0xFF], false), Some(65534));
+        assert_eq!(number(Coding::Bcd, &[0x21, 0xF3], true), Some(-321));
+        assert_eq!(number(Coding::Bcd, &[0x2A, 0x03], true), None);
+    }
 }

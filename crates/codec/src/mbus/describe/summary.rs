@@ -1,16 +1,19 @@
 //! A telegram in one line.
 
-use super::{
-    Record, Telegram,
-    application::{Application, Content, describe_error},
-    control::{self, control_name},
-    data::Coding,
-    link::Kind,
-    names,
-    record::describe_identity,
-    records::Extra,
+use super::link::address_meaning;
+use crate::{
+    Direction,
+    mbus::{
+        identity::Identity,
+        link::{Kind, LAST_PRIMARY, SELECTED, Telegram, control_name},
+        records::{Extra, Record, data::Coding, lead::main_record},
+        transport::{
+            Application, Content,
+            codes::{self, describe_error},
+        },
+    },
+    words,
 };
-use crate::{Direction, Identity, words};
 
 /// `meaning` replaces the standard's reading of the content.
 pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>, lead: Option<String>) -> String {
@@ -25,15 +28,15 @@ pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>, lea
     let (name, purpose) = control_name(control).unwrap_or(("Unknown C field", "not defined by the standard"));
     let is_request = telegram.direction() == Some(Direction::Request);
     let content = meaning.unwrap_or_else(|| match (telegram.kind, telegram.address) {
-        (Kind::Short, Some(control::SELECTED)) if name == "SND_NKE" => "deselect and reset the link".into(),
+        (Kind::Short, Some(SELECTED)) if name == "SND_NKE" => "deselect and reset the link".into(),
         (Kind::Short, _) if control & 0x50 == 0x50 => format!("{purpose} (FCB {})", control >> 5 & 1),
         (Kind::Short, _) => purpose.into(),
         _ => content_summary(application, is_request, lead),
     });
     let address = match (application.address, telegram.address) {
-        (Some((inline, _)), _) if application.content != Content::Selection => describe_identity(inline),
-        (_, Some(address @ 0..=control::LAST_PRIMARY)) => address.to_string(),
-        (_, address) => address.map_or("?".into(), control::address_meaning),
+        (Some((inline, _)), _) if application.content != Content::Selection => inline.describe(),
+        (_, Some(address @ 0..=LAST_PRIMARY)) => address.to_string(),
+        (_, address) => address.map_or("?".into(), address_meaning),
     };
     let meter = application.identity().map(|meter| format!(", {}", meter_summary(meter))).unwrap_or_default();
     format!("{name} {} {address}{meter}: {content}", if is_request { "to" } else { "from" })
@@ -41,7 +44,7 @@ pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>, lea
 
 pub(crate) fn meter_summary(meter: Identity) -> String {
     let maker = meter.manufacturer_letters().map(|letters| letters + " ").unwrap_or_default();
-    format!("{maker}{} ({})", meter.id_text(), meter.medium_text().to_ascii_lowercase())
+    format!("{maker}{} ({})", meter.id_text(), words::uncapitalised(&meter.medium_text()))
 }
 
 pub(crate) fn content_summary(application: &Application, is_command: bool, lead: Option<String>) -> String {
@@ -50,12 +53,11 @@ pub(crate) fn content_summary(application: &Application, is_command: bool, lead:
         Content::Records | Content::Fixed(_) => readings(application, lead),
         Content::Reset(None) => "application reset".into(),
         Content::Reset(Some(subcode)) => {
-            format!("application reset, subcode {subcode:02X} ({})", names::reset_application(subcode))
+            format!("application reset, subcode {subcode:02X} ({})", codes::reset_application(subcode))
         }
-        Content::Selection => format!(
-            "select {}",
-            application.address.map(|(mask, _)| describe_identity(mask)).unwrap_or_default()
-        ),
+        Content::Selection => {
+            format!("select {}", application.address.map(|(mask, _)| mask.describe()).unwrap_or_default())
+        }
         Content::Baud(baud) => format!("set baud rate to {baud}"),
         Content::Error(code) => describe_error(code),
         Content::Alarm(flags) => format!("alarm, flags {:02X}", flags.unwrap_or_default()),
@@ -65,7 +67,7 @@ pub(crate) fn content_summary(application: &Application, is_command: bool, lead:
         Content::Raw => match application.ci {
             Some((ci, _)) => format!(
                 "{} (CI {ci:02X}), {}",
-                names::ci_name(ci),
+                codes::ci_name(ci),
                 words::count(application.payload.len(), "byte")
             ),
             None => "no data".into(),
@@ -78,7 +80,7 @@ fn readings(application: &Application, lead: Option<String>) -> String {
     let all: Vec<&Record> = records.list.iter().collect();
     let unverified = || {
         let medium = application.identity().map(|meter| meter.medium);
-        let record = super::lead::main_record(&all, medium).or(records.list.first())?;
+        let record = main_record(&all, medium).or(records.list.first())?;
         let details = record.details(&records.list).join(", ");
         let which = if details.is_empty() { details } else { format!(" ({details})") };
         Some(format!("{} {}{which}", record.name(), record.friendly_text()))
@@ -96,10 +98,7 @@ fn readings(application: &Application, lead: Option<String>) -> String {
 
 fn commands(application: &Application) -> String {
     let describe = |record: &Record| {
-        let mut name = record.full_name();
-        if let Some(initial) = name.get_mut(..1) {
-            initial.make_ascii_lowercase();
-        }
+        let name = words::uncapitalised(&record.full_name());
         match record.coding {
             Coding::Selection => format!("select {name} for readout"),
             Coding::Nothing => format!("{name}, no data"),

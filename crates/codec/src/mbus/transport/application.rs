@@ -1,15 +1,25 @@
 //! Everything from the first CI field on, for wired and wireless frames.
 
 use super::{
-    BAUD_RATES, Header, Identity,
     afl::Afl,
+    codes::{self, BAUD_RATES, describe_error},
     ell::Ell,
     fixed::{self, Fixed},
-    header, names,
-    records::{Records, Style},
+    header::{self, Header},
+    plaintext::{is_old_signature, looks_plain},
     security::{self, Locked, MARKER},
 };
-use crate::{Key, Problem, Span, words};
+use crate::{
+    Key, Problem, Span,
+    mbus::{
+        identity::Identity,
+        records::{Records, Style},
+    },
+    words,
+};
+
+/// ABB closes every VIF chain with a status code, also where the standard leaves the chain to the maker.
+const ABB: u16 = 0x0442;
 
 /// What the layers below, the user and a profile know about a message.
 #[derive(Clone, Copy, Default)]
@@ -189,13 +199,7 @@ impl Application {
                 Some((if high_byte_first { mask.byte_swapped() } else { mask }, self.payload.start));
             self.payload.start += 8;
         }
-        let header_length = match ci {
-            0x5A | 0x61 | 0x65 | 0x6A | 0x6E | 0x74 | 0x7A | 0x7B | 0x7D | 0x7F | 0x8A => header::SHORT,
-            0x5B | 0x60 | 0x64 | 0x6B..=0x6D | 0x6F | 0x72 | 0x75 | 0x76 | 0x7C | 0x7E | 0x80 | 0x8B => {
-                header::LONG
-            }
-            _ => 0,
-        };
+        let header_length = header::length(ci);
         if self.payload.len() < header_length {
             return self.too_short(&format!("The header of CI {ci:02X}"), header_length);
         }
@@ -224,14 +228,16 @@ impl Application {
         };
         match self.content {
             Content::Records | Content::Selection => {
-                self.records = Records::parse(bytes, self.payload, style)
+                let closing_status =
+                    self.identity().or(setting.sender).is_some_and(|meter| meter.manufacturer == ABB);
+                self.records = Records::parse(bytes, self.payload, Style { closing_status, ..style });
             }
             Content::Error(code) => {
                 let message = format!("The meter reports {}.", describe_error(code));
                 self.problems.push(Problem::warning("application-error", message).at(self.payload));
             }
             Content::Raw if !self.payload.is_empty() => {
-                let (name, length) = (names::ci_name(ci), words::count(self.payload.len(), "byte"));
+                let (name, length) = (codes::ci_name(ci), words::count(self.payload.len(), "byte"));
                 let message = format!(
                     "The payload is not decoded (CI {ci:02X}, {name}). Its {length} are shown as they are."
                 );
@@ -263,7 +269,7 @@ impl Application {
         let mode = header.security_mode();
         let is_wired = setting.sender.is_none();
         self.has_signature =
-            is_wired && self.afl.is_none() && self.is_old_signature(header, bytes, setting.style);
+            is_wired && self.afl.is_none() && is_old_signature(header, bytes, self.payload, setting.style);
         if self.has_signature || mode == 0 {
             return true;
         }
@@ -296,34 +302,5 @@ impl Application {
             Err(why) => self.lock(why, &security::mode_name(mode), meter, self.payload),
         }
         self.content != Content::Encrypted
-    }
-
-    /// Wired meters older than encryption put anything into the signature.
-    fn is_old_signature(&self, header: Header, bytes: &[u8], style: Style) -> bool {
-        let mode = header.security_mode();
-        if !(1..=13).contains(&mode) {
-            return true;
-        }
-        let records = Records::parse(bytes, self.payload, style);
-        let blocks_fit = (1..=self.payload.len() / 16).contains(&header.encrypted_blocks());
-        // Cipher text parses as one or two records often enough, and then ends at a chance 0F.
-        let fewest =
-            if matches!(mode, 5 | 7) && blocks_fit || records.manufacturer_block().is_some() { 3 } else { 1 };
-        !self.payload.of(bytes).starts_with(&MARKER)
-            && records.is_convincing()
-            && records.list.len() >= fewest
-    }
-}
-
-/// One cipher text in 65,536 starts with the marker too, so what follows it must read as records.
-fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
-    let records = Records::parse(bytes, payload, style);
-    records.is_whole() || records.list.len() >= 3
-}
-
-pub(crate) fn describe_error(code: Option<u8>) -> String {
-    match code {
-        Some(code) => format!("application error {code}: {}", names::application_error(code)),
-        None => "an unspecified application error".into(),
     }
 }

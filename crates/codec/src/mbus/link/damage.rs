@@ -1,45 +1,7 @@
-//! The wired link layer: the four frame kinds, whole or damaged.
+//! Finds the body of a frame that does not check, and says what is wrong with it.
 
-use super::{
-    Header, Identity, Record,
-    application::{Application, Content, Setting},
-    control,
-    records::Style,
-};
-use crate::{Direction, Problem, Span, words::count};
-
-/// The single character that acknowledges a request.
-pub const ACK: u8 = 0xE5;
-pub(crate) const SHORT_START: u8 = 0x10;
-pub(crate) const LONG_START: u8 = 0x68;
-pub(crate) const STOP: u8 = 0x16;
-
-pub(crate) fn checksum(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
-}
-
-/// The length of the short, control or long frame at the start of `bytes`, if it is whole and checks.
-pub fn frame_length(bytes: &[u8]) -> Option<usize> {
-    let body = match *bytes {
-        [SHORT_START, ..] => Span::at(1, 2),
-        [LONG_START, length @ 3..=255, again, LONG_START, ..] if length == again => {
-            Span::at(4, length.into())
-        }
-        _ => return None,
-    };
-    let &[sum, STOP] = bytes.get(body.end..)?.first_chunk()? else { return None };
-    (sum == checksum(body.of(bytes))).then_some(body.end + 2)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Ack,
-    Short,
-    /// A long frame, or a control frame, which is one with no data.
-    Long,
-    /// Records with no frame around them.
-    Bare,
-}
+use super::framing::{Kind, LONG_START, SHORT_START, STOP, checksum};
+use crate::{Problem, Span, words::count};
 
 /// How a damaged frame begins: its kind, the bytes before the C field, and the lengths that they state.
 #[derive(Clone, Copy)]
@@ -85,126 +47,6 @@ impl Opening {
     }
 }
 
-/// A wired M-Bus frame. Decoding never fails: see [`Self::problems`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Telegram {
-    pub(crate) kind: Kind,
-    /// From the C field to the last data byte. The checksum and the stop byte follow it.
-    pub(crate) body: Span,
-    pub(crate) control: Option<u8>,
-    pub(crate) address: Option<u8>,
-    pub(crate) application: Application,
-    pub(crate) link_problems: Vec<Problem>,
-}
-
-impl Telegram {
-    /// Decodes one frame by the standard alone.
-    pub fn decode(bytes: &[u8]) -> Self {
-        Self::decode_with(bytes, Setting::default())
-    }
-
-    pub(crate) fn decode_with(bytes: &[u8], setting: Setting) -> Self {
-        let mut link_problems = Vec::new();
-        let (kind, body) = match (bytes, frame_length(bytes)) {
-            ([ACK], _) => (Kind::Ack, Span::default()),
-            ([SHORT_START, ..], Some(length)) if length == bytes.len() => (Kind::Short, Span::at(1, 2)),
-            (_, Some(length)) if length == bytes.len() => (Kind::Long, Span::new(4, length - 2)),
-            _ => match Opening::of(bytes) {
-                Some(opening) => (opening.kind, locate_damaged(bytes, opening, &mut link_problems)),
-                None => return Self::bare(bytes, setting.style),
-            },
-        };
-        let (control, address) = (body.of(bytes).first().copied(), body.of(bytes).get(1).copied());
-        let from_master = control.map(control::direction) == Some(Direction::Request);
-        let setting = Setting { style: Style { from_master, ..setting.style }, ..setting };
-        let application =
-            Application::parse(bytes, Span::new(body.end.min(body.start + 2), body.end), setting);
-        Self { kind, body, control, address, application, link_problems }
-    }
-
-    fn bare(bytes: &[u8], style: Style) -> Self {
-        let message = "There is no frame around these bytes. They are read as bare data records, which nothing verifies.";
-        Self {
-            kind: Kind::Bare,
-            body: Span::new(0, bytes.len()),
-            control: None,
-            address: None,
-            application: Application::bare(bytes, style),
-            link_problems: vec![Problem::warning("bare-records", message)],
-        }
-    }
-
-    /// Whether framing, length and checksum hold.
-    pub fn is_valid(&self) -> bool {
-        self.link_problems.is_empty()
-    }
-
-    pub fn problems(&self) -> impl Iterator<Item = &Problem> {
-        self.link_problems.iter().chain(&self.application.problems)
-    }
-
-    pub fn direction(&self) -> Option<Direction> {
-        if self.kind == Kind::Ack { Some(Direction::Response) } else { self.control.map(control::direction) }
-    }
-
-    pub fn control(&self) -> Option<u8> {
-        self.control
-    }
-
-    pub fn address(&self) -> Option<u8> {
-        self.address
-    }
-
-    pub fn ci(&self) -> Option<u8> {
-        self.application.ci.map(|(ci, _)| ci)
-    }
-
-    /// Where the bytes after the CI field lie.
-    pub fn data(&self) -> Span {
-        Span::new(self.body.start + 3, self.body.end)
-    }
-
-    pub fn header(&self) -> Option<Header> {
-        self.application.header
-    }
-
-    /// The meter that the header names.
-    pub fn identity(&self) -> Option<Identity> {
-        self.application.identity()
-    }
-
-    pub fn records(&self) -> &[Record] {
-        &self.application.records.list
-    }
-
-    /// The record that a person asks for first: the present value of a counter.
-    pub fn main_record(&self) -> Option<&Record> {
-        super::lead::main_record(&Vec::from_iter(self.records()), self.identity().map(|meter| meter.medium))
-    }
-
-    /// Whether the meter has another telegram (DIF 1F).
-    pub fn more_follows(&self) -> bool {
-        self.application.records.manufacturer_block().is_some_and(|(_, more)| more)
-    }
-
-    /// What the meter says instead of sending data (CI 70).
-    pub fn application_error(&self) -> Option<String> {
-        let Content::Error(code) = self.application.content else { return None };
-        Some(super::application::describe_error(code))
-    }
-
-    /// The same content in a frame whose length and checksum are right.
-    pub(crate) fn repaired(&self, bytes: &[u8]) -> Option<Vec<u8>> {
-        match (self.kind, self.body.of(bytes)) {
-            (Kind::Short, &[control, address]) => Some(super::encode::short(control, address)),
-            (Kind::Long, &[control, address, ci, ref data @ ..]) => {
-                super::encode::long(control, address, ci, data).ok()
-            }
-            _ => None,
-        }
-    }
-}
-
 fn check_opening(bytes: &[u8], Opening { kind, lead, lengths }: Opening, problems: &mut Vec<Problem>) {
     let (start, whole_lead) = if kind == Kind::Short { (SHORT_START, 1) } else { (LONG_START, 4) };
     let first = bytes.first().copied().unwrap_or_default();
@@ -245,8 +87,7 @@ fn check_opening(bytes: &[u8], Opening { kind, lead, lengths }: Opening, problem
     }
 }
 
-/// Finds the body of a frame that does not check, and says what is wrong with it.
-fn locate_damaged(bytes: &[u8], opening: Opening, problems: &mut Vec<Problem>) -> Span {
+pub(super) fn locate_damaged(bytes: &[u8], opening: Opening, problems: &mut Vec<Problem>) -> Span {
     check_opening(bytes, opening, problems);
     let lead = opening.lead.min(bytes.len());
     let present = bytes.len() - lead;

@@ -1,7 +1,7 @@
 //! A record's name for people: a stored value by its date, not by its number.
 
-use super::{Function, Record, Value};
-use crate::DateTime;
+use super::record::{Function, Record};
+use crate::{DateTime, Value};
 
 /// By convention, storage 1 holds the values of the last billing day.
 const DUE_DATE: u64 = 1;

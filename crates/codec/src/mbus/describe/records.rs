@@ -1,10 +1,10 @@
 //! Records as fields.
 
-use super::{
-    Record, data,
-    records::{Extra, Records},
+use crate::{
+    Field, Role, Span,
+    mbus::records::{Extra, Record, Records, data},
+    words,
 };
-use crate::{Field, Role, Span, words};
 
 pub(super) fn fields(records: &Records, bytes: &[u8], tunnelled: Option<Field>) -> Vec<Field> {
     let mut fields: Vec<Field> = records.list.iter().map(|record| record_field(record, bytes)).collect();
@@ -26,8 +26,9 @@ pub(super) fn fields(records: &Records, bytes: &[u8], tunnelled: Option<Field>) 
                 Field::group(Role::Opaque, "Manufacturer block", words::count(data.len(), "byte"), children)
             }
         };
-        fields.insert(fields.partition_point(|other| other.span.start < span.start), field);
+        fields.push(field);
     }
+    fields.sort_by_key(|field| field.span.start);
     fields
 }
 
@@ -38,7 +39,7 @@ fn record_field(record: &Record, bytes: &[u8]) -> Field {
     while let Some(&byte) = bytes.get(at).filter(|_| at < record.data.start) {
         let span = Span::at(at, 1);
         let child = if at == record.span.start {
-            let coding = words::nth(data::CODING_NAMES, byte & 15).unwrap_or_default();
+            let coding = data::coding_name(byte);
             Field::leaf(Role::Coding, "DIF", coding, span)
                 .flag(byte, 0x80, "A DIFE follows")
                 .number(byte, 0x40, "Storage number, lowest bit")

@@ -1,6 +1,11 @@
 //! Which records a person asks for first.
 
-use super::{Function, Record, data::Coding, vif::Nature, vife::Link};
+use super::{
+    data::Coding,
+    record::{Function, Record},
+    vif::Nature,
+    vife::Link,
+};
 use crate::units::Dimension::{self, *};
 use std::cmp::Reverse;
 

@@ -1,11 +1,10 @@
 //! Date types F, G, I and J. The length of the data tells them apart.
 
-use super::Value;
-use crate::DateTime;
+use crate::{DateTime, Value};
 
 const EVERY_YEAR: u8 = 127;
 
-pub(super) fn decode(data: &[u8]) -> Option<Value> {
+pub(crate) fn decode(data: &[u8]) -> Option<Value> {
     let (second, minute, hour, day, month, century) = match *data {
         [day, month] => (0, 0, 0, day, month, 0),
         [second, minute, hour] => return Some(time_of_day(second, minute, hour)),
@@ -39,6 +38,20 @@ pub(super) fn decode(data: &[u8]) -> Option<Value> {
     })
 }
 
+/// Second, minute, hour, day, month and year as decimal digits, as ABB's meters send them.
+pub(super) fn decode_bcd(data: &[u8]) -> Option<Value> {
+    let digits: [u8; 6] = data.try_into().ok()?;
+    let [second, minute, hour, day, month, year] = digits.map(|byte| (byte >> 4) * 10 + (byte & 15));
+    let date = DateTime { year: 2000 + u16::from(year), month, day, hour, minute, second };
+    Some(if digits == [0; 6] || digits == [0xFF; 6] {
+        Value::Invalid("not set".into())
+    } else if digits.iter().all(|byte| byte >> 4 < 10 && byte & 15 < 10) && date.exists() {
+        Value::DateTime(date)
+    } else {
+        Value::Invalid("not a calendar date".into())
+    })
+}
+
 fn time_of_day(second: u8, minute: u8, hour: u8) -> Value {
     let time =
         DateTime { hour: hour & 0x1F, minute: minute & 0x3F, second: second & 0x3F, ..DateTime::default() };
@@ -50,7 +63,7 @@ fn time_of_day(second: u8, minute: u8, hour: u8) -> Value {
 }
 
 /// The data of type G, F or I, for a `length` of 2, 4 or 6.
-pub(super) fn encode(date: DateTime, length: usize) -> Result<Vec<u8>, String> {
+pub(crate) fn encode(date: DateTime, length: usize) -> Result<Vec<u8>, String> {
     if !(1981..=2080).contains(&date.year) {
         return Err("An M-Bus date lies between 1981 and 2080.".into());
     }
@@ -61,5 +74,26 @@ pub(super) fn encode(date: DateTime, length: usize) -> Result<Vec<u8>, String> {
         4 => Ok(vec![date.minute, date.hour | u8::from(date.year >= 2000) << 5, day, month]),
         6 => Ok(vec![date.second, date.minute, date.hour, day, month, 0]),
         _ => Err("A date takes the 16-bit, 32-bit or 48-bit integer coding.".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_encoded_decodes() -> Result<(), String> {
+        let time: DateTime = "2028-02-29 23:07:41".parse()?;
+        assert_eq!(decode(&encode(time, 6)?), Some(Value::DateTime(time)));
+        assert_eq!(decode(&encode(time, 2)?), Some(Value::Date("2028-02-29".parse()?)));
+        assert_eq!(decode_bcd(&[0x41, 0x07, 0x23, 0x29, 0x02, 0x28]), Some(Value::DateTime(time)));
+        Ok(())
+    }
+
+    #[test]
+    fn digits_that_are_no_date_give_none() {
+        for digits in [[0, 0, 0, 0x30, 0x02, 0x28], [0x0A, 0, 0, 0x01, 0x02, 0x28], [0; 6]] {
+            assert!(matches!(decode_bcd(&digits), Some(Value::Invalid(_))));
+        }
     }
 }

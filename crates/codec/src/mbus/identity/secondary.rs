@@ -1,6 +1,6 @@
-//! Who a meter is, and how it is addressed.
+//! A secondary address: ID, maker, version and medium.
 
-use super::names;
+use super::{maker, medium};
 use crate::hex;
 use std::{fmt, str::FromStr};
 
@@ -41,7 +41,7 @@ impl Identity {
         [low, high, a, b, c, d, version, medium]
     }
 
-    pub(super) fn byte_swapped(self) -> Self {
+    pub(crate) fn byte_swapped(self) -> Self {
         Self { id: self.id.swap_bytes(), manufacturer: self.manufacturer.swap_bytes(), ..self }
     }
 
@@ -61,7 +61,7 @@ impl Identity {
         let Some(letters) = self.manufacturer_letters() else {
             return format!("code {:04X}", self.manufacturer);
         };
-        match names::manufacturer_name(&letters) {
+        match maker::name(&letters) {
             Some(name) if name != letters => format!("{letters} – {name}"),
             _ => letters,
         }
@@ -70,16 +70,35 @@ impl Identity {
     /// "Kamstrup", or the three letters where the maker is not known.
     pub fn maker(self) -> Option<String> {
         let letters = self.manufacturer_letters()?;
-        Some(names::manufacturer_name(&letters).map_or(letters, Into::into))
+        Some(maker::name(&letters).map_or(letters, Into::into))
     }
 
     /// "Heat meter", "Room sensor"; none where the medium does not say.
     pub fn device_kind(self) -> Option<String> {
-        names::device_kind(self.medium)
+        medium::device_kind(self.medium)
     }
 
     pub fn medium_text(self) -> String {
-        names::medium_name(self.medium)
+        medium::medium_name(self.medium)
+            .map_or_else(|| format!("Reserved medium {:02X}", self.medium), Into::into)
+    }
+
+    /// The parts that are no wildcards, in words.
+    pub(crate) fn describe(self) -> String {
+        let mut text = format!("ID {}", self.id_text());
+        if self.manufacturer != u16::MAX {
+            text = format!(
+                "{text}, manufacturer {}",
+                self.manufacturer_letters().unwrap_or_else(|| self.manufacturer_text())
+            );
+        }
+        if self.version != u8::MAX {
+            text = format!("{text}, version {}", self.version);
+        }
+        if self.medium != u8::MAX {
+            text = format!("{text}, medium {} ({})", self.medium, self.medium_text().to_lowercase());
+        }
+        text
     }
 
     /// Whether a selection with this mask picks `meter`.
@@ -93,18 +112,6 @@ impl Identity {
                 .skip(4)
                 .all(|(wanted, own)| wanted == u8::MAX || wanted == own)
     }
-}
-
-/// Three letters, or the code as four hex digits.
-pub(crate) fn manufacturer_code(text: &str) -> Result<u16, String> {
-    match *text.trim().to_ascii_uppercase().as_bytes() {
-        [a, b, c] if [a, b, c].iter().all(u8::is_ascii_uppercase) => {
-            Some([a, b, c].into_iter().fold(0, |code, letter| code << 5 | u16::from(letter - b'@')))
-        }
-        [_, _, _, _] => u16::from_str_radix(text.trim(), 16).ok(),
-        _ => None,
-    }
-    .ok_or_else(|| format!("“{text}” is not a manufacturer. Give three letters, such as KAM."))
 }
 
 /// The 16-digit form: ID, manufacturer bytes in wire order, version, medium.
@@ -139,42 +146,16 @@ impl FromStr for Identity {
     }
 }
 
-/// Where a request goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Address {
-    Primary(u8),
-    Secondary(Identity),
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Address {
-    /// The A field that reaches it; a secondary address must be selected first.
-    pub fn field(self) -> u8 {
-        match self {
-            Self::Primary(address) => address,
-            Self::Secondary(_) => super::SELECTED,
-        }
-    }
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Primary(address) => address.fmt(f),
-            Self::Secondary(identity) => identity.fmt(f),
-        }
-    }
-}
-
-impl FromStr for Address {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let text = text.trim();
-        if text.len() > 3 {
-            return text.parse().map(Self::Secondary);
-        }
-        text.parse().map(Self::Primary).map_err(|_| {
-            format!("“{text}” is not an address. Give 0 to 250, 254 for the only meter on the bus, or an 8-digit ID.")
-        })
+    #[test]
+    fn a_mask_selects_by_digit_and_by_whole_byte() {
+        let meter: Identity = "401122332D2C0107".parse().unwrap_or(Identity::ANY);
+        let selects = |mask: &str| mask.parse::<Identity>().map(|mask| mask.selects(meter));
+        assert_eq!(meter.describe(), "ID 40112233, manufacturer KAM, version 1, medium 7 (water)");
+        assert_eq!((selects("4011FF33"), selects("4012FFFF")), (Ok(true), Ok(false)));
+        assert_eq!(selects("401122332D2C0FFF"), Ok(false));
     }
 }

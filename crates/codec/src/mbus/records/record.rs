@@ -1,12 +1,11 @@
 //! One data record, and how it reads.
 
 use super::{
-    Identity,
     data::Coding,
     vif::{Nature, Quantity},
     vife::Chain,
 };
-use crate::{DateTime, Decimal, Span, hex, units};
+use crate::{Decimal, Span, Value, hex, mbus::identity::Identity};
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -36,62 +35,6 @@ impl Function {
             Self::Maximum => "maximum",
             Self::Minimum => "minimum",
             Self::Error => "error",
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value {
-    /// In the base unit.
-    Number(Decimal),
-    Date(DateTime),
-    DateTime(DateTime),
-    Time(DateTime),
-    Text(String),
-    /// Data that is no single value, or whose meaning is not known.
-    Bytes(Vec<u8>),
-    /// The meter sent no valid value; the text says why.
-    Invalid(String),
-    None,
-}
-
-impl Value {
-    pub fn number(&self) -> Option<Decimal> {
-        if let Self::Number(number) = self { Some(*number) } else { None }
-    }
-
-    /// An exact decimal, ISO 8601, text or hex; none where there is no valid value.
-    pub fn exact(&self) -> Option<String> {
-        match self {
-            Self::Number(number) => Some(number.to_string()),
-            Self::Date(date) => Some(date.date()),
-            Self::DateTime(date) => Some(date.to_string()),
-            Self::Time(time) => Some(time.time()),
-            Self::Text(text) => Some(text.clone()),
-            Self::Bytes(bytes) => Some(hex::compact(bytes)),
-            Self::Invalid(_) | Self::None => None,
-        }
-    }
-
-    /// The value and its unit as the page shows them.
-    pub fn friendly(&self, unit: &str) -> (String, String) {
-        let text = match self {
-            Self::Number(number) => return units::friendly(*number, unit),
-            Self::DateTime(date) => format!("{} {}", date.date(), date.time()),
-            Self::Bytes(bytes) => format!("bytes {}", hex::spaced(bytes)),
-            Self::Invalid(why) => why.clone(),
-            Self::None => "no data".into(),
-            other => other.exact().unwrap_or_default(),
-        };
-        (text, String::new())
-    }
-
-    /// [`Self::friendly`] as one string.
-    pub fn friendly_text(&self, unit: &str) -> String {
-        match self {
-            Self::Number(number) => units::friendly_text(*number, unit),
-            other => other.friendly(unit).0,
         }
     }
 }
@@ -145,7 +88,7 @@ impl Record {
     }
 
     /// Function, tariff and subunit, where they are not the usual ones.
-    pub(super) fn distinctions(&self) -> Vec<String> {
+    pub(crate) fn distinctions(&self) -> Vec<String> {
         let function = match self.function {
             Function::Instantaneous => None,
             Function::Error => Some("during error".into()),
@@ -166,8 +109,8 @@ impl Record {
 
     /// The value and its unit as the page shows them.
     pub fn friendly(&self) -> (String, String) {
-        match (&self.value, self.identity()) {
-            (_, Some(meter)) => (describe_identity(meter), String::new()),
+        match (&self.value, self.code_name()) {
+            (_, Some(name)) => (name, String::new()),
             (Value::Number(number), _)
                 if self.quantity.nature == Nature::Identifier && self.coding == Coding::Bcd =>
             {
@@ -190,6 +133,20 @@ impl Record {
         format!("{value} {unit}").trim_end().into()
     }
 
+    /// The meter, maker or medium that the number stands for.
+    fn code_name(&self) -> Option<String> {
+        let code = self.value.number().filter(|_| self.coding == Coding::Integer)?.mantissa();
+        match self.chain.codes() {
+            [0xFD, 0x09] | [0xFD, 0x89, 0x00] => {
+                Some(Identity { medium: code.try_into().ok()?, ..Identity::ANY }.medium_text())
+            }
+            [0xFD, 0x0A] | [0xFD, 0x8A, 0x00] => {
+                Some(Identity { manufacturer: code.try_into().ok()?, ..Identity::ANY }.manufacturer_text())
+            }
+            _ => self.identity().map(Identity::describe),
+        }
+    }
+
     /// The whole secondary address that a 64-bit identification record carries.
     pub(crate) fn identity(&self) -> Option<Identity> {
         let is_whole = self.chain.codes() == [0x79] && self.coding == Coding::Integer && self.data.len() == 8;
@@ -209,21 +166,4 @@ impl Record {
             Value::None => "none",
         }
     }
-}
-
-pub(super) fn describe_identity(meter: Identity) -> String {
-    let mut text = format!("ID {}", meter.id_text());
-    if meter.manufacturer != u16::MAX {
-        text = format!(
-            "{text}, manufacturer {}",
-            meter.manufacturer_letters().unwrap_or_else(|| meter.manufacturer_text())
-        );
-    }
-    if meter.version != u8::MAX {
-        text = format!("{text}, version {}", meter.version);
-    }
-    if meter.medium != u8::MAX {
-        text = format!("{text}, medium {} ({})", meter.medium, meter.medium_text().to_ascii_lowercase());
-    }
-    text
 }

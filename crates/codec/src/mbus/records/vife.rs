@@ -1,7 +1,9 @@
 //! A VIF with its chain of extensions.
 
-use super::vif::{self, Nature, Quantity};
-use crate::words::nth;
+use super::{
+    vif::{self, Nature, Quantity},
+    vife_names::{MANUFACTURER_MARK, combinable, extended, per_unit, record_error},
+};
 
 /// The VIF and up to ten VIFEs, as sent, without any plain-text unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -14,7 +16,7 @@ pub(crate) struct Chain {
 
 /// One link of a chain, by the table that it is read from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     /// Points to the table of the next code.
     Table,
     Quantity(Quantity),
@@ -47,7 +49,7 @@ impl Chain {
         self.codes.get(..usize::from(self.length)).unwrap_or_default()
     }
 
-    pub(super) fn links(&self) -> impl Iterator<Item = Link> {
+    pub(crate) fn links(&self) -> impl Iterator<Item = Link> {
         enum Next {
             Primary,
             Fb,
@@ -58,21 +60,21 @@ impl Chain {
             Manufacturer,
         }
         self.codes().iter().scan(Next::Primary, |next, &byte| {
-            let (code, extended) = (byte & 0x7F, byte & 0x80 != 0);
+            let (code, goes_on) = (byte & 0x7F, byte & 0x80 != 0);
             let link;
             (link, *next) = match (&*next, code) {
-                (Next::Primary, vif::TABLE_FB) if extended => (Link::Table, Next::Fb),
-                (Next::Primary, vif::TABLE_FD) if extended => (Link::Table, Next::Fd),
+                (Next::Primary, vif::TABLE_FB) if goes_on => (Link::Table, Next::Fb),
+                (Next::Primary, vif::TABLE_FD) if goes_on => (Link::Table, Next::Fd),
                 (Next::Primary, vif::MANUFACTURER) => {
                     (Link::Quantity(vif::primary(code)), Next::Manufacturer)
                 }
                 (Next::Primary, _) => (Link::Quantity(vif::primary(code)), Next::Combinable),
                 (Next::Fb, _) => (Link::Quantity(vif::table_fb(code)), Next::Combinable),
-                (Next::Fd, vif::TABLE_FD) if extended => (Link::Table, Next::SecondFd),
+                (Next::Fd, vif::TABLE_FD) if goes_on => (Link::Table, Next::SecondFd),
                 (Next::Fd, vif::MANUFACTURER) => (Link::Quantity(vif::primary(code)), Next::Manufacturer),
                 (Next::Fd, _) => (Link::Quantity(vif::table_fd(code)), Next::Combinable),
                 (Next::SecondFd, _) => (Link::Quantity(vif::table_fd_second(code)), Next::Combinable),
-                (Next::Combinable, 0x7C) if extended => (Link::Table, Next::Extended),
+                (Next::Combinable, 0x7C) if goes_on => (Link::Table, Next::Extended),
                 (Next::Combinable, vif::MANUFACTURER) => (Link::Combinable(code), Next::Manufacturer),
                 (Next::Combinable, _) => (Link::Combinable(code), Next::Combinable),
                 (Next::Extended, _) => (Link::Extended(code), Next::Combinable),
@@ -96,11 +98,23 @@ impl Chain {
                 Link::Extended(0x11 | 0x12) if meaning.quantity.nature == Nature::Measure => {
                     meaning.quantity.nature = Nature::Code;
                 }
-                Link::Extended(code) => meaning.has_unknown_code |= nth(EXTENDED, code).is_none(),
+                Link::Extended(code) => meaning.has_unknown_code |= extended(code).is_none(),
                 Link::Table | Link::Manufacturer(_) => {}
             }
         }
         meaning
+    }
+
+    /// The error in a status code that closes the chain after the maker's own codes.
+    pub fn closing_error(&self) -> Option<&'static str> {
+        match *self.codes() {
+            [.., 0x80..=0xFE, status @ (0x15 | 0x18)]
+                if self.links().last() == Some(Link::Manufacturer(status)) =>
+            {
+                record_error(status)
+            }
+            _ => None,
+        }
     }
 
     /// The words that the extensions add to the quantity's name.
@@ -122,7 +136,7 @@ impl Chain {
         words
     }
 
-    pub(super) fn describe(&self, link: Link) -> String {
+    pub(crate) fn describe(&self, link: Link) -> String {
         match link {
             Link::Table => "the next byte is from an extension table".into(),
             Link::Quantity(Quantity { name, unit: "", exponent: 0, .. }) => name.into(),
@@ -133,7 +147,7 @@ impl Chain {
                 combinable(code, self.from_master).unwrap_or_else(|| format!("unknown VIFE {code:02X}"))
             }
             Link::Extended(code) => {
-                nth(EXTENDED, code).map_or_else(|| format!("unknown VIFE FC {code:02X}"), Into::into)
+                extended(code).map_or_else(|| format!("unknown VIFE FC {code:02X}"), Into::into)
             }
             Link::Manufacturer(code) => format!("manufacturer's code {code:02X}"),
         }
@@ -145,12 +159,12 @@ impl Meaning {
         let quantity = &mut self.quantity;
         match code {
             0x01..=0x0F | 0x15..=0x18 | 0x1C if !from_master => {
-                self.record_error = nth(RECORD_ERRORS, code);
+                self.record_error = record_error(code);
                 self.has_unknown_code |= self.record_error.is_none();
             }
             0x13 | 0x1E | 0x1F | 0x3F => *quantity = vif::bare(quantity.name, Nature::Bytes),
             0x14 => *quantity = Quantity { unit: "", ..*quantity },
-            0x20..=0x26 | 0x2C..=0x38 => self.per.push_str(nth(PER_UNIT, code - 0x20).unwrap_or_default()),
+            0x20..=0x26 | 0x2C..=0x38 => self.per.push_str(per_unit(code).unwrap_or_default()),
             0x3D => *quantity = non_metric(*quantity),
             0x39 | 0x42 | 0x43 | 0x46 | 0x47 | 0x4A | 0x4B | 0x4E | 0x4F | 0x6A | 0x6B | 0x6E | 0x6F => {
                 self.replace(vif::bare(self.quantity.name, Nature::Date));
@@ -184,66 +198,29 @@ fn non_metric(quantity: Quantity) -> Quantity {
     vif::measure(quantity.name, unit, quantity.exponent + shift)
 }
 
-const MANUFACTURER_MARK: &str = "manufacturer's code";
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-const PER_UNIT: &str =
-    "/s|/min|/h|/d|/week|/month|/year||||||/l|/m³|/kg|/K|/kWh|/GJ|/kW|/(K·l)|/V|/A|·s|·s/V|·s/A";
+    fn chain(codes: &[u8]) -> Chain {
+        let mut chain = Chain::default();
+        assert!(codes.iter().all(|&code| chain.push(code)));
+        chain
+    }
 
-const ACTIONS: &str = "write|add|subtract|set bits|keep bits|toggle bits|clear bits|clear|add entry|delete entry|\
-delayed action|freeze|add to readout|remove from readout";
+    #[test]
+    fn extensions_change_scale_and_unit() {
+        let meaning = chain(&[0x93, 0xF4, 0x22]).meaning();
+        assert_eq!(
+            (meaning.quantity.exponent, meaning.quantity.unit, meaning.per.as_str()),
+            (-5, "m³", "/h")
+        );
+    }
 
-const RECORD_ERRORS: &str = "no error|too many DIFEs|storage number not implemented|subunit not implemented|\
-tariff not implemented|function not implemented|data class not implemented|data size not implemented||||\
-too many VIFEs|illegal VIF group|illegal VIF exponent|VIF and DIF do not match|action not implemented||||||\
-no data available|data overflow|data underflow|data error||||premature end of record";
-
-const EXTENDED: &str = "|phase L1|phase L2|phase L3|neutral|L1 to L2|L2 to L3|L3 to L1|quadrant 1|quadrant 2|\
-quadrant 3|quadrant 4|import less export||second sensor|higher resolution|absolute value|unsigned|bit field||\
-to the meter|from the meter";
-
-fn combinable(code: u8, from_master: bool) -> Option<String> {
-    let pick = |mask: u8, clear: &'static str, set: &'static str| if code & mask == 0 { clear } else { set };
-    let (limit, which, edge) = (pick(8, "lower", "upper"), pick(4, "first", "last"), pick(1, "start", "end"));
-    let fixed = match code {
-        0x00..=0x0F if from_master => nth(ACTIONS, code)?,
-        0x12 => "average",
-        0x13 => "inverse compact profile",
-        0x14 => "relative deviation",
-        0x00..=0x1C => nth(RECORD_ERRORS, code)?,
-        0x1D => "standard-conform content",
-        0x1E => "compact profile with register numbers",
-        0x1F => "compact profile",
-        0x20..=0x38 => nth(
-            "per second|per minute|per hour|per day|per week|per month|per year|per revolution|\
-per input pulse, channel 0|per input pulse, channel 1|per output pulse, channel 0|per output pulse, channel 1|\
-per litre|per m³|per kg|per K|per kWh|per GJ|per kW|per K·l|per V|per A|times seconds|times s/V|times s/A",
-            code - 0x20,
-        )?,
-        0x39 => "start date",
-        0x3A => "uncorrected",
-        0x3B => "forward flow only",
-        0x3C => "backward flow only",
-        0x3D => "non-metric unit",
-        0x3E => "at base conditions",
-        0x3F => "OBIS declaration",
-        0x40 | 0x48 => return Some(format!("{limit} limit")),
-        0x41 | 0x49 => return Some(format!("times past the {limit} limit")),
-        0x42..=0x4F if code & 2 != 0 => {
-            return Some(format!("date of {edge} of {which} {limit} limit exceed"));
-        }
-        0x50..=0x5F => return Some(format!("duration of {which} {limit} limit exceed")),
-        0x60..=0x67 => return Some(format!("duration of {which}")),
-        0x68 => "during lower limit exceed",
-        0x69 => "leakage",
-        0x6C => "during upper limit exceed",
-        0x6D => "overflow",
-        0x6A | 0x6B | 0x6E | 0x6F => return Some(format!("date of {edge} of {which}")),
-        0x70..=0x77 => return Some(format!("times {}", crate::Decimal::new(1, i16::from(code & 7) - 6))),
-        0x78..=0x7B => "additive correction constant",
-        0x7D => "times 1000",
-        0x7E => "future value",
-        0x7F => MANUFACTURER_MARK,
-        _ => return None,
-    };
-    Some(fixed.into())
+    #[test]
+    fn codes_after_the_makers_mark_are_the_makers() {
+        let own = chain(&[0xAB, 0xFF, 0x81, 0x15]);
+        assert_eq!((own.meaning().record_error, own.closing_error()), (None, Some("no data available")));
+        assert_eq!(chain(&[0xAB, 0xFF, 0x15]).closing_error(), None);
+    }
 }

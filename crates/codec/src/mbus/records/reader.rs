@@ -1,14 +1,14 @@
-//! Walks the variable data structure.
+//! Reads one data record.
 
 use super::{
-    Function, Record, Value,
     data::{self, Coding},
+    record::{Function, Record},
     vif::{self, Nature},
     vife::Chain,
 };
-use crate::{Problem, Span, words};
+use crate::{Problem, Span, Value, words};
 
-const FILLER: u8 = 0x2F;
+const PLACEHOLDER: &str = "no value (a placeholder)";
 const MOST_EXTENSIONS: usize = 10;
 
 /// How the sender writes records.
@@ -20,112 +20,19 @@ pub(crate) struct Style<'a> {
     pub unfinished_chain: &'a [u8],
     /// A plain-text unit follows its VIFEs, as the standard has it. Most meters send it first.
     pub text_last: bool,
+    /// The last VIFE is a status code, even after the maker's own codes.
+    pub closing_status: bool,
 }
 
-/// What stands between and after the records.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Extra {
-    Filler,
-    ReadEverything,
-    /// DIF 0F or 1F and all that follows.
-    Manufacturer {
-        more_follows: bool,
-    },
-    Unreadable,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Records {
-    pub list: Vec<Record>,
-    pub extras: Vec<(Extra, Span)>,
-    pub problems: Vec<Problem>,
-    /// A plain-text unit with VIFEs was met, so the order of the two matters.
-    order_matters: bool,
-}
-
-impl Records {
-    pub fn parse(bytes: &[u8], span: Span, style: Style) -> Self {
-        let text_first = Self::walk(bytes, span, style);
-        if !text_first.order_matters {
-            return text_first;
-        }
-        let text_last = Self::walk(bytes, span, Style { text_last: true, ..style });
-        let (mut best, order) = if text_last.doubt() < text_first.doubt() {
-            (text_last, "after")
-        } else {
-            (text_first, "before")
-        };
-        let message = format!(
-            "A plain-text unit is read as standing {order} its VIFEs: that order fits the frame best."
-        );
-        best.problems.push(Problem::note("text-unit-order", message));
-        best
-    }
-
-    /// Lower is more believable.
-    fn doubt(&self) -> (bool, usize) {
-        let odd_unit = |record: &&Record| !record.unit_text.is_empty() && record.unit().contains('·');
-        (!self.is_whole(), self.problems.len() + self.list.iter().filter(odd_unit).count())
-    }
-
-    pub fn is_whole(&self) -> bool {
-        self.extras.iter().all(|(extra, _)| *extra != Extra::Unreadable)
-    }
-
-    /// Whether these are surely records, and not other bytes that happen to parse.
-    pub fn is_convincing(&self) -> bool {
-        self.is_whole()
-            && !self.list.is_empty()
-            && self.problems.iter().all(|problem| problem.code == "text-unit-order")
-    }
-
-    /// The manufacturer's data without its DIF, and whether another telegram follows.
-    pub fn manufacturer_block(&self) -> Option<(Span, bool)> {
-        match self.extras.last()? {
-            (Extra::Manufacturer { more_follows }, span) => {
-                Some((Span::new(span.start + 1, span.end), *more_follows))
-            }
-            _ => None,
-        }
-    }
-
-    fn walk(bytes: &[u8], span: Span, style: Style) -> Self {
-        let bytes = Span::new(0, span.end).of(bytes);
-        let mut records = Self { list: Vec::with_capacity(span.len() / 5), ..Self::default() };
-        let mut at = span.start;
-        while let Some(&dif) = bytes.get(at) {
-            let rest = Span::new(at, bytes.len());
-            let (extra, length) = match dif {
-                FILLER => (Extra::Filler, rest.of(bytes).iter().take_while(|&&byte| byte == FILLER).count()),
-                0x7F => (Extra::ReadEverything, 1),
-                0x0F | 0x1F => (Extra::Manufacturer { more_follows: dif == 0x1F }, rest.len()),
-                _ => {
-                    let mut reader =
-                        Reader { bytes, at, style, number: records.list.len() + 1, records: &mut records };
-                    match reader.record() {
-                        Ok(record) => {
-                            at = record.span.end;
-                            records.list.push(record);
-                            continue;
-                        }
-                        Err(problem) => records.problems.push(problem.at(rest)),
-                    }
-                    (Extra::Unreadable, rest.len())
-                }
-            };
-            records.extras.push((extra, Span::at(at, length)));
-            at += length;
-        }
-        records
-    }
-}
-
-struct Reader<'a> {
-    bytes: &'a [u8],
-    at: usize,
-    style: Style<'a>,
-    number: usize,
-    records: &'a mut Records,
+pub(super) struct Reader<'a> {
+    pub bytes: &'a [u8],
+    pub at: usize,
+    pub style: Style<'a>,
+    /// Counted from 1, for messages.
+    pub number: usize,
+    pub problems: &'a mut Vec<Problem>,
+    /// Set on meeting a plain-text unit with VIFEs.
+    pub order_matters: &'a mut bool,
 }
 
 impl Reader<'_> {
@@ -161,7 +68,7 @@ impl Reader<'_> {
         })
     }
 
-    fn record(&mut self) -> Result<Record, Problem> {
+    pub fn record(&mut self) -> Result<Record, Problem> {
         let start = self.at;
         let dif = self.byte("DIF")?;
         if dif & 15 == 15 {
@@ -191,8 +98,21 @@ impl Reader<'_> {
         } else {
             data::decode(coding, data.of(self.bytes), meaning.quantity)
         };
-        if let Some(error) = meaning.record_error {
+        let error =
+            meaning.record_error.or_else(|| self.style.closing_status.then(|| chain.closing_error())?);
+        if let Some(error) = error {
             value = Value::Invalid(format!("no value ({error})"));
+        } else if coding == Coding::Integer {
+            match (meaning.quantity.nature, raw) {
+                (Nature::Measure, Some(raw)) if raw.mantissa() == -(1 << (8 * data.len() - 1)) => {
+                    value = Value::Invalid(PLACEHOLDER.into());
+                }
+                // Type M, whose lengths are also those of the fixed date types.
+                (Nature::Date, _) if dif & 15 == data::VARIABLE_LENGTH => {
+                    value = Value::Bytes(data.of(self.bytes).into());
+                }
+                _ => {}
+            }
         }
         // A VIFE that makes the value a date or a duration also replaces a plain-text unit.
         let base_unit = (!unit_text.is_empty()
@@ -231,7 +151,7 @@ impl Reader<'_> {
         let mut last = self.byte("VIF")?;
         chain.push(last);
         let has_text = last & 0x7F == vif::PLAIN_TEXT;
-        self.records.order_matters |= has_text && last >= 0x80;
+        *self.order_matters |= has_text && last >= 0x80;
         let mut text = Span::default();
         if has_text && !self.style.text_last {
             text = self.text_span()?;
@@ -298,10 +218,6 @@ impl Reader<'_> {
     }
 
     fn remark_on(&mut self, record: &Record, has_unknown_code: bool) {
-        let is_lowest = || {
-            let lowest = -(1_i128 << (record.data.len() * 8 - 1));
-            record.raw.is_some_and(|raw| raw.mantissa() == lowest)
-        };
         let (code, remark) = match (&record.value, record.quantity.nature) {
             (Value::Bytes(_), Nature::Reserved) => {
                 ("unknown-vif", "has a VIF that the standard reserves; its bytes are shown as they are")
@@ -309,17 +225,15 @@ impl Reader<'_> {
             _ if has_unknown_code => {
                 ("unknown-vife", "has an unknown VIFE, which may change what its value means")
             }
+            (Value::Invalid(why), _) if why == PLACEHOLDER => {
+                ("lowest-value", "holds the lowest number of its size, which stands for “no valid value”")
+            }
             (Value::Invalid(_), nature) if nature != Nature::Date => {
                 ("invalid-value", "holds no valid number")
             }
-            (Value::Number(_), Nature::Measure) if record.coding == Coding::Integer && is_lowest() => (
-                "lowest-value",
-                "holds the lowest number of its size, which many meters send for “no valid value”",
-            ),
             _ => return,
         };
-        self.records
-            .problems
+        self.problems
             .push(Problem::warning(code, format!("Record {} {remark}.", self.number)).at(record.span));
     }
 }

@@ -27,16 +27,16 @@ pub(crate) struct Quantity {
     pub nature: Nature,
 }
 
-pub(super) const TABLE_FB: u8 = 0x7B;
-pub(super) const PLAIN_TEXT: u8 = 0x7C;
-pub(super) const TABLE_FD: u8 = 0x7D;
-pub(super) const MANUFACTURER: u8 = 0x7F;
+pub(crate) const TABLE_FB: u8 = 0x7B;
+pub(crate) const PLAIN_TEXT: u8 = 0x7C;
+pub(crate) const TABLE_FD: u8 = 0x7D;
+pub(crate) const MANUFACTURER: u8 = 0x7F;
 
-pub(super) const fn measure(name: &'static str, unit: &'static str, exponent: i16) -> Quantity {
+pub(crate) const fn measure(name: &'static str, unit: &'static str, exponent: i16) -> Quantity {
     Quantity { name, unit, exponent, factor: 1, nature: Nature::Measure }
 }
 
-pub(super) const fn bare(name: &'static str, nature: Nature) -> Quantity {
+pub(crate) const fn bare(name: &'static str, nature: Nature) -> Quantity {
     Quantity { nature, ..measure(name, "", 0) }
 }
 
@@ -44,10 +44,10 @@ const fn code(name: &'static str) -> Quantity {
     bare(name, Nature::Code)
 }
 
-pub(super) const RESERVED: Quantity = bare("Unknown quantity", Nature::Reserved);
+pub(crate) const RESERVED: Quantity = bare("Unknown quantity", Nature::Reserved);
 
 /// Steps 0 to 5 are seconds, minutes, hours, days, months and years. The last two have no length in seconds.
-pub(super) fn duration(name: &'static str, step: u8) -> Quantity {
+pub(crate) fn duration(name: &'static str, step: u8) -> Quantity {
     let (unit, factor) = match step {
         0 => ("s", 1),
         1 => ("s", 60),
@@ -204,7 +204,7 @@ pub(crate) fn table_fd(vife: u8) -> Quantity {
 }
 
 /// The table behind `FD FD`.
-pub(super) fn table_fd_second(vife: u8) -> Quantity {
+pub(crate) fn table_fd_second(vife: u8) -> Quantity {
     match vife {
         0x00 => code("Selected application"),
         0x02 | 0x03 => duration("Remaining battery life", vife + 2),

@@ -1,12 +1,17 @@
 //! The fixed data structure of old meters (CI 73 and 77).
 
-use super::{
-    Function, Identity, Record,
-    data::{self, Coding},
-    vif::{self, Nature, Quantity, measure},
-    vife::Chain,
+use crate::{
+    Span,
+    mbus::{
+        identity::Identity,
+        records::{
+            Function, Record,
+            data::{self, Coding},
+            vif::{self, Nature, Quantity, measure},
+            vife::Chain,
+        },
+    },
 };
-use crate::{Field, Role, Span};
 
 pub(super) const LENGTH: usize = 16;
 const SAME_BUT_HISTORIC: u8 = 0x3E;
@@ -15,9 +20,9 @@ const SAME_BUT_HISTORIC: u8 = 0x3E;
 pub(crate) struct Fixed {
     /// With no manufacturer or version.
     pub identity: Identity,
-    access_number: u8,
+    pub access_number: u8,
     pub status: u8,
-    at: usize,
+    pub at: usize,
 }
 
 fn quantity(unit: u8) -> Quantity {
@@ -80,23 +85,4 @@ pub(super) fn parse(bytes: &[u8], at: usize, high_byte_first: bool) -> Option<(F
     };
     let fixed = Fixed { identity: Identity { id, medium, ..Identity::ANY }, access_number, status, at };
     Some((fixed, vec![counter(8, first & 0x3F), counter(12, second & 0x3F)]))
-}
-
-impl Fixed {
-    pub(super) fn field(self) -> Field {
-        let Self { identity, status, at, .. } = self;
-        let children = vec![
-            Field::leaf(Role::Identity, "ID", identity.id_text(), Span::at(at, 4)),
-            Field::leaf(Role::Control, "Access number", self.access_number.to_string(), Span::at(at + 4, 1)),
-            Field::leaf(Role::Control, "Status", format!("{status:02X}"), Span::at(at + 5, 1))
-                .number(status, 0xE0, "Manufacturer's flags")
-                .flag(status, 0x10, "Temporary error")
-                .flag(status, 0x08, "Permanent error")
-                .flag(status, 0x04, "Power low")
-                .flag(status, 0x02, "Counters are stored values")
-                .flag(status, 0x01, "Counters are binary"),
-            Field::leaf(Role::Identity, "Medium and units", identity.medium_text(), Span::at(at + 6, 2)),
-        ];
-        Field::group(Role::Identity, "Header", identity.id_text(), children)
-    }
 }

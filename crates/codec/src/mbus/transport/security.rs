@@ -1,7 +1,7 @@
 //! Decryption: security modes 5 and 7, and the extended link layer's AES-CTR.
 
-use super::{Header, Identity, afl::Afl, ell::Ell};
-use crate::{Key, Problem, Span};
+use super::{afl::Afl, ell::Ell, header::Header};
+use crate::{Key, Problem, Span, mbus::identity::Identity};
 use aes::{
     Aes128,
     cipher::{BlockDecryptMut, KeyInit, KeyIvInit, StreamCipher},
@@ -60,7 +60,7 @@ impl Locked {
     }
 }
 
-pub(super) fn mode_name(mode: u8) -> String {
+pub(crate) fn mode_name(mode: u8) -> String {
     let cipher = match mode {
         0 => return "no encryption".into(),
         1 => "manufacturer's own",

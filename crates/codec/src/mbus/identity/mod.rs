@@ -1,0 +1,9 @@
+//! Who a meter is. Every layer names meters this way.
+
+mod maker;
+mod medium;
+mod secondary;
+
+pub(crate) use maker::manufacturer_code;
+pub(crate) use medium::medium_name;
+pub use secondary::Identity;

@@ -1,0 +1,17 @@
+//! Data records (EN 13757-3).
+
+pub(crate) mod data;
+pub(super) mod date;
+pub(super) mod draft;
+mod label;
+pub(crate) mod lead;
+mod reader;
+mod record;
+mod sequence;
+pub(crate) mod vif;
+pub(crate) mod vife;
+mod vife_names;
+
+pub(crate) use reader::Style;
+pub use record::{Function, Record};
+pub(crate) use sequence::{Extra, Records};

@@ -1,0 +1,67 @@
+//! The authentication and fragmentation layer (CI 90).
+
+use crate::Span;
+
+pub(crate) const MORE_FRAGMENTS: u16 = 0x4000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Afl {
+    /// From the CI to the layer's last byte.
+    pub span: Span,
+    pub control: u16,
+    pub message_control: Span,
+    pub key_information: Span,
+    pub counter: Span,
+    pub mac: Span,
+    pub message_length: Span,
+}
+
+impl Afl {
+    /// `at` is the offset of the CI.
+    pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Self> {
+        let &[_, length, low, high] = bytes.get(at..)?.first_chunk()?;
+        let (control, span) = (u16::from_le_bytes([low, high]), Span::at(at, 2 + usize::from(length)));
+        let mut next = at + 4;
+        let mut take = |flag: u16, length: usize| {
+            let part = Span::at(next, if control & flag == 0 { 0 } else { length });
+            next = part.end;
+            part
+        };
+        let (message_control, key_information, counter) = (take(0x2000, 1), take(0x0200, 2), take(0x0800, 4));
+        // The MAC is what the stated length leaves, which also serves fragments with no message control.
+        let mac_length = span.end.checked_sub(counter.end + if control & 0x1000 == 0 { 0 } else { 2 })?;
+        let (mac, message_length) = (take(0x0400, mac_length), take(0x1000, 2));
+        (span.end <= bytes.len() && next == span.end).then_some(Self {
+            span,
+            control,
+            message_control,
+            key_information,
+            counter,
+            mac,
+            message_length,
+        })
+    }
+
+    /// The number of this fragment, if the message has several.
+    pub(crate) fn fragment(self) -> Option<u8> {
+        let number = self.control as u8;
+        (self.more_fragments() || number > 1).then_some(number)
+    }
+
+    pub(crate) fn more_fragments(self) -> bool {
+        self.control & MORE_FRAGMENTS != 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flags_say_which_parts_follow() {
+        let layer = [0x90, 0x0B, 0x00, 0x2C, 0x25, 1, 0, 0, 0, 9, 9, 9, 9];
+        let parts = Afl::parse(&layer, 0).map(|afl| (afl.counter, afl.mac, afl.fragment()));
+        assert_eq!(parts, Some((Span::at(5, 4), Span::at(9, 4), None)));
+        assert_eq!(Afl::parse(Span::at(0, 12).of(&layer), 0), None);
+    }
+}

@@ -1,0 +1,78 @@
+//! The short and long transport headers.
+
+use crate::{Span, mbus::identity::Identity};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Header {
+    /// In a long header only.
+    pub(crate) identity: Option<Identity>,
+    pub access_number: u8,
+    pub status: u8,
+    /// Called the signature on old meters.
+    pub(crate) configuration: u16,
+    pub(crate) span: Span,
+}
+
+pub(crate) const SHORT: usize = 4;
+const LONG: usize = 12;
+
+/// Of the header that follows this CI field.
+pub(super) fn length(ci: u8) -> usize {
+    match ci {
+        0x5A | 0x61 | 0x65 | 0x6A | 0x6E | 0x74 | 0x7A | 0x7B | 0x7D | 0x7F | 0x8A => SHORT,
+        0x5B | 0x60 | 0x64 | 0x6B..=0x6D | 0x6F | 0x72 | 0x75 | 0x76 | 0x7C | 0x7E | 0x80 | 0x8B => LONG,
+        _ => 0,
+    }
+}
+
+impl Header {
+    pub(super) fn parse(bytes: &[u8], span: Span, high_byte_first: bool) -> Option<Self> {
+        let (address, &[access_number, status, low, high]) = span.of(bytes).split_last_chunk()?;
+        let mut identity = address.try_into().ok().map(Identity::from_wire);
+        let mut configuration = u16::from_le_bytes([low, high]);
+        if high_byte_first {
+            identity = identity.map(Identity::byte_swapped);
+            configuration = configuration.swap_bytes();
+        }
+        Some(Self { identity, access_number, status, configuration, span })
+    }
+
+    pub(crate) fn security_mode(self) -> u8 {
+        (self.configuration >> 8) as u8 & 0x1F
+    }
+
+    pub(super) fn encrypted_blocks(self) -> usize {
+        usize::from(self.configuration >> 4 & 15)
+    }
+
+    pub(crate) fn configuration_span(self) -> Span {
+        Span::new(self.span.end.saturating_sub(2), self.span.end)
+    }
+
+    pub(crate) fn application_state(self) -> &'static str {
+        match self.status & 3 {
+            0 => "no error",
+            1 => "application busy",
+            2 => "application error",
+            _ => "abnormal condition",
+        }
+    }
+
+    /// The status byte in words.
+    pub fn status_text(self) -> String {
+        let flags = [
+            (4, "power low"),
+            (8, "permanent error"),
+            (0x10, "temporary error"),
+            (0xE0, "manufacturer's flags"),
+        ];
+        let state = (self.status & 3 != 0).then(|| self.application_state());
+        let set = flags.into_iter().filter(|(mask, _)| self.status & mask != 0).map(|(_, name)| name);
+        let words: Vec<_> = state.into_iter().chain(set).collect();
+        if words.is_empty() {
+            "no error".into()
+        } else {
+            format!("{} ({:02X})", words.join(", "), self.status)
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Tells plain data from cipher text where the header misleads.
+
+use super::{header::Header, security::MARKER};
+use crate::{
+    Span,
+    mbus::records::{Records, Style},
+};
+
+/// Wired meters older than encryption put anything into the signature.
+pub(super) fn is_old_signature(header: Header, bytes: &[u8], payload: Span, style: Style) -> bool {
+    let mode = header.security_mode();
+    if !(1..=13).contains(&mode) {
+        return true;
+    }
+    let records = Records::parse(bytes, payload, style);
+    let blocks_fit = (1..=payload.len() / 16).contains(&header.encrypted_blocks());
+    // Cipher text parses as one or two records often enough, and then ends at a chance 0F.
+    let fewest =
+        if matches!(mode, 5 | 7) && blocks_fit || records.manufacturer_block().is_some() { 3 } else { 1 };
+    !payload.of(bytes).starts_with(&MARKER) && records.is_convincing() && records.list.len() >= fewest
+}
+
+/// One cipher text in 65,536 starts with the marker too, so what follows it must read as records.
+pub(super) fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
+    let records = Records::parse(bytes, payload, style);
+    records.is_whole() || records.list.len() >= 3
+}
