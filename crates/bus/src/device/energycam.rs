@@ -1,72 +1,98 @@
-//! EnergyCam's actions and its change of interface, over either transport.
+//! EnergyCam's actions, and the rules of its registers.
 
-use super::Device;
-use crate::{Fault, Line, Link, Parity, fault::Survivable, mbus::exchange, modbus::Server};
-use meterscope_codec::{
-    command::{Route, Values},
-    mbus::Address,
-    modbus::{Framing, Table},
-    profile::Command,
+use super::{evidence::Expectation, handle::Device, transport::request_of};
+use crate::{
+    Fault, Link,
+    fault::Survivable,
+    mbus::{State, Written},
 };
-use std::time::Duration;
+use meterscope_codec::{
+    modbus::Table,
+    profile::{Effect, Message},
+};
+use std::{ops::RangeInclusive, time::Duration};
 
+const PROTOCOL_VERSION: u16 = 0x00;
+const TIME: u16 = 0x09;
+const OMS_CONFIG: u16 = 0x0F;
 const STATUS: u16 = 0x1F;
 const RESULT_INSTALLATION: u16 = 0x20;
+const RESULT_VALID: u16 = 0x21;
+const RESULTS: RangeInclusive<u16> = 0x43..=0x51;
+const TEST_INPUTS: RangeInclusive<u16> = 0x16..=0x17;
+const TEST_HOLDINGS: RangeInclusive<u16> = 0x07..=0x0A;
+const FIRST_VERSION_WITH_TESTS: u16 = 5;
+
 const ONGOING: u16 = 2;
 const FAILED: u16 = 4;
 const POLL: Duration = Duration::from_millis(500);
 const LONGEST_OCR: Duration = Duration::from_secs(60);
 
-/// Where the device answers after a change.
-#[derive(Clone, Copy)]
-pub(super) struct Interface {
-    line: Line,
-    route: Route,
+/// Why the manual forbids a request.
+pub(super) enum Obstacle {
+    /// With the device's protocol version.
+    NoTestRegisters(u16),
+    /// With its ResultOCRValid.
+    NoResult(u16),
 }
 
-impl Interface {
-    pub const FACTORY: Self = Self { line: Line::at(115_200), route: Route::Modbus(Framing::Rtu, 1) };
-
-    pub fn of(command: &Command, values: &Values) -> Result<Self, Fault> {
-        let number = |key: &str| {
-            let param = command
-                .params
-                .iter()
-                .find(|param| param.key == key)
-                .ok_or_else(|| format!("The command has no parameter “{key}”."));
-            param.and_then(|param| param.number(values)).map_err(Fault::Refused)
-        };
-        let baud = values
-            .get("baud")
-            .and_then(|baud| baud.trim().parse().ok())
-            .ok_or_else(|| Fault::Refused("New baud rate: give a value.".into()))?;
-        let parity = [Parity::Even, Parity::None, Parity::Odd]
-            .into_iter()
-            .nth(number("parity")? as usize)
-            .unwrap_or(Parity::Even);
-        let line = Line { baud, data_bits: 8, parity, stop_bits: number("stopBits")? as u8 + 1 };
-        let route = match (number("protocol")?, number("newAddress")? as u8) {
-            (0, unit @ 1..=247) => Route::Modbus(Framing::Rtu, unit),
-            (0, _) => return Err(Fault::Refused("A Modbus unit is 1 to 247.".into())),
-            (_, address) if line == Line::at(baud) && [1200, 2400, 9600, 19200, 38400].contains(&baud) => Route::Mbus(Address::Primary(address)),
-            _ => return Err(Fault::Refused("On M-Bus the device runs at 1200, 2400, 9600, 19200 or 38400 baud, with even parity and 1 stop bit.".into())),
-        };
-        Ok(Self { line, route })
+impl From<Obstacle> for Fault {
+    fn from(obstacle: Obstacle) -> Self {
+        let no_result = |why| format!("The camera has no valid reading: {why}");
+        Self::Refused(match obstacle {
+            Obstacle::NoTestRegisters(version) => format!(
+                "The link works: the device reports protocol version {version}. Its test registers exist only from version {FIRST_VERSION_WITH_TESTS}."
+            ),
+            Obstacle::NoResult(0xFFFD) => {
+                no_result("it is reading the dial now. Try again in a few seconds.")
+            }
+            Obstacle::NoResult(0xFFFF) => {
+                no_result("it could not read all digits. Check that it sits straight.")
+            }
+            Obstacle::NoResult(_) => {
+                no_result("it has not read the dial yet. Run the installation, then read the dial.")
+            }
+        })
     }
 }
 
 impl Device {
+    /// By its procedures, so that a user's copy of the profile counts too.
+    pub(super) fn is_energycam(&self) -> bool {
+        self.profile.commands().iter().any(|command| command.effect == Some(Effect::EnergycamOcr))
+    }
+
     async fn input(&self, link: &mut Link, address: u16) -> Result<u16, Fault> {
         Ok(self.registers(link, Table::Input, address, 1).await?.first().copied().unwrap_or_default())
     }
 
-    /// The status once no action is going on.
-    pub(super) async fn wait_until_idle(
+    /// Reads what decides whether `message` may be sent.
+    pub(super) async fn obstacle(
         &self,
         link: &mut Link,
-        doing: &str,
-        longest: Duration,
-    ) -> Result<u16, Fault> {
+        message: &Message,
+    ) -> Result<Option<Obstacle>, Fault> {
+        let (Message::Pdu(pdu), true) = (message, self.is_energycam()) else { return Ok(None) };
+        let request = request_of(pdu);
+        let touches = |table, registers: RangeInclusive<u16>| {
+            request.table() == Some(table)
+                && request.range().is_some_and(|(first, quantity)| {
+                    first <= *registers.end() && first.saturating_add(quantity) > *registers.start()
+                })
+        };
+        if touches(Table::Input, TEST_INPUTS) || touches(Table::Holding, TEST_HOLDINGS) {
+            let version = self.input(link, PROTOCOL_VERSION).await?;
+            return Ok((version < FIRST_VERSION_WITH_TESTS).then_some(Obstacle::NoTestRegisters(version)));
+        }
+        if touches(Table::Input, RESULTS) {
+            let validity = self.input(link, RESULT_VALID).await?;
+            return Ok((!matches!(validity, 1 | 3)).then_some(Obstacle::NoResult(validity)));
+        }
+        Ok(None)
+    }
+
+    /// The status once no action is going on.
+    async fn wait_until_idle(&self, link: &mut Link, doing: &str, longest: Duration) -> Result<u16, Fault> {
         let started = link.now();
         loop {
             let status = self.input(link, STATUS).await?;
@@ -82,9 +108,19 @@ impl Device {
         }
     }
 
-    /// Idle, start, wait. A start whose reply is lost is repeated only if the device is not already at work.
-    async fn act(&self, link: &mut Link, pdu: &[u8], doing: &str, longest: Duration) -> Result<u16, Fault> {
+    /// An action starts only on an idle camera, and a reading only on an installed one.
+    pub(super) async fn get_ready(&self, link: &mut Link, effect: Effect) -> Result<(), Fault> {
         self.wait_until_idle(link, "Waiting for the device to finish", LONGEST_OCR).await?;
+        if effect == Effect::EnergycamOcr && !self.is_installed(link).await? {
+            return Err(Fault::Refused(
+                "The camera has not found the dial yet. Run the installation first.".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Start, and wait. A start whose reply is lost is repeated only if the device is not already at work.
+    async fn act(&self, link: &mut Link, pdu: &[u8], doing: &str, longest: Duration) -> Result<u16, Fault> {
         for tries_left in (0..self.tries()).rev() {
             match self.pdu(link, pdu, 1).await.survivable()? {
                 Err(fault) if tries_left == 0 || matches!(fault, Fault::Exception(_)) => return Err(fault),
@@ -99,103 +135,52 @@ impl Device {
         Ok(matches!(self.input(link, RESULT_INSTALLATION).await?, 0x0100..0xFFFD))
     }
 
-    pub(super) async fn ocr(&self, link: &mut Link, pdu: &[u8]) -> Result<String, Fault> {
-        self.wait_until_idle(link, "Waiting for the device to finish", LONGEST_OCR).await?;
-        if !self.is_installed(link).await? {
-            return Err(Fault::Refused(
-                "The camera has not found the dial yet. Run the installation first.".into(),
-            ));
-        }
-        match self.act(link, pdu, "Reading the dial", LONGEST_OCR).await? {
-            FAILED => Err(Fault::Failed(
-                "The camera could not read all digits. Check that it sits straight on a clean dial.".into(),
-            )),
-            _ => Ok("The dial was read.".into()),
-        }
+    pub(super) async fn ocr(&self, link: &mut Link, pdu: &[u8]) -> Result<Written, Fault> {
+        Ok(match self.act(link, pdu, "Reading the dial", LONGEST_OCR).await? {
+            FAILED => Written::new(
+                State::Failed,
+                "The camera could not read all digits. Check that it sits straight on a clean dial.",
+            ),
+            _ => Written::new(State::Verified, "The dial was read."),
+        })
     }
 
-    pub(super) async fn install(&self, link: &mut Link, pdu: &[u8]) -> Result<String, Fault> {
-        let timeout =
-            pdu.get(6..).and_then(<[u8]>::first_chunk).map_or(100, |&seconds| u16::from_be_bytes(seconds));
+    pub(super) async fn install(&self, link: &mut Link, pdu: &[u8]) -> Result<Written, Fault> {
+        let timeout = request_of(pdu).values().first().copied().unwrap_or(100);
         let status =
             self.act(link, pdu, "Looking for the dial", Duration::from_secs(u64::from(timeout) + 10)).await?;
-        if status == FAILED || !self.is_installed(link).await? {
-            return Err(Fault::Failed(
-                "The installation found no digits. Check that the camera sits straight over the dial.".into(),
-            ));
-        }
-        Ok("The installation found the digits.".into())
+        Ok(if status == FAILED || !self.is_installed(link).await? {
+            Written::new(
+                State::Failed,
+                "The installation found no digits. Check that the camera sits straight over the dial.",
+            )
+        } else {
+            Written::new(State::Verified, "The installation found the digits.")
+        })
     }
 
-    pub(super) async fn power_down(&self, link: &mut Link, pdu: &[u8]) -> Result<String, Fault> {
-        self.wait_until_idle(link, "Waiting for the device to finish", LONGEST_OCR).await?;
+    pub(super) async fn power_down(&self, link: &mut Link, pdu: &[u8]) -> Result<Written, Fault> {
         self.pdu(link, pdu, self.tries()).await?;
         link.forget_activity();
-        Ok("The device confirmed the power down. Reading it back would wake it.".into())
+        Ok(Written::new(
+            State::Unverified,
+            "The device confirmed the power down. Reading it back would wake it.",
+        ))
     }
+}
 
-    pub(super) async fn set_interface(
-        &mut self,
-        link: &mut Link,
-        pdu: &[u8],
-        new: Interface,
-    ) -> Result<String, Fault> {
-        self.check_address_is_free(link, new).await?;
-        link.commit(true);
-        // If the reply is lost, the device may have changed all the same: following it shows which.
-        let result = match self.pdu(link, pdu, 1).await.survivable() {
-            Err(fault) | Ok(Err(fault @ Fault::Exception(_))) => Err(fault),
-            Ok(_) => self.follow(link, new).await,
-        };
-        link.commit(false);
-        result
-    }
-
-    async fn check_address_is_free(&self, link: &mut Link, new: Interface) -> Result<(), Fault> {
-        let heard = match (self.route, new.route) {
-            (Route::Modbus(framing, old), Route::Modbus(_, unit)) if old != unit => {
-                Server { framing, unit }.exchange(link, &[0x03, 0, 0, 0, 1], Some(2)).await.map(drop)
-            }
-            (Route::Mbus(Address::Primary(old @ ..=250)), Route::Mbus(address))
-                if old != address.field() && old != 0 =>
-            {
-                link.ask(&exchange::opening(address), exchange::AN_ACK, 2).await.map(drop)
-            }
-            _ => return Ok(()),
-        };
-        match heard.survivable()? {
-            Err(fault) if fault.is_silence() => Ok(()),
-            _ => Err(Fault::Refused("Another device answers at the new address.".into())),
+/// Some settings show elsewhere than they are written, and the actions not at all.
+pub(super) fn as_it_shows(expectation: Expectation) -> Option<Expectation> {
+    let Expectation::Registers { table, first, words, mask } = expectation else { return Some(expectation) };
+    Some(match (first, words.as_slice()) {
+        (0x00, &[high, low]) => {
+            Expectation::Clock { first: TIME, seconds: u32::from(high) << 16 | u32::from(low) }
         }
-    }
-
-    /// Looks for the device at its new settings, and goes back if it is not there.
-    pub(super) async fn follow(&mut self, link: &mut Link, new: Interface) -> Result<String, Fault> {
-        let old = Interface { line: link.settings().line, route: self.route };
-        link.report(format!("Following the device to {}", new.line), None);
-        link.commit(true);
-        for (interface, is_new) in [(new, true), (old, false)] {
-            self.route = interface.route;
-            link.set_line(interface.line).await?;
-            link.pause(POLL).await?;
-            match self.input(link, STATUS).await.survivable()? {
-                Ok(_) if is_new => {
-                    return Ok(format!(
-                        "The device answers at its new settings, {}, and the console has followed it.",
-                        new.line
-                    ));
-                }
-                Ok(_) => {
-                    return Err(Fault::Failed(
-                        "The device did not change its interface; it still answers as before.".into(),
-                    ));
-                }
-                Err(_) => {}
-            }
-        }
-        Err(Fault::Failed(format!(
-            "The device no longer answers at {}, and this adapter does not reach it at {}. Connect an adapter for its new protocol and settings.",
-            old.line, new.line
-        )))
-    }
+        // The medium only: the wireless options wait for the next installation.
+        (0x02, _) => Expectation::Registers { table: Table::Input, first: OMS_CONFIG, words, mask: 0x00FF },
+        // The top four bits only unlock the write.
+        (0x38, _) => Expectation::Registers { table, first, words, mask: 0x0FFF },
+        (0x1F..=0x24, _) => return None,
+        _ => Expectation::Registers { table, first, words, mask },
+    })
 }

@@ -1,12 +1,16 @@
 //! EnergyCam's firmware update. Untested on hardware.
 
-use super::Device;
-use crate::{Fault, Link, fault::Survivable};
+use super::handle::Device;
+use crate::{
+    Fault, Link,
+    fault::Survivable,
+    mbus::{Place, State, Written, write::checks::Subject},
+};
 use crc::{CRC_32_ISO_HDLC, Crc};
 use meterscope_codec::{
     command::Route,
     modbus::{Table, read_request, write_request},
-    profile::Message,
+    profile::{Effect, Message},
 };
 use std::time::Duration;
 
@@ -74,6 +78,7 @@ fn install_request() -> Result<Vec<u8>, Fault> {
 impl Device {
     /// The first write of an update, and the read that ends it.
     pub fn preview_update(&self, firmware: &Firmware) -> Result<Vec<Vec<u8>>, Fault> {
+        self.refuse_broadcast()?;
         [firmware.header_chunk()?, install_request()?]
             .into_iter()
             .map(|pdu| self.frame(&Message::Pdu(pdu)))
@@ -90,9 +95,45 @@ impl Device {
         }
     }
 
-    /// The device is told to install only after every chunk was confirmed.
+    /// [`Self::apply_update`] says more, also of a failure.
     pub async fn update(&self, link: &mut Link, firmware: &Firmware) -> Result<String, Fault> {
-        self.check_kind(link, &Message::Pdu(Vec::new())).await?;
+        self.apply_update(link, firmware).await.into_result()
+    }
+
+    /// The device is told to install only after every chunk was confirmed.
+    pub async fn apply_update(&self, link: &mut Link, firmware: &Firmware) -> Written {
+        let what = "Firmware".into();
+        let (subject, build) = match self.check_update(link, firmware).await {
+            Ok(checked) => checked,
+            Err(fault) => return Written { what, ..Written::not_sent(fault) },
+        };
+        let mut written = match self.transfer(link, firmware).await {
+            Ok(()) => self.install_update(link, firmware, build).await.unwrap_or_else(Written::cut_short),
+            Err(fault) => {
+                let sentence =
+                    format!("The update was not installed, and the device keeps build {build}. {fault}");
+                let fault = Some(fault).filter(|fault| *fault == Fault::Unplugged);
+                Written { fault, ..Written::new(State::Failed, sentence) }
+            }
+        };
+        (written.what, written.value_before) = (what, Some(format!("build {build}")));
+        written.before = subject.and_then(|subject| subject.identity);
+        if written.state != State::Unknown {
+            let now = if written.state == State::Verified { firmware.build } else { build };
+            written.place = Some(Place { route: self.route, line: link.settings().line });
+            (written.after, written.value_after) = (written.before, Some(format!("build {now}")));
+        }
+        written
+    }
+
+    /// Gives the meter, if it is on M-Bus, and its present build.
+    async fn check_update(
+        &self,
+        link: &mut Link,
+        firmware: &Firmware,
+    ) -> Result<(Option<Subject>, u32), Fault> {
+        self.refuse_broadcast()?;
+        let subject = self.check_kind(link, &Message::Pdu(Vec::new())).await?;
         let (build, firmware_type) = self.installed(link).await?;
         if firmware.build < build || (firmware.build, firmware.firmware_type) == (build, firmware_type) {
             return Err(Fault::Refused(format!(
@@ -100,36 +141,39 @@ impl Device {
                 firmware.build
             )));
         }
-        self.wait_until_idle(link, "Waiting for the device to finish", Duration::from_secs(60)).await?;
-        self.transfer(link, firmware).await.map_err(|fault| match fault {
-            Fault::Unplugged => fault,
-            _ => Fault::Failed(format!(
-                "The update was not installed, and the device keeps build {build}. {fault}"
-            )),
-        })?;
+        self.get_ready(link, Effect::EnergycamFirmware).await.map(|()| (subject, build))
+    }
 
+    async fn install_update(
+        &self,
+        link: &mut Link,
+        firmware: &Firmware,
+        build: u32,
+    ) -> Result<Written, Fault> {
         link.report("Checking and installing".into(), None);
+        let request = install_request()?;
         let timeout = link.set_timeout(Some(ERASE_MS));
-        let verdict = self.pdu(link, &install_request()?, 1).await;
+        let verdict = self.pdu(link, &request, 1).await;
         link.set_timeout(timeout);
         if verdict.survivable()?.is_ok_and(|reply| reply.values() != [1]) {
-            return Err(Fault::Failed(format!(
-                "The device found the image's CRC wrong and keeps build {build}. Send it again."
-            )));
+            let sentence =
+                format!("The device found the image's CRC wrong and keeps build {build}. Send it again.");
+            return Ok(Written::new(State::Failed, sentence));
         }
         for _ in 0..8 {
             link.report("Waiting for the device to restart".into(), None);
             link.pause(Duration::from_secs(2)).await?;
-            if self
-                .installed(link)
-                .await
-                .survivable()?
-                .is_ok_and(|now| now == (firmware.build, firmware.firmware_type & 0xFFFF))
+            if self.installed(link).await.survivable()?
+                == Ok((firmware.build, firmware.firmware_type & 0xFFFF))
             {
-                return Ok(format!("The device restarted with build {}.", firmware.build));
+                let sentence = format!("The device restarted with build {}.", firmware.build);
+                return Ok(Written::new(State::Verified, sentence));
             }
         }
-        Err(Fault::Failed("The image was sent, but the device has not come back with its build. Read its identity in a minute.".into()))
+        Ok(Written::new(
+            State::Unknown,
+            "The image was sent, but the device has not come back with its build. Read its identity in a minute.",
+        ))
     }
 
     async fn transfer(&self, link: &mut Link, firmware: &Firmware) -> Result<(), Fault> {

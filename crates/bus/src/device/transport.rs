@@ -1,6 +1,6 @@
 //! One Modbus exchange with a device, directly or through its M-Bus tunnel.
 
-use super::Device;
+use super::handle::Device;
 use crate::{
     Fault, Link,
     link::TRIES,
@@ -11,7 +11,7 @@ use meterscope_codec::{
     Direction,
     command::Route,
     mbus::{ACK, Address},
-    modbus::{Adu, Framing},
+    modbus::{Adu, Framing, Table, read_request},
     profile::Message,
 };
 use std::time::Duration;
@@ -22,6 +22,11 @@ const MAY_SLEEP_AFTER: Duration = Duration::from_secs(4);
 const BOOT_TIME: Duration = Duration::from_millis(100);
 /// A request and four repeats, as the vendor's own program has it.
 const SLEEPY_TRIES: usize = 5;
+
+/// A PDU as it travels in the tunnel, where the unit does not count.
+pub(super) fn request_of(pdu: &[u8]) -> Adu {
+    Adu::decode(&Framing::Rtu.wrap(0xFF, pdu), Framing::Rtu, Some(Direction::Request))
+}
 
 impl Device {
     pub(super) fn tries(&self) -> usize {
@@ -40,6 +45,20 @@ impl Device {
         }
     }
 
+    pub(super) async fn registers(
+        &self,
+        link: &mut Link,
+        table: Table,
+        address: u16,
+        quantity: u16,
+    ) -> Result<Vec<u16>, Fault> {
+        if let Some(hazard) = self.library.hazard(table, address, quantity) {
+            return Err(Fault::Refused(hazard));
+        }
+        let pdu = read_request(table, address, quantity).map_err(Fault::Refused)?;
+        Ok(self.pdu(link, &pdu, self.tries()).await?.values())
+    }
+
     async fn tunnel(
         &self,
         link: &mut Link,
@@ -48,7 +67,7 @@ impl Device {
         tries: usize,
     ) -> Result<Adu, Fault> {
         let frame = self.frame(&Message::Pdu(pdu.into()))?;
-        let request = Adu::decode(&Framing::Rtu.wrap(0xFF, pdu), Framing::Rtu, Some(Direction::Request));
+        let request = request_of(pdu);
         let inner = |outer: &[u8]| {
             let reply = modbus::find_reply(outer.get(7..)?, Framing::Rtu, &request)?;
             Some(Adu::decode(reply, Framing::Rtu, Some(Direction::Response)))

@@ -1,14 +1,27 @@
 //! The M-Bus master.
 
 pub(crate) mod exchange;
+mod finding;
+mod listed;
+mod raw;
 mod read;
 mod scan;
 mod search;
+mod survey;
 mod sweep;
-mod write;
+pub(crate) mod target;
+pub(crate) mod verdict;
+mod visit;
+pub(crate) mod write;
 
+pub use finding::{Finding, Outcome};
+pub use listed::read_listed;
+pub use raw::send_raw;
 pub use read::{Readout, read, read_alarms};
-pub use scan::{Finding, Outcome, find_only_meter, scan_primary};
+pub use scan::{USUAL_BAUDS, find_only_meter, scan_primary};
 pub use search::{DigitOrder, Search, scan_secondary};
-pub(crate) use write::UNACKNOWLEDGED;
-pub use write::{Change, Write, send_raw};
+pub use survey::{Scan, Survey};
+pub use target::Target;
+pub use verdict::Verdict;
+pub use visit::Visit;
+pub use write::{AddressPlan, Change, Place, State, Write, Written, standard_forms};

@@ -14,6 +14,8 @@ pub struct Readout {
     pub telegrams: Vec<Telegram>,
     /// Why the meter's later telegrams are missing.
     pub incomplete: Option<String>,
+    /// The bytes of each telegram.
+    pub(crate) frames: Vec<Vec<u8>>,
 }
 
 fn refuse_broadcast(address: Address) -> Result<(), Fault> {
@@ -60,6 +62,7 @@ pub async fn read(link: &mut Link, address: Address) -> Result<Readout, Fault> {
         let more_follows = telegram.more_follows();
         contents.push(content);
         readout.telegrams.push(telegram);
+        readout.frames.push(reply);
         if !more_follows || number == MOST_TELEGRAMS {
             readout.incomplete = more_follows
                 .then(|| format!("The meter has more than the limit of {MOST_TELEGRAMS} telegrams."));

@@ -1,36 +1,18 @@
 //! Finds meters by primary address.
 
 use super::{
-    exchange::{AN_ACK, close, identify, opening, probe_data},
+    exchange::{AN_ACK, close, find_reply, identify, opening, probe_data},
+    finding::{Finding, Outcome, Reporter},
     sweep::{Pass, sweep},
 };
 use crate::{Fault, Line, Link, Pace, fault::Survivable, link::Kind, settings::LATEST_REPLY, site::Meter};
 use meterscope_codec::mbus::{self, Address, Telegram};
 use std::{ops::RangeInclusive, time::Duration};
 
+/// Every rate of the standard, the usual ones first.
+pub const USUAL_BAUDS: [u32; 8] = [2400, 9600, 300, 1200, 4800, 600, 19200, 38400];
 /// So many garbled addresses in a row are no collisions.
 const GARBLED_IN_A_ROW: usize = 5;
-
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Outcome {
-    Silent,
-    EchoOnly,
-    /// A meter acknowledged, and could be read.
-    Acknowledged,
-    /// Something acknowledges, but sends no data.
-    Unreadable,
-    Garbled(Fault),
-}
-
-/// What a scan reports as it goes.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Finding {
-    /// An address may be reported again, when it turns out to answer late.
-    Address(u8, Outcome),
-    Meter(Meter),
-}
 
 /// Scans `range` at each of `bauds`, or at the present rate if there are none.
 pub async fn scan_primary(
@@ -39,19 +21,30 @@ pub async fn scan_primary(
     bauds: &[u32],
     report: &mut dyn FnMut(Finding),
 ) -> Result<(), Fault> {
+    scan_addresses(link, range, bauds, &mut Reporter { report, reads: false }).await
+}
+
+pub(super) async fn scan_addresses(
+    link: &mut Link,
+    range: RangeInclusive<u8>,
+    bauds: &[u32],
+    reporter: &mut Reporter<'_>,
+) -> Result<(), Fault> {
     if range.is_empty() || *range.end() > mbus::LAST_PRIMARY {
         return Err(Fault::Refused("A primary scan runs over a range within 0 to 250.".into()));
     }
     let scan = async |link: &mut Link, pass| {
-        Scan { link, range: range.clone(), report, pass, silent: Vec::new(), found: Vec::new() }.run().await
+        Scanner { link, range: range.clone(), reporter, pass, silent: Vec::new(), found: Vec::new() }
+            .run()
+            .await
     };
     sweep(link, bauds, scan).await
 }
 
-struct Scan<'a> {
+struct Scanner<'a, 'r> {
     link: &'a mut Link,
     range: RangeInclusive<u8>,
-    report: &'a mut dyn FnMut(Finding),
+    reporter: &'a mut Reporter<'r>,
     pass: Pass,
     /// The silent addresses that may still answer, and when each was asked.
     silent: Vec<(u8, Duration)>,
@@ -59,7 +52,7 @@ struct Scan<'a> {
     found: Vec<u8>,
 }
 
-impl Scan<'_> {
+impl Scanner<'_, '_> {
     async fn run(&mut self) -> Result<(), Fault> {
         let (first, last) = (*self.range.start(), *self.range.end());
         let (mut address, mut garbled, mut waits_longer) = (first, 0, false);
@@ -77,10 +70,10 @@ impl Scan<'_> {
                 self.examine(address).await?
             };
             garbled = if matches!(outcome, Outcome::Garbled(_)) { garbled + 1 } else { 0 };
-            if matches!(outcome, Outcome::Silent | Outcome::EchoOnly) {
+            if outcome.is_silence() {
                 self.silent.push((address, asked));
             }
-            (self.report)(Finding::Address(address, outcome));
+            (self.reporter.report)(Finding::Address(address, outcome));
             if garbled == GARBLED_IN_A_ROW {
                 return Err(Fault::GarbageEverywhere);
             }
@@ -111,17 +104,19 @@ impl Scan<'_> {
         }
         match reply {
             Ok(telegram) if self.is_one_meter(primary, &telegram).await? => {
-                (self.report)(Finding::Meter(Meter::found(
-                    telegram.identity(),
-                    Some(primary),
-                    self.link.settings().line.baud,
-                )));
+                let meter = Meter::found(telegram.identity(), Some(primary), self.link.settings().line.baud);
+                self.reporter.found(self.link, meter, address).await?;
                 self.found.push(primary);
                 Ok(Outcome::Acknowledged)
             }
             Ok(_) => Ok(Outcome::Garbled(Fault::Failed(
                 "Several meters answer here at once. Try a secondary search.".into(),
             ))),
+            Err(Fault::Garbled(bytes))
+                if primary != 0 && find_reply(&bytes, Address::Primary(0)).is_some() =>
+            {
+                Ok(Outcome::FromAddressZero)
+            }
             Err(fault) if fault.is_noise() => Ok(Outcome::Garbled(fault)),
             // An E5 carries no address, so it may have been an earlier address's.
             Err(silence) => {
@@ -199,8 +194,7 @@ impl Scan<'_> {
 /// Finds the baud rate and address of the only meter on the bus, and stays at that rate.
 pub async fn find_only_meter(link: &mut Link) -> Result<Meter, Fault> {
     let (home, everyone) = (link.settings().line, Address::Primary(mbus::ALL_WITH_REPLY));
-    let others =
-        [2400, 9600, 300, 1200, 4800, 600, 19200, 38400].into_iter().filter(|&baud| baud != home.baud);
+    let others = USUAL_BAUDS.into_iter().filter(|&baud| baud != home.baud);
     let mut worst = Fault::Silent;
     for (index, baud) in (0..).zip([home.baud].into_iter().chain(others)) {
         link.report(format!("Trying {baud} baud"), Some(f64::from(index) / 8.0));

@@ -1,8 +1,8 @@
 //! Finds meters by secondary address, narrowing each mask that more than one meter answers to.
 
 use super::{
-    Finding,
     exchange::{AN_ACK, close, opening, probe_data},
+    finding::{Finding, Reporter},
     sweep::{Pass, sweep},
 };
 use crate::{
@@ -103,10 +103,10 @@ struct Hit {
     step: u8,
 }
 
-struct Searcher<'a> {
+struct Searcher<'a, 'r> {
     link: &'a mut Link,
     search: &'a Search,
-    report: &'a mut dyn FnMut(Finding),
+    reporter: &'a mut Reporter<'r>,
     branches: Vec<Branch>,
     hits: Vec<Hit>,
     /// Each address that was reported, resolved or not.
@@ -120,9 +120,17 @@ pub async fn scan_secondary(
     search: &Search,
     report: &mut dyn FnMut(Finding),
 ) -> Result<(), Fault> {
+    search_masks(link, search, &mut Reporter { report, reads: false }).await
+}
+
+pub(super) async fn search_masks(
+    link: &mut Link,
+    search: &Search,
+    reporter: &mut Reporter<'_>,
+) -> Result<(), Fault> {
     let scan = async |link: &mut Link, Pass { done, share }| {
         let branches = vec![Branch { mask: search.mask, units_from: None, share, collided: false }];
-        Searcher { link, search, report, branches, hits: Vec::new(), found: Vec::new(), probes: 0, done }
+        Searcher { link, search, reporter, branches, hits: Vec::new(), found: Vec::new(), probes: 0, done }
             .run()
             .await
     };
@@ -133,7 +141,7 @@ fn access_number(telegram: &Telegram) -> u8 {
     telegram.header().map_or(0, |header| header.access_number)
 }
 
-impl Searcher<'_> {
+impl Searcher<'_, '_> {
     async fn run(&mut self) -> Result<(), Fault> {
         let root = self.branches.clone();
         self.narrow_all().await?;
@@ -295,7 +303,7 @@ impl Searcher<'_> {
             if again.identity() == Some(meter) {
                 let step = access_number(&again).wrapping_sub(access_number(first));
                 self.hits.push(Hit { meter, mask, exact, step });
-                self.announce(meter, again.address(), false);
+                self.announce(meter, exact, again.address(), false).await?;
                 return Ok(true);
             }
         }
@@ -355,17 +363,24 @@ impl Searcher<'_> {
     /// Reports what answers to `mask` and cannot be told apart.
     async fn unresolved(&mut self, mask: Identity) -> Result<(), Fault> {
         if !self.found.contains(&mask) && self.keeps_colliding(mask).await? {
-            self.announce(mask, None, true);
+            self.announce(mask, mask, None, true).await?;
         }
         Ok(())
     }
 
-    fn announce(&mut self, identity: Identity, primary: Option<u8>, unresolved: bool) {
+    async fn announce(
+        &mut self,
+        identity: Identity,
+        mask: Identity,
+        primary: Option<u8>,
+        unresolved: bool,
+    ) -> Result<(), Fault> {
         if !self.found.contains(&identity) {
             self.found.push(identity);
             let mut meter = Meter::found(Some(identity), primary, self.link.settings().line.baud);
             meter.unresolved = unresolved;
-            (self.report)(Finding::Meter(meter));
+            self.reporter.found(self.link, meter, Address::Secondary(mask)).await?;
         }
+        Ok(())
     }
 }

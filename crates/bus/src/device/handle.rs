@@ -1,0 +1,35 @@
+//! A device as the user names it: a profile and a way to reach it.
+
+use crate::Fault;
+use meterscope_codec::{
+    command::{Route, frame_message},
+    mbus::{ALL_WITH_REPLY, Address},
+    profile::{Command, Library, Message, Profile},
+};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Device {
+    pub profile: Arc<Profile>,
+    pub route: Route,
+    /// The other profiles, to notice a device that is not what the user takes it for.
+    pub library: Library,
+}
+
+impl Device {
+    /// Whether every device on the bus hears its commands.
+    pub fn is_broadcast(&self) -> bool {
+        matches!(self.route, Route::Mbus(Address::Primary(ALL_WITH_REPLY..)) | Route::Modbus(_, 0))
+    }
+
+    pub(super) fn command(&self, id: &str) -> Result<&Command, Fault> {
+        self.profile
+            .commands_on(self.route)
+            .find(|command| command.id == id)
+            .ok_or_else(|| Fault::Refused(format!("There is no command “{id}” on this protocol.")))
+    }
+
+    pub(super) fn frame(&self, message: &Message) -> Result<Vec<u8>, Fault> {
+        frame_message(message, self.route, self.profile.has_inline_address(), true).map_err(Fault::Refused)
+    }
+}

@@ -1,0 +1,79 @@
+//! Makes sure of the device before a command: its full address, and its kind.
+
+use super::handle::Device;
+use crate::{
+    Fault, Link,
+    fault::Survivable,
+    mbus::{
+        exchange,
+        target::has_whole_id,
+        write::checks::{Subject, check_target},
+    },
+};
+use meterscope_codec::{
+    command::Route,
+    mbus::{ALL_SILENT, Address},
+    profile::Message,
+};
+
+impl Device {
+    /// The device at its full address, if it was given by ID and takes no wildcards.
+    pub(super) async fn reached(&self, link: &mut Link) -> Result<Self, Fault> {
+        if let Route::Mbus(Address::Secondary(mask)) = self.route
+            && has_whole_id(mask)
+        {
+            let exact = self.profile.exact_addresses(mask.id).into_iter();
+            for address in exact.filter(|&exact| exact != mask && mask.selects(exact)).map(Address::Secondary)
+            {
+                if exchange::open(link, address).await.survivable()?.is_ok() {
+                    return Ok(Self { route: Route::Mbus(address), ..self.clone() });
+                }
+            }
+        }
+        Ok(self.clone())
+    }
+
+    /// The same bytes mean different things to different devices, so a write goes only to the kind it is for.
+    /// On M-Bus it gives the meter.
+    pub(super) async fn check_kind(
+        &self,
+        link: &mut Link,
+        message: &Message,
+    ) -> Result<Option<Subject>, Fault> {
+        let subject = match self.route {
+            Route::Mbus(Address::Primary(ALL_SILENT)) | Route::Modbus(..) => None,
+            Route::Mbus(address) => Some(check_target(link, address, None).await?),
+        };
+        if let Some(Subject { identity: Some(meter), address, .. }) = subject
+            && !is_standard(message)
+            && !self.profile.detects_meter(meter)
+            && let Some(other) = self.library.for_meter(meter).filter(|other| other.id() != self.profile.id())
+        {
+            return Err(Fault::Refused(format!(
+                "The device at {address} is a {}, which would read these bytes differently.",
+                other.name()
+            )));
+        }
+        if let Message::Pdu(_) = message {
+            self.check_signature(link).await?;
+        }
+        Ok(subject)
+    }
+
+    /// Holds for any device if the profile has no signature.
+    pub(super) async fn check_signature(&self, link: &mut Link) -> Result<(), Fault> {
+        let Some((table, address, expected)) = self.profile.signature() else { return Ok(()) };
+        let why = match self.registers(link, table, address, expected.len() as u16).await.survivable()? {
+            Ok(found) if found == expected => return Ok(()),
+            Ok(_) => String::new(),
+            Err(fault) => format!(" {fault}"),
+        };
+        Err(Fault::Refused(format!("The device does not identify itself as a {}.{why}", self.profile.name())))
+    }
+}
+
+/// A reset, a baud rate or an address, which all meters read alike.
+fn is_standard(message: &Message) -> bool {
+    let Message::Send { ci, data } = message else { return false };
+    matches!((ci, data.as_slice()), (0x50 | 0xB8..=0xBF, []) | (0x51, [_, 0x79 | 0x7A, ..]))
+}

@@ -1,0 +1,34 @@
+//! How a job ended, in words.
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    pub sentence: String,
+    /// Something is missing or wrong.
+    pub is_warning: bool,
+}
+
+impl Verdict {
+    pub(crate) fn good(sentence: impl Into<String>) -> Self {
+        Self { sentence: sentence.into(), is_warning: false }
+    }
+
+    pub(crate) fn warning(sentence: impl Into<String>) -> Self {
+        Self { sentence: sentence.into(), is_warning: true }
+    }
+}
+
+/// "1 meter", "7 meters".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "3, 4, 9", or the first ten and how many more.
+pub(crate) fn list(items: &[impl ToString]) -> String {
+    const MOST: usize = 10;
+    let shown = items.iter().take(MOST).map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    match items.len().saturating_sub(MOST) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

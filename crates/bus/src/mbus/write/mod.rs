@@ -1,0 +1,16 @@
+//! Changes a meter: check who is there, send, and look at what became of it.
+
+pub(crate) mod checks;
+pub(crate) mod locate;
+mod moving;
+mod plan;
+mod request;
+mod running;
+mod standard;
+mod written;
+
+pub use plan::AddressPlan;
+pub use request::{Change, Write};
+pub(crate) use running::{UNACKNOWLEDGED, attach_readout};
+pub use standard::standard_forms;
+pub use written::{Place, State, Written};
