@@ -1,7 +1,7 @@
 //! Judges a read-back: does it show what was written?
 
 use meterscope_codec::{
-    DateTime, Identity,
+    DateTime, Identity, Value,
     command::{Param, Values},
     hex,
     mbus::{self, Telegram, encode},
@@ -185,7 +185,7 @@ impl Expectation {
                 let time = DateTime::from_unix(found);
                 let is_set =
                     found.checked_sub(*seconds).is_some_and(|ahead| u64::from(ahead) <= passed.as_secs() + 2);
-                (is_set, format!("{} {}", time.date(), time.time()))
+                (is_set, Value::DateTime(time).friendly_text(""))
             }
             Self::Mode { name, bit, is_on } => {
                 let found = now.data_of(&DHZ_MODES)?.first()? >> bit & 1 == 1;

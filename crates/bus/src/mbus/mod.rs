@@ -1,5 +1,6 @@
 //! The M-Bus master.
 
+mod entering;
 pub(crate) mod exchange;
 mod finding;
 mod listed;
