@@ -18,6 +18,7 @@
 //! For one frame that is already bytes, see [`mbus::Telegram`] and [`modbus::Adu`]. To build frames, see
 //! [`command`].
 
+pub mod authoring;
 mod calendar;
 pub mod capture;
 pub mod command;
@@ -36,6 +37,7 @@ pub mod modbus;
 mod overview;
 mod problem;
 pub mod profile;
+mod reading;
 pub mod share;
 pub mod sheet;
 mod span;

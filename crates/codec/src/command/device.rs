@@ -1,21 +1,17 @@
 //! A profile's commands as forms and as frames.
 
-use super::{Filled, Form, Param, mbus_forms::fcb};
+use super::{
+    form::{Filled, Form},
+    mbus_forms::fcb,
+};
 use crate::{
     mbus::{self, Address, FCB, SND_NKE, SND_UD, encode},
     modbus::Framing,
-    profile::{Message, Profile},
+    profile::{Message, Param, Profile, Route},
 };
 
 /// The Modbus unit inside an M-Bus tunnel, which the device does not look at.
 const TUNNEL_UNIT: u8 = 0xFF;
-
-/// How a device is reached.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Route {
-    Mbus(Address),
-    Modbus(Framing, u8),
-}
 
 /// Frames `message`. With `inline_address`, a secondary address goes into the frame; else it must be selected.
 pub fn frame_message(

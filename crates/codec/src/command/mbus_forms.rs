@@ -1,12 +1,14 @@
 //! The standard M-Bus commands.
 
-use super::{Filled, Form, Kind, Param, Values};
+use super::form::{Filled, Form};
 use crate::{
     Identity, hex,
     mbus::{
         self, BAUD_RATES, FCB, Function, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE, SND_UD,
-        encode::{self, CODING_NAMES, RecordDraft},
+        encode::{self, RecordDraft},
+        records::data::CODINGS,
     },
+    profile::{Kind, Param, Values},
 };
 
 /// The quantity of a record whose value is its own bytes in hex.
@@ -17,11 +19,11 @@ pub(super) fn fcb(default: u8) -> Param {
 }
 
 fn record_params() -> Vec<Param> {
-    let quantities = encode::quantities().join("|") + "|" + RAW_RECORD;
+    let quantities = encode::quantities().into_iter().chain([RAW_RECORD.into()]);
     vec![
-        Param::choice("quantity", "Quantity", &quantities).of_kind(Kind::Text),
+        Param::numbered("quantity", "Quantity", (0..).zip(quantities)).of_kind(Kind::Text),
         Param::text("value", "Value"),
-        Param::choice("coding", "Coding", CODING_NAMES).or("32-bit integer"),
+        Param::numbered("coding", "Coding", (0..).zip(CODINGS)).or("32-bit integer"),
         Param::choice("function", "Function", "instantaneous|maximum|minimum|error"),
         Param::whole("storage", "Storage", 0, (1 << 41) - 1).or(0),
         Param::whole("tariff", "Tariff", 0, (1 << 20) - 1).or(0),
@@ -38,13 +40,14 @@ pub(super) fn forms() -> Vec<Form> {
     let with_records = |form| Form { record_params: record_params(), ..form };
     let new_id = || Param::text("id", "New ID").of_kind(Kind::Id);
     let maker = || Param::text("manufacturer", "Manufacturer").of_kind(Kind::Manufacturer);
-    let bauds = BAUD_RATES.map(|baud| baud.to_string()).join("|");
+    let bauds = BAUD_RATES.map(|baud| baud.to_string());
+    let media = (0..=u8::MAX).filter_map(|code| Some((code.into(), mbus::medium_name(code)?)));
     let header = vec![
         address(),
         Param::text("id", "ID").or("12345678"),
         maker().or("ABC"),
         byte("version", "Version").or(1),
-        Param::choice("medium", "Medium", mbus::MEDIA).or("Water"),
+        Param::numbered("medium", "Medium", media).or("Water"),
         byte("accessNumber", "Access number").or(0),
         byte("status", "Status").or(0),
     ];
@@ -72,7 +75,7 @@ pub(super) fn forms() -> Vec<Form> {
         command(
             "set-baud-rate",
             "Set baud rate",
-            vec![Param::choice("baud", "New baud rate", &bauds).or(2400)],
+            vec![Param::numbered("baud", "New baud rate", (0..).zip(bauds)).or(2400)],
         ),
         command("set-clock", "Set clock", vec![Param::text("time", "Date and time").of_kind(Kind::Time)]),
         command("application-reset", "Application reset", vec![byte("subcode", "Subcode (optional)")]),

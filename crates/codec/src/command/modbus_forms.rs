@@ -1,7 +1,10 @@
 //! Every Modbus request.
 
-use super::{Filled, Form, Param, whole_number};
-use crate::modbus::{Framing, Table, read_request, write_request};
+use super::form::{Filled, Form};
+use crate::{
+    modbus::{Framing, Table, read_request, write_request},
+    profile::{Param, whole_number},
+};
 
 pub(super) const GROUP: &str = "Modbus";
 

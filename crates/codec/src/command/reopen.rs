@@ -1,7 +1,7 @@
 //! Turns a decoded frame back into a draft, for editing.
 
 use super::{
-    Draft, Values,
+    form::Draft,
     mbus_forms::{self, RAW_RECORD},
     modbus_forms::REQUESTS,
 };
@@ -9,8 +9,7 @@ use crate::{
     Frame, Record, Span, hex,
     mbus::{self, Telegram, application::Content, encode},
     modbus::{Adu, pdu::Slot},
-    profile::Library,
-    words,
+    profile::{Library, Values},
 };
 
 impl Draft {
@@ -118,7 +117,7 @@ fn record_values(telegram: &Telegram, bytes: &[u8]) -> Vec<Values> {
         let value = record.value.number().map(|number| number.with_resolution()).or(record.value.exact());
         let common = Values::default()
             .with("value", value.unwrap_or_default())
-            .with("coding", words::nth(encode::CODING_NAMES, dif & 15).unwrap_or_default())
+            .with("coding", mbus::records::data::coding_name(dif))
             .with("function", record.function.name())
             .with("storage", record.storage.to_string())
             .with("tariff", record.tariff.to_string())

@@ -182,11 +182,7 @@ impl Conversation {
         if let Some(meter) = frame.identity() {
             return library.for_meter(meter);
         }
-        let inline = || {
-            library.all().find(|profile| {
-                frame.telegram().is_some_and(|telegram| profile.is_inline_command(telegram, frame.bytes()))
-            })
-        };
+        let inline = || library.for_inline_command(frame.telegram()?, frame.bytes());
         // Which meter stands behind an address shows in its reply, and 253 and 254 change hands.
         let next_reply = || {
             let mut later =
@@ -219,7 +215,7 @@ impl Conversation {
         let known = thread.known.as_deref().unwrap_or_default();
         frame.readings = profile.readings(frame, Context { selection: selection.unwrap_or_default(), known });
         frame.meaning = meaning(frame, profile, inline_address);
-        frame.profile = Some(profile.name().into());
+        frame.profile = Some(profile.model_name(frame.identity()).into());
     }
 }
 

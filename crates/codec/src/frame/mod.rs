@@ -15,7 +15,7 @@ use crate::{
         application::{Application, Setting},
     },
     modbus::{Adu, Framing},
-    profile::Reading,
+    reading::Reading,
     wmbus::Radio,
 };
 

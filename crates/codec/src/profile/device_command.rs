@@ -1,14 +1,16 @@
 //! A profile's commands: built from their parameters, and recognised in traffic.
 
-use super::{Profile, template::Template};
-use crate::{
-    command::{Param, Values},
-    mbus::{self, Telegram, data::Coding},
+use super::{
+    message::Message,
+    param::{Param, Values},
+    template::Template,
 };
+use crate::mbus::{self, Telegram};
 use serde::Deserialize;
 
 /// What a command changes that the console must follow, or the procedure that surrounds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Effect {
@@ -26,25 +28,15 @@ pub enum Effect {
     EnergycamFirmware,
 }
 
-/// A command before it is framed.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Message {
-    /// The C field of an M-Bus short frame.
-    Short(u8),
-    /// An M-Bus SND_UD.
-    Send { ci: u8, data: Vec<u8> },
-    /// A Modbus PDU.
-    Pdu(Vec<u8>),
-}
-
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Command {
     pub id: String,
     pub title: String,
     pub params: Vec<Param>,
-    /// It changes nothing in the device.
+    /// It changes nothing in the device. This holds only where its bytes prove it.
     pub read: bool,
     /// "Read everything" includes it, once for each choice of its parameter.
     pub everything: bool,
@@ -60,8 +52,11 @@ pub struct Command {
     /// The command that shows the result.
     pub read_back: Option<String>,
     pub effect: Option<Effect>,
+    /// The C field of a short frame.
     short: Option<u8>,
+    /// A SND_UD from its CI on, with gaps such as `{ratio:le16}`.
     send: Option<Template>,
+    /// A Modbus PDU, with gaps.
     pdu: Option<Template>,
 }
 
@@ -73,7 +68,7 @@ impl Command {
     pub fn message(&self, values: &Values) -> Result<Message, String> {
         let message = self.filled_in(values)?;
         // Loading a profile tries only some values, and a read is sent with no confirmation.
-        if self.read && !self.is_read(&message) {
+        if self.read && !message.is_harmless() {
             return Err(format!(
                 "“{}” is marked as a read, but with these values it could change the device.",
                 self.title
@@ -117,6 +112,15 @@ impl Command {
         })
     }
 
+    /// The meaning of a SND_UD from its CI on, if it is this command.
+    pub(super) fn describe_send(&self, bytes: &[u8]) -> Option<String> {
+        self.describe(self.send.as_ref()?, bytes)
+    }
+
+    pub(super) fn describe_pdu(&self, pdu: &[u8]) -> Option<String> {
+        self.describe(self.pdu.as_ref()?, pdu)
+    }
+
     fn describe(&self, template: &Template, bytes: &[u8]) -> Option<String> {
         let values = template.read(bytes, &self.params)?;
         // A choice is often all that tells two commands apart.
@@ -135,7 +139,7 @@ impl Command {
         })
     }
 
-    pub(super) fn check(&self, profile: &Profile) -> Result<(), String> {
+    pub(super) fn check(&self, commands: &[Self]) -> Result<(), String> {
         let templates = || self.send.iter().chain(&self.pdu);
         if self.id.is_empty()
             || self.title.is_empty()
@@ -159,59 +163,66 @@ impl Command {
             .read_back
             .iter()
             .chain(&self.read_first)
-            .any(|id| profile.command(id).is_none_or(|command| !command.read))
+            .any(|id| !commands.iter().any(|command| command.id == *id && command.read))
         {
             return Err("may name only commands with read = true in read_back and read_first".into());
         }
         // A read is sent with no confirmation, so a profile must not be able to hide a write in one.
-        if self.read && !self.only_reads() {
+        if self.read && !self.samples_are(|message| self.looks_like_a_read(message)) {
             return Err("has read = true, but its bytes could change the device".into());
         }
         Ok(())
     }
 
-    fn only_reads(&self) -> bool {
-        let with_choices = |pick_last: bool| {
-            let pick = |param: &Param| {
-                param
-                    .choices()
-                    .nth(if pick_last { param.choices().count().saturating_sub(1) } else { 0 })
-                    .map(String::from)
-            };
-            self.message(&self.params.iter().fold(Values::default(), |values, param| {
-                values.with(&param.key, pick(param).unwrap_or(param.min.to_string()))
-            }))
-        };
-        [false, true].into_iter().all(|pick_last| with_choices(pick_last).is_ok())
+    /// Tries the first and the last choice of each parameter.
+    fn samples_are(&self, test: impl Fn(&Message) -> bool) -> bool {
+        [false, true].into_iter().all(|pick_last| {
+            let values = self.params.iter().fold(Values::default(), |values, param| {
+                let choice = if pick_last { param.choices().last() } else { param.choices().next() };
+                values.with(&param.key, choice.map_or_else(|| param.min.to_string(), Into::into))
+            });
+            self.filled_in(&values).is_ok_and(|message| test(&message))
+        })
     }
 
-    fn is_read(&self, message: &Message) -> bool {
+    /// What fails this is a mistake in the profile. What passes may still be no proven read.
+    fn looks_like_a_read(&self, message: &Message) -> bool {
         let first_byte = self.send.iter().chain(&self.pdu).find_map(Template::first_byte);
         match message {
-            Message::Short(control) => {
-                matches!(control & !mbus::FCB, mbus::REQ_UD1 | mbus::REQ_UD2 | mbus::SND_NKE)
-            }
+            Message::Short(_) => message.is_harmless(),
             Message::Pdu(_) => {
                 matches!(first_byte, Some(0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18 | 0x2B))
             }
             Message::Send { data, .. } => {
-                let telegram =
-                    Telegram::decode(&mbus::encode::long(mbus::SND_UD, 0, 0x51, data).unwrap_or_default());
+                let frame = mbus::encode::long(mbus::SND_UD, 0, 0x51, data).unwrap_or_default();
+                let telegram = Telegram::decode(&frame);
+                let is_selection = |record: &mbus::Record| {
+                    record.span.of(&frame).first().is_some_and(|dif| dif & 0x0F == 0x08)
+                };
+                let covered: usize = telegram.records().iter().map(|record| record.span.len()).sum();
                 first_byte == Some(0x51)
-                    && telegram.application.records.extras.is_empty()
-                    && telegram.records().iter().all(|record| record.coding == Coding::Selection)
+                    && covered == data.len()
+                    && telegram.records().iter().all(is_selection)
             }
         }
     }
 }
 
-impl Profile {
-    /// The meaning of a SND_UD, from its CI on.
-    pub(crate) fn describe_send(&self, bytes: &[u8]) -> Option<String> {
-        self.command.iter().find_map(|command| command.describe(command.send.as_ref()?, bytes))
+/// Makes each claimed read that its bytes do not prove a command like any other: confirmed, and never sent
+/// on the side of another.
+pub(super) fn demote_unproven_reads(commands: &mut [Command]) {
+    let mut demoted = Vec::new();
+    for command in
+        commands.iter_mut().filter(|command| command.read && !command.samples_are(Message::is_harmless))
+    {
+        (command.read, command.everything, command.repeatable) = (false, false, false);
+        let doubt = "The profile calls this a read, but its bytes could change the device.";
+        command.warning = format!("{doubt} {}", command.warning).trim_end().into();
+        demoted.push(command.id.clone());
     }
-
-    pub(crate) fn describe_pdu(&self, pdu: &[u8]) -> Option<String> {
-        self.command.iter().find_map(|command| command.describe(command.pdu.as_ref()?, pdu))
+    for command in commands {
+        command.everything &= command.read;
+        command.read_first.retain(|id| !demoted.contains(id));
+        command.read_back.take_if(|id| demoted.contains(id));
     }
 }

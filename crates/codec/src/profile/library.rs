@@ -1,116 +1,169 @@
-//! The profiles in use: the built-in ones and a user's own.
+//! The profiles in use: a user's own, the built-in ones, and one that came with a link.
 
-use super::Profile;
+use super::{
+    blocks::Block,
+    built_in::{self, Listed},
+    definition::Profile,
+    entry::{Entry, Origin},
+};
 use crate::{
     Identity,
     mbus::{self, Telegram},
     modbus::{Adu, Table},
 };
-use std::sync::{Arc, LazyLock};
-
-const BUILT_IN: [&str; 4] = [
-    include_str!("../../profiles/energycam.toml"),
-    include_str!("../../profiles/janitza-ecs.toml"),
-    include_str!("../../profiles/ime-conto-d4.toml"),
-    include_str!("../../profiles/nzr-dhz.toml"),
-];
-
-static PARSED: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| {
-    BUILT_IN
-        .into_iter()
-        .filter_map(|source| Some(Arc::new(Profile::parse_untested(source).ok()?.0)))
-        .collect()
-});
+use std::sync::Arc;
 
 /// The default holds the built-in profiles.
 #[derive(Clone, Debug, Default)]
 pub struct Library {
     own: Vec<Arc<Profile>>,
+    /// The same, with their entries.
+    own_listed: Vec<Arc<Listed>>,
+    linked: Option<Arc<Listed>>,
+}
+
+fn listed(profile: &Arc<Profile>, origin: Origin) -> Arc<Listed> {
+    Arc::new(Listed::parsed(Entry { origin, ..profile.entry() }, profile.clone()))
 }
 
 impl Library {
-    /// Adds a profile, which takes the place of any other with its ID and is tried first.
+    /// Adds a profile of the user's own, which takes the place of any other with its ID and is tried first.
     pub fn with(mut self, profile: Profile) -> Self {
         self = self.without(&profile.id);
-        self.own.insert(0, Arc::new(profile));
+        let profile = Arc::new(profile);
+        self.own_listed.insert(0, listed(&profile, Origin::Own));
+        self.own.insert(0, profile);
         self
     }
 
     pub fn without(mut self, id: &str) -> Self {
         self.own.retain(|own| own.id != id);
+        self.own_listed.retain(|own| own.entry.id != id);
         self
+    }
+
+    /// Adds a link's profile, in place of an earlier link's. It is tried last, by ID and by detection, so it
+    /// displaces no other; and its name ends in "(from the link)".
+    pub fn with_linked(self, mut profile: Profile) -> Self {
+        profile.name += " (from the link)";
+        profile.is_from_link = true;
+        Self { linked: Some(listed(&Arc::new(profile), Origin::Link)), ..self }
+    }
+
+    pub fn without_linked(self) -> Self {
+        Self { linked: None, ..self }
+    }
+
+    /// Makes the link's profile one of the user's own.
+    pub fn keeping_linked(self) -> Self {
+        match self.linked().and_then(|linked| Profile::parse_untested(linked.source()).ok()) {
+            Some(profile) => self.without_linked().with(profile),
+            None => self,
+        }
+    }
+
+    pub fn linked(&self) -> Option<&Arc<Profile>> {
+        self.linked.as_ref()?.profile()
     }
 
     pub fn own(&self) -> &[Arc<Profile>] {
         &self.own
     }
 
+    /// The own profiles, then those of `built_in` that they do not replace, then the link's if its ID is free.
+    fn among<'a>(&'a self, built_in: impl Iterator<Item = &'a Listed>) -> impl Iterator<Item = &'a Listed> {
+        let is_not_replaced = |listed: &&Listed| self.own.iter().all(|own| own.id != listed.entry.id);
+        let is_new = |linked: &&Listed| built_in::all().iter().all(|other| other.entry.id != linked.entry.id);
+        let others = built_in.chain(self.linked.as_deref().into_iter().filter(is_new));
+        self.own_listed.iter().map(Arc::as_ref).chain(others.filter(is_not_replaced))
+    }
+
+    fn listed(&self) -> impl Iterator<Item = &Listed> {
+        self.among(built_in::all().iter())
+    }
+
+    fn find(&self, fits: impl Fn(&Entry) -> bool) -> Option<&Arc<Profile>> {
+        self.listed().find(|listed| fits(&listed.entry))?.profile()
+    }
+
+    /// What each profile is, in the order in which they are tried. This parses none.
+    pub fn catalogue(&self) -> impl Iterator<Item = &Entry> {
+        self.listed().map(|listed| &listed.entry)
+    }
+
+    /// This parses each profile that it reaches; to list them, use [`Self::catalogue`].
     pub fn all(&self) -> impl Iterator<Item = &Arc<Profile>> {
-        self.own
-            .iter()
-            .chain(PARSED.iter().filter(|built_in| self.own.iter().all(|own| own.id != built_in.id)))
+        self.listed().filter_map(Listed::profile)
     }
 
     pub fn get(&self, id: &str) -> Option<&Arc<Profile>> {
-        self.all().find(|profile| profile.id == id)
+        self.find(|entry| entry.id == id)
     }
 
     pub fn for_meter(&self, meter: Identity) -> Option<&Arc<Profile>> {
-        self.all().find(|profile| profile.detects_meter(meter))
+        self.among(built_in::of_maker(meter))
+            .find(|listed| listed.entry.detect.iter().any(|detect| detect.fits_meter(meter)))?
+            .profile()
     }
 
-    pub(crate) fn for_registers(&self, reply: &Adu) -> Option<&Arc<Profile>> {
-        self.all().find(|profile| profile.detects_registers(reply))
+    /// The full addresses that a meter with this ID can have, among the families that take no wildcards.
+    pub fn exact_addresses(&self, id: u32) -> Vec<Identity> {
+        self.catalogue().flat_map(|entry| entry.exact_addresses(id)).collect()
+    }
+
+    /// The profile that a reply, paired with its request, shows the device to have.
+    pub fn for_registers(&self, reply: &Adu) -> Option<&Arc<Profile>> {
+        self.find(|entry| entry.detect.iter().any(|detect| detect.fits_registers(reply)))
+    }
+
+    /// The name of the model or family that a reply, paired with its request, tells.
+    pub fn model_in(&self, reply: &Adu) -> Option<&str> {
+        let profile = self.for_registers(reply)?;
+        let detect = profile.detect.iter().find(|detect| detect.fits_registers(reply))?;
+        Some(detect.model.as_deref().filter(|_| !profile.is_from_link).unwrap_or(&profile.name))
+    }
+
+    /// Each read by which some Modbus device is known, once.
+    pub fn probes(&self) -> Vec<Block> {
+        let mut probes = Vec::new();
+        let detections =
+            self.catalogue().filter(|entry| entry.origin != Origin::Link).flat_map(|entry| &entry.detect);
+        for (table, first, quantity) in detections.filter_map(|detect| detect.probe()) {
+            let probe = Block { table, first, quantity };
+            if !probes.contains(&probe) && self.hazard(table, first, quantity).is_none() {
+                probes.push(probe);
+            }
+        }
+        probes
     }
 
     pub(crate) fn for_tunnel(&self) -> Option<&Arc<Profile>> {
-        self.all().find(|profile| profile.has_tunnel())
+        self.find(|entry| entry.detect.iter().any(|detect| detect.tunnel))
     }
 
-    /// What reading these registers sets off on some device. A device need not say what it is before it acts.
+    /// The profile of which `telegram` is a command with a secondary address before its data.
+    pub(crate) fn for_inline_command(&self, telegram: &Telegram, bytes: &[u8]) -> Option<&Arc<Profile>> {
+        if telegram.address() != Some(mbus::SELECTED) {
+            return None;
+        }
+        let inline = self.listed().filter(|listed| listed.entry.inline_address);
+        inline.filter_map(Listed::profile).find(|profile| profile.is_inline_command(telegram, bytes))
+    }
+
+    /// What reading these registers sets off on some device. A device need not say what it is before it acts,
+    /// and an own profile cannot take a built-in warning away.
     pub fn hazard(&self, table: Table, first: u16, quantity: u16) -> Option<String> {
         let range = u32::from(first)..u32::from(first) + u32::from(quantity);
-        self.own.iter().chain(PARSED.iter()).find_map(|profile| {
-            let is_hit = |rule: &&super::Rule| {
-                rule.table == table && rule.address.is_some_and(|address| range.contains(&address.into()))
-            };
-            let rule = profile.register.iter().filter(is_hit).find(|rule| rule.hazard.is_some())?;
+        self.own_listed.iter().map(Arc::as_ref).chain(built_in::all()).find_map(|Listed { entry, .. }| {
+            let hit =
+                entry.hazards.iter().find(|at| at.table == table && range.contains(&at.address.into()))?;
             Some(format!(
                 "On a {}, reading {} {} {}",
-                profile.name,
+                entry.name,
                 table.name(),
-                table.describe(rule.address?),
-                rule.hazard.as_ref()?
+                table.describe(hit.address),
+                hit.hazard
             ))
         })
-    }
-}
-
-impl Profile {
-    /// Whether `telegram` is one of this profile's commands with a secondary address before its data.
-    pub(crate) fn is_inline_command(&self, telegram: &Telegram, bytes: &[u8]) -> bool {
-        let (Some(ci), Some((&address, data))) =
-            (telegram.ci(), telegram.data().of(bytes).split_first_chunk())
-        else {
-            return false;
-        };
-        let meter = Identity::from_wire(address);
-        let has_id = (0..32).step_by(4).all(|shift| matches!(meter.id >> shift & 15, 0..=9 | 15));
-        let has_medium = meter.medium == u8::MAX
-            || self.detect.iter().any(|detect| detect.medium.is_none_or(|medium| medium == meter.medium));
-        self.inline_address
-            && telegram.address() == Some(mbus::SELECTED)
-            && has_id
-            && has_medium
-            && self.describe_send(&[&[ci], data].concat()).is_some()
-    }
-}
-
-#[test]
-fn every_built_in_profile_passes_its_own_tests() {
-    for source in BUILT_IN {
-        let profile = Profile::parse(source)
-            .unwrap_or_else(|mistake| panic!("{}: {mistake}", source.lines().next().unwrap()));
-        assert!(!profile.test.is_empty());
     }
 }

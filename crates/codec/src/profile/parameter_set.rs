@@ -1,10 +1,13 @@
 //! The six bytes, S0 to S5, that choose which values an ECS interface sends.
 
-use crate::{hex, words::nth};
+use crate::hex;
 use std::{fmt, str::FromStr};
 
 /// The most record bytes in one reply.
 pub const MOST_BYTES: usize = 240;
+
+/// By the code after VIFE FF.
+const PHASES: [&str; 8] = ["total", "L1", "L2", "L3", "", "L1–L2", "L2–L3", "L3–L1"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ParameterSet(pub [u8; 6]);
@@ -33,7 +36,7 @@ impl Item {
             *last |= 0x80;
             head.extend([0xFF, phase]);
         }
-        let phase = nth("total|L1|L2|L3||L1–L2|L2–L3|L3–L1", phase).unwrap_or_default();
+        let phase = PHASES.get(usize::from(phase)).unwrap_or(&"");
         Self::new(
             format!(
                 "{name} {phase}{}",
@@ -77,14 +80,19 @@ impl ParameterSet {
 
     /// What a bit stands for, given the substitutions in S0.
     pub fn label(self, byte: usize, bit: u8) -> String {
-        const SUBSTITUTIONS: &str = "||S1: reactive import instead of active import|S2: reactive import instead of active export|\
-S2: reactive export instead of active export|S3: reactive import instead of power|S3: reactive export instead of power|\
-S3: apparent instead of reactive power";
-        self.item(byte, bit)
-            .map_or_else(|| nth(SUBSTITUTIONS, bit).unwrap_or_default().into(), |item| item.name)
+        let substitution = match bit {
+            2 => "S1: reactive import instead of active import",
+            3 => "S2: reactive import instead of active export",
+            4 => "S2: reactive export instead of active export",
+            5 => "S3: reactive import instead of power",
+            6 => "S3: reactive export instead of power",
+            7 => "S3: apparent instead of reactive power",
+            _ => "",
+        };
+        self.item(byte, bit).map_or_else(|| substitution.into(), |item| item.name)
     }
 
-    fn item(self, byte: usize, bit: u8) -> Option<Item> {
+    pub(super) fn item(self, byte: usize, bit: u8) -> Option<Item> {
         let swapped = |bit| self.has(0, bit);
         let phase = (bit + 1) % 4;
         Some(match (byte, bit) {

@@ -1,51 +1,17 @@
 //! One named value of a profile: where it is found and how it is shown.
 
+use super::{
+    labels::{Hex, Labels},
+    unavailable::Unavailable,
+};
 use crate::{
-    Decimal, hex,
+    Decimal,
     modbus::{Order, Table, ValueType},
-    tree::Pairs,
 };
 use serde::Deserialize;
 
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(try_from = "String")]
-pub(crate) struct Hex(pub Vec<u8>);
-
-impl TryFrom<String> for Hex {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        hex::parse(&text).map(Self)
-    }
-}
-
-/// Texts by number, in rising order.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(try_from = "Pairs")]
-pub(crate) struct Labels(pub Vec<(u64, String)>);
-
-impl TryFrom<Pairs> for Labels {
-    type Error = String;
-
-    fn try_from(table: Pairs) -> Result<Self, String> {
-        let mut labels: Vec<(u64, String)> = Vec::new();
-        for (key, label) in table.0 {
-            let number = crate::command::whole_number(&key)
-                .ok_or_else(|| format!("the key “{key}” is not a whole number"))?;
-            labels.insert(labels.partition_point(|(other, _)| *other < number), (number, label));
-        }
-        Ok(Self(labels))
-    }
-}
-
-impl Labels {
-    pub fn get(&self, number: impl TryInto<u64>) -> Option<&str> {
-        let number = number.try_into().ok()?;
-        self.0.iter().find(|(key, _)| *key == number).map(|(_, label)| label.as_str())
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Access {
     #[default]
@@ -56,11 +22,16 @@ pub enum Access {
 
 impl Access {
     pub fn name(self) -> &'static str {
-        crate::words::nth("read-only|read-write|write-only", self as u8).unwrap_or_default()
+        match self {
+            Self::ReadOnly => "read-only",
+            Self::ReadWrite => "read-write",
+            Self::WriteOnly => "write-only",
+        }
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Format {
     #[default]
@@ -83,56 +54,135 @@ pub(super) enum Format {
     Digits,
     /// A 32-bit whole number, then a register with its first decimal.
     Tenths,
+    /// An M-Bus date of 2 bytes, or a date and time of 4 or 6.
+    Date,
+}
+
+/// Which value of a quantity a record holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Extreme {
+    #[default]
+    Present,
+    Maximum,
+    Minimum,
+}
+
+/// How a field at an offset is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum FieldCoding {
+    #[default]
+    Unsigned,
+    Signed,
+    Bcd,
+}
+
+/// The lowest and highest bit of each part of a date. The year counts from 2000.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(super) struct DateBits {
+    pub day: [u8; 2],
+    pub month: [u8; 2],
+    pub year: Option<[u8; 2]>,
 }
 
 /// Chooses by the product of other readings of the same device.
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct Depends {
     pub on: Vec<String>,
     pub cases: Labels,
 }
 
-/// A record, a register, the status byte or a bit field of any of them.
+/// A record, a register, the status byte, a field of a maker's layout, or some bits of any of them.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Rule {
+    /// A record's may hold {phase}, {tariff} and {direction}.
     pub name: String,
+    #[cfg_attr(test, schemars(schema_with = "super::choices::tables"))]
     pub table: Table,
+    /// Counted from 0, as on the wire.
     pub address: Option<u16>,
     pub access: Access,
     #[serde(rename = "type")]
+    #[cfg_attr(test, schemars(schema_with = "super::choices::value_types"))]
     pub(super) value_type: ValueType,
+    #[cfg_attr(test, schemars(schema_with = "super::choices::orders"))]
     pub(super) order: Order,
+    /// How many registers it takes, if not its type's.
     pub(super) count: Option<u16>,
-    /// It holds the meter's ID, as eight BCD digits.
+    /// It identifies the meter or opens it, as an ID, a serial number or a password does.
     pub(super) identifies: bool,
     /// What reading it sets off.
     pub hazard: Option<String>,
+    /// The address of a signed register that holds a further power of ten.
+    pub(super) scale_register: Option<u16>,
+    /// Only one source gives it.
+    pub unconfirmed: bool,
 
+    /// As the builder names it, such as "Energy (Wh)".
     pub(super) quantity: Option<String>,
+    /// The VIF and its extensions.
     pub(super) vif: Option<Hex>,
+    /// The extensions that follow the quantity.
+    pub(super) vife: Hex,
     pub(super) storage: u32,
     pub(super) tariff: u32,
     pub(super) subunit: u32,
+    pub(super) function: Extreme,
     pub(super) during_error: bool,
     /// The selection that the reply must follow.
     pub(super) after: Option<Hex>,
 
+    /// In a layout: the first byte, counted from 0.
+    pub(super) offset: Option<u8>,
+    /// In a layout: how many bytes, 1 unless given.
+    pub(super) size: Option<u8>,
+    pub(super) coding: FieldCoding,
+    pub(super) high_byte_first: bool,
+    /// In a layout: the names of earlier readings that add up to this one.
+    pub(super) sum: Vec<String>,
+
     /// The lowest and the highest bit.
     pub(super) bits: Option<[u8; 2]>,
     pub(super) unsigned: bool,
+    /// The values that stand for "not available", in place of the profile's.
+    pub(super) unavailable: Option<Vec<Unavailable>>,
+    /// A power of ten.
     pub(super) scale: i16,
+    /// A whole factor, such as 60 for minutes to seconds.
+    pub(super) times: Option<u32>,
+    /// A whole divisor. A result that never ends is rounded to six decimals.
+    pub(super) divide: Option<u32>,
     pub(super) unit: Option<String>,
     pub(super) format: Format,
+    pub(super) date: Option<DateBits>,
+    /// Texts by value.
     pub(super) labels: Labels,
     /// A value with no label is a plain number, not an unknown code.
     pub(super) or_number: bool,
-    /// By bit number.
+    /// Texts by bit number. Each may hold another reading's name in braces.
     pub(super) flags: Labels,
+    /// Texts by code, where the value is the sum of the codes that apply.
+    pub(super) codes: Labels,
+    /// True: each flag, code or value but 0 is an alarm. False: none is, whatever the standard says.
+    pub(super) alarm: Option<bool>,
+    /// The flags, codes or values that are no alarm.
+    pub(super) quiet: Option<Vec<u64>>,
     /// Shown in place of the value.
     pub(super) text: Option<String>,
+    /// Shown beside the value.
     pub note: String,
+    /// Only its fields are shown.
+    pub(super) hidden: bool,
+    /// Rules for some of its bits.
     pub(super) fields: Vec<Rule>,
     pub(super) valid_if: Option<Depends>,
     pub(super) unit_by: Option<Depends>,
@@ -145,6 +195,11 @@ impl Rule {
         self.count.unwrap_or(self.value_type.registers())
     }
 
+    /// Its own name, and those of its fields.
+    pub(super) fn names(&self) -> Vec<&str> {
+        [self.name.as_str()].into_iter().chain(self.fields.iter().flat_map(Self::names)).collect()
+    }
+
     pub(super) fn dependencies(&self) -> impl Iterator<Item = &String> {
         [&self.valid_if, &self.unit_by, &self.scale_by].into_iter().flatten().flat_map(|depends| &depends.on)
     }
@@ -152,10 +207,13 @@ impl Rule {
     pub(super) fn check(&self) -> Result<(), &'static str> {
         let has_odd_scale =
             self.scale_by.iter().flat_map(|by| &by.cases.0).any(|(_, scale)| scale.parse::<i8>().is_err());
-        match self.bits {
+        let date_parts = self.date.iter().flat_map(|date| [Some(date.day), Some(date.month), date.year]);
+        let has_odd_bits = date_parts.chain([self.bits]).flatten().any(|[low, high]| low > high || high > 63);
+        match () {
             _ if self.name.is_empty() => Err("needs a name"),
-            Some([low, high]) if low > high || high > 63 => {
-                Err("needs bits = [lowest, highest], from 0 to 63")
+            _ if has_odd_bits => Err("needs bits = [lowest, highest], from 0 to 63"),
+            _ if self.times == Some(0) || self.divide == Some(0) || self.codes.get(0).is_some() => {
+                Err("cannot have 0 for times, divide or a code")
             }
             _ if self.flags.0.iter().any(|(bit, _)| *bit > 63) => Err("has a flag past bit 63"),
             _ if !(-30..=30).contains(&self.scale) || has_odd_scale => {
@@ -171,6 +229,14 @@ impl Rule {
                 Err("has an unknown quantity; the builder lists them, such as “Energy (Wh)”")
             }
             None if self.vif.is_none() && self.after.is_none() => Err("needs a quantity, a vif or an after"),
+            _ => self.check(),
+        }
+    }
+
+    pub(super) fn check_field(&self) -> Result<(), &'static str> {
+        match self.size {
+            _ if self.offset.is_some() != self.sum.is_empty() => Err("needs either an offset or a sum"),
+            Some(0 | 9..) if self.format != Format::Bytes => Err("needs a size from 1 to 8"),
             _ => self.check(),
         }
     }

@@ -1,9 +1,7 @@
 //! Command bytes with gaps for parameters, such as `51 02 FF 12 {ratio:le16}`. One template builds and recognises.
 
-use crate::{
-    command::{Param, whole_number},
-    hex,
-};
+use super::{labels::whole_number, param::Param};
+use crate::hex;
 use serde::Deserialize;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +11,7 @@ enum Piece {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String")]
 pub(super) struct Template(Vec<Piece>);
 

@@ -12,13 +12,17 @@ fn profiles_are_detected_from_the_header() {
     let detected = |address| frame(&reply_from(address, "01 13 01")).profile().map(String::from);
     for (address, name) in [
         ("00 00 00 00 A8 15 00 02", "DHZ"),
-        ("00 00 00 00 52 3B 01 02", "DHZ"),
+        ("00 00 00 00 52 3B 00 02", "DHZ"),
         (CONTO, "Conto"),
         (ECS, "ECS"),
     ] {
         assert!(detected(address).unwrap().contains(name));
     }
-    assert_eq!(detected("78 56 34 12 A5 25 66 02"), None);
+    // Other versions have other records, which these manuals do not describe.
+    let by_manual = |name: &String| name == "NZR/EMH DHZ" || name == "IME Conto D4";
+    for address in ["00 00 00 00 52 3B 01 02", "78 56 34 12 A5 25 66 02", "78 56 34 12 A5 25 02 02"] {
+        assert_eq!(detected(address).filter(by_manual), None);
+    }
     assert!(read_as("none", ENERGYCAM).frame(0).unwrap().readings().is_empty());
 }
 

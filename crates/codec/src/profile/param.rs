@@ -1,19 +1,11 @@
 //! A command's parameters, and the values typed for them.
 
-use crate::{
-    DateTime, Identity, mbus,
-    profile::{Labels, parameter_set::ParameterSet},
+use super::{
+    labels::{Labels, whole_number},
+    parameter_set::ParameterSet,
 };
+use crate::{DateTime, Identity, mbus};
 use serde::Deserialize;
-
-/// Decimal, or hex after `0x`. Nothing is taken for hex silently.
-pub(crate) fn whole_number(text: &str) -> Option<u64> {
-    let text = text.trim();
-    match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-        Some(digits) => u64::from_str_radix(digits, 16).ok(),
-        None => text.parse().ok(),
-    }
-}
 
 /// Texts by parameter key.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,7 +27,7 @@ impl Values {
         self
     }
 
-    pub(super) fn refuse_unknown(&self, params: &[Param]) -> Result<(), String> {
+    pub(crate) fn refuse_unknown(&self, params: &[Param]) -> Result<(), String> {
         let Some((key, _)) = self.0.iter().find(|(key, _)| params.iter().all(|param| param.key != *key))
         else {
             return Ok(());
@@ -46,6 +38,7 @@ impl Values {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Kind {
@@ -64,6 +57,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Param {
@@ -74,6 +68,8 @@ pub struct Param {
     pub default: String,
     /// Left empty, it keeps what the device has now.
     pub keep: bool,
+    /// The reading that holds the value which the device has now. A form starts from it.
+    pub(crate) present: Option<String>,
     pub(crate) min: u64,
     max: Option<u64>,
     choices: Labels,
@@ -92,7 +88,15 @@ impl Param {
 
     /// `labels` are separated by `|` and numbered from 0; an empty one is skipped. The first is the default.
     pub fn choice(key: &str, label: &str, labels: &str) -> Self {
-        let numbered = (0..).zip(labels.split('|')).filter(|(_, label)| !label.is_empty());
+        Self::numbered(key, label, (0..).zip(labels.split('|')).filter(|(_, label)| !label.is_empty()))
+    }
+
+    /// A choice of labels, each with its number, in rising order. The first is the default.
+    pub(crate) fn numbered(
+        key: &str,
+        label: &str,
+        numbered: impl Iterator<Item = (u64, impl Into<String>)>,
+    ) -> Self {
         let choices = Labels(numbered.map(|(number, label)| (number, label.into())).collect());
         let default = choices.0.first().map(|(_, label)| label.clone()).unwrap_or_default();
         Self { kind: Kind::Number, choices, default, ..Self::text(key, label) }

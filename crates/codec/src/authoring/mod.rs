@@ -1,0 +1,3 @@
+//! For whoever writes a profile. This stands above [`crate::Conversation`], since it decodes captures.
+
+mod trial;

@@ -1,0 +1,68 @@
+//! Lists every form, and builds a draft's frame.
+
+use super::{
+    device,
+    form::{Draft, Filled, Form},
+    mbus_forms, modbus_forms,
+};
+use crate::{
+    modbus::Framing,
+    profile::{Library, Origin, Param},
+};
+
+/// Every command: the standard ones, then those of each built-in or own profile.
+pub fn forms(library: &Library) -> Vec<Form> {
+    let listed = library.catalogue().filter(|entry| entry.has_commands && entry.origin != Origin::Link);
+    let profiles = listed.filter_map(|entry| library.get(&entry.id));
+    standard_forms().into_iter().chain(profiles.flat_map(|profile| device::forms(profile))).collect()
+}
+
+fn standard_forms() -> Vec<Form> {
+    let raw = vec![
+        Param::text("bytes", "Bytes (hex)"),
+        Param::choice("check", "Add", "nothing|M-Bus frame|Modbus CRC"),
+    ];
+    let mut forms = mbus_forms::forms();
+    forms.extend(modbus_forms::forms());
+    forms.push(Form::new("Raw", "raw", "Raw hex", raw));
+    forms
+}
+
+impl Draft {
+    /// The frame, with its length and checksum. A key that the command does not have is an error, never ignored.
+    pub fn build(&self, library: &Library) -> Result<Vec<u8>, String> {
+        let find = |id: &str| library.get(id).ok_or_else(|| format!("There is no profile “{id}”."));
+        let profile = self.profile.as_deref().map(find).transpose()?;
+        let forms = profile.map_or_else(standard_forms, |profile| device::forms(profile).collect());
+        let form = forms.iter().find(|form| self.is_for(form)).ok_or_else(|| {
+            let known: Vec<&str> = forms.iter().map(|form| form.id.as_str()).collect();
+            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
+            format!("There is no command “{}”. There are: {known}.", self.command)
+        })?;
+        self.values.refuse_unknown(&form.params)?;
+        if !self.records.is_empty() && form.record_params.is_empty() {
+            return Err(format!("“{}” carries no records.", form.id));
+        }
+        let filled = Filled { form, draft: self };
+        match profile {
+            Some(profile) => device::build(profile, &filled),
+            None if form.id == "raw" => raw(&filled),
+            None if form.group == modbus_forms::GROUP => modbus_forms::build(&filled),
+            None => mbus_forms::build(&filled),
+        }
+    }
+}
+
+fn raw(filled: &Filled) -> Result<Vec<u8>, String> {
+    let bytes = filled.hex("bytes")?;
+    match (filled.number("check")?, bytes.as_slice()) {
+        (_, []) => Err("Type the bytes to send, in hex.".into()),
+        (0, _) if bytes.len() > 1024 => Err("At most 1024 raw bytes are sent at once.".into()),
+        (0, _) => Ok(bytes),
+        (1, &[control, address]) => Ok(crate::mbus::encode::short(control, address)),
+        (1, &[control, address, ci, ref data @ ..]) => crate::mbus::encode::long(control, address, ci, data),
+        (2, &[unit, ref pdu @ ..]) if (1..=253).contains(&pdu.len()) => Ok(Framing::Rtu.wrap(unit, pdu)),
+        (1, _) => Err("Give the bytes from the C field on: C and A, or C, A, CI and the data.".into()),
+        _ => Err("Give the unit, the function and up to 252 bytes of data.".into()),
+    }
+}

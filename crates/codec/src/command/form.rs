@@ -1,0 +1,97 @@
+//! A command as a form, and the values typed into it.
+
+use crate::{
+    hex,
+    profile::{Param, Values},
+};
+
+/// A command as a form to fill in.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Form {
+    /// The profile that it comes from, if any.
+    pub profile: Option<String>,
+    pub id: String,
+    pub title: String,
+    pub group: String,
+    pub params: Vec<Param>,
+    /// The parameters of each record, for a command that carries records.
+    pub record_params: Vec<Param>,
+}
+
+impl Form {
+    pub(super) fn new(group: &str, id: &str, title: &str, params: Vec<Param>) -> Self {
+        Self {
+            profile: None,
+            id: id.into(),
+            title: title.into(),
+            group: group.into(),
+            params,
+            record_params: Vec::new(),
+        }
+    }
+
+    pub(super) fn param(&self, key: &str) -> Result<&Param, String> {
+        self.params
+            .iter()
+            .find(|param| param.key == key)
+            .ok_or_else(|| format!("“{}” has no parameter “{key}”.", self.id))
+    }
+}
+
+/// A command with its values as they were typed.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Draft {
+    pub profile: Option<String>,
+    pub command: String,
+    pub values: Values,
+    pub records: Vec<Values>,
+}
+
+/// A draft beside its form.
+pub(super) struct Filled<'a> {
+    pub form: &'a Form,
+    pub draft: &'a Draft,
+}
+
+impl Draft {
+    pub fn new(command: &str) -> Self {
+        Self { command: command.into(), ..Self::default() }
+    }
+
+    pub fn with(self, key: &str, value: impl ToString) -> Self {
+        Self { values: self.values.with(key, value.to_string()), ..self }
+    }
+
+    pub fn is_for(&self, form: &Form) -> bool {
+        form.id == self.command && form.profile == self.profile
+    }
+}
+
+impl Filled<'_> {
+    pub fn number(&self, key: &str) -> Result<u64, String> {
+        self.form.param(key)?.number(&self.draft.values)
+    }
+
+    pub fn byte(&self, key: &str) -> Result<u8, String> {
+        self.number(key).map(|number| number as u8)
+    }
+
+    pub fn word(&self, key: &str) -> Result<u16, String> {
+        self.number(key).map(|number| number as u16)
+    }
+
+    /// Empty where nothing was given and there is no default.
+    pub fn text(&self, key: &str) -> &str {
+        self.draft
+            .values
+            .get(key)
+            .or_else(|| self.form.param(key).ok().map(|param| param.default.as_str()))
+            .unwrap_or_default()
+    }
+
+    pub fn hex(&self, key: &str) -> Result<Vec<u8>, String> {
+        hex::parse(self.text(key))
+    }
+}

@@ -1,0 +1,53 @@
+//! A value as a device's profile names it.
+
+use crate::{Decimal, Span, Value};
+
+/// A value as the device's profile names it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    pub name: String,
+    pub value: Value,
+    pub unit: String,
+    /// What must be known to trust the value; usually empty.
+    pub note: String,
+    pub prominence: Prominence,
+    /// What it says is wrong, in words. None where the profile leaves that to the standard.
+    pub alarms: Option<Vec<String>>,
+    pub place: Place,
+    /// Its record or field in the frame's plain message, or its registers counted from the Modbus unit byte.
+    /// Empty for the status byte and for a sum.
+    pub span: Span,
+    /// The number behind a label, on which other readings may depend.
+    pub(crate) number: Option<Decimal>,
+    pub(crate) identifies: bool,
+}
+
+/// Where a reading stands on the meter's card.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Prominence {
+    /// At most one reading of a frame, and one with a value. Among several frames, the lowest rank leads.
+    Main(usize),
+    /// In the order of the ranks.
+    Live(usize),
+    Plain,
+}
+
+/// What a reading was made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The index in the frame's records.
+    Record(usize),
+    /// These bits of the header's status byte.
+    Status(u8),
+    /// Registers, or a maker's own layout.
+    Other,
+}
+
+impl Reading {
+    pub(crate) fn add_note(&mut self, note: &str) {
+        self.note = if self.note.is_empty() { note.into() } else { format!("{}; {note}", self.note) };
+    }
+}
