@@ -1,6 +1,12 @@
 //! CSV as spreadsheets write and read it.
 
-use csv_core::{ReadFieldResult, ReaderBuilder};
+use ::csv::{ReaderBuilder, StringRecord, Terminator, Writer, WriterBuilder};
+use std::collections::HashMap;
+
+/// The later of two that fit equally well is taken, since text holds commas more often than tabs.
+const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
+/// The rows by which the separator is chosen.
+const SAMPLE_ROWS: usize = 200;
 
 /// The two ways in which Excel expects a CSV file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,14 +19,19 @@ pub enum Locale {
 
 /// Builds a file that Excel opens as UTF-8, in which text never becomes a formula.
 pub struct Sheet {
-    text: String,
+    /// It writes to memory, with rows of any length, and so cannot fail.
+    writer: Writer<Vec<u8>>,
     locale: Locale,
-    row_started: bool,
 }
 
 impl Sheet {
     pub fn new(locale: Locale, headings: &[&str]) -> Self {
-        let mut sheet = Self { text: "\u{FEFF}".into(), locale, row_started: false };
+        let writer = WriterBuilder::new()
+            .delimiter(if locale == Locale::Point { b',' } else { b';' })
+            .terminator(Terminator::CRLF)
+            .flexible(true)
+            .from_writer("\u{FEFF}".into());
+        let mut sheet = Self { writer, locale };
         for heading in headings {
             sheet.text(heading);
         }
@@ -29,21 +40,12 @@ impl Sheet {
     }
 
     fn cell(&mut self, content: &str) -> &mut Self {
-        if std::mem::replace(&mut self.row_started, true) {
-            self.text.push(if self.locale == Locale::Point { ',' } else { ';' });
-        }
-        self.text.push_str(content);
+        self.writer.write_field(content).ok();
         self
     }
 
     pub fn text(&mut self, text: &str) -> &mut Self {
-        let formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-        let guarded = format!("{}{text}", if formula { "'" } else { "" });
-        if guarded.contains([',', ';', '"', '\n', '\r', '\t']) {
-            self.cell(&format!("\"{}\"", guarded.replace('"', "\"\"")))
-        } else {
-            self.cell(&guarded)
-        }
+        if needs_guard(text) { self.cell(&format!("'{text}")) } else { self.cell(text) }
     }
 
     pub fn number(&mut self, number: crate::Decimal) -> &mut Self {
@@ -52,45 +54,95 @@ impl Sheet {
     }
 
     pub fn end_row(&mut self) {
-        self.text.push_str("\r\n");
-        self.row_started = false;
+        self.writer.write_record(None::<&[u8]>).ok();
+        self.writer.flush().ok();
+    }
+
+    /// In bytes, up to the last whole row.
+    pub(crate) fn size(&self) -> usize {
+        self.writer.get_ref().len()
     }
 
     pub fn finish(self) -> String {
-        self.text
+        self.writer.into_inner().ok().and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_default()
     }
 }
 
-/// The rows of a file with commas, semicolons or tabs between cells, trimmed, without empty rows.
+/// A spreadsheet may run it as a formula, or it starts like the guard itself.
+fn needs_guard(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r'])
+}
+
+/// The rows of a file with commas, semicolons, tabs or bars between cells, trimmed, without empty rows.
 pub fn rows(text: &str) -> Vec<Vec<String>> {
-    let text = text.trim_start_matches('\u{FEFF}').trim_start_matches("sep=");
-    let lines_with =
-        |delimiter: &u8| text.split(['\n', '\r']).filter(|line| line.as_bytes().contains(delimiter)).count();
-    let delimiter =
-        [b',', b';', b'\t'].into_iter().max_by_key(lines_with).filter(|best| lines_with(best) > 0);
-    let mut reader = ReaderBuilder::new().delimiter(delimiter.unwrap_or(b',')).build();
-    let (mut input, mut buffer) = (text.as_bytes(), [0; 256]);
-    let (mut rows, mut row, mut cell) = (Vec::new(), Vec::<String>::new(), Vec::new());
-    loop {
-        let (result, read, written) = reader.read_field(input, &mut buffer);
-        input = input.get(read..).unwrap_or_default();
-        cell.extend(buffer.iter().take(written));
-        match result {
-            ReadFieldResult::End => break,
-            ReadFieldResult::Field { record_end } => {
-                row.push(
-                    String::from_utf8_lossy(&std::mem::take(&mut cell))
-                        .trim()
-                        .trim_start_matches('\'')
-                        .into(),
-                );
-                if record_end {
-                    rows.push(std::mem::take(&mut row));
-                }
-            }
-            ReadFieldResult::InputEmpty | ReadFieldResult::OutputFull => {}
+    numbered_rows(text).map(|(_, cells)| cells).collect()
+}
+
+/// [`rows`], each with the number of the line where it starts.
+pub(crate) fn numbered_rows(text: &str) -> impl Iterator<Item = (usize, Vec<String>)> {
+    let text = text.trim_start_matches('\u{FEFF}');
+    let (separator, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_at_checked(1)) {
+        Some((stated, rest)) => (stated.bytes().next(), rest),
+        None => (SEPARATORS.into_iter().max_by_key(|&separator| fit(text, separator)), text),
+    };
+    let separator = separator.unwrap_or(b',');
+    // A quote that is never closed would swallow all rows after it.
+    let has_open_quote = text.matches('"').count() % 2 == 1
+        && records(text, separator, true).any(|record| record.as_slice().contains(['\n', '\r']));
+    let (mut line, mut counted) = (1, 0);
+    let numbered = records(text, separator, !has_open_quote).map(move |record| {
+        let end_of_last = record.position().map_or(counted, |position| position.byte() as usize);
+        let rest = text.get(end_of_last..).unwrap_or_default();
+        let start = text.len() - rest.trim_start_matches(['\n', '\r']).len();
+        let passed = text.get(counted..start).unwrap_or_default();
+        line += passed.matches(['\n', '\r']).count() - passed.matches("\r\n").count();
+        counted = start;
+        (line, record.iter().map(unguarded).collect::<Vec<String>>())
+    });
+    numbered.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()))
+}
+
+fn records(text: &str, separator: u8, quoting: bool) -> impl Iterator<Item = StringRecord> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(separator).quoting(quoting).has_headers(false).flexible(true);
+    builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok)
+}
+
+/// How many rows the separator splits, and how many of those into the same number of cells.
+fn fit(text: &str, separator: u8) -> (usize, usize) {
+    let mut rows_of_width: HashMap<usize, usize> = HashMap::new();
+    for record in records(text, separator, true).take(SAMPLE_ROWS).filter(|record| record.len() > 1) {
+        *rows_of_width.entry(record.len()).or_default() += 1;
+    }
+    (rows_of_width.values().sum(), rows_of_width.into_values().max().unwrap_or(0))
+}
+
+/// Without what keeps a spreadsheet from reading it as a number or a formula: `'007` or `="007"`.
+fn unguarded(cell: &str) -> String {
+    let cell = cell.trim();
+    let quoted =
+        cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    quoted.filter(|inner| !inner.contains('"')).or(cell.strip_prefix('\'')).unwrap_or(cell).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_keep_the_numbers_of_their_lines() {
+        for end in ["\n", "\r\n", "\r"] {
+            let text =
+                ["Title, with a comma", "", "a;b", "", "", "=\"01\";'-x", "\"2\n3\";4", "5;6"].join(end);
+            let rows: Vec<_> =
+                numbered_rows(&text).map(|(line, cells)| format!("{line}:{}", cells.join("/"))).collect();
+            assert_eq!(rows, ["1:Title, with a comma", "3:a/b", "6:01/-x", "7:2\n3/4", "9:5/6"]);
         }
     }
-    rows.retain(|row| row.iter().any(|cell| !cell.is_empty()));
-    rows
+
+    #[test]
+    fn an_open_quote_swallows_no_row() {
+        assert_eq!(rows("1,\"Loft\n2,Hall\n3,Shed").len(), 3);
+        assert_eq!(rows("sep=:\n1:a,b"), [["1", "a,b"]]);
+    }
 }

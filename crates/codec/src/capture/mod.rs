@@ -10,6 +10,7 @@ mod file;
 mod line;
 mod literal;
 mod notation;
+pub(crate) mod own;
 mod reader;
 mod scan;
 mod split;

@@ -5,10 +5,11 @@ use super::{
     dump::{Dump, Row},
     line::{self, Line},
     notation::Notation,
+    own,
     split::{Chunk, Splitter},
     text::{cut_at, piece_of_long_line, without_colours},
 };
-use crate::{Key, Problem, Protocol, export, share};
+use crate::{Key, Problem, Protocol};
 use std::sync::Arc;
 
 const SAMPLE: usize = 8 << 10;
@@ -40,7 +41,7 @@ pub struct Reader {
     /// The last piece was cut out of a longer line.
     in_long_line: bool,
     /// One of our own files is read as it was written.
-    own: Option<share::Parser>,
+    own: Option<own::Parser>,
     ready: Vec<Entry>,
     frames: usize,
     known_frames: usize,
@@ -56,7 +57,7 @@ impl Reader {
     /// With `only`, every frame is read as that protocol.
     pub fn new(text: Arc<str>, only: Option<Protocol>) -> Self {
         let mut reader = Self::in_notation(text.clone(), only, Notation::Hex);
-        let own = super::check_size(text.len()).and_then(|()| export::reopen(&text));
+        let own = super::check_size(text.len()).and_then(|()| own::reopen(&text));
         match own {
             Err(message) => {
                 reader.fail(Problem::error(
@@ -64,11 +65,9 @@ impl Reader {
                     message,
                 ));
             }
-            Ok(Some(document)) => {
-                (reader.text, reader.own) = (document.into(), Some(share::Parser::default()))
-            }
-            Ok(None) if share::Parser::recognises(&without_colours(cut_at(&text, SAMPLE).0)) => {
-                reader.own = Some(share::Parser::default())
+            Ok(Some(document)) => (reader.text, reader.own) = (document.into(), Some(own::Parser::default())),
+            Ok(None) if own::Parser::recognises(&without_colours(cut_at(&text, SAMPLE).0)) => {
+                reader.own = Some(own::Parser::default())
             }
             Ok(None) => reader.choose_notation(),
         }
@@ -210,11 +209,9 @@ impl Reader {
                 Ok(entry) => self.ready.extend(
                     entry.map(|entry| Entry { protocol: self.only.unwrap_or(entry.protocol), ..entry }),
                 ),
-                Err(share::LineFault::Newer(message)) => {
-                    self.fail(Problem::error("unreadable-file", message))
-                }
+                Err(own::LineFault::Newer(message)) => self.fail(Problem::error("unreadable-file", message)),
                 // People add to an exported file.
-                Err(share::LineFault::Foreign) => {
+                Err(own::LineFault::Foreign) => {
                     self.read_text(&plain);
                     self.splitter.close();
                     self.ready.extend(self.splitter.take_entries(usize::MAX));
@@ -361,7 +358,7 @@ impl Reader {
     }
 
     /// The options and the note of one of our own files.
-    pub(crate) fn view(&self) -> Option<&share::View> {
-        self.own.as_ref().map(share::Parser::view)
+    pub(crate) fn view(&self) -> Option<&own::View> {
+        self.own.as_ref().map(own::Parser::view)
     }
 }

@@ -2,13 +2,11 @@
 
 use crate::{
     Conversation, Direction, Field, Frame, Problem, Record, Span,
-    capture::{self, Entry, Mark},
+    capture::own::{View, mark_id},
     hex,
     mbus::Function,
-    share::View,
-    tree,
 };
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 const FORMAT: u32 = 1;
 
@@ -38,6 +36,10 @@ struct FrameReport {
     time: Option<String>,
     mark: Option<&'static str>,
     cut: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    rejected: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    connection: Option<u32>,
     reply_to: Option<usize>,
     problems: Vec<Problem>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -114,14 +116,6 @@ impl Report {
     }
 }
 
-pub(super) fn mark_id(mark: Mark) -> &'static str {
-    if mark == Mark::Sent { "sent" } else { "received" }
-}
-
-pub(super) fn mark_of(id: &str) -> Option<Mark> {
-    [Mark::Sent, Mark::Received].into_iter().find(|&mark| mark_id(mark) == id)
-}
-
 fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport> {
     let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?);
     let mut sources = frame.sources().into_iter();
@@ -147,6 +141,8 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         time: entry.time.clone(),
         mark: entry.mark.map(mark_id),
         cut: entry.cut,
+        rejected: entry.rejected,
+        connection: entry.connection,
         reply_to: conversation.thread(index)?.reply_to,
         problems: frame.problems(),
         meter: meter_report(&frame),
@@ -192,67 +188,16 @@ fn record_report(record: &Record) -> RecordReport {
     }
 }
 
-/// Refused where the file would be too large to open again.
-pub fn json(conversation: &Conversation, view: &View) -> Result<String, String> {
-    let too_large = || {
-        "As JSON these frames would pass 32 MiB. Filter the list first, or save a capture file or CSV."
-            .to_owned()
-    };
-    // No frame takes less than 500 bytes of JSON.
-    capture::check_size(conversation.len().saturating_mul(500)).map_err(|_| too_large())?;
+/// The JSON export's text before its first frame, and after its last.
+pub(super) fn json_around_frames(conversation: &Conversation, view: &View) -> Option<(String, String)> {
     let View { note, profile, own_profile, .. } = view.clone();
-    let text = serde_json::to_string(&Report { note, profile, own_profile, ..Report::of(conversation) });
-    text.ok().filter(|text| text.len() <= capture::MOST_BYTES).ok_or_else(too_large)
+    let problems = conversation.problems().into();
+    let empty = Report { format: FORMAT, note, profile, own_profile, frames: Vec::new(), problems };
+    let text = serde_json::to_string(&empty).ok()?;
+    let (before, after) = text.split_once("\"frames\":[")?;
+    Some((format!("{before}\"frames\":["), after.into()))
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Saved {
-    format: Option<u32>,
-    note: Option<String>,
-    profile: Option<String>,
-    own_profile: Option<String>,
-    frames: Vec<SavedFrame>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct SavedFrame {
-    protocol: String,
-    hex: String,
-    time: Option<String>,
-    mark: Option<String>,
-    cut: bool,
-}
-
-/// The bulk of an export, which is decoded afresh from the bytes.
-const DERIVED: [&str; 6] = ["fields", "records", "readings", "problems", "meter", "plain"];
-
-pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
-    let saved = match tree::parse_json(text, &DERIVED).and_then(|tree| Saved::deserialize(&tree)) {
-        Ok(Saved { format: Some(newer @ 2..), .. }) => return Err(super::newer(newer)),
-        Ok(saved) => saved,
-        Err(error) if text.starts_with("{\"format\":") => {
-            return Err(format!("This JSON export is cut off or damaged: {error}."));
-        }
-        Err(_) => return Ok(None),
-    };
-    let entry = |frame: SavedFrame| {
-        let (bytes, protocol) = (hex::parse(&frame.hex).ok()?, frame.protocol.parse().ok()?);
-        Some(Entry {
-            bytes,
-            protocol,
-            mark: frame.mark.as_deref().and_then(mark_of),
-            time: frame.time,
-            cut: frame.cut,
-            ..Entry::default()
-        })
-    };
-    let view = View {
-        note: saved.note.unwrap_or_default(),
-        profile: saved.profile,
-        own_profile: saved.own_profile,
-        ..View::default()
-    };
-    Ok(saved.frames.into_iter().map(entry).collect::<Option<Vec<_>>>().map(|entries| (entries, view)))
+pub(super) fn json_of_frame(conversation: &Conversation, index: usize) -> Option<String> {
+    serde_json::to_string(&frame_report(conversation, index)?).ok()
 }

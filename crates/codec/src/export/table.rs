@@ -1,17 +1,20 @@
 //! The CSV export: a row for each record, reading or register.
 
-use super::report::{mark_id, mark_of};
 use crate::{
     Conversation, Decimal, Frame, Record, Value,
-    capture::Entry,
-    csv::{self, Locale, Sheet},
+    capture::{Entry, own::mark_id},
+    csv::{Locale, Sheet},
     hex,
-    share::View,
 };
 
-/// The last heading names the format and its version.
-const HEX_HEADING: &str = "hex (meterscope csv ";
-const HEADINGS: &str = "frame,time,mark,protocol,verified,meter,source,name,function,storage,tariff,subunit,value,unit,mantissa,exponent,note,hex (meterscope csv 1)";
+const HEADINGS: [&str; 17] = [
+    "frame", "time", "mark", "protocol", "verified", "meter", "source", "name", "function", "storage",
+    "tariff", "subunit", "value", "unit", "mantissa", "exponent", "note",
+];
+/// These stand before the last column, in a file where any frame needs them.
+const RARE_HEADINGS: [&str; 3] = ["cut", "rejected", "connection"];
+/// It names the format and its version.
+const LAST_HEADING: &str = "hex (meterscope csv 1)";
 
 struct Row<'a> {
     source: &'a str,
@@ -50,74 +53,74 @@ fn rows(frame: &Frame) -> Vec<Row<'_>> {
 }
 
 pub fn csv(conversation: &Conversation, locale: Locale) -> String {
-    let mut sheet = Sheet::new(locale, &HEADINGS.split(',').collect::<Vec<_>>());
-    for (number, (entry, frame)) in (1..).zip(conversation.entries().iter().zip(conversation.frames())) {
+    let mut table = Table::new(conversation, locale);
+    for (index, (entry, frame)) in conversation.entries().iter().zip(conversation.frames()).enumerate() {
+        table.add(index, entry, &frame);
+    }
+    table.sheet.finish()
+}
+
+pub(super) struct Table {
+    pub sheet: Sheet,
+    has_rare_columns: bool,
+}
+
+impl Table {
+    pub fn new(conversation: &Conversation, locale: Locale) -> Self {
+        let has_rare_columns = conversation
+            .entries()
+            .iter()
+            .any(|entry| entry.cut || entry.rejected || entry.connection.is_some());
+        let rare: &[&str] = if has_rare_columns { &RARE_HEADINGS } else { &[] };
+        Self { sheet: Sheet::new(locale, &[&HEADINGS, rare, &[LAST_HEADING]].concat()), has_rare_columns }
+    }
+
+    pub fn add(&mut self, index: usize, entry: &Entry, frame: &Frame) {
+        let yes_or_no = |holds| if holds { "yes" } else { "no" };
         // With letters before it, Excel keeps an ID's leading zeros.
         let meter = frame.identity().map(|meter| {
             format!("{} {}", meter.manufacturer_letters().unwrap_or("ID".into()), meter.id_text())
         });
-        for (index, row) in rows(&frame).into_iter().enumerate() {
-            sheet
-                .number(Decimal::from(number))
+        let mut bytes = Some(hex::spaced(&entry.bytes));
+        for row in rows(frame) {
+            self.sheet
+                .number(Decimal::from(index as i128 + 1))
                 .text(entry.time.as_deref().unwrap_or_default())
-                .text(entry.mark.map_or("", mark_id));
-            sheet
+                .text(entry.mark.map_or("", mark_id))
                 .text(entry.protocol.id())
-                .text(crate::words::yes_no(frame.is_valid()))
+                .text(yes_or_no(frame.is_valid()))
                 .text(meter.as_deref().unwrap_or_default());
-            sheet
-                .text(row.source)
-                .text(&row.name)
-                .text(row.record.map_or("", |record| record.function.name()));
-            for place in [
-                |record: &Record| record.storage,
-                |record: &Record| record.tariff.into(),
-                |record: &Record| record.subunit.into(),
-            ] {
-                sheet.text(&row.record.map(|record| place(record).to_string()).unwrap_or_default());
+            row.write(&mut self.sheet);
+            if self.has_rare_columns {
+                let connection = entry.connection.map(|number| number.to_string()).unwrap_or_default();
+                self.sheet.text(yes_or_no(entry.cut)).text(yes_or_no(entry.rejected)).text(&connection);
             }
-            match &row.value {
-                Value::Number(value) => sheet
-                    .number(*value)
-                    .text(row.unit)
-                    .number(value.mantissa().into())
-                    .number(i128::from(value.exponent()).into()),
-                Value::Invalid(_) | Value::None => sheet.text("").text(row.unit).text("").text(""),
-                other => sheet.text(&other.friendly_text("")).text(row.unit).text("").text(""),
-            };
-            sheet.text(if let Value::Invalid(why) = &row.value { why } else { row.note });
-            sheet.text(&if index == 0 { hex::spaced(&entry.bytes) } else { String::new() }).end_row();
+            self.sheet.text(&bytes.take().unwrap_or_default()).end_row();
         }
     }
-    sheet.finish()
 }
 
-pub(super) fn reopen(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
-    let heading = text
-        .split(['\n', '\r'])
-        .take(8)
-        .filter(|line| line.len() < 1024)
-        .find_map(|line| line.split_once(HEX_HEADING));
-    let Some((version, _)) = heading.and_then(|(_, rest)| rest.split_once(')')) else { return Ok(None) };
-    if version != "1" {
-        return Err(super::newer(version));
+impl Row<'_> {
+    /// The columns from "source" to "note".
+    fn write(&self, sheet: &mut Sheet) {
+        sheet.text(self.source).text(&self.name);
+        match self.record {
+            Some(record) => sheet
+                .text(record.function.name())
+                .text(&record.storage.to_string())
+                .text(&record.tariff.to_string())
+                .text(&record.subunit.to_string()),
+            None => sheet.text("").text("").text("").text(""),
+        };
+        match &self.value {
+            Value::Number(value) => sheet
+                .number(*value)
+                .text(self.unit)
+                .number(value.mantissa().into())
+                .number(i128::from(value.exponent()).into()),
+            Value::Invalid(_) | Value::None => sheet.text("").text(self.unit).text("").text(""),
+            other => sheet.text(&other.friendly_text("")).text(self.unit).text("").text(""),
+        };
+        sheet.text(if let Value::Invalid(why) = &self.value { why } else { self.note });
     }
-    let rows = csv::rows(text);
-    let mut rows = rows.iter().skip_while(|row| !row.iter().any(|cell| cell.starts_with(HEX_HEADING)));
-    let headings = rows.next().cloned().unwrap_or_default();
-    let [time, mark, protocol, bytes] = ["time", "mark", "protocol", HEX_HEADING]
-        .map(|name| headings.iter().position(|heading| heading.starts_with(name)));
-    let mut entries = Vec::new();
-    for (number, row) in (2..).zip(rows) {
-        let cell =
-            |column: Option<usize>| row.get(column?).map(String::as_str).filter(|cell| !cell.is_empty());
-        let Some(digits) = cell(bytes) else { continue };
-        let in_row = |message| format!("Row {number} of this CSV export: {message}");
-        let entry = Entry::new(
-            hex::parse(digits).map_err(in_row)?,
-            cell(protocol).unwrap_or("unknown").to_ascii_lowercase().parse().map_err(in_row)?,
-        );
-        entries.push(Entry { mark: cell(mark).and_then(mark_of), time: cell(time).map(Into::into), ..entry });
-    }
-    Ok(Some((entries, View::default())))
 }

@@ -1,9 +1,12 @@
 //! Share links: a capture file, compressed, in the URL's fragment, which a browser never sends to a server.
 
-use super::{View, document};
+use super::view::view_of;
 use crate::{
     Conversation, Options,
-    capture::{Entry, Mark, Reader},
+    capture::{
+        Entry, Mark, Reader,
+        own::{Parser, View, document},
+    },
     hex,
 };
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
@@ -69,7 +72,7 @@ fn inflated(payload: &str) -> Result<String, String> {
         URL_SAFE_NO_PAD.decode(payload.trim_end_matches(['.', ',', ')', '>', '='])).map_err(|_| damaged())?;
     match inflate::decompress_to_vec_zlib_with_limit(&compressed, MOST_INFLATED) {
         Ok(bytes) => {
-            String::from_utf8(bytes).ok().filter(|text| super::Parser::recognises(text)).ok_or_else(damaged)
+            String::from_utf8(bytes).ok().filter(|text| Parser::recognises(text)).ok_or_else(damaged)
         }
         Err(error) if error.status == inflate::TINFLStatus::HasMoreOutput => {
             Err("This link unpacks to more than the limit of 8 MiB.".into())
@@ -82,7 +85,7 @@ fn inflated(payload: &str) -> Result<String, String> {
 fn opened(document: String) -> Result<Opened, String> {
     let mut reader = Reader::new(document.as_str().into(), None);
     let entries = reader.step(64 << 10);
-    let view = super::view_of(&document);
+    let view = view_of(&document);
     let line = |entry: &Entry| {
         let mark = entry.mark.map(|mark| if mark == Mark::Sent { "TX " } else { "RX " });
         let time = entry.time.as_ref().map(|time| format!("{time} "));

@@ -1,10 +1,9 @@
 //! The capture file: a frame a line, under a header with the format's version.
 
 use crate::{
-    Options, Problem, Protocol,
-    capture::{Entry, Mark},
+    Protocol,
+    capture::entry::{Entry, Mark},
     hex,
-    profile::Profile,
 };
 
 const HEADING: &str = "# meterscope capture ";
@@ -26,24 +25,7 @@ pub struct View {
     pub field: Vec<usize>,
 }
 
-impl View {
-    /// Puts the view's profile into `options`, or says why it cannot be used.
-    pub fn apply_to(&self, options: &mut Options) -> Option<Problem> {
-        options.profile.clone_from(&self.profile);
-        match Profile::parse(self.own_profile.as_ref()?) {
-            Ok(profile) => options.library = options.library.clone().with(profile),
-            Err(mistake) => {
-                return Some(Problem::warning(
-                    "bad-profile",
-                    format!("The profile that came with the capture is not used. {mistake}"),
-                ));
-            }
-        }
-        None
-    }
-}
-
-/// `[10:15:02] TX mbus 10 7B 03 7E 16`
+/// `[10:15:02] TX mbus 10 7B 03 7E 16`, under a `#` line for each thing that few entries have.
 pub(crate) fn entry_line(entry: &Entry, bytes: fn(&[u8]) -> String) -> String {
     let time = entry
         .time
@@ -55,8 +37,11 @@ pub(crate) fn entry_line(entry: &Entry, bytes: fn(&[u8]) -> String) -> String {
         Some(Mark::Received) => "RX",
         None => "--",
     };
+    let connection =
+        entry.connection.map(|number| format!("# connection: \"{number}\"\n")).unwrap_or_default();
+    let rejected = if entry.rejected { "# rejected: \"yes\"\n" } else { "" };
     format!(
-        "{time}{mark} {} {}{}\n",
+        "{connection}{rejected}{time}{mark} {} {}{}\n",
         entry.protocol.id(),
         bytes(&entry.bytes),
         if entry.cut { " ..." } else { "" }
@@ -85,18 +70,6 @@ pub fn document(entries: &[Entry], view: &View) -> String {
     text
 }
 
-/// The note and options in one of our own files; the defaults for any other text.
-pub fn view_of(text: &str) -> View {
-    let reopened = crate::export::reopen(text).ok().flatten();
-    let mut parser = Parser::default();
-    let lines = Some(reopened.as_deref().unwrap_or(text))
-        .filter(|text| Parser::recognises(text))
-        .into_iter()
-        .flat_map(|text| text.split(['\n', '\r']));
-    lines.map_while(|line| matches!(parser.line(line), Ok(None)).then_some(())).count();
-    parser.view
-}
-
 pub(crate) enum LineFault {
     Newer(String),
     /// Not a line of this format.
@@ -106,6 +79,8 @@ pub(crate) enum LineFault {
 #[derive(Default)]
 pub(crate) struct Parser {
     view: View,
+    /// What the lines above say about the next entry.
+    next: Entry,
 }
 
 impl Parser {
@@ -129,7 +104,8 @@ impl Parser {
             self.setting(line);
             return Ok(None);
         }
-        entry(line).map(Some).ok_or(LineFault::Foreign)
+        let Entry { connection, rejected, .. } = std::mem::take(&mut self.next);
+        entry(line).map(|entry| Some(Entry { connection, rejected, ..entry })).ok_or(LineFault::Foreign)
     }
 
     fn setting(&mut self, line: &str) -> Option<()> {
@@ -144,6 +120,8 @@ impl Parser {
             "field" => {
                 self.view.field = value.split('.').take(8).filter_map(|number| number.parse().ok()).collect()
             }
+            "connection" => self.next.connection = value.parse().ok(),
+            "rejected" => self.next.rejected = true,
             _ => {}
         }
         Some(())

@@ -1,0 +1,8 @@
+//! Our own files: the capture file, and the exports that open again as one.
+
+mod document;
+mod exports;
+
+pub(crate) use document::{LineFault, Parser, entry_line};
+pub use document::{View, document};
+pub(crate) use exports::{mark_id, reopen};
