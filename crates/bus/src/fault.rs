@@ -31,7 +31,7 @@ pub enum Fault {
     GarbageEverywhere,
     #[error("The reply came after the timeout. A timeout of {0} ms would work.")]
     Late(u32),
-    #[error("The device refused the request: exception {code:02X}, {name}.", code = .0, name = exception_name(*.0))]
+    #[error("{}", exception_text(*.0))]
     Exception(u8),
     /// Nothing was written.
     #[error("Not sent. {0}")]
@@ -39,12 +39,25 @@ pub enum Fault {
     /// Something was sent, and did not end as it should.
     #[error("{0}")]
     Failed(String),
-    #[error("The adapter was unplugged. Plug it in again, and the console reconnects.")]
+    #[error(
+        "The adapter was unplugged. Plug it in again. The browser forgets an adapter that has no USB serial number, so you may have to choose the port again."
+    )]
     Unplugged,
     #[error("The port failed: {0}")]
     Port(String),
     #[error("Stopped.")]
     Stopped,
+}
+
+fn exception_text(code: u8) -> String {
+    match code {
+        0x05 => {
+            "The device accepted the request and is still working on it (exception 05). Do not send it again."
+                .into()
+        }
+        0x06 => "The device is busy (exception 06). It did nothing; try again in a while.".into(),
+        _ => format!("The device refused the request: exception {code:02X}, {}.", exception_name(code)),
+    }
 }
 
 pub(crate) fn excerpt(bytes: &[u8]) -> String {

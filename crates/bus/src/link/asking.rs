@@ -1,158 +1,58 @@
-//! A request and its reply: echo, timeouts, retries and replies that come late.
+//! A request, its repeats, and a reply that is known to be its own.
 
-use super::{Expect, Kind, Link, reception::Reception};
-use crate::{Event, Fault, Line, Parity, fault::Survivable, settings::LATEST_REPLY};
-use meterscope_codec::{
-    Protocol,
-    capture::{Entry, Mark},
-    mbus::ACK,
+use super::{
+    Link,
+    ledger::Standing,
+    reception::{Expect, Reception},
+    request::{Request, content},
+    tally::Tally,
 };
+use crate::{Fault, fault::Survivable, settings::LATEST_REPLY};
+use meterscope_codec::{Protocol, mbus::ACK, modbus::Framing};
 use std::time::Duration;
 
-const LONGEST_TRANSCRIPT: usize = 1000;
+/// So many replies without agreement will not reach one.
+const MOST_REPLIES: usize = 16;
+/// A longer timeout than this is offered, but not taken on unasked.
+const LONGEST_PATIENCE_MS: u32 = 30_000;
+/// No line that keeps sending holds up a request for longer.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const UNATTRIBUTED: &str = "A reply came, but it may answer an earlier request, so it was dropped. Something on the \
+                            line delays or repeats replies; try a longer timeout.";
+
+/// The tries of one request.
+#[derive(Default)]
+struct Round {
+    tally: Tally,
+    failures: usize,
+    /// When the first reply was complete.
+    answered: Option<Duration>,
+}
 
 impl Link {
-    /// Puts bytes on the wire, and gives the time at which their last bit will have left.
-    async fn put(&mut self, bytes: &[u8]) -> Result<Duration, Fault> {
-        self.check_stop()?;
-        let started = self.now();
-        self.port.write(bytes).await?;
-        self.log(bytes, Some(Mark::Sent), started);
-        self.last_sent = Some(self.now());
-        self.quiet_until = self.now() + self.settings.line.time_of(bytes.len());
-        Ok(self.quiet_until)
-    }
-
-    async fn transmit(&mut self, bytes: &[u8]) -> Result<Duration, Fault> {
-        self.drain(self.quiet_until).await?;
-        if let Some(wake_up) = self.settings.wake_up {
-            let line = self.settings.line;
-            self.set_line(if wake_up.no_parity { Line { parity: Parity::None, ..line } } else { line })
-                .await?;
-            let sent = self.put(&vec![wake_up.byte; wake_up.count.into()]).await;
-            self.set_line(line).await?;
-            self.drain(sent? + Duration::from_millis(wake_up.pause_ms.into())).await?;
-        }
-        self.put(bytes).await
-    }
-
-    /// Sends what gets no reply, and keeps the line idle for `pause` after it.
-    pub(crate) async fn broadcast(&mut self, bytes: &[u8], pause: Duration) -> Result<(), Fault> {
-        self.quiet_until = self.transmit(bytes).await? + pause;
-        Ok(())
-    }
-
-    /// One try, with no wait for overdue replies: the caller must verify whose reply it got.
-    pub(crate) async fn probe(&mut self, request: &[u8], expect: Expect<'_>) -> Result<Vec<u8>, Fault> {
-        let line = self.settings.line;
-        let sent = self.transmit(request).await?;
-        self.last_request = Some((expect.protocol, request.into()));
-        let window_end = sent + self.settings.timeout(expect.protocol != Protocol::Mbus);
-        let gap = line.time_of(4)
-            + Duration::from_millis(if expect.protocol == Protocol::ModbusAscii { 1000 } else { 120 });
-        let latest = window_end + line.time_of(1100) + 4 * gap;
-        let mut reception = Reception::new(request, expect, self.echoes);
-        let (mut deadline, mut began) = (window_end, None);
-        self.last_heard_after = None;
-        let ended = loop {
-            match self.event(deadline).await {
-                Ok(Event::Bytes(bytes)) => reception.bytes.extend(bytes),
-                Ok(Event::LineError) => reception.line_errors += 1,
-                other => break other.map(drop),
-            }
-            if reception.has_more_than_echo() {
-                began = began.or(Some(self.now()));
-                self.last_heard_after = Some(self.now().saturating_sub(sent));
-                deadline = window_end.max(self.now() + gap);
-            }
-            if reception.reply().is_some() {
-                deadline = window_end;
-            }
-            if reception.reply().is_some() && !expect.hear_out
-                || self.now() > latest
-                || reception.bytes.len() > 4096
-            {
-                break Ok(());
-            }
-        };
-        self.log(&reception.bytes, Some(Mark::Received), began.unwrap_or(sent));
-        self.echoes = reception.shows_echo().or(self.echoes);
-        let outcome = ended.and_then(|()| reception.outcome());
-        match &outcome {
-            Ok(reply) => {
-                self.accept(request, reply, expect.protocol, began.map(|began| began.saturating_sub(sent)))
-            }
-            Err(_) => self.expect_overdue(expect.kind, sent),
-        }
-        let idle = if expect.protocol == Protocol::Mbus && outcome.is_ok() {
-            line.bit_times(11)
-        } else {
-            line.time_of(4).max(Duration::from_millis(2))
-        };
-        self.quiet_until =
-            if outcome.as_ref().is_err_and(Fault::is_silence) { sent } else { self.now().max(sent) + idle };
-        outcome
-    }
-
-    fn accept(&mut self, request: &[u8], reply: &[u8], protocol: Protocol, response_time: Option<Duration>) {
-        self.stray_acks = self.stray_acks.saturating_sub((reply == [ACK]).into());
-        self.response_time = response_time;
-        if self.transcript.len() >= LONGEST_TRANSCRIPT {
-            self.transcript.drain(..LONGEST_TRANSCRIPT / 2);
-        }
-        for (bytes, mark) in [(request, Mark::Sent), (reply, Mark::Received)] {
-            let mut entry = Entry::new(bytes.into(), protocol);
-            entry.mark = Some(mark);
-            self.transcript.push(entry);
-        }
-    }
-
-    fn expect_overdue(&mut self, kind: Kind, sent: Duration) {
-        if let Some(until) = self.overdue_until.get_mut(kind as usize) {
-            *until = sent + LATEST_REPLY;
-        }
-    }
-
-    /// Waits until no overdue reply of this kind can be mistaken for the next one.
-    pub(crate) async fn settle(&mut self, kind: Kind) -> Result<Vec<(Duration, Vec<u8>)>, Fault> {
-        self.drain(self.overdue_until.get(kind as usize).copied().unwrap_or_default()).await
-    }
-
-    /// Up to `tries` tries of the same bytes. The reply is surely to this request, not to an earlier one.
+    /// Sends the same bytes until a reply is taken or `tries` tries have failed.
+    ///
+    /// A reply that might be an earlier request's is not taken. If `tries` allows repeats, it is asked for again.
+    /// An E5 names nobody, so only the wait for overdue replies guards it: the caller must read the meter.
     pub(crate) async fn ask(
         &mut self,
         request: &[u8],
         expect: Expect<'_>,
         tries: usize,
     ) -> Result<Vec<u8>, Fault> {
-        self.settle(expect.kind).await?;
-        let started = self.now();
-        let mut outcome = self.probe(request, expect).await.survivable()?;
-        let mut repeated = false;
-        for _ in 1..tries {
-            let Err(earlier) = outcome else { break };
-            repeated = true;
-            // Noise says more about the fault than the silence after it.
-            outcome = self
-                .probe(request, expect)
-                .await
-                .survivable()?
-                .map_err(|fault| if fault.is_silence() && earlier.is_noise() { earlier } else { fault });
+        let patience = self.patience(expect.protocol);
+        match self.ask_in_turn(request, expect, tries).await {
+            Err(Fault::Late(_)) if tries > 1 && self.patience(expect.protocol) > patience => {
+                self.ask_in_turn(request, expect, tries).await
+            }
+            outcome => outcome,
         }
-        if outcome.is_ok() && !repeated {
-            return outcome;
-        }
-        // The reply that we took may belong to an earlier try, and then the last try's is still to come.
-        let (answered, last_sent) = (self.now(), self.last_sent.unwrap_or(started));
-        self.expect_overdue(expect.kind, last_sent + self.settings.line.time_of(request.len()));
-        let late = self
-            .settle(expect.kind)
-            .await?
-            .into_iter()
-            .find(|(_, bytes)| Reception::late(bytes, request, expect));
-        let Some((began, _)) = late else { return outcome };
-        let better = self.note_late(if outcome.is_ok() { answered } else { began }.saturating_sub(started));
-        outcome.map_err(|_| Fault::Late(better))
+    }
+
+    /// The timeout, lengthened to meet the late replies of this job.
+    pub(crate) fn patience(&self, protocol: Protocol) -> Duration {
+        let learned = self.better_timeout.unwrap_or(0).min(LONGEST_PATIENCE_MS);
+        self.settings.timeout(protocol != Protocol::Mbus).max(Duration::from_millis(learned.into()))
     }
 
     /// The timeout to offer for a reply that took `delay`.
@@ -160,5 +60,131 @@ impl Link {
         let better =
             (delay.as_millis() as u32 * 5 / 4).next_multiple_of(100).max(self.better_timeout.unwrap_or(0));
         *self.better_timeout.insert(better)
+    }
+
+    /// How many replies are still owed that would pass for the reply to this Modbus request.
+    pub(crate) fn owed_like(&self, frame: &[u8], framing: Framing) -> usize {
+        self.ledger.open_like(&Request::modbus(frame, framing), self.settings.line, self.now())
+    }
+
+    /// One patient try, whose reply serves only to show that the device is done with all before it.
+    pub(crate) async fn fence(&mut self, request: &[u8], expect: Expect<'_>) -> Result<Vec<u8>, Fault> {
+        self.ledger.next_turn(self.now());
+        Ok(self.try_once(request, expect, self.patience(expect.protocol)).await?.0)
+    }
+
+    async fn ask_in_turn(
+        &mut self,
+        request: &[u8],
+        expect: Expect<'_>,
+        tries: usize,
+    ) -> Result<Vec<u8>, Fault> {
+        self.settle(expect.kind).await?;
+        self.ledger.next_turn(self.now());
+        let (started, mut round) = (self.now(), Round::default());
+        let outcome = self.repeat(request, expect, tries, &mut round).await;
+        // A copy paid for a reply that is still to come.
+        let copies = round.tally.copies(outcome.as_deref().ok());
+        (0..copies).for_each(|_| self.ledger.note_copy(started));
+        let outcome = outcome.survivable()?.inspect(|reply| self.take(request, reply, expect.protocol));
+        if round.failures == 0 && copies == 0 {
+            return outcome;
+        }
+        let late = self.await_stragglers(request, expect, started, round.answered).await?;
+        match (outcome, late.filter(|_| round.failures > 0)) {
+            (Err(_), Some(delay)) if round.answered.is_none() => Err(Fault::Late(self.note_late(delay))),
+            (outcome, late) => {
+                late.into_iter().for_each(|delay| _ = self.note_late(delay));
+                outcome
+            }
+        }
+    }
+
+    async fn repeat(
+        &mut self,
+        request: &[u8],
+        expect: Expect<'_>,
+        tries: usize,
+        round: &mut Round,
+    ) -> Result<Vec<u8>, Fault> {
+        let (mut noise, mut replies) = (None, 0);
+        while replies < if tries > 1 { MOST_REPLIES } else { 1 } {
+            match self.try_once(request, expect, self.patience(expect.protocol)).await.survivable()? {
+                Ok((reply, standing)) => {
+                    replies += 1;
+                    round.answered.get_or_insert(self.now());
+                    if self.is_own(request, expect, (&reply, standing), tries > 1, &mut round.tally).await? {
+                        return Ok(reply);
+                    }
+                }
+                Err(fault) => {
+                    round.failures += 1;
+                    noise = fault.is_noise().then(|| fault.clone()).or(noise);
+                    if round.failures >= tries && replies == 0 {
+                        // Noise says more about the fault than the silence after it.
+                        return Err(noise.unwrap_or(fault));
+                    } else if round.failures >= tries {
+                        break;
+                    }
+                }
+            }
+        }
+        Err(Fault::Failed(UNATTRIBUTED.into()))
+    }
+
+    async fn is_own(
+        &mut self,
+        request: &[u8],
+        expect: Expect<'_>,
+        (reply, standing): (&[u8], Standing),
+        may_repeat: bool,
+        tally: &mut Tally,
+    ) -> Result<bool, Fault> {
+        // A tunnelled reply that waited for a request for data is handed over only once.
+        let is_once_only = matches!((request, reply), ([0x10, ..], [0x68, _, _, _, _, _, 0x51, ..]));
+        if !may_repeat || !self.ledger.last_is_read() || reply == [ACK] || is_once_only {
+            return Ok(standing.is_in_turn || expect.protocol == Protocol::Mbus);
+        }
+        if !tally.is_settled_by(reply, standing) {
+            return Ok(false);
+        }
+        if tally.most_rivals() == 0 {
+            return Ok(true);
+        }
+        // If this was a straggler after all, our own reply is right behind it.
+        let wait = 2 * self.response_time.unwrap_or_default() + Duration::from_millis(50);
+        let behind = self.drain(self.now() + wait.min(self.patience(expect.protocol))).await?;
+        Ok(behind
+            .iter()
+            .filter_map(|(_, bytes)| (expect.find)(bytes))
+            .all(|other| content(other) == content(reply)))
+    }
+
+    /// Listens for the replies to the tries that failed. If one comes, gives how long the first reply took.
+    async fn await_stragglers(
+        &mut self,
+        request: &[u8],
+        expect: Expect<'_>,
+        started: Duration,
+        mut answered: Option<Duration>,
+    ) -> Result<Option<Duration>, Fault> {
+        let last_sent = self.last_sent.unwrap_or(started) + self.settings.line.time_of(request.len());
+        self.expect_overdue(expect.kind, last_sent);
+        let (mut last_reply, mut any_came) = (answered, false);
+        loop {
+            // A device that works through its requests in turn takes as long for each as for the first.
+            let pace = answered.unwrap_or(started).saturating_sub(started) * 5 / 4;
+            let next_due = last_reply.filter(|_| self.ledger.is_owed()).map(|last| last + pace);
+            let deadline = next_due.unwrap_or_default().max(last_sent + LATEST_REPLY);
+            if self.now() >= deadline {
+                return Ok(answered.filter(|_| any_came).map(|answered| answered.saturating_sub(started)));
+            }
+            for (began, bytes) in self.drain(deadline).await? {
+                if Reception::late(&bytes, request, expect) && began < last_sent + LONGEST_WAIT {
+                    (last_reply, any_came) = (Some(began), true);
+                    answered.get_or_insert(began);
+                }
+            }
+        }
     }
 }

@@ -48,6 +48,7 @@ impl Link {
             let has_paused = !matches!(event, Ok(Event::Bytes(_) | Event::LineError));
             if let Some((since, bytes)) = burst.take_if(|_| has_paused || is_over) {
                 self.log(&bytes, Some(Mark::Received), since);
+                self.ledger.hear(&bytes, None, since);
                 bursts.push((since, bytes));
             }
             if event? == Event::Timeout && self.now() >= deadline || is_over {
@@ -58,33 +59,5 @@ impl Link {
 
     pub(crate) async fn pause(&mut self, length: Duration) -> Result<(), Fault> {
         self.drain(self.now() + length).await.map(drop)
-    }
-
-    /// Logs another master's traffic until stopped. It never transmits.
-    pub async fn listen(&mut self) -> Result<(), Fault> {
-        self.report("Listening; nothing is sent".into(), None);
-        let (mut heard, mut since) = (Vec::new(), self.now());
-        loop {
-            let event = self.event(self.now() + self.settings.line.time_of(4) + STOP_CHECK).await;
-            if let Ok(Event::Bytes(bytes)) = &event {
-                since = if heard.is_empty() { self.now() } else { since };
-                heard.extend(bytes);
-            }
-            // A busy bus never pauses, so all but its last, perhaps unfinished, frames are logged as they come.
-            let mut settled =
-                if matches!(event, Ok(Event::Bytes(_) | Event::LineError)) { 0 } else { heard.len() };
-            if settled == 0 && heard.len() > 1200 {
-                let ends = split_bytes(&heard, None).into_iter().scan(0, |end, entry| {
-                    *end += entry.bytes.len();
-                    Some(*end)
-                });
-                settled = ends.take_while(|end| end + 600 < heard.len()).last().unwrap_or(heard.len());
-            }
-            if settled > 0 {
-                self.log(&heard.drain(..settled).collect::<Vec<_>>(), None, since);
-                since = self.now();
-            }
-            event?;
-        }
     }
 }

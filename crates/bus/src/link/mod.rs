@@ -2,11 +2,19 @@
 
 mod asking;
 mod hearing;
+mod ledger;
+mod listening;
+mod probing;
 mod reception;
+mod request;
+mod sending;
+mod tally;
 
 pub(crate) use reception::{Expect, Kind, finder};
+pub(crate) use request::could_be_from;
 
-use crate::{Fault, Line, Port, Progress, Settings, WakeUp, progress::Estimate};
+use self::{ledger::Ledger, request::Party};
+use crate::{Fault, Port, Progress, Settings, WakeUp, progress::Estimate};
 use meterscope_codec::{Protocol, capture::Entry};
 use std::{cell::Cell, rc::Rc, time::Duration};
 
@@ -40,7 +48,10 @@ pub struct Link {
     quiet_until: Duration,
     /// For each kind of reply, until when one that we gave up on may still come.
     overdue_until: [Duration; 2],
+    ledger: Ledger,
     last_sent: Option<Duration>,
+    /// Who needs no wake-up, and until when. Right after one, that is everyone.
+    awake: Option<(Option<Party>, Duration)>,
     /// A write is out, and what follows from it must be seen through.
     committed: bool,
     /// Acknowledgements that no request accounts for.
@@ -65,7 +76,9 @@ impl Link {
             echoes: None,
             quiet_until: Duration::ZERO,
             overdue_until: [Duration::ZERO; 2],
+            ledger: Ledger::default(),
             last_sent: None,
+            awake: None,
             committed: false,
             stray_acks: 0,
             better_timeout: None,
@@ -98,18 +111,6 @@ impl Link {
         self.port.now()
     }
 
-    /// Clears what the last job left, and takes on `settings`.
-    pub async fn begin(&mut self, settings: Settings) -> Result<(), Fault> {
-        self.stop.set(false);
-        (self.committed, self.better_timeout, self.response_time, self.last_request) =
-            (false, None, None, None);
-        self.estimate = Estimate::default();
-        self.transcript.clear();
-        self.set_line(settings.line).await?;
-        self.settings = settings;
-        Ok(())
-    }
-
     /// The requests of this job that got a good reply, each followed by that reply.
     pub fn take_transcript(&mut self) -> Vec<Entry> {
         std::mem::take(&mut self.transcript)
@@ -123,18 +124,6 @@ impl Link {
     /// How long the last reply took to start.
     pub fn response_time(&self) -> Option<Duration> {
         self.response_time
-    }
-
-    pub async fn set_line(&mut self, line: Line) -> Result<(), Fault> {
-        if line != self.settings.line {
-            // Closing a port drops what it has not sent yet.
-            self.drain(self.quiet_until)
-                .await
-                .or_else(|fault| if fault == Fault::Stopped { Ok(Vec::new()) } else { Err(fault) })?;
-            self.port.configure(line).await?;
-            self.settings.line = line;
-        }
-        Ok(())
     }
 
     pub(crate) fn set_timeout(&mut self, millis: Option<u32>) -> Option<u32> {
@@ -173,7 +162,7 @@ impl Link {
 
     /// After a power down, the next request must wake the device however soon it comes.
     pub(crate) fn forget_activity(&mut self) {
-        self.last_sent = None;
+        (self.last_sent, self.awake) = (None, None);
     }
 
     /// How long after the last request its last byte or line error came.

@@ -62,7 +62,7 @@ impl<'a> Reception<'a> {
             .then_some(start + self.request.len())
     }
 
-    fn after_echo(&self) -> &[u8] {
+    pub fn after_echo(&self) -> &[u8] {
         self.bytes.get(self.echo_end().unwrap_or(0)..).unwrap_or_default()
     }
 
@@ -76,6 +76,11 @@ impl<'a> Reception<'a> {
 
     pub fn reply(&self) -> Option<&[u8]> {
         (self.expect.find)(self.after_echo())
+    }
+
+    /// At least so many characters came, and no reply among them.
+    pub fn is_all_garbage(&self, least: usize) -> bool {
+        self.after_echo().len() + self.line_errors >= least && self.reply().is_none()
     }
 
     /// What this exchange proves about the adapter.

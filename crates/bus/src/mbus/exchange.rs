@@ -4,7 +4,7 @@ pub(crate) use crate::link::finder;
 use crate::{
     Fault, Link,
     fault::Survivable,
-    link::{Expect, Kind, TRIES},
+    link::{Expect, Kind, TRIES, could_be_from},
 };
 use meterscope_codec::{
     Direction, Protocol,
@@ -27,14 +27,7 @@ pub(crate) fn find_reply(bytes: &[u8], address: Address) -> Option<&[u8]> {
         let telegram = Telegram::decode(frame);
         telegram.direction() == Some(Direction::Response)
             && telegram.ci().is_some()
-            && match address {
-                Address::Primary(address) => {
-                    address > mbus::LAST_PRIMARY || telegram.address() == Some(address)
-                }
-                Address::Secondary(mask) => telegram.identity().is_none_or(|meter| {
-                    mask.selects(meter) || meter.manufacturer == u16::MAX && meter.id == mask.id
-                }),
-            }
+            && could_be_from(&telegram, address)
     })
 }
 

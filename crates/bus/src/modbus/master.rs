@@ -14,6 +14,13 @@ use std::time::Duration;
 
 const BROADCAST: u8 = 0;
 const BROADCAST_PAUSE: Duration = Duration::from_millis(200);
+const BUSY: u8 = 0x06;
+/// The pauses before a read is put to a busy device again.
+const BUSY_PAUSES_MS: [u64; 5] = [200, 500, 1000, 2000, 3000];
+/// After two repeats, no other begins later than this.
+const BUSY_LIMIT: Duration = Duration::from_secs(7);
+/// With more replies owed, a request could not be told from the earlier ones by repeating it.
+const MOST_OWED: usize = 6;
 
 /// A device on a Modbus line.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,11 +54,21 @@ pub(crate) fn accepted(mut reply: Adu, request: &Adu) -> Result<Adu, Fault> {
     reply.exception().map_or(Ok(reply), |code| Err(Fault::Exception(code)))
 }
 
+/// The requests that the standard defines as reads. Function 2B also carries others, of which some write.
+fn is_read(pdu: &[u8]) -> bool {
+    matches!(
+        pdu,
+        [0x01..=0x04, _, _, _, _]
+            | [0x07 | 0x0B | 0x0C | 0x11]
+            | [0x14, _, ..]
+            | [0x18, _, _]
+            | [0x2B, 0x0E, 1..=4, _]
+    )
+}
+
 /// Whether a request changes nothing, on any device that `library` knows.
 pub fn is_harmless(request: &Adu, library: &Library) -> bool {
-    request.is_valid()
-        && matches!(request.function(), 0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18 | 0x2B)
-        && hazard(request, library).is_none()
+    request.is_valid() && is_read(request.pdu()) && hazard(request, library).is_none()
 }
 
 /// What this read sets off on some device.
@@ -61,29 +78,94 @@ pub fn hazard(request: &Adu, library: &Library) -> Option<String> {
     library.hazard(request.table()?, first, quantity)
 }
 
+/// Reads whose replies cannot be taken for the reply to `pdu`: a part of what it reads, and what a scan reads.
+fn fences(pdu: &[u8]) -> Vec<[u8; 5]> {
+    match *pdu {
+        [0x03, _, _, 0, 1] => vec![[0x04, 0, 0, 0, 1], [0x03, 0, 0, 0, 2]],
+        [0x04, _, _, 0, 1] => vec![[0x03, 0, 0, 0, 1], [0x04, 0, 0, 0, 2]],
+        [function @ (0x03 | 0x04), high, low, _, _] => {
+            vec![[function, high, low, 0, 1], [if function == 0x03 { 0x04 } else { 0x03 }, 0, 0, 0, 1]]
+        }
+        _ => vec![[0x03, 0, 0, 0, 1], [0x04, 0, 0, 0, 1]],
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Manner {
+    Ask(usize),
+    Probe,
+    Fence,
+}
+
 impl Server {
     fn protocol(self) -> Protocol {
         if self.framing == Framing::Ascii { Protocol::ModbusAscii } else { Protocol::ModbusRtu }
     }
 
-    /// With no `tries`, it is a probe: one try and no wait for late replies.
+    /// With no `tries`, it is a probe: one try, whose reply shows only that the unit is there.
     pub(crate) async fn exchange(
         self,
         link: &mut Link,
         pdu: &[u8],
         tries: Option<usize>,
     ) -> Result<Adu, Fault> {
+        let Some(tries) = tries else { return self.put(link, pdu, Manner::Probe).await };
+        let started = link.now();
+        let mut pauses = BUSY_PAUSES_MS.map(Duration::from_millis).into_iter().enumerate();
+        loop {
+            self.catch_up(link, pdu).await?;
+            let reply = self.put(link, pdu, Manner::Ask(tries)).await;
+            let is_in_time = |&(repeats, pause): &(usize, Duration)| {
+                repeats < 2 || link.now() + pause < started + BUSY_LIMIT
+            };
+            match (&reply, pauses.next().filter(is_in_time)) {
+                (Err(Fault::Exception(BUSY)), Some((_, pause))) if tries > 1 && is_read(pdu) => {
+                    link.forget_last_exchange();
+                    link.pause(pause).await?;
+                }
+                _ => return reply,
+            }
+        }
+    }
+
+    async fn put(self, link: &mut Link, pdu: &[u8], manner: Manner) -> Result<Adu, Fault> {
         let frame = self.framing.wrap(self.unit, pdu);
         let request = Adu::decode(&frame, self.framing, Some(Direction::Request));
         let find = finder(|bytes| find_reply(bytes, self.framing, &request));
         let is_copy = request.reply_is_a_copy();
         let expect =
             Expect { protocol: self.protocol(), kind: Kind::Data, find: &find, is_copy, hear_out: false };
-        let reply = match tries {
-            Some(tries) => link.ask(&frame, expect, tries).await?,
-            None => link.probe(&frame, expect).await?,
+        let reply = match manner {
+            Manner::Ask(tries) => link.ask(&frame, expect, tries).await?,
+            Manner::Probe => link.probe(&frame, expect).await?,
+            Manner::Fence => link.fence(&frame, expect).await?,
         };
         accepted(Adu::decode(&reply, self.framing, Some(Direction::Response)), &request)
+    }
+
+    /// While a reply is owed that would pass for the reply to `pdu`, sends a read whose reply looks different.
+    /// Any answer to that, even a refusal, shows that the device is done with all before it.
+    async fn catch_up(self, link: &mut Link, pdu: &[u8]) -> Result<(), Fault> {
+        let frame = self.framing.wrap(self.unit, pdu);
+        if link.owed_like(&frame, self.framing) == 0 {
+            return Ok(());
+        }
+        link.settle(Kind::Data).await?;
+        let mut silence = None;
+        for fence in fences(pdu) {
+            for _ in 0..TRIES {
+                if link.owed_like(&frame, self.framing) == 0 {
+                    return Ok(());
+                }
+                if let Err(fault) = self.put(link, &fence, Manner::Fence).await.survivable()?
+                    && !matches!(fault, Fault::Exception(_))
+                {
+                    silence = Some(fault);
+                    break;
+                }
+            }
+        }
+        silence.filter(|_| link.owed_like(&frame, self.framing) > MOST_OWED).map_or(Ok(()), Err)
     }
 
     /// Refuses a range in which a known device has a register that acts when it is read.

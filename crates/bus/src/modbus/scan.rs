@@ -85,6 +85,7 @@ pub async fn scan_units(
     let result = async {
         for (pass, &line) in lines.iter().enumerate() {
             link.set_line(line).await?;
+            wake_line(link, framing).await?;
             let mut garbled = 0;
             for (index, unit) in units.clone().enumerate() {
                 link.report(

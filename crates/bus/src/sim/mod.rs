@@ -11,7 +11,7 @@ mod wire;
 pub use demo::demo_bus;
 pub use meter::Meter;
 pub use server::Server;
-pub use wire::{Bus, Faults};
+pub use wire::{Bus, Disorder, Faults};
 
 use crate::{Event, Line, Pending, Port};
 use std::{

@@ -22,16 +22,41 @@ pub struct Faults {
     pub unplugged_at: Option<Duration>,
 }
 
+/// What slow devices, repeaters and gateways do to replies. Each rate is per thousand replies.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Disorder {
+    /// The reply waits, and the device's later replies queue behind it.
+    pub stalled: u16,
+    /// The reply waits, and later ones pass it.
+    pub overtaken: u16,
+    /// The reply comes again, at once or after a wait.
+    pub doubled: u16,
+    /// The reply comes right after the device's next one.
+    pub swapped: u16,
+    pub longest_wait: Duration,
+}
+
+/// The replies of one device that are held up.
+#[derive(Default)]
+struct Backlog {
+    until: Duration,
+    swapped: Option<Vec<u8>>,
+}
+
 pub struct Bus {
     pub meters: Vec<Meter>,
     pub servers: Vec<Server>,
     pub faults: Faults,
+    pub disorder: Disorder,
     pub line: Line,
     /// Every device understands the master, as on a pseudo-terminal, which has no line speed.
     pub ignores_line: bool,
     now: Duration,
     /// Characters with their parity bit, by the time at which they end.
     on_the_way: BTreeMap<Duration, (u8, bool)>,
+    /// By the device's place among the meters, then the servers.
+    backlogs: BTreeMap<usize, Backlog>,
     random: Rng,
 }
 
@@ -45,6 +70,8 @@ impl Bus {
             meters,
             servers: Vec::new(),
             faults: Faults::default(),
+            disorder: Disorder::default(),
+            backlogs: BTreeMap::new(),
             line,
             ignores_line: false,
             now: Duration::ZERO,
@@ -104,21 +131,51 @@ impl Bus {
         }
         let line = (!self.ignores_line).then_some(self.line);
         for frame in split_bytes(bytes, None) {
-            let from_meters = self
-                .meters
-                .iter_mut()
-                .filter_map(|meter| Some((meter.receive(&frame.bytes, end, line)?, meter.delay)));
-            let from_servers = self
-                .servers
-                .iter_mut()
-                .filter_map(|server| Some((server.receive(&frame, end, line)?, server.delay)));
-            for (reply, delay) in from_meters.chain(from_servers).collect::<Vec<_>>() {
-                let lateness =
-                    if self.happens(self.faults.late_replies) { self.random.u64(200..2000) } else { 0 };
-                self.put(&reply, end + delay + Duration::from_millis(lateness));
+            let from_meters =
+                self.meters.iter_mut().map(|meter| (meter.receive(&frame.bytes, end, line), meter.delay));
+            let from_servers =
+                self.servers.iter_mut().map(|server| (server.receive(&frame, end, line), server.delay));
+            let replies: Vec<_> = from_meters.chain(from_servers).collect();
+            for (device, (reply, delay)) in replies.into_iter().enumerate() {
+                if let Some(reply) = reply {
+                    self.deliver(device, reply, end + delay);
+                }
             }
         }
         Ok(())
+    }
+
+    /// At this rate a wait of up to `longest`, else none.
+    fn wait(&mut self, per_thousand: u16, longest: Duration) -> Duration {
+        if !self.happens(per_thousand) {
+            return Duration::ZERO;
+        }
+        Duration::from_millis(self.random.u64(..=longest.as_millis() as u64))
+    }
+
+    fn deliver(&mut self, device: usize, reply: Vec<u8>, ready: Duration) {
+        let Disorder { stalled, overtaken, doubled, swapped, longest_wait } = self.disorder;
+        let mut backlog = self.backlogs.remove(&device).unwrap_or_default();
+        if backlog.swapped.is_none() && self.happens(swapped) {
+            backlog.swapped = Some(reply);
+        } else {
+            let lateness =
+                if self.happens(self.faults.late_replies) { self.random.u64(200..2000) } else { 0 };
+            let in_turn = ready.max(backlog.until) + self.wait(stalled, longest_wait);
+            let start = in_turn + Duration::from_millis(lateness) + self.wait(overtaken, longest_wait);
+            let length = self.line.time_of(reply.len() + 4);
+            if in_turn > ready {
+                backlog.until = in_turn + length;
+            }
+            self.put(&reply, start);
+            if let Some(held) = backlog.swapped.take() {
+                self.put(&held, start + length);
+            } else if self.happens(doubled) {
+                let wait = self.wait(500, longest_wait);
+                self.put(&reply, start + length + wait);
+            }
+        }
+        self.backlogs.insert(device, backlog);
     }
 
     fn handed_over_at(&self, arrival: Duration) -> Duration {

@@ -3,9 +3,9 @@
 use crate::{support::*, writing::write};
 use meterscope_bus::{
     Fault, Line, Pace,
-    mbus::{Search, read, scan_primary, scan_secondary},
+    mbus::{Readout, Search, read, scan_primary, scan_secondary},
     modbus::Server,
-    sim::{self, Bus, Faults, run},
+    sim::{self, Bus, Disorder, Faults, run},
 };
 use meterscope_codec::{
     mbus::Address,
@@ -16,6 +16,14 @@ use std::time::Duration;
 
 /// The virtual time after which a run counts as hung; the adapter is pulled then.
 const PATIENCE: Duration = Duration::from_secs(3600);
+
+fn disorder(random: &mut fastrand::Rng, most: u16) -> Disorder {
+    let mut disorder = Disorder::default();
+    [disorder.stalled, disorder.overtaken, disorder.doubled, disorder.swapped] =
+        [(); 4].map(|()| if random.bool() { random.u16(..most) } else { 0 });
+    disorder.longest_wait = Duration::from_millis([300, 3000, 8000, 25_000][random.usize(..4)]);
+    disorder
+}
 
 /// How many jobs of a run succeeded, of how many.
 fn one_run(seed: u64) -> (usize, usize) {
@@ -41,6 +49,9 @@ fn one_run(seed: u64) -> (usize, usize) {
         ignores_parity: random.bool(),
         unplugged_at: Some(if unplugs { Duration::from_secs(random.u64(..200)) } else { PATIENCE }),
     };
+    if seed.is_multiple_of(3) {
+        bus.disorder = disorder(&mut random, 30);
+    }
     let mut bench = Bench::on(bus);
     bench.adjust(|settings| settings.pace = if seed.is_multiple_of(2) { Pace::Fast } else { Pace::Normal });
     let mut results: Vec<Result<(), Fault>> = Vec::new();
@@ -66,13 +77,7 @@ fn one_run(seed: u64) -> (usize, usize) {
     for (primary, number) in (1..).zip(numbers) {
         let address =
             if random.bool() { Address::Primary(primary) } else { Address::Secondary(identity(number)) };
-        results.push(run(read(&mut bench.link, address)).map(|readout| {
-            let (got, all) = (litres(&readout), [0, 1, 2].map(|index| i128::from(number) + index));
-            assert!(
-                got == all || all.starts_with(&got) && readout.incomplete.is_some(),
-                "seed {seed}: {got:?} for {all:?}"
-            );
-        }));
+        results.push(run(read(&mut bench.link, address)).map(|readout| assert_whole(&readout, number, seed)));
     }
 
     let target = random.usize(..4);
@@ -111,11 +116,66 @@ fn one_run(seed: u64) -> (usize, usize) {
     (results.iter().filter(|result| result.is_ok()).count(), results.len())
 }
 
+/// Reads back to back, as polling does, with a different value in every register and telegram.
+fn one_disorderly_run(seed: u64) -> (usize, usize) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut bus = Bus::new(vec![meter(1100, 1, 3), meter(2200, 2, 3)], Line::at(2400), seed);
+    bus.servers = vec![sim::Server::new(1, bus.line), sim::Server::new(2, bus.line)];
+    bus.servers.iter_mut().for_each(|server| server.delay = Duration::from_millis(random.u64(5..300)));
+    bus.disorder = disorder(&mut random, 150);
+    (bus.faults.echo, bus.faults.lost_requests) = (random.bool(), random.u16(..100));
+    bus.faults.batch = Duration::from_millis(16);
+    let (mut bench, library) = (Bench::on(bus), Library::default());
+    let framing = [Some(Framing::Rtu), Some(Framing::Ascii), None][seed as usize % 3];
+    let mut read_one = || {
+        let unit = random.u8(1..=2);
+        let Some(framing) = framing else {
+            let number = 1100 * u32::from(unit);
+            let address =
+                if random.bool() { Address::Primary(unit) } else { Address::Secondary(identity(number)) };
+            return run(read(&mut bench.link, address)).map(|readout| assert_whole(&readout, number, seed));
+        };
+        let (address, count) = (random.u16(..20), random.u16(1..=2));
+        let values =
+            run(Server { framing, unit }.read(&mut bench.link, &library, Table::Holding, address, count))?;
+        let first = 100 * u16::from(unit) + address;
+        assert_eq!(values, Vec::from_iter(first..first + count), "seed {seed}");
+        Ok(())
+    };
+    let jobs = if framing.is_some() { 24 } else { 6 };
+    ((0..jobs).filter(|_| read_one().is_ok()).count(), jobs)
+}
+
+fn assert_whole(readout: &Readout, number: u32, seed: u64) {
+    let (got, all) = (litres(readout), [0, 1, 2].map(|index| i128::from(number) + index));
+    assert!(
+        got == all || all.starts_with(&got) && readout.incomplete.is_some(),
+        "seed {seed}: {got:?} for {all:?}"
+    );
+}
+
+/// `CHAOS_RUNS` sets the number of seeds.
+fn with_each_seed(one_run: fn(u64) -> (usize, usize)) {
+    let runs = std::env::var("CHAOS_RUNS").map_or(1000, |runs| runs.parse().unwrap());
+    let (mut succeeded, mut jobs, mut failed_seeds) = (0, 0, Vec::new());
+    for seed in 0..runs {
+        match std::panic::catch_unwind(|| one_run(seed)) {
+            Ok(run) => (succeeded, jobs) = (succeeded + run.0, jobs + run.1),
+            Err(_) => failed_seeds.push(seed),
+        }
+    }
+    println!("{succeeded} of {jobs} jobs succeeded; {} of {runs} seeds failed", failed_seeds.len());
+    assert_eq!(failed_seeds, [0; 0]);
+    // Failing every job would be safe too, and useless.
+    assert!(succeeded * 10 > jobs * 7);
+}
+
 #[test]
 fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
-    let runs = std::env::var("CHAOS_RUNS").map_or(1000, |runs| runs.parse().unwrap());
-    let (succeeded, jobs) =
-        (0..runs).map(one_run).fold((0, 0), |(succeeded, jobs), run| (succeeded + run.0, jobs + run.1));
-    // Failing every job would be safe too, and useless.
-    assert!(succeeded * 10 > jobs * 7, "only {succeeded} of {jobs} jobs succeeded");
+    with_each_seed(one_run);
+}
+
+#[test]
+fn no_late_doubled_or_swapped_reply_is_taken_for_another() {
+    with_each_seed(one_disorderly_run);
 }

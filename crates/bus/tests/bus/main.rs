@@ -5,6 +5,7 @@ mod chaos;
 mod console;
 mod devices;
 mod finding;
+mod lateness;
 mod modbus;
 mod reading;
 mod site;

@@ -1,12 +1,13 @@
 use crate::support::*;
 use meterscope_bus::{
     Fault, Line, Parity,
-    modbus::{Server, scan_units},
+    modbus::{Server, is_harmless, scan_units},
     sim::{self, Bus, run},
     watch::{self, Item, Source},
 };
 use meterscope_codec::{
-    modbus::{Framing, Order, Table, ValueType, write_request},
+    Direction, hex,
+    modbus::{Adu, Framing, Order, Table, ValueType, write_request},
     profile::Library,
 };
 use std::time::Duration;
@@ -136,4 +137,64 @@ fn a_watch_list_is_typed_and_scaled_and_keeps_off_hazards() {
         (values, bench.count_sent("7F FE")),
         (vec![Some("230.5".into()), Some("661923.6".into()), None], 0)
     );
+}
+
+fn from_unit_1(pdu: &[u8]) -> String {
+    hex::spaced(&Framing::Rtu.wrap(1, pdu))
+}
+
+#[test]
+fn only_known_reads_are_harmless() {
+    let harmless = |pdu| {
+        let frame = Framing::Rtu.wrap(1, &hex::parse(pdu).unwrap());
+        is_harmless(&Adu::decode(&frame, Framing::Rtu, Some(Direction::Request)), &Library::default())
+    };
+    for pdu in ["03 0010 0002", "07", "11", "2B 0E 01 00"] {
+        assert!(harmless(pdu), "{pdu}");
+    }
+    for pdu in ["2B 0D", "2B 0D 01 00", "2B 0F 01 00", "08 0001 0000", "06 0001 0002", "41", "04 7FFF 0001"] {
+        assert!(!harmless(pdu), "{pdu}");
+    }
+}
+
+#[test]
+fn a_busy_device_is_asked_again_and_reported_as_busy_within_ten_seconds() {
+    for (busy_times, expected) in [(2, Ok(vec![61])), (usize::MAX, Err(Fault::Exception(6)))] {
+        let mut asked = 0;
+        let (mut link, _) = scripted(move |_| {
+            asked += 1;
+            from_unit_1(if asked > busy_times { &[3, 2, 0, 61] } else { &[0x83, 6] })
+        });
+        assert_eq!(run(UNIT_1.read(&mut link, &Library::default(), Table::Holding, 8, 1)), expected);
+        assert!(link.now() < Duration::from_secs(10));
+    }
+    assert!(!Fault::Exception(6).to_string().contains("refused"));
+}
+
+#[test]
+fn a_write_that_is_under_way_is_not_called_refused_or_sent_again() {
+    let (mut link, sent) = scripted(|request| {
+        from_unit_1(if request.starts_with("01 10") { &[0x90, 5] } else { &[3, 2, 0, 0] })
+    });
+    let write = write_request(Table::Holding, 8, &[61], false).unwrap();
+    let said =
+        run(UNIT_1.send(&mut link, &Library::default(), &write)).unwrap_or_else(|fault| fault.to_string());
+    assert!(
+        said.contains("accepted") && said.contains("still working") && !said.contains("refused"),
+        "{said}"
+    );
+    assert_eq!(sent.borrow().iter().filter(|frame| frame.starts_with("01 10")).count(), 1);
+}
+
+#[test]
+fn a_scan_wakes_a_sleeping_device_at_each_setting() {
+    let mut camera = sim::Meter::energycam(0x2310_0001, 1, true, 0);
+    camera.line = Line::at(115_200);
+    let (mut bench, mut found) = (Bench::new(vec![camera]), Vec::new());
+    let lines = [Line::at(9600), Line::at(115_200)];
+    run(scan_units(&mut bench.link, Framing::Rtu, 1..=8, &lines, &mut |unit| {
+        found.push((unit.unit, unit.line))
+    }))
+    .unwrap();
+    assert_eq!(found, [(1, Line::at(115_200))]);
 }

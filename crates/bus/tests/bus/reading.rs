@@ -1,12 +1,12 @@
 use crate::support::*;
 use meterscope_bus::{
-    Fault, Line, WakeUp,
+    Fault, Line, Remedy, WakeUp,
     mbus::{read, read_alarms},
     sim::run,
     watch::{self, Source},
 };
 use meterscope_codec::{mbus::Address, profile::Library};
-use std::time::Duration;
+use std::{cell::RefCell, rc::Rc, time::Duration};
 
 const REPLY: &str = "68 15 15 68 08 03 72 64 16 10 23 C4 / 18 01 02 00 00 00 00 04 05 / FD 85 0A 00 9E 16";
 
@@ -103,15 +103,22 @@ fn a_meter_that_always_announces_more_ends_at_its_first_repeat() {
 }
 
 #[test]
-fn a_wake_up_goes_before_each_request_and_the_line_is_restored() {
-    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+fn only_a_meter_that_may_be_asleep_is_woken_and_the_line_is_restored() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1), meter(8, 2, 1)]);
     bench.adjust(|settings| settings.wake_up = Some(WakeUp::OPTICAL));
-    assert_eq!(litres(&run(read(&mut bench.link, Address::Primary(1))).unwrap()), [7]);
-    assert_eq!(
-        bench.sent().iter().map(|frame| frame.len().div_ceil(3)).collect::<Vec<_>>(),
-        [528, 5, 528, 5]
-    );
-    assert_eq!(bench.bus.borrow().line, Line::at(2400));
+    let mut lengths_sent = |address: &str, idle_seconds| {
+        bench.bus.borrow_mut().idle(Duration::from_secs(idle_seconds));
+        let before = bench.sent().len();
+        let is_read = run(read(&mut bench.link, address.parse().unwrap())).is_ok();
+        assert_eq!((is_read, bench.bus.borrow().line), (address != "3", Line::at(2400)));
+        bench.sent()[before..].iter().map(|frame| frame.len().div_ceil(3)).collect::<Vec<_>>()
+    };
+    assert_eq!(lengths_sent("1", 0), [528, 5, 5]);
+    assert_eq!(lengths_sent("1", 0), [5, 5]);
+    assert_eq!(lengths_sent("1", 5), [528, 5, 5]);
+    assert_eq!(lengths_sent("2", 0), [528, 5, 5]);
+    assert_eq!(lengths_sent("00000007", 0), [528, 5, 17, 5, 5]);
+    assert_eq!(lengths_sent("3", 0), [528, 5].repeat(6));
 }
 
 #[test]
@@ -150,4 +157,47 @@ fn listening_never_transmits() {
     bench.bus.borrow_mut().transmit(&[0x10, 0x7B, 0x01, 0x7C, 0x16]).unwrap();
     assert_eq!(run(bench.link.listen()), Err(Fault::Unplugged));
     assert_eq!(*heard.borrow(), [(5, None), (27, None)]);
+}
+
+/// The time of each frame heard in milliseconds, and the last status.
+fn listen_to(mut bench: Bench, requests: &[(u64, u8)]) -> (Vec<u128>, String) {
+    let (times, status) = (Rc::new(RefCell::new(Vec::new())), Rc::new(RefCell::new(String::new())));
+    let (bus, log, shown) = (bench.bus.clone(), times.clone(), status.clone());
+    for &(delay, address) in requests {
+        let mut bus = bus.borrow_mut();
+        bus.meters[usize::from(address) - 1].delay = Duration::from_millis(delay);
+        bus.transmit(&[0x10, 0x7B, address, 0x7B + address, 0x16]).unwrap();
+    }
+    bus.borrow_mut().faults.unplugged_at = Some(Duration::from_secs(5));
+    let note = move |_, age| log.borrow_mut().push((bus.borrow().now() - age).as_millis());
+    bench.link = bench.link.observed(note, move |progress| *shown.borrow_mut() = progress.doing);
+    assert_eq!(run(bench.link.listen()), Err(Fault::Unplugged));
+    (times.take(), status.take())
+}
+
+#[test]
+fn each_frame_heard_has_the_time_of_its_own_first_byte() {
+    let bench = Bench::new(vec![meter(7, 1, 1), meter(8, 2, 1)]);
+    bench.bus.borrow_mut().faults.batch = Duration::from_millis(16);
+    // A request takes 23 ms and a reply 124 ms, so the replies are 36 ms apart.
+    let (times, status) = listen_to(bench, &[(100, 1), (260, 2)]);
+    assert!(matches!(times[..], [123..145, 283..305]), "{times:?}");
+    assert!(!status.contains("error"));
+}
+
+#[test]
+fn line_errors_are_counted_while_listening() {
+    let bench = Bench::new(vec![meter(7, 1, 1)]);
+    bench.bus.borrow_mut().faults.line_errors = 1000;
+    let (_, status) = listen_to(bench, &[(30, 1)]);
+    assert!(status.contains("27 parity or framing errors") && status.contains("another parity"), "{status}");
+}
+
+#[test]
+fn an_unplugged_adapter_may_have_to_be_chosen_again() {
+    let mut bench = Bench::new(vec![meter(7, 1, 1)]);
+    bench.bus.borrow_mut().faults.unplugged_at = Some(Duration::ZERO);
+    let fault = run(read(&mut bench.link, Address::Primary(1))).unwrap_err();
+    let diagnosis = bench.link.diagnose(&fault);
+    assert!(diagnosis.seen.contains("choose the port again") && diagnosis.remedy == Some(Remedy::ChoosePort));
 }

@@ -1,0 +1,94 @@
+//! Logs another master's traffic.
+
+use super::Link;
+use crate::{Event, Fault, Line};
+use meterscope_codec::capture::{Entry, split_bytes};
+use std::time::Duration;
+
+/// After this much silence, no frame is under way.
+const QUIET: Duration = Duration::from_millis(100);
+/// Longer than any frame.
+const UNFINISHED: usize = 600;
+
+/// Bytes that are not logged yet, and when each began on the wire.
+#[derive(Default)]
+struct Heard {
+    bytes: Vec<u8>,
+    times: Vec<Duration>,
+}
+
+impl Heard {
+    /// An adapter hands bytes over in batches, so all but the last came earlier than `now`.
+    fn push(&mut self, bytes: &[u8], now: Duration, line: Line) {
+        let floor = self.times.last().copied().unwrap_or_default();
+        self.bytes.extend(bytes);
+        self.times
+            .extend((1..=bytes.len()).rev().map(|count| now.saturating_sub(line.time_of(count)).max(floor)));
+    }
+
+    /// Takes each frame that has `margin` bytes after it, with the time of its first byte.
+    fn take_frames(&mut self, margin: usize) -> Vec<(Entry, Duration)> {
+        let (mut frames, mut start) = (Vec::new(), 0);
+        for entry in split_bytes(&self.bytes, None) {
+            let end = start + entry.bytes.len();
+            if end + margin > self.bytes.len() && start > 0 {
+                break;
+            }
+            frames.push((entry, self.times.get(start).copied().unwrap_or_default()));
+            start = end;
+        }
+        let taken = if margin == 0 { self.bytes.len() } else { start.min(self.bytes.len()) };
+        self.bytes.drain(..taken);
+        self.times.drain(..taken);
+        frames
+    }
+}
+
+fn status(line_errors: usize, bytes: usize, line: Line) -> String {
+    let cause = match line_errors {
+        0 => return "Listening; nothing is sent".into(),
+        _ if line_errors * 10 > bytes => {
+            format!("the bus probably has another parity or baud rate than {line}")
+        }
+        _ => "probably noise, or two devices that sent at once".into(),
+    };
+    let errors = if line_errors == 1 { "error" } else { "errors" };
+    format!("Listening; nothing is sent. {line_errors} parity or framing {errors}: {cause}")
+}
+
+impl Link {
+    /// Logs another master's traffic until stopped. It never transmits. Line errors are reported as progress.
+    pub async fn listen(&mut self) -> Result<(), Fault> {
+        let line = self.settings.line;
+        let (mut heard, mut bytes, mut line_errors) = (Heard::default(), 0, 0);
+        self.report(status(0, 0, line), None);
+        loop {
+            let event = self.event(self.now() + line.time_of(4) + QUIET).await;
+            let frames = match &event {
+                Ok(Event::Bytes(chunk)) => {
+                    bytes += chunk.len();
+                    heard.push(chunk, self.now(), line);
+                    // A busy bus never pauses, so all but its last frames are logged as they come.
+                    if heard.bytes.len() > 2 * UNFINISHED {
+                        heard.take_frames(UNFINISHED)
+                    } else {
+                        Vec::new()
+                    }
+                }
+                Ok(Event::LineError) => {
+                    line_errors += 1;
+                    Vec::new()
+                }
+                _ => heard.take_frames(0),
+            };
+            if event == Ok(Event::LineError) || line_errors > 0 && !frames.is_empty() {
+                self.report(status(line_errors, bytes, line), None);
+            }
+            for (entry, began) in frames {
+                let age = self.now().saturating_sub(began);
+                (self.on_traffic)(entry, age);
+            }
+            event?;
+        }
+    }
+}
