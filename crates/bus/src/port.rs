@@ -1,5 +1,6 @@
 //! The serial port and the clock, as the masters need them.
 
+use meterscope_codec::profile::{self, FactoryLine};
 use serde::{Deserialize, Serialize};
 use std::{fmt, pin::Pin, time::Duration};
 
@@ -36,6 +37,17 @@ impl Line {
             + usize::from(self.parity != Parity::None)
             + usize::from(self.stop_bits);
         self.bit_times(bits * count)
+    }
+}
+
+impl From<&FactoryLine> for Line {
+    fn from(factory: &FactoryLine) -> Self {
+        let parity = match factory.parity {
+            profile::Parity::Even => Parity::Even,
+            profile::Parity::None => Parity::None,
+            profile::Parity::Odd => Parity::Odd,
+        };
+        Self { parity, stop_bits: factory.stop_bits, ..Self::at(factory.baud) }
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::{
     Fault, Link,
     device::Device,
-    mbus::{self, Change, Write},
+    mbus::{self, Change, State, Write, Written},
     modbus::{self, Server},
 };
 use meterscope_codec::{
@@ -116,6 +116,25 @@ impl Request {
             is_broadcast: false,
         };
         Self { bytes, confirmation: Some(confirmation), framing: None }
+    }
+
+    /// Like [`Self::run`], for a request that was confirmed, whose outcome belongs with the other writes.
+    pub async fn apply(&self, link: &mut Link, library: &Library) -> Written {
+        let mut written = match self.framing {
+            Some(framing) => {
+                let request = Adu::decode(&self.bytes, framing, Some(Direction::Request));
+                Server { framing, unit: request.unit() }.apply(link, library, request.pdu()).await
+            }
+            None => {
+                let sent = self.run(link, library).await;
+                let written =
+                    sent.map_or_else(Written::cut_short, |said| Written::new(State::Unverified, said));
+                Written { what: "Raw bytes".into(), ..written }
+            }
+        };
+        link.keep_last_exchange();
+        written.entries = link.take_transcript();
+        written
     }
 
     /// Says what happened. The link's transcript then holds the exchange to look at: of a write, its read-back.

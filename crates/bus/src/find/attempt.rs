@@ -49,12 +49,12 @@ impl Attempt {
     }
 }
 
-/// `lines` in their order, each once.
-pub(super) fn distinct(lines: impl IntoIterator<Item = Line>) -> Vec<Line> {
+/// `items` in their order, each once.
+pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut kept = Vec::new();
-    for line in lines {
-        if !kept.contains(&line) {
-            kept.push(line);
+    for item in items {
+        if !kept.contains(&item) {
+            kept.push(item);
         }
     }
     kept

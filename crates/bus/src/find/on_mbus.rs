@@ -5,7 +5,7 @@ use crate::{
     Fault, Line, Link, Parity, Settings, WakeUp,
     fault::Survivable,
     mbus::{
-        Finding, Search,
+        Finding, Search, USUAL_BAUDS,
         exchange::{AN_ACK, close, opening, probe_data},
         scan_primary, scan_secondary,
     },
@@ -17,8 +17,6 @@ use meterscope_codec::{
     mbus::{ALL_WITH_REPLY, Address, LAST_PRIMARY},
 };
 
-/// The most common first.
-const BAUD_RATES: [u32; 8] = [2400, 9600, 300, 1200, 4800, 19200, 38400, 600];
 const EVERYONE: Address = Address::Primary(ALL_WITH_REPLY);
 const ANY_ID: Address = Address::Secondary(Identity::ANY);
 const ADVICE: &str = "Check the two wires to the meter. Some optical ports do not speak M-Bus at all.";
@@ -26,7 +24,7 @@ const ADVICE: &str = "Check the two wires to the meter. Some optical ports do no
 fn attempts(home: Settings) -> Vec<Attempt> {
     let attempt = |settings, address| Attempt { settings, route: Route::Mbus(address) };
     let at = |line| Settings { line, ..home };
-    let lines = distinct([home.line].into_iter().chain(BAUD_RATES.map(Line::at)));
+    let lines = distinct([home.line].into_iter().chain(USUAL_BAUDS.map(Line::at)));
     let likely = || lines.iter().take(2).copied();
     let mut attempts: Vec<_> = lines.iter().map(|&line| attempt(at(line), EVERYONE)).collect();
     // Not every meter answers at 254.

@@ -6,6 +6,7 @@ use crate::{
     modbus::{Server, probe_unit, usual_lines, wake_line},
 };
 use meterscope_codec::{command::Route, modbus::Framing, profile::Library};
+use std::cmp::Reverse;
 
 /// Most devices answer well within this time. Unit 1 is also asked patiently.
 const BRIEF_MS: u32 = 250;
@@ -15,41 +16,59 @@ const COMMON_UNITS: [u8; 11] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 100, 247];
 const ADVICE: &str = "Swap A and B, and check the device's power. At the rarer line settings only the common units \
                       were tried; “Scan units” with a sweep tries them all.";
 
-/// The likeliest first.
-fn lines(home: Line, framing: Framing, _library: &Library) -> Vec<Line> {
-    let even = |baud| Line { data_bits: if framing == Framing::Ascii { 7 } else { 8 }, ..Line::at(baud) };
-    let bare = |baud| Line { parity: Parity::None, ..Line::at(baud) };
-    let likely = [home, bare(9600), even(9600), even(19200), bare(19200), even(115_200)];
-    let two_stop_bits = [9600, 19200].map(|baud| Line { stop_bits: 2, ..bare(baud) });
-    distinct(likely.into_iter().chain(usual_lines(even(9600))).chain(two_stop_bits))
+/// The line and unit with which each known Modbus device leaves its factory, the most common first.
+fn factory_settings(library: &Library) -> Vec<(Line, u8)> {
+    let mut all = Vec::new();
+    for factory in library.catalogue().filter(|entry| entry.speaks_modbus()).flat_map(|entry| &entry.lines) {
+        all.push((Line::from(factory), factory.address.filter(|&unit| unit != 0).unwrap_or(1)));
+    }
+    let mut kinds = distinct(all.iter().copied());
+    kinds.sort_by_key(|kind| Reverse(all.iter().filter(|other| *other == kind).count()));
+    kinds
 }
 
-fn attempts(home: Settings, framing: Framing, lines: &[Line]) -> Vec<Attempt> {
+/// The likeliest first.
+fn lines(home: Line, framing: Framing, factory: &[(Line, u8)]) -> Vec<Line> {
+    let even = |baud| Line { data_bits: if framing == Framing::Ascii { 7 } else { 8 }, ..Line::at(baud) };
+    let bare = |baud| Line { parity: Parity::None, ..Line::at(baud) };
+    let likely = [home, bare(9600), even(9600), even(19200), bare(19200)];
+    let two_stop_bits = [9600, 19200].map(|baud| Line { stop_bits: 2, ..bare(baud) });
+    let known = factory.iter().map(|&(line, _)| line);
+    distinct(likely.into_iter().chain(known).chain(usual_lines(even(9600))).chain(two_stop_bits))
+}
+
+fn attempts(home: Settings, framing: Framing, factory: &[(Line, u8)]) -> Vec<Attempt> {
+    let lines = &lines(home.line, framing, factory);
     let brief = Settings { timeout_ms: home.timeout_ms.or(Some(BRIEF_MS)), ..home };
     let patient = Settings { timeout_ms: Some(PATIENT_MS), ..home };
     let (likely, rare) = lines.split_at(LIKELY_LINES.min(lines.len()));
     let other_units: Vec<u8> = (2..=u8::MAX).filter(|unit| !COMMON_UNITS.contains(unit)).collect();
-    let stages: [(Settings, &[Line], &[u8]); 5] = [
+    let stage = |settings, lines: &[Line], units: &[u8]| {
+        let at = |&line| units.iter().map(move |&unit| attempt(Settings { line, ..settings }, framing, unit));
+        lines.iter().flat_map(at).collect::<Vec<_>>()
+    };
+    let as_delivered = factory
+        .iter()
+        .filter(|(_, unit)| *unit != 1)
+        .flat_map(|&(line, unit)| stage(brief, &[line], &[unit]));
+    [
         // A device may miss any one frame.
-        (brief, lines, &[1, 1]),
-        (brief, likely, &COMMON_UNITS),
-        (patient, likely, &[1]),
-        (brief, rare, &COMMON_UNITS),
-        (brief, likely, &other_units),
-    ];
-    let mut attempts = Vec::new();
-    for (settings, lines, units) in stages {
-        for &line in lines {
-            let settings = Settings { line, ..settings };
-            attempts
-                .extend(units.iter().map(|&unit| Attempt { settings, route: Route::Modbus(framing, unit) }));
-        }
-    }
-    attempts
+        stage(brief, lines, &[1, 1]),
+        as_delivered.collect(),
+        stage(brief, likely, &COMMON_UNITS),
+        stage(patient, likely, &[1]),
+        stage(brief, rare, &COMMON_UNITS),
+        stage(brief, likely, &other_units),
+    ]
+    .concat()
+}
+
+fn attempt(settings: Settings, framing: Framing, unit: u8) -> Attempt {
+    Attempt { settings, route: Route::Modbus(framing, unit) }
 }
 
 pub(super) async fn find(link: &mut Link, framing: Framing, library: &Library) -> Result<Found, Fault> {
-    let attempts = attempts(link.settings(), framing, &lines(link.settings().line, framing, library));
+    let attempts = attempts(link.settings(), framing, &factory_settings(library));
     let mut awake_at = None;
     let ask = async |link: &mut Link, route| {
         let Route::Modbus(framing, unit) = route else { return Err(Fault::Silent) };

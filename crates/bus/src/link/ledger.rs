@@ -32,6 +32,19 @@ struct Debt {
     until: Duration,
 }
 
+/// The content of a recent reply.
+struct Remembered {
+    said: Vec<u8>,
+    /// The question that it was taken to answer, and how long it took.
+    answered: Option<(Vec<u8>, Duration)>,
+}
+
+impl Remembered {
+    fn took_for(&self, question: &[u8]) -> Option<Duration> {
+        self.answered.as_ref().filter(|(answered, _)| answered == question).map(|&(_, took)| took)
+    }
+}
+
 /// How far a reply can be trusted to answer the present request.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Standing {
@@ -39,8 +52,10 @@ pub(super) struct Standing {
     pub is_in_turn: bool,
     /// How many such replies earlier requests could still get.
     pub rivals: usize,
-    /// Another question had this very reply.
-    pub is_familiar: bool,
+    /// How many copies of it to reckon with, because another question had this very reply.
+    pub copies: usize,
+    /// How long this question took when it last had this very reply.
+    pub took_before: Option<Duration>,
 }
 
 #[derive(Default)]
@@ -51,10 +66,9 @@ pub(super) struct Ledger {
     /// Counts the requests, but not their repeats.
     turn: u64,
     last: Option<(Request, Protocol, Line)>,
-    /// The content of recent replies, each with the question that it was taken to answer.
-    remembered: VecDeque<(Vec<u8>, Option<Vec<u8>>)>,
-    /// A reply has come that nothing accounts for.
-    has_seen_strays: bool,
+    remembered: VecDeque<Remembered>,
+    /// A reply has come that was, or may have been, out of turn.
+    is_troubled: bool,
 }
 
 impl Ledger {
@@ -74,7 +88,7 @@ impl Ledger {
     }
 
     /// The last request is owed one more reply.
-    pub fn owe_again(&mut self, now: Duration) {
+    fn owe_again(&mut self, now: Duration) {
         let Some((request, _, line)) = self.last.clone() else { return };
         if self.debts.len() == MOST_DEBTS {
             self.debts.pop_front();
@@ -140,17 +154,14 @@ impl Ledger {
         };
         let oldest = self.debts.iter().position(|debt| !debt.is_skipped && fits(debt));
         let said = content(frame);
-        let standing = Standing {
-            is_in_turn: oldest.is_some() && open == 0,
-            rivals,
-            is_familiar: self.is_familiar(&said, &asked.question),
-        };
-        match oldest {
-            Some(at) => self.pay(at, &reply, now),
-            None => self.has_seen_strays |= !matches!(reply, Reply::Ack),
+        let (copies, took_before) = self.recall(&said, &asked.question);
+        let standing = Standing { is_in_turn: oldest.is_some() && open == 0, rivals, copies, took_before };
+        self.is_troubled |= (oldest.is_none() || rivals > 0) && !matches!(reply, Reply::Ack);
+        if let Some(at) = oldest {
+            self.pay(at, &reply, now);
         }
-        if !matches!(reply, Reply::Ack) && self.remembered.iter().all(|(known, _)| *known != said) {
-            self.remember(said, None);
+        if !matches!(reply, Reply::Ack) && self.remembered.iter().all(|known| known.said != said) {
+            self.remember(Remembered { said, answered: None });
         }
         Some(standing)
     }
@@ -171,34 +182,41 @@ impl Ledger {
         }
     }
 
-    /// On a line that has shown no stray reply, a value that this question had before needs no second look.
-    fn is_familiar(&self, said: &[u8], question: &[u8]) -> bool {
-        let is_own = || {
-            let equal = self.remembered.iter().filter(|(known, _)| known == said);
-            equal.map(|(_, answered)| answered.as_deref() == Some(question))
+    /// The `copies` and `took_before` of a reply's standing.
+    fn recall(&self, said: &[u8], question: &[u8]) -> (usize, Option<Duration>) {
+        let equal = || self.remembered.iter().filter(|known| known.said == said);
+        let took_before = equal().find_map(|known| known.took_for(question));
+        let is_foreign = equal().any(|known| known.took_for(question).is_none());
+        // Many registers hold the same value, so on a sound line that is looked into only once.
+        let copies = match (is_foreign, took_before.is_some(), self.is_troubled) {
+            (false, ..) | (true, true, false) => 0,
+            (true, true, true) | (true, false, false) => 1,
+            (true, false, true) => MOST_EQUAL_STRAGGLERS + 1,
         };
-        is_own().any(|is_own| !is_own) && (self.has_seen_strays || !is_own().any(|is_own| is_own))
+        (copies, took_before)
     }
 
     /// `frame` was taken as the reply to the last request.
-    pub fn note_taken(&mut self, frame: &[u8]) {
+    pub fn note_taken(&mut self, frame: &[u8], took: Duration) {
         let Some((asked, ..)) = self.last.as_ref().filter(|_| frame.len() > 1) else { return };
-        let (said, question) = (content(frame), Some(asked.question.clone()));
-        self.remembered
-            .retain(|(known, answered)| *known != said || answered.is_some() && *answered != question);
-        self.remember(said, question);
+        let (said, question) = (content(frame), asked.question.clone());
+        let is_replaced = |known: &Remembered| {
+            known.said == said && (known.answered.is_none() || known.took_for(&question).is_some())
+        };
+        self.remembered.retain(|known| !is_replaced(known));
+        self.remember(Remembered { said, answered: Some((question, took)) });
     }
 
     /// A reply that looked like a copy was one.
     pub fn note_copy(&mut self, now: Duration) {
-        self.has_seen_strays = true;
+        self.is_troubled = true;
         self.owe_again(now);
     }
 
-    fn remember(&mut self, said: Vec<u8>, question: Option<Vec<u8>>) {
+    fn remember(&mut self, reply: Remembered) {
         if self.remembered.len() == MOST_REMEMBERED {
             self.remembered.pop_front();
         }
-        self.remembered.push_back((said, question));
+        self.remembered.push_back(reply);
     }
 }

@@ -63,6 +63,10 @@ impl Link {
         let reply = outcome.inspect_err(|_| self.expect_overdue(expect.kind, sent))?;
         self.stray_acks = self.stray_acks.saturating_sub((reply == [ACK]).into());
         self.response_time = began.map(|began| began.saturating_sub(sent));
+        // An unchanged value that comes sooner than before may be a copy, with the new value still to come.
+        if let Some(took) = standing.took_before.filter(|&took| !is_mbus && Some(took) > self.response_time) {
+            self.quiet_until = self.quiet_until.max(sent + took.min(timeout) * 9 / 8);
+        }
         Ok((reply, standing))
     }
 
@@ -103,7 +107,7 @@ impl Link {
 
     /// Records `reply` as the answer to `request`.
     pub(super) fn take(&mut self, request: &[u8], reply: &[u8], protocol: Protocol) {
-        self.ledger.note_taken(reply);
+        self.ledger.note_taken(reply, self.response_time.unwrap_or_default());
         if self.transcript.len() >= LONGEST_TRANSCRIPT {
             self.transcript.drain(..LONGEST_TRANSCRIPT / 2);
         }

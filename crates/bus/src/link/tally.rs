@@ -22,15 +22,15 @@ impl Tally {
         let new_values = self
             .0
             .iter()
-            .filter(|answer| !answer.standing.is_familiar && answer.said.len() == said.len())
+            .filter(|answer| answer.standing.copies == 0 && answer.said.len() == said.len())
             .count();
         let rivals = self.most_rivals();
         let Some(answer) = self.0.iter_mut().find(|answer| answer.said == said) else { return false };
         answer.times += 1;
         // Of more equal replies than others could have had, at least one is ours.
-        let is_agreed = answer.times > answer.standing.rivals + usize::from(answer.standing.is_familiar);
+        let is_agreed = answer.times > answer.standing.rivals + answer.standing.copies;
         // A value that moves never agrees with itself. Then the order must do.
-        let is_moving = new_values > rivals + 1 && standing.is_in_turn && !answer.standing.is_familiar;
+        let is_moving = new_values > rivals + 1 && standing.is_in_turn && answer.standing.copies == 0;
         is_agreed || is_moving
     }
 
@@ -41,7 +41,7 @@ impl Tally {
     /// How many replies were copies of earlier ones, given the one that was `taken`.
     pub fn copies(&self, taken: Option<&[u8]>) -> usize {
         let taken = taken.map(content);
-        let is_copy = |answer: &&Answer| answer.standing.is_familiar && Some(&answer.said) != taken.as_ref();
+        let is_copy = |answer: &&Answer| answer.standing.copies > 0 && Some(&answer.said) != taken.as_ref();
         self.0.iter().filter(is_copy).map(|answer| answer.times).sum()
     }
 }

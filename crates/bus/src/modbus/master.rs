@@ -8,12 +8,11 @@ use crate::{
 use meterscope_codec::{
     Direction, Protocol,
     modbus::{Adu, Framing, Table, read_request},
-    profile::Library,
+    profile::{Library, is_harmless_pdu},
 };
 use std::time::Duration;
 
-const BROADCAST: u8 = 0;
-const BROADCAST_PAUSE: Duration = Duration::from_millis(200);
+pub(super) const BROADCAST: u8 = 0;
 const BUSY: u8 = 0x06;
 /// The pauses before a read is put to a busy device again.
 const BUSY_PAUSES_MS: [u64; 5] = [200, 500, 1000, 2000, 3000];
@@ -54,21 +53,9 @@ pub(crate) fn accepted(mut reply: Adu, request: &Adu) -> Result<Adu, Fault> {
     reply.exception().map_or(Ok(reply), |code| Err(Fault::Exception(code)))
 }
 
-/// The requests that the standard defines as reads. Function 2B also carries others, of which some write.
-fn is_read(pdu: &[u8]) -> bool {
-    matches!(
-        pdu,
-        [0x01..=0x04, _, _, _, _]
-            | [0x07 | 0x0B | 0x0C | 0x11]
-            | [0x14, _, ..]
-            | [0x18, _, _]
-            | [0x2B, 0x0E, 1..=4, _]
-    )
-}
-
 /// Whether a request changes nothing, on any device that `library` knows.
 pub fn is_harmless(request: &Adu, library: &Library) -> bool {
-    request.is_valid() && is_read(request.pdu()) && hazard(request, library).is_none()
+    request.is_valid() && is_harmless_pdu(request.pdu()) && hazard(request, library).is_none()
 }
 
 /// What this read sets off on some device.
@@ -114,18 +101,23 @@ impl Server {
         let mut pauses = BUSY_PAUSES_MS.map(Duration::from_millis).into_iter().enumerate();
         loop {
             self.catch_up(link, pdu).await?;
-            let reply = self.put(link, pdu, Manner::Ask(tries)).await;
+            let reply = self.ask(link, pdu, tries).await;
             let is_in_time = |&(repeats, pause): &(usize, Duration)| {
                 repeats < 2 || link.now() + pause < started + BUSY_LIMIT
             };
             match (&reply, pauses.next().filter(is_in_time)) {
-                (Err(Fault::Exception(BUSY)), Some((_, pause))) if tries > 1 && is_read(pdu) => {
+                (Err(Fault::Exception(BUSY)), Some((_, pause))) if tries > 1 && is_harmless_pdu(pdu) => {
                     link.forget_last_exchange();
                     link.pause(pause).await?;
                 }
                 _ => return reply,
             }
         }
+    }
+
+    /// The caller must have caught up.
+    pub(super) async fn ask(self, link: &mut Link, pdu: &[u8], tries: usize) -> Result<Adu, Fault> {
+        self.put(link, pdu, Manner::Ask(tries)).await
     }
 
     async fn put(self, link: &mut Link, pdu: &[u8], manner: Manner) -> Result<Adu, Fault> {
@@ -145,7 +137,7 @@ impl Server {
 
     /// While a reply is owed that would pass for the reply to `pdu`, sends a read whose reply looks different.
     /// Any answer to that, even a refusal, shows that the device is done with all before it.
-    async fn catch_up(self, link: &mut Link, pdu: &[u8]) -> Result<(), Fault> {
+    pub(super) async fn catch_up(self, link: &mut Link, pdu: &[u8]) -> Result<(), Fault> {
         let frame = self.framing.wrap(self.unit, pdu);
         if link.owed_like(&frame, self.framing) == 0 {
             return Ok(());
@@ -207,46 +199,5 @@ impl Server {
             }
         }
         Ok(objects)
-    }
-
-    /// Sends a request that the user has confirmed, once, and reads a write back where it can.
-    pub async fn send(self, link: &mut Link, library: &Library, pdu: &[u8]) -> Result<String, Fault> {
-        let frame = self.framing.wrap(self.unit, pdu);
-        if self.unit == BROADCAST {
-            link.broadcast(&frame, BROADCAST_PAUSE).await?;
-            link.pause(BROADCAST_PAUSE).await?;
-            return Ok("Sent to every device. A broadcast gets no reply, so nothing confirms it.".into());
-        }
-        let request = Adu::decode(&frame, self.framing, Some(Direction::Request));
-        if request.reply_is_a_copy() && link.echoes.is_none() {
-            // The reply will equal the request, so a read must first show whether the adapter echoes.
-            let address = request.first_address().unwrap_or_default();
-            self.read(link, library, request.table().unwrap_or_default(), address, 1)
-                .await
-                .survivable()?
-                .ok();
-        }
-        let sent = self.exchange(link, pdu, Some(1)).await.survivable()?;
-        let written = request.values();
-        let range = request.table().zip(request.first_address()).filter(|_| !written.is_empty());
-        let (Some((table, address)), false) = (range, matches!(sent, Err(Fault::Exception(_)))) else {
-            return sent.map(|_| "The device answered.".into());
-        };
-        let list = |values: &[u16]| values.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
-        match (sent, self.read(link, library, table, address, written.len() as u16).await.survivable()?) {
-            (Ok(_), Ok(now)) if now == written => Ok(format!("Written and read back: {}.", list(&now))),
-            (Ok(_), Ok(now)) => Err(Fault::Failed(format!(
-                "The device confirmed the write, but reads back {}, not {}.",
-                list(&now),
-                list(&written)
-            ))),
-            (Ok(_), Err(_)) => Ok("The device confirmed the write. It could not be read back.".into()),
-            (Err(_), Ok(now)) if now == written => {
-                Ok(format!("The write was not confirmed, but the device now reads {}.", list(&now)))
-            }
-            (Err(fault), _) => {
-                Err(Fault::Failed(format!("The write was not confirmed, and is not repeated. {fault}")))
-            }
-        }
     }
 }

@@ -3,6 +3,7 @@
 mod forms;
 mod master;
 mod scan;
+mod write;
 
 pub use forms::{parse_address, parse_unit, request_forms, unit_note};
 pub use master::{Server, hazard, is_harmless};

@@ -127,7 +127,7 @@ fn a_device_that_ignores_other_registers_is_still_read_after_a_loss() {
 #[test]
 fn a_device_is_read_at_once_when_it_is_back_from_a_long_silence() {
     let (got, _) =
-        poll(MOVING, 60, |_, now| if (100..200_000).contains(&now) { vec![] } else { vec![now + 30] });
+        poll(MOVING, 60, |_, now| if (100..80_000).contains(&now) { vec![] } else { vec![now + 30] });
     assert!(got.contains(&false) && got.ends_with(&[true; 10]), "{got:?}");
 }
 

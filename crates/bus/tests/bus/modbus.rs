@@ -1,6 +1,7 @@
 use crate::support::*;
 use meterscope_bus::{
     Fault, Line, Parity,
+    mbus::State,
     modbus::{Server, is_harmless, scan_units},
     sim::{self, Bus, run},
     watch::{self, Item, Source},
@@ -197,4 +198,16 @@ fn a_scan_wakes_a_sleeping_device_at_each_setting() {
     }))
     .unwrap();
     assert_eq!(found, [(1, Line::at(115_200))]);
+}
+
+#[test]
+fn each_write_ends_in_a_known_state() {
+    let state = |unit, address| {
+        let write = write_request(Table::Holding, address, &[61], false).unwrap();
+        run(Server { unit, ..UNIT_1 }.apply(&mut bench(false).link, &Library::default(), &write)).state
+    };
+    assert_eq!(
+        [state(1, 8), state(0, 8), state(1, 800), state(5, 8)],
+        [State::Verified, State::Unverified, State::Failed, State::Unknown]
+    );
 }
