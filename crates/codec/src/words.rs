@@ -27,8 +27,3 @@ pub(crate) fn uncapitalised(text: &str) -> String {
 pub(crate) fn printable(bytes: impl IntoIterator<Item = u8>) -> String {
     bytes.into_iter().map(char::from).map(|c| if c.is_control() { '·' } else { c }).collect()
 }
-
-/// The `index`th of the names in a list separated by `|`.
-pub(crate) fn nth(list: &'static str, index: impl Into<usize>) -> Option<&'static str> {
-    list.split('|').nth(index.into()).filter(|name| !name.is_empty())
-}

@@ -2,8 +2,7 @@
 
 use crate::{Problem, mbus, words};
 
-/// A summary of bytes that are no frame, and their likely cause.
-pub(crate) fn noise(bytes: &[u8]) -> (String, Problem) {
+pub(super) fn noise(bytes: &[u8], was_sent: bool) -> (String, Problem) {
     let length = words::count(bytes.len(), "byte");
     let only = |fill: u8| bytes.iter().all(|&byte| byte == fill);
     match *bytes {
@@ -12,6 +11,13 @@ pub(crate) fn noise(bytes: &[u8]) -> (String, Problem) {
             Problem::note(
                 "wake-up",
                 "A master sends such a run to wake an optical head or a sleeping meter before its request.",
+            ),
+        ),
+        _ if was_sent && only(0) => (
+            format!("Wake-up: {length} of 00"),
+            Problem::note(
+                "wake-up",
+                "A master sends this to wake a sleeping device before its request. No reply is due.",
             ),
         ),
         _ if bytes.len() >= 3 && only(0) => (

@@ -1,6 +1,6 @@
 //! A frame's field trees.
 
-use super::{Body, Frame, noise};
+use super::decoded::{Body, Frame};
 use crate::{Field, Role, Span, field, mbus, modbus, words};
 
 /// Bytes with their field tree.
@@ -36,7 +36,7 @@ impl Frame {
             }
             Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
             Body::Noise => (
-                vec![Field::leaf(Role::Opaque, "Not a frame", noise(bytes).0, Span::new(0, bytes.len()))],
+                vec![Field::leaf(Role::Opaque, "Not a frame", self.as_noise().0, Span::new(0, bytes.len()))],
                 None,
             ),
         };

@@ -1,6 +1,9 @@
 //! One value with its name, from a record or from a profile's reading.
 
-use crate::{DateTime, Decimal, Frame, Record, Span, Value, profile::Reading};
+use crate::{
+    DateTime, Decimal, Frame, Record, Span, Value,
+    reading::{Place, Reading},
+};
 
 /// Whose names the values get.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,7 +92,9 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
             }));
         }
         let earlier = loose.len();
-        for line in from(None).map(|reading| Line { is_unverified, ..Line::of_reading(reading) }) {
+        for reading in from(None) {
+            let place = bytes_of(reading, frame).map(|span| (index, span));
+            let line = Line { is_unverified, place, ..Line::of_reading(reading) };
             match loose.iter_mut().take(earlier).find(|known| known.name == line.name) {
                 Some(known) => *known = line,
                 None => loose.push(line),
@@ -100,8 +105,15 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
     lines
 }
 
-fn record_of(_reading: &Reading) -> Option<usize> {
-    None
+/// A reading counts registers from the unit byte, wherever the framing or a tunnel puts that.
+fn bytes_of(reading: &Reading, frame: &Frame) -> Option<Span> {
+    let span = Some(reading.span).filter(|span| !span.is_empty())?;
+    let span = frame.modbus().map_or(span, |adu| adu.wire(span));
+    Some(Span::at(span.start + frame.tunnel.as_ref().map_or(0, |(_, at)| *at), span.len()))
+}
+
+fn record_of(reading: &Reading) -> Option<usize> {
+    if let Place::Record(index) = reading.place { Some(index) } else { None }
 }
 
 fn record_lines(record: &Record, readings: Vec<&Reading>, readout: &[&Record]) -> Vec<Line> {

@@ -12,7 +12,6 @@ pub(crate) mod transport;
 pub use crate::value::Value;
 pub use identity::Identity;
 pub(crate) use identity::manufacturer_code;
-#[allow(unused_imports)]
 pub(crate) use identity::medium_name;
 pub use link::{
     ACK, ALL_SILENT, ALL_WITH_REPLY, Address, FCB, LAST_PRIMARY, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE,
@@ -22,5 +21,3 @@ pub use records::{Function, Record};
 pub(crate) use records::{data, vif, vife};
 pub use transport::{Header, codes::BAUD_RATES};
 pub(crate) use transport::{RADIO_CRC, application};
-
-pub(crate) const MEDIA: &str = "Other|Oil|Electricity|Gas|Heat (outlet)|Steam|Warm water|Water|Heat cost allocator|Compressed air|Cooling (outlet)|Cooling (inlet)|Heat (inlet)|Heat and cooling|Bus or system component|Unknown medium|Irrigation water|Water data logger|Gas data logger|Gas converter|Calorific value|Hot water|Cold water|Hot and cold water|Pressure|A/D converter|Smoke detector|Room sensor|Gas detector|Carbon monoxide alarm|Heat alarm|Sensor|Breaker|Valve||||Customer display|||Waste water|Garbage|Carbon dioxide||||||Service tool|Communication controller|Unidirectional repeater|Bidirectional repeater|||Radio converter (system side)|Radio converter (meter side)|Wired adapter";

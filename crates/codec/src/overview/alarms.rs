@@ -3,19 +3,28 @@
 use crate::{
     Frame, Record,
     mbus::transport::{Content, codes::describe_error},
+    reading::Place,
     words,
 };
 
-/// By the standard alone, in sentence case.
+/// What the profile does not account for, by the standard alone.
 pub(super) fn of(frame: &Frame) -> Vec<String> {
     let Some(application) = frame.application() else { return Vec::new() };
-    let mut alarms = application.status().map(status).unwrap_or_default();
+    let accounted =
+        || frame.readings().iter().filter(|reading| reading.alarms.is_some()).map(|reading| reading.place);
+    let unaccounted = |byte: u8| {
+        accounted()
+            .fold(byte, |byte, place| if let Place::Status(mask) = place { byte & !mask } else { byte })
+    };
+    let mut alarms = application.status().map(unaccounted).map(status).unwrap_or_default();
     match application.content {
         Content::Error(code) => alarms.push(words::capitalised(&describe_error(code))),
-        Content::Alarm(Some(flags @ 1..)) => alarms.extend(set_bits("Alarm", flags.into())),
+        Content::Alarm(Some(flags)) => alarms.extend(set_bits("Alarm", unaccounted(flags).into())),
         _ => {}
     }
-    alarms.extend(frame.records().iter().filter_map(error_flags));
+    let records = frame.records().iter().enumerate();
+    let records = records.filter(|(index, _)| accounted().all(|place| place != Place::Record(*index)));
+    alarms.extend(records.filter_map(|(_, record)| error_flags(record)));
     alarms
 }
 

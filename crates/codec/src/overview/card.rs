@@ -1,12 +1,7 @@
 //! The meter card's content.
 
-use super::{alarms, figure::Figure};
-use crate::{
-    Direction, Frame, Record,
-    mbus::{records::lead, transport::Content},
-    profile::Reading,
-    units::Dimension,
-};
+use super::{alarms, figure::Figure, readout::Readout};
+use crate::{Direction, Frame, Record, mbus::transport::Content};
 
 const MOST_LIVE: usize = 4;
 
@@ -60,16 +55,12 @@ impl Overview {
         }
         let intact: Vec<&Frame> = replies.iter().copied().filter(|frame| frame.is_valid()).collect();
         let meter = intact.iter().chain(&replies).find_map(|frame| frame.identity());
-        let records: Vec<&Record> = intact.iter().flat_map(|frame| frame.records()).collect();
-        let (headline, mut live) = if records.is_empty() {
-            from_readings(&latest_readings(&intact))
-        } else {
-            from_records(&records, meter.map(|meter| meter.medium))
-        };
-        live.retain(|figure| Some(figure) != headline.as_ref());
-        live.truncate(MOST_LIVE);
+        let readout = Readout::of(&intact);
+        let headline = readout.headline(meter.map(|meter| meter.medium));
+        let live = readout.live().into_iter().filter(|figure| Some(figure) != headline.as_ref());
+        let live = live.take(MOST_LIVE).collect();
         let mut alarms = Vec::new();
-        for alarm in intact.iter().flat_map(|frame| alarms::of(frame)) {
+        for alarm in intact.iter().flat_map(|frame| alarms::of(frame)).chain(readout.alarms()) {
             if !alarms.contains(&alarm) {
                 alarms.push(alarm);
             }
@@ -81,7 +72,7 @@ impl Overview {
             id: meter.map(|meter| meter.id_text()),
             headline,
             live,
-            time: Record::clock(records).map(|clock| clock.brief()),
+            time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),
             alarms,
             lock: replies.iter().find_map(|frame| lock(frame)),
             intact: intact.len() == replies.len(),
@@ -117,35 +108,4 @@ fn lock(frame: &Frame) -> Option<Lock> {
         _ => None,
     });
     Some(cause.unwrap_or(Lock::Unreadable))
-}
-
-fn from_records(records: &[&Record], medium: Option<u8>) -> (Option<Figure>, Vec<Figure>) {
-    let figure = |record| Figure::of_record(record, records);
-    let live = lead::live_records(records).into_iter().filter_map(figure).collect();
-    (lead::main_record(records, medium).and_then(figure), live)
-}
-
-/// A register that was read twice counts with its later value.
-fn latest_readings<'a>(frames: &[&'a Frame]) -> Vec<&'a Reading> {
-    let mut latest: Vec<&Reading> = Vec::new();
-    for reading in frames.iter().flat_map(|frame| frame.readings()) {
-        match latest.iter_mut().find(|known| known.name == reading.name) {
-            Some(known) => *known = reading,
-            None => latest.push(reading),
-        }
-    }
-    latest
-}
-
-fn from_readings(readings: &[&Reading]) -> (Option<Figure>, Vec<Figure>) {
-    let sure = readings.iter().filter(|reading| reading.note.is_empty());
-    let mut figures: Vec<Figure> = sure.filter_map(|reading| Figure::of_reading(reading)).collect();
-    let dimension = |figure: &Figure| Dimension::of(&figure.unit);
-    let headline =
-        figures.iter().find(|figure| matches!(dimension(figure), Dimension::Energy | Dimension::Volume));
-    let headline = headline.cloned();
-    figures.retain(|figure| dimension(figure).live_rank().is_some());
-    figures.sort_by_key(|figure| dimension(figure).live_rank());
-    figures.dedup_by_key(|figure| dimension(figure));
-    (headline, figures)
 }

@@ -1,6 +1,10 @@
 //! One number on the meter card.
 
-use crate::{Decimal, Record, profile::Reading, units};
+use crate::{
+    DateTime, Decimal, Record,
+    reading::Reading,
+    units::{self, Dimension},
+};
 
 /// A number with its name, exact and as people read it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,18 +36,19 @@ impl Figure {
         })
     }
 
-    pub(super) fn of_reading(reading: &Reading) -> Option<Self> {
+    pub(super) fn of_reading(reading: &Reading, stored_on: Option<DateTime>) -> Option<Self> {
         let number = reading.value.number()?;
         let (value, unit) = units::in_base_unit(number, &reading.unit);
         let (shown, shown_unit) = units::friendly(number, &reading.unit);
-        Some(Self {
-            name: reading.name.clone(),
-            value,
-            unit: unit.into(),
-            shown,
-            shown_unit,
-            detail: String::new(),
-        })
+        let date = stored_on.map(|date| format!("on {}", date.brief()));
+        let details: Vec<String> =
+            date.into_iter().chain(Some(reading.note.clone()).filter(|note| !note.is_empty())).collect();
+        let name = [std::slice::from_ref(&reading.name), &details].concat().join(", ");
+        Some(Self { name, value, unit: unit.into(), shown, shown_unit, detail: details.join(", ") })
+    }
+
+    pub(super) fn dimension(&self) -> Dimension {
+        Dimension::of(&self.unit)
     }
 
     /// "68966.1 kWh"

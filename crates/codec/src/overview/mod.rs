@@ -3,6 +3,7 @@
 mod alarms;
 mod card;
 mod figure;
+mod readout;
 mod summary;
 
 pub use card::{Lock, Overview};

@@ -3,7 +3,7 @@
 use super::figure::Figure;
 use crate::{
     Frame,
-    frame::{Body, noise},
+    frame::Body,
     mbus::describe::telegram_summary,
     modbus::fields::{adu_summary, content_summary},
     words,
@@ -13,7 +13,11 @@ impl Frame {
     /// Who speaks, the same main reading as in the [`crate::Overview`], and any alarm.
     pub fn summary(&self) -> String {
         let overview = self.overview().unwrap_or_default();
-        let (meaning, lead) = (self.meaning.clone(), overview.headline.as_ref().map(Figure::phrase));
+        let lead = overview.headline.as_ref().map(Figure::phrase);
+        let meaning = self.meaning.clone().map(|meaning| match &overview.headline {
+            Some(main) if !meaning.contains(&main.text()) => format!("{}, {meaning}", main.phrase()),
+            _ => meaning,
+        });
         let line = match &self.body {
             Body::Wired(telegram) => {
                 let tunnelled = self.tunnel.as_ref().map(|(adu, _)| {
@@ -23,7 +27,7 @@ impl Frame {
             }
             Body::Radio(radio) => radio.summary(lead),
             Body::Modbus(adu) => adu_summary(adu, meaning),
-            Body::Noise => noise(&self.bytes).0,
+            Body::Noise => self.as_noise().0,
         };
         let alarms = overview.alarms.iter().map(|alarm| words::uncapitalised(alarm));
         let unsaid: Vec<String> = alarms.filter(|alarm| !line.contains(alarm)).collect();

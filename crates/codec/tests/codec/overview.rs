@@ -113,3 +113,49 @@ fn a_readout_has_one_card() {
     let card = Overview::of(&read(&text).frames().collect::<Vec<_>>()).unwrap();
     assert_eq!((line(&card.headline.unwrap()), card.alarms.len()), ("Volume = 0.005 m³".into(), 1));
 }
+
+const OWN_PROFILE: &str = r#"
+format = 1
+id = "own"
+name = "Own meter"
+record = [
+  { name = "Reactive energy", quantity = "Energy (Wh)", unit = "varh" },
+  { name = "Day energy", quantity = "Energy (Wh)", tariff = 1 },
+]
+register = [
+  { address = 0, name = "Voltage L1", unit = "V" },
+  { address = 1, name = "Energy", unit = "kWh", scale = -1 },
+]
+"#;
+
+fn own_frames(text: &str) -> Vec<meterscope_codec::Frame> {
+    let mut options = meterscope_codec::Options::default();
+    options.library = options.library.with(meterscope_codec::profile::Profile::parse(OWN_PROFILE).unwrap());
+    options.profile = Some("own".into());
+    meterscope_codec::Conversation::read(text, options).frames().collect()
+}
+
+#[test]
+fn a_profile_names_the_record_that_leads_and_rules_out_another() {
+    let frames = own_frames(&telegram(ELECTRICITY, 0, "01 06 09 81 10 06 04"));
+    assert_eq!(line(&Overview::of(&frames).unwrap().headline.unwrap()), "Day energy = 4 kWh");
+    assert_says(&frames[0], &["Day energy 4 kWh"]);
+    let listing = meterscope_codec::listing::Listing::of(&frames, Default::default());
+    assert_eq!(
+        listing.present.iter().map(|line| &line.name).collect::<Vec<_>>(),
+        ["Reactive energy", "Day energy"]
+    );
+}
+
+#[test]
+fn of_two_modbus_replies_the_later_counts_in_its_base_unit() {
+    let pdus = ["03 00 00 00 02", "03 04 00 E6 00 0F", "03 00 01 00 01", "03 02 00 10"];
+    let lines = pdus.map(|pdu| hex::spaced(&meterscope_codec::modbus::Framing::Rtu.wrap(1, &bytes(pdu))));
+    let card = Overview::of(&own_frames(&lines.join("\n"))).unwrap();
+    let main = card.headline.unwrap();
+    assert_eq!(
+        (main.text(), main.value.to_string(), main.unit),
+        ("1.6 kWh".into(), "1600".into(), "Wh".into())
+    );
+    assert_eq!(card.live.iter().map(line).collect::<Vec<_>>(), ["Voltage L1 = 230 V"]);
+}

@@ -161,3 +161,48 @@ fn the_summary_prefers_a_total_to_one_phase() {
     let summary = report["frames"][0]["summary"].as_str().unwrap();
     assert!(summary.contains("Energy 3.000 kWh (tariff 1)"), "{summary}");
 }
+
+#[test]
+fn a_placeholder_is_no_number() {
+    check("02 13 00 80", "number", None, "m³");
+    check("07 06 00 00 00 00 00 00 00 80", "number", None, "Wh");
+    check("02 13 01 80", "number", Some("-32.767"), "m³");
+    check("02 FD 17 00 80", "number", Some("32768"), "");
+    assert_eq!(codes(&frame(&reply("02 13 00 80"))), ["lowest-value"]);
+}
+
+#[test]
+fn dates_in_digits_are_read_and_those_of_variable_length_stay_bytes() {
+    check("0E 6D 09 58 17 28 02 27", "datetime", Some("2027-02-28T17:58:09"), "");
+    check("0E 6D 09 58 17 30 02 27", "datetime", None, "");
+    check("0D 6D E4 32 32 50 07", "bytes", Some("32325007"), "");
+}
+
+#[test]
+fn only_abb_closes_its_own_codes_with_a_status() {
+    let value = |maker: &str, status: &str| {
+        let reply = reply_from(&format!("01 00 00 00 {maker} 01 02"), &format!("02 AB FF 83 {status} 07 00"));
+        frame(&reply).records()[0].friendly_text()
+    };
+    assert_eq!(value("42 04", "18"), "no value (data error)");
+    assert_eq!(value("42 04", "00"), "7 W");
+    assert_eq!(value("24 40", "18"), "7 W");
+}
+
+#[test]
+fn maker_and_medium_codes_show_by_name() {
+    let frame = frame(&reply("02 FD 0A 93 44 01 FD 09 08"));
+    let shown: Vec<_> = frame.records().iter().map(|record| record.friendly_text()).collect();
+    assert_eq!(shown, ["QDS – Qundis", "Heat cost allocator"]);
+    check("01 FD 09 08", "number", Some("8"), "");
+}
+
+#[test]
+fn a_gateway_may_leave_out_the_framing() {
+    let body = "08 04 72 11 22 33 44 24 40 01 07 05 00 00 00 0C 13 50 12 00 00 01 5B 16";
+    let whole = frame(body);
+    assert_eq!((whole.is_valid(), whole.has_checksum(), whole.records().len()), (true, false, 2));
+    assert_eq!(codes(&whole), ["gateway-form"]);
+    assert_leaves_cover(&whole);
+    assert!(!frame(body.trim_end_matches(" 16")).is_valid());
+}

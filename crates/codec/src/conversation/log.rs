@@ -1,0 +1,190 @@
+//! A conversation's frames, each decoded on demand with what is known about it.
+
+use super::{
+    meaning::meaning,
+    remarks::remarks,
+    thread::{Station, Thread},
+    tracker::Tracker,
+};
+use crate::{
+    Direction, Frame, Key, Problem, Protocol,
+    capture::{Entry, Mark},
+    frame::{Body, Logged},
+    mbus::{records::Style, transport::Setting},
+    modbus::Adu,
+    profile::{Library, Profile, readings::Context},
+    wmbus::compact,
+};
+use std::sync::Arc;
+
+/// A readout that loops is cut here.
+const MOST_TELEGRAMS: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Reads every frame as this protocol instead of detecting it.
+    pub protocol: Option<Protocol>,
+    /// A profile's ID, or "none", instead of detecting it.
+    pub profile: Option<String>,
+    pub keys: Vec<Key>,
+    pub library: Library,
+}
+
+/// Keeps the bytes of each frame and a few facts about it; [`Self::frame`] decodes on demand.
+#[derive(Clone, Default)]
+pub struct Conversation {
+    pub(super) options: Options,
+    pub(super) entries: Vec<Entry>,
+    pub(super) threads: Vec<Thread>,
+    pub(super) tracker: Tracker,
+    pub(super) problems: Vec<Problem>,
+}
+
+impl Conversation {
+    pub fn new(options: Options) -> Self {
+        let mut problems = Vec::new();
+        if let Some(id) =
+            options.profile.as_deref().filter(|&id| id != "none" && options.library.get(id).is_none())
+        {
+            problems.push(Problem::warning(
+                "unknown-profile",
+                format!("There is no profile “{id}”, so none is applied."),
+            ));
+        }
+        Self { options, problems, ..Self::default() }
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// What is wrong with the capture as a whole.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn thread(&self, index: usize) -> Option<&Thread> {
+        self.threads.get(index)
+    }
+
+    pub fn frames(&self) -> impl Iterator<Item = Frame> {
+        (0..self.len()).filter_map(|index| self.frame(index))
+    }
+
+    /// The indices of all telegrams of the readout that frame `index` belongs to.
+    pub fn readout(&self, index: usize) -> Vec<usize> {
+        let earlier = std::iter::successors(Some(index), |&at| self.thread(at)?.previous_part);
+        let first = earlier.take(MOST_TELEGRAMS).last().unwrap_or(index);
+        let parts: Vec<usize> = std::iter::successors(Some(first), |&at| self.thread(at)?.next_part)
+            .take(MOST_TELEGRAMS)
+            .collect();
+        if parts.contains(&index) { parts } else { vec![index] }
+    }
+
+    pub fn frame(&self, index: usize) -> Option<Frame> {
+        let (entry, thread) = (self.entries.get(index)?, self.thread(index)?);
+        let mut frame = self.decode(entry, thread.direction);
+        self.pair(&mut frame, thread);
+        if let Body::Radio(radio) = &mut frame.body
+            && radio.is_compact()
+        {
+            compact::expand(&mut radio.application, &radio.message, |signature| {
+                self.tracker.layouts.get(&signature)
+            });
+        }
+        if let Some(profile) = self.profile_of(&frame, index, thread.station) {
+            self.interpret(&mut frame, entry, thread, profile);
+        }
+        frame.remarks = remarks(thread, &frame, self.len() == 1);
+        Some(frame)
+    }
+
+    pub(super) fn decode(&self, entry: &Entry, hint: Option<Direction>) -> Frame {
+        self.decode_as(entry, hint, Setting::default())
+    }
+
+    fn decode_as(&self, entry: &Entry, hint: Option<Direction>, setting: Setting) -> Frame {
+        let frame = Frame::decode(
+            &entry.bytes,
+            entry.protocol,
+            hint,
+            Setting { keys: &self.options.keys, ..setting },
+        );
+        let sent = entry.mark == Some(Mark::Sent);
+        Frame { logged: Logged { sent, cut: entry.cut, rejected: entry.rejected }, ..frame }
+    }
+
+    pub(super) fn request_adu(&self, index: usize) -> Option<Adu> {
+        self.decode(self.entries.get(index)?, Some(Direction::Request)).modbus().cloned()
+    }
+
+    pub(super) fn pair(&self, frame: &mut Frame, thread: &Thread) {
+        if let (Some(request), Some(reply)) = (thread.modbus_request, frame.modbus_mut())
+            && let Some(request) = self.request_adu(request)
+        {
+            reply.pair_with(&request);
+        }
+    }
+
+    pub(super) fn profile_of(
+        &self,
+        frame: &Frame,
+        index: usize,
+        station: Option<Station>,
+    ) -> Option<&Arc<Profile>> {
+        let library = &self.options.library;
+        if let Some(id) = &self.options.profile {
+            return library.get(id);
+        }
+        if let Some(meter) = frame.identity() {
+            return library.for_meter(meter);
+        }
+        let inline = || library.for_inline_command(frame.telegram()?, frame.bytes());
+        // Which meter stands behind an address shows in its reply, and 253 and 254 change hands.
+        let next_reply = || {
+            let mut later =
+                self.threads.iter().skip(index + 1).take(6).filter(|thread| thread.station == station);
+            later.find_map(|thread| thread.meter)
+        };
+        let meter = || next_reply().or_else(|| self.tracker.meters.get(&station?).copied());
+        match station? {
+            unit @ Station::Unit(..) => library.get(self.tracker.profiles.get(&unit)?),
+            Station::Wired(_) if frame.tunnel.is_some() => library.for_tunnel(),
+            _ => inline().or_else(|| library.for_meter(meter()?)),
+        }
+    }
+
+    pub(super) fn interpret(&self, frame: &mut Frame, entry: &Entry, thread: &Thread, profile: &Profile) {
+        let inline_address =
+            frame.telegram().is_some_and(|telegram| profile.is_inline_command(telegram, frame.bytes()));
+        if frame.modbus().is_none() && (inline_address || !profile.unfinished_vif.0.is_empty()) {
+            let style = Style { unfinished_chain: &profile.unfinished_vif.0, ..Style::default() };
+            *frame = self.decode_as(
+                entry,
+                thread.direction,
+                Setting { inline_address, style, ..Setting::default() },
+            );
+        }
+        let selection = thread
+            .selection
+            .and_then(|index| self.entries.get(index))
+            .map(|entry| crate::Span::new(7, entry.bytes.len().saturating_sub(2)).of(&entry.bytes));
+        let known = thread.known.as_deref().unwrap_or_default();
+        frame.readings = profile.readings(frame, Context { selection: selection.unwrap_or_default(), known });
+        frame.meaning = meaning(frame, profile, inline_address);
+        frame.profile = Some(profile.model_name(frame.identity()).into());
+    }
+}

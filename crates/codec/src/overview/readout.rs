@@ -1,0 +1,107 @@
+//! Chooses the card's figures: as the profile says, or else by what the values measure.
+
+use super::figure::Figure;
+use crate::{
+    Frame, Record,
+    mbus::records::lead,
+    reading::{Place, Prominence, Reading},
+    units::Dimension,
+};
+
+/// The values of one meter's frames.
+pub(super) struct Readout<'a> {
+    records: Vec<&'a Record>,
+    /// Each with the record that it was made from.
+    readings: Vec<(&'a Reading, Option<&'a Record>)>,
+}
+
+impl<'a> Readout<'a> {
+    pub fn of(frames: &[&'a Frame]) -> Self {
+        let mut readings: Vec<(&Reading, Option<&Record>)> = Vec::new();
+        for frame in frames {
+            // A register that was read twice counts with its later value.
+            if frame.modbus().is_some() {
+                readings
+                    .retain(|(earlier, _)| frame.readings().iter().all(|later| later.name != earlier.name));
+            }
+            readings.extend(frame.readings().iter().map(|reading| match reading.place {
+                Place::Record(index) => (reading, frame.records().get(index)),
+                _ => (reading, None),
+            }));
+        }
+        Self { records: frames.iter().flat_map(|frame| frame.records()).collect(), readings }
+    }
+
+    pub fn headline(&self, medium: Option<u8>) -> Option<Figure> {
+        let named =
+            self.ranked(|prominence| if let Prominence::Main(rank) = prominence { Some(rank) } else { None });
+        let is_counter =
+            |figure: &Figure| matches!(figure.dimension(), Dimension::Energy | Dimension::Volume);
+        named
+            .into_iter()
+            .next()
+            .or_else(|| self.figure(lead::main_record(&self.standard_records(), medium)?))
+            .or_else(|| self.registers().find(is_counter))
+    }
+
+    pub fn live(&self) -> Vec<Figure> {
+        let named =
+            self.ranked(|prominence| if let Prominence::Live(rank) = prominence { Some(rank) } else { None });
+        if !named.is_empty() {
+            return named;
+        }
+        let mut registers: Vec<_> =
+            self.registers().filter(|figure| figure.dimension().live_rank().is_some()).collect();
+        registers.sort_by_key(|figure| figure.dimension().live_rank());
+        registers.dedup_by_key(|figure| figure.dimension());
+        let records = lead::live_records(&self.standard_records());
+        records.into_iter().filter_map(|record| self.figure(record)).chain(registers).collect()
+    }
+
+    /// In the profile's words.
+    pub fn alarms(&self) -> impl Iterator<Item = String> {
+        self.readings.iter().flat_map(|(reading, _)| reading.alarms.iter().flatten().cloned())
+    }
+
+    fn ranked(&self, rank: impl Fn(Prominence) -> Option<usize>) -> Vec<Figure> {
+        let mut chosen: Vec<_> =
+            self.readings.iter().filter(|(reading, _)| rank(reading.prominence).is_some()).collect();
+        chosen.sort_by_key(|(reading, _)| rank(reading.prominence));
+        chosen.into_iter().filter_map(|&(reading, record)| self.reading_figure(reading, record)).collect()
+    }
+
+    fn reading_figure(&self, reading: &Reading, record: Option<&Record>) -> Option<Figure> {
+        Figure::of_reading(reading, record.and_then(|record| record.stored_on(self.records.iter().copied())))
+    }
+
+    fn reading_of(&self, record: &Record) -> Option<&'a Reading> {
+        let is_from_it = |source: &Option<&Record>| source.is_some_and(|source| std::ptr::eq(source, record));
+        self.readings.iter().find(|(_, source)| is_from_it(source)).map(|(reading, _)| *reading)
+    }
+
+    fn figure(&self, record: &Record) -> Option<Figure> {
+        match self.reading_of(record) {
+            Some(reading) => self.reading_figure(reading, Some(record)),
+            None => Figure::of_record(record, &self.records),
+        }
+    }
+
+    /// Without those that the profile knows to be something else, such as reactive energy sent as Wh.
+    fn standard_records(&self) -> Vec<&'a Record> {
+        let is_as_sent = |record: &&Record| {
+            let read = self.reading_of(record).filter(|_| record.value.number().is_some());
+            read.is_none_or(|reading| {
+                Figure::of_reading(reading, None)
+                    .is_some_and(|figure| figure.dimension() == Dimension::of(record.unit()))
+            })
+        };
+        self.records.iter().copied().filter(is_as_sent).collect()
+    }
+
+    /// Readings with no record behind them and no doubt about them.
+    fn registers(&self) -> impl Iterator<Item = Figure> {
+        let sure =
+            self.readings.iter().filter(|(reading, record)| record.is_none() && reading.note.is_empty());
+        sure.filter_map(|(reading, _)| Figure::of_reading(reading, None))
+    }
+}
