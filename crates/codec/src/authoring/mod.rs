@@ -1,3 +1,7 @@
 //! For whoever writes a profile. This stands above [`crate::Conversation`], since it decodes captures.
 
+mod draft;
 mod trial;
+
+pub use draft::draft;
+pub use trial::{Trial, try_out};

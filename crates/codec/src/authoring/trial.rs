@@ -1,7 +1,7 @@
-//! Runs a profile's own tests.
+//! Runs a profile's own tests, and tries a text on a frame.
 
 use crate::{
-    Conversation, Options,
+    Conversation, Frame, Options,
     profile::{Library, Mistake, Profile, Reading},
 };
 
@@ -13,16 +13,20 @@ impl Profile {
         Ok(profile)
     }
 
-    pub(super) fn run_tests(&self) -> Result<(), Mistake> {
-        let options = Options {
-            profile: Some(self.id().into()),
-            library: Library::default().with(self.clone()),
-            ..Options::default()
-        };
+    pub(super) fn readings_of(&self, capture: &str) -> Vec<Reading> {
+        readings(capture, &self.alone())
+    }
+
+    fn alone(&self) -> Options {
+        let library = Library::default().with(self.clone());
+        Options { profile: Some(self.id().into()), library, ..Options::default() }
+    }
+
+    fn run_tests(&self) -> Result<(), Mistake> {
+        let options = self.alone();
         for test in &self.test {
             let fail = |message: String| Err(Mistake::at(self.source(), test.capture.span().start, message));
-            let conversation = Conversation::read(test.capture.get_ref(), options.clone());
-            let readings: Vec<Reading> = conversation.frames().flat_map(|frame| frame.readings).collect();
+            let readings = readings(test.capture.get_ref(), &options);
             for (name, expected) in &test.readings {
                 let found = readings
                     .iter()
@@ -44,5 +48,44 @@ impl Profile {
             }
         }
         Ok(())
+    }
+}
+
+fn readings(capture: &str, options: &Options) -> Vec<Reading> {
+    Conversation::read(capture, options.clone()).frames().flat_map(|frame| frame.readings).collect()
+}
+
+/// A text that reads as a profile, whether or not its own tests pass.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The given library with this profile as an own one.
+    pub library: Library,
+    pub id: String,
+    /// While there is one, the profile must not be saved: it would not load again.
+    pub failing_test: Option<Mistake>,
+}
+
+/// Checks a text as it is typed.
+pub fn try_out(source: &str, library: &Library) -> Result<Trial, Mistake> {
+    let profile = Profile::parse_untested(source)?;
+    let (id, failing_test) = (profile.id().into(), profile.run_tests().err());
+    Ok(Trial { library: library.clone().with(profile), id, failing_test })
+}
+
+impl Trial {
+    /// The conversation's frame at `index` as this profile reads it, whether or not it detects the meter.
+    pub fn frame(&self, conversation: &Conversation, index: usize) -> Option<Frame> {
+        /// Enough for a request, a selection, or the full frame of a compact one.
+        const MOST_BEFORE: usize = 50;
+        let options = Options {
+            profile: Some(self.id.clone()),
+            library: self.library.clone(),
+            ..conversation.options().clone()
+        };
+        let entries = conversation.entries().get(index.saturating_sub(MOST_BEFORE)..=index)?;
+        let mut part = Conversation::new(options);
+        entries.iter().for_each(|entry| _ = part.push(entry.clone()));
+        part.frame(entries.len() - 1)
     }
 }

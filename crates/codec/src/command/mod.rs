@@ -16,7 +16,7 @@ mod mbus_forms;
 mod modbus_forms;
 mod reopen;
 
-pub use crate::profile::{Kind, Param, Route, Values};
+pub use crate::profile::{Kind, Param, Route, Values, present_values};
 pub use build::forms;
 pub use device::frame_message;
 pub use form::{Draft, Form};

@@ -40,7 +40,7 @@ pub use message::{Message, Route, is_harmless_pdu};
 pub use param::{Kind, Param, Values};
 pub use parameter_table::{ParameterCell, ParameterRow};
 pub use parse::{MOST_BYTES, Mistake};
-pub use present_values::PresentValues;
+pub use present_values::{PresentValues, present_values};
 pub use rule::{Access, Rule};
 
 /// Set `UPDATE=1` to write the schema anew.

@@ -1,6 +1,6 @@
 use crate::support::*;
 use meterscope_codec::{
-    command::Values,
+    command::{self, Values},
     profile::{Library, PresentValues},
 };
 
@@ -93,4 +93,20 @@ fn the_manuals_odd_values_read_as_the_manuals_mean_them() {
     );
     let installed = "TX 01 04 00 20 00 01 30 00\nRX 01 04 02 01 FF F8 E0";
     assert_eq!(last("energycam", installed.into()), ["ResultInstallation = digits found"]);
+}
+
+#[test]
+fn standard_forms_start_from_the_header_and_the_line() {
+    let frames = frames_in(Library::default(), None, &reply(ABC, 0, "04 6D 32 32 50 07"));
+    let start = |id: &str| {
+        let form = command::forms(&Library::default()).into_iter().find(|form| form.id == id).unwrap();
+        command::present_values(&form.params, None, &frames, Some(9600))
+    };
+    let whole = start("set-identification");
+    assert_eq!(
+        ["id", "manufacturer", "version", "medium"].map(|key| whole.get(key).unwrap()),
+        ["12345678", "ABC", "1", "7"]
+    );
+    assert_eq!(start("set-baud-rate").get("baud"), Some("9600"));
+    assert_eq!(start("set-clock"), Values::default());
 }

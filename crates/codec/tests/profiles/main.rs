@@ -1,6 +1,7 @@
 //! The profile format key by key, the library, and the built-in profiles.
 #![allow(clippy::unwrap_used, clippy::indexing_slicing, clippy::panic)]
 
+mod authoring;
 mod commands;
 mod format;
 mod library;
