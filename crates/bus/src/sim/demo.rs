@@ -1,12 +1,8 @@
 //! The demo bus: a small building, and each documented device.
 
-use super::{Bus, Meter, Server};
+use super::{meter::Meter, model::records, server::Server, wire::Bus};
 use crate::Line;
-use meterscope_codec::{Identity, hex};
-
-pub(super) fn records(digits: &str) -> Vec<u8> {
-    hex::parse(digits).unwrap_or_default()
-}
+use meterscope_codec::Identity;
 
 /// M-Bus meters at 2400 baud: water (1), heat in three telegrams (2), EnergyCam (3), ECS (4), Conto D4 (5),
 /// DHZ (6), and two new ones at address 0. Modbus at 9600 baud: an EnergyCam (1) and a power meter (2).

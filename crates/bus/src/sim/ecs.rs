@@ -1,45 +1,35 @@
 //! A simulated Janitza/ECS interface.
 
-use super::meter::{Handling, Meter, Model};
+use super::{
+    meter::Meter,
+    model::{Data, Handling, Model, Quirks, Station},
+};
 use meterscope_codec::{Identity, profile::parameter_set::ParameterSet};
+use std::time::Duration;
 
-pub(super) struct Ecs {
+struct Ecs {
     set: ParameterSet,
     three_phase: bool,
+    is_certified: bool,
     /// Active, then reactive.
     energy_is_reset: [bool; 2],
 }
 
 impl Meter {
     pub fn ecs(id: u32, primary: u8, three_phase: bool) -> Self {
-        let model = Ecs { set: ParameterSet::DEFAULT, three_phase, energy_is_reset: [false; 2] };
-        Self::of_model(
-            Identity { id, manufacturer: 0x1473, version: 0x12, medium: 2 },
-            primary,
-            Model::Ecs(model),
-        )
+        let model =
+            Ecs { set: ParameterSet::DEFAULT, three_phase, is_certified: false, energy_is_reset: [false; 2] };
+        Self::of_model(Identity { id, manufacturer: 0x1473, version: 0x12, medium: 2 }, primary, model)
+    }
+
+    /// Makes an ECS interface that of a meter approved for billing, which blocks the energy reset.
+    pub fn certified(self) -> Self {
+        self.adjusted(|model: &mut Ecs| model.is_certified = true)
     }
 }
 
 impl Ecs {
-    pub fn command(&mut self, data: &[u8]) -> Handling {
-        match *data {
-            [0x51, 0x7F] => self.set = ParameterSet::DEFAULT,
-            [0x51, 0x06, 0xFD, 0x0B, a, b, c, d, e, f] => match ParameterSet([a, b, c, d, e, f]) {
-                set if set.check().is_ok() => self.set = set,
-                _ => return Handling::Ignore,
-            },
-            [0x51, 0x01, 0xFF, 0x13, which] => {
-                let [active, reactive] = self.energy_is_reset;
-                self.energy_is_reset = [active || which & 1 != 0, reactive || which & 0x10 != 0];
-            }
-            [0xBE | 0xBF] => return Handling::Ignore,
-            _ => return Handling::Standard,
-        }
-        Handling::Acknowledge
-    }
-
-    pub fn records(&self) -> Vec<u8> {
+    fn records(&self) -> Vec<u8> {
         let mut records = Vec::new();
         for item in self.set.items(self.three_phase) {
             let phase = if let [.., 0xFF, phase @ 1..=7] = *item.head { i64::from(phase) } else { 0 };
@@ -70,5 +60,44 @@ impl Ecs {
                 .extend(item.head.into_iter().chain(value.to_le_bytes().into_iter().take(item.data_length)));
         }
         records
+    }
+}
+
+impl Model for Ecs {
+    fn data(&mut self, _: Station, _: Duration) -> Option<Data> {
+        Some(Data::Records(self.records()))
+    }
+
+    fn command(&mut self, data: &[u8], _: &mut Station, _: Duration) -> Handling {
+        match *data {
+            [0x51, 0x7F] => self.set = ParameterSet::DEFAULT,
+            [0x51, 0x06, 0xFD, 0x0B, a, b, c, d, e, f] => match ParameterSet([a, b, c, d, e, f]) {
+                set if set.check().is_ok() => self.set = set,
+                _ => return Handling::Ignore,
+            },
+            // The acknowledgement says only that the telegram arrived.
+            [0x51, 0x01, 0xFF, 0x13, _] if self.is_certified => {}
+            [0x51, 0x01, 0xFF, 0x13, which] => {
+                let [active, reactive] = self.energy_is_reset;
+                self.energy_is_reset = [active || which & 1 != 0, reactive || which & 0x10 != 0];
+            }
+            [0xBE | 0xBF] => return Handling::Ignore,
+            _ => return Handling::Standard,
+        }
+        Handling::Acknowledge
+    }
+
+    fn quirks(&self) -> Quirks {
+        Quirks {
+            takes_inline_address: true,
+            selection_lapses_after: Some(Duration::from_secs(3)),
+            falls_back_after: Some(Duration::from_secs(35)),
+            ..Quirks::default()
+        }
+    }
+
+    /// The manufacturer is a wildcard as a whole, or not at all.
+    fn is_selected_by(&self, mask: Identity, own: Identity) -> bool {
+        mask.selects(own) && [u16::MAX, own.manufacturer].contains(&mask.manufacturer)
     }
 }

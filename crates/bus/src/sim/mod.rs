@@ -1,11 +1,15 @@
 //! Simulated meters on a simulated wire, with real byte timing and the faults of real lines.
 
+mod conto;
 mod demo;
+mod dhz;
 mod ecs;
 mod energycam;
 mod meter;
-mod selecting;
+mod model;
+mod selection;
 mod server;
+mod standard;
 mod wire;
 
 pub use demo::demo_bus;

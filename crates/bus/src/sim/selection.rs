@@ -1,0 +1,26 @@
+//! What the simulated DHZ and Conto D4 share: after a selection for readout, they send that one value.
+
+use super::model::Station;
+
+/// The energy registers that both have.
+pub(super) const ENERGIES: &str = "8C10 04 21435601 8C20 04 50122400 8C50 04 75310200";
+/// The end of their standard reply.
+pub(super) const POWER_AND_ERRORS: &str = "C400 2B 7D0D0000 01FD17 00";
+
+/// A record with as many bytes of `value` as its DIF says.
+pub(super) fn record(head: &[u8], value: u32) -> Vec<u8> {
+    let length = head.first().map_or(0, |dif| usize::from(dif & 7));
+    head.iter().copied().chain(value.to_le_bytes().into_iter().take(length)).collect()
+}
+
+/// The record for a selection that means the same to both.
+pub(super) fn common_record(selection: &[u8], station: Station) -> Option<Vec<u8>> {
+    Some(match *selection {
+        [0x88, 0, 0x28] => record(&[0x84, 0, 0x2B], 3453),
+        [0x88, phase @ 1..=3, 0x28] => record(&[0x84, phase, 0x2B], 1131 + 10 * u32::from(phase)),
+        [0x88, phase @ 1..=3, 0xFD, 0x50] => record(&[0x84, phase, 0xFD, 0x59], 4950 + 40 * u32::from(phase)),
+        [0x08, 0x7A] => record(&[0x01, 0x7A], station.primary.into()),
+        [0x08, 0x79] => record(&[0x0C, 0x79], station.identity.id),
+        _ => return None,
+    })
+}

@@ -1,0 +1,9 @@
+//! Scans, reads and writes as the console runs them, against simulators as strict as the manuals.
+
+#![allow(clippy::unwrap_used, clippy::indexing_slicing, clippy::panic)]
+
+mod faulty_bus;
+mod listing;
+mod manuals;
+mod outcomes;
+mod rig;
