@@ -46,7 +46,7 @@ impl Answer {
             .map(|(_, data)| data)
     }
 
-    fn identity(&self) -> Option<Identity> {
+    pub fn identity(&self) -> Option<Identity> {
         Telegram::decode(self.frames.first()?).identity()
     }
 
@@ -236,4 +236,20 @@ fn worded(number: u64, param: Option<&Param>) -> String {
             .find(|&choice| param.number(&Values::default().with(&param.key, choice)) == Ok(number))
     });
     label.map_or_else(|| number.to_string(), String::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::judge_reset;
+
+    #[test]
+    fn a_reset_counts_if_every_register_fell_or_is_zero() {
+        let was_reset = |before, now| judge_reset(before, now).map(|(was_reset, _)| was_reset);
+        assert_eq!(was_reset(None, &[0, 0]), Some(true));
+        assert_eq!(was_reset(Some(&[90_000, 0]), &[12, 1]), Some(true), "a meter under load counts on");
+        assert_eq!(was_reset(Some(&[90_000, 500]), &[12, 500]), Some(false));
+        assert_eq!(was_reset(Some(&[90_000, 0]), &[90_012, 0]), Some(false));
+        assert_eq!(was_reset(None, &[12, 0]), None, "small or not, nothing shows that it fell");
+        assert_eq!(was_reset(Some(&[]), &[]), None, "the parameter set has no such register");
+    }
 }

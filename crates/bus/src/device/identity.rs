@@ -22,9 +22,7 @@ impl Device {
         if let Route::Mbus(Address::Secondary(mask)) = self.route
             && has_whole_id(mask)
         {
-            let exact = crate::mbus::target::exact_addresses(mask.id)
-                .into_iter()
-                .filter(|&exact| self.profile.detects_meter(exact));
+            let exact = self.profile.exact_addresses(mask.id).into_iter();
             for address in exact.filter(|&exact| exact != mask && mask.selects(exact)).map(Address::Secondary)
             {
                 if exchange::open(link, address).await.survivable()?.is_ok() {

@@ -2,66 +2,25 @@
 
 use super::{handle::Device, transport::request_of};
 use crate::{
-    Fault, Line, Link, Parity,
+    Fault, Link,
     fault::Survivable,
     mbus::{
         Place, State, Write, Written,
-        write::checks::{Subject, check_primary_is_free},
+        write::{
+            checks::{Subject, check_primary_is_free},
+            locate::look_at,
+        },
     },
     modbus::Server,
 };
-use meterscope_codec::{
-    Identity,
-    command::{Route, Values},
-    mbus::Address,
-    modbus::{Framing, Table},
-    profile::Command,
-};
+use meterscope_codec::{Identity, command::Route, mbus::Address, modbus::Table};
 use std::time::Duration;
-
-/// Where an EnergyCam goes when it is told to speak Modbus again.
-pub(super) const FACTORY: Place = Place { line: Line::at(115_200), route: Route::Modbus(Framing::Rtu, 1) };
 
 const CAMERA_ID: u16 = 0x11;
 const CAMERA_INTERFACE: u16 = 0x03;
 const TIME_TO_SWITCH: Duration = Duration::from_millis(500);
 /// How often each place is tried.
 const ROUNDS: usize = 3;
-
-/// Where these values put an EnergyCam.
-pub(super) fn camera_place(command: &Command, values: &Values) -> Result<Place, Fault> {
-    let number = |key: &str| {
-        let param = command.params.iter().find(|param| param.key == key);
-        let param = param.ok_or_else(|| format!("The command has no parameter “{key}”."));
-        param.and_then(|param| param.number(values)).map_err(Fault::Refused)
-    };
-    let baud = values.get("baud").and_then(|baud| baud.trim().parse().ok());
-    let baud = baud.ok_or_else(|| Fault::Refused("New baud rate: give a value.".into()))?;
-    let parity = match number("parity")? {
-        1 => Parity::None,
-        2 => Parity::Odd,
-        _ => Parity::Even,
-    };
-    let line = Line { baud, data_bits: 8, parity, stop_bits: if number("stopBits")? == 0 { 1 } else { 2 } };
-    let route = match (number("protocol")?, number("newAddress")?) {
-        (0, unit) => Route::Modbus(Framing::Rtu, modbus_unit(unit)?),
-        (_, address) if line == Line::at(baud) && [1200, 2400, 9600, 19200, 38400].contains(&baud) => {
-            Route::Mbus(Address::Primary(u8::try_from(address).unwrap_or(u8::MAX)))
-        }
-        _ => {
-            return Err(Fault::Refused(
-                "On M-Bus the device runs at 1200, 2400, 9600, 19200 or 38400 baud, with even parity and 1 stop bit."
-                    .into(),
-            ));
-        }
-    };
-    Ok(Place { line, route })
-}
-
-pub(super) fn modbus_unit(number: u64) -> Result<u8, Fault> {
-    let unit = u8::try_from(number).ok().filter(|unit| (1..=247).contains(unit));
-    unit.ok_or_else(|| Fault::Refused("A Modbus unit is 1 to 247.".into()))
-}
 
 /// "unit 1 at 9600 8E1"
 fn name(place: Place) -> String {
@@ -96,7 +55,7 @@ impl Device {
         subject: Option<Subject>,
     ) -> Written {
         let old = Place { line: link.settings().line, route: self.route };
-        let written = match self.prepare_move(link, order, old, new, subject).await {
+        let mut written = match self.prepare_move(link, order, old, new, subject).await {
             Ok(moving) => {
                 link.commit(true);
                 let written = self.send_and_follow(link, &moving).await;
@@ -109,6 +68,13 @@ impl Device {
         self.route = now.route;
         // A port that cannot be set any more has already given its fault.
         link.set_line(now.line).await.ok();
+        if let (Route::Mbus(address), State::Verified, None) = (now.route, written.state, subject) {
+            // It came from Modbus, so its secondary address is not known yet.
+            match look_at(link, &[(address, now.line)], |_| true).await {
+                Ok(seen) => written.after = seen.and_then(|seen| seen.reply.identity()),
+                Err(fault) => written.fault = Some(fault),
+            }
+        }
         let primary = match (written.state, new.route) {
             (State::Verified, Route::Mbus(Address::Primary(primary))) => Some(primary),
             (State::Verified | State::Unknown, _) => None,
@@ -233,11 +199,11 @@ impl Device {
         if self.camera_id(link).await? != id {
             return Ok(None);
         }
-        // On M-Bus, and at an unchanged place, the camera answers whether or not it took the order.
+        // By secondary address, from address 0 and at an unchanged place, it answers either way.
         let is_proof = moving.old.line != moving.new.line
             || matches!(moving.old.route, Route::Mbus(_)) != matches!(moving.new.route, Route::Mbus(_));
         match moving.order {
-            Order::Pdu(pdu) if !is_proof && place == moving.new => {
+            Order::Pdu(pdu) if !is_proof => {
                 let settings = self.registers(link, Table::Holding, CAMERA_INTERFACE, 2).await?;
                 Ok(Some(settings == request_of(pdu).values()))
             }

@@ -7,6 +7,7 @@ mod handle;
 mod identity;
 mod interface;
 mod order;
+mod read_back;
 mod reading;
 mod transport;
 mod writing;

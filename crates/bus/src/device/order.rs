@@ -1,22 +1,19 @@
 //! A profile's write before it is sent: its bytes, and the procedure that it needs.
 
-use super::{
-    energycam::as_it_shows,
-    evidence::Expectation,
-    handle::Device,
-    interface::{FACTORY, camera_place, modbus_unit},
-    transport::request_of,
-};
+use super::{energycam::as_it_shows, evidence::Expectation, handle::Device, transport::request_of};
 use crate::{
-    Fault, Line, Link,
+    Fault, Line, Link, Parity,
     mbus::{Change, Place, Write},
 };
 use meterscope_codec::{
     command::{Route, Values},
     mbus::{ALL_SILENT, Address},
-    modbus::Table,
+    modbus::{Framing, Table},
     profile::{Command, Effect, Message},
 };
+
+/// Where an EnergyCam goes when it is told to speak Modbus again.
+const FACTORY: Place = Place { line: Line::at(115_200), route: Route::Modbus(Framing::Rtu, 1) };
 
 impl Device {
     /// Fills in the parameters that keep what the device has now. It reads, and writes nothing.
@@ -125,4 +122,39 @@ fn new_baud(command: &Command, values: &Values) -> Result<u32, Fault> {
     let label = command.params.first().map(|param| values.get(&param.key).unwrap_or(&param.default));
     let baud = label.and_then(|label| label.trim().parse().ok()).filter(|&baud| baud > 0);
     baud.ok_or_else(|| Fault::Refused("The choices of a baud rate must be numbers.".into()))
+}
+
+/// Where these values put an EnergyCam.
+fn camera_place(command: &Command, values: &Values) -> Result<Place, Fault> {
+    let number = |key: &str| {
+        let param = command.params.iter().find(|param| param.key == key);
+        let param = param.ok_or_else(|| format!("The command has no parameter “{key}”."));
+        param.and_then(|param| param.number(values)).map_err(Fault::Refused)
+    };
+    let baud = values.get("baud").and_then(|baud| baud.trim().parse().ok());
+    let baud = baud.ok_or_else(|| Fault::Refused("New baud rate: give a value.".into()))?;
+    let parity = match number("parity")? {
+        1 => Parity::None,
+        2 => Parity::Odd,
+        _ => Parity::Even,
+    };
+    let line = Line { baud, data_bits: 8, parity, stop_bits: if number("stopBits")? == 0 { 1 } else { 2 } };
+    let route = match (number("protocol")?, number("newAddress")?) {
+        (0, unit) => Route::Modbus(Framing::Rtu, modbus_unit(unit)?),
+        (_, address) if line == Line::at(baud) && [1200, 2400, 9600, 19200, 38400].contains(&baud) => {
+            Route::Mbus(Address::Primary(u8::try_from(address).unwrap_or(u8::MAX)))
+        }
+        _ => {
+            return Err(Fault::Refused(
+                "On M-Bus the device runs at 1200, 2400, 9600, 19200 or 38400 baud, with even parity and 1 stop bit."
+                    .into(),
+            ));
+        }
+    };
+    Ok(Place { line, route })
+}
+
+fn modbus_unit(number: u64) -> Result<u8, Fault> {
+    let unit = u8::try_from(number).ok().filter(|unit| (1..=247).contains(unit));
+    unit.ok_or_else(|| Fault::Refused("A Modbus unit is 1 to 247.".into()))
 }

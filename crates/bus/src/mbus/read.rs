@@ -3,7 +3,9 @@
 use super::exchange::{close, data, find_ack_or_reply, find_reply, finder, open_to_read, request_data};
 use crate::{Fault, Link, link::TRIES};
 use meterscope_codec::mbus::{self, ACK, Address, FCB, REQ_UD1, SND_NKE, Telegram, encode};
+use std::time::Duration;
 
+const BOOT_TIME: Duration = Duration::from_millis(100);
 /// A meter that never says "last" is cut off here.
 const MOST_TELEGRAMS: usize = 64;
 
@@ -27,11 +29,21 @@ fn refuse_broadcast(address: Address) -> Result<(), Fault> {
     Ok(())
 }
 
+/// Resets every meter, and keeps the line idle for `pause`.
+async fn reset_all(link: &mut Link, pause: Duration) -> Result<(), Fault> {
+    link.broadcast(&encode::short(SND_NKE, mbus::ALL_SILENT), pause).await
+}
+
+/// A sleeping meter loses the frame that wakes it, and a scan asks each address only once.
+pub(super) async fn wake_all(link: &mut Link) -> Result<(), Fault> {
+    reset_all(link, BOOT_TIME.max(link.settings().line.bit_times(33))).await
+}
+
 pub async fn read(link: &mut Link, address: Address) -> Result<Readout, Fault> {
     refuse_broadcast(address)?;
     if let Address::Secondary(_) = address {
         // Not every meter restarts its telegram sequence on selection, and a reset to 253 would not reach it yet.
-        link.broadcast(&encode::short(SND_NKE, mbus::ALL_SILENT), link.settings().line.bit_times(33)).await?;
+        reset_all(link, link.settings().line.bit_times(33)).await?;
     }
     open_to_read(link, address).await?;
     let find = finder(|bytes| find_reply(bytes, address));

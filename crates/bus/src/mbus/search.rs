@@ -3,6 +3,8 @@
 use super::{
     exchange::{AN_ACK, close, opening, probe_data},
     finding::{Finding, Reporter},
+    narrowing::{Branch, DigitOrder, HUNDREDS, Place, UNITS},
+    read::wake_all,
     sweep::{Pass, sweep},
 };
 use crate::{
@@ -18,17 +20,6 @@ use meterscope_codec::{
 };
 
 const MOST_PROBES: usize = 20_000;
-const UNITS: Place = Place::Digit(0);
-const HUNDREDS: Place = Place::Digit(2);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum DigitOrder {
-    /// Tens, units, then upwards: a site's meters come in batches that differ in their last digits.
-    #[default]
-    Batches,
-    /// For meters that take only trailing wildcards.
-    TopDown,
-}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -45,44 +36,6 @@ impl Default for Search {
     fn default() -> Self {
         Self { mask: Identity::ANY, order: DigitOrder::default(), hex_digits: false, bauds: Vec::new() }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    /// From the lowest ID digit.
-    Digit(u32),
-    /// A whole byte of the address on the wire, and the highest value worth trying.
-    Byte(usize, u8),
-}
-
-impl Place {
-    fn is_open(self, mask: Identity) -> bool {
-        self.with(mask, u8::MAX) == mask
-    }
-
-    fn with(self, mask: Identity, value: u8) -> Identity {
-        match self {
-            Self::Digit(digit) => {
-                Identity { id: mask.id & !(15 << (4 * digit)) | u32::from(value & 15) << (4 * digit), ..mask }
-            }
-            Self::Byte(at, _) => {
-                let mut bytes = mask.to_wire();
-                bytes.iter_mut().skip(at).take(1).for_each(|byte| *byte = value);
-                Identity::from_wire(bytes)
-            }
-        }
-    }
-}
-
-/// A mask that is still to be narrowed.
-#[derive(Clone, Copy)]
-struct Branch {
-    mask: Identity,
-    /// Set when the units digit collided, so batches overlap and the hundreds go first. Lower units are done.
-    units_from: Option<u8>,
-    /// Its part of the whole search, for the progress bar.
-    share: f64,
-    collided: bool,
 }
 
 enum Heard {
@@ -143,6 +96,7 @@ fn access_number(telegram: &Telegram) -> u8 {
 
 impl Searcher<'_, '_> {
     async fn run(&mut self) -> Result<(), Fault> {
+        wake_all(self.link).await?;
         let root = self.branches.clone();
         self.narrow_all().await?;
         if self.someone_was_missed().await? {
@@ -182,23 +136,12 @@ impl Searcher<'_, '_> {
         Ok(better.is_some() || self.hits.is_empty() && !heard.is_err_and(|fault| fault.is_silence()))
     }
 
-    fn next_place(&self, branch: Branch) -> Option<Place> {
-        let digits = match (self.search.order, branch.units_from) {
-            (DigitOrder::TopDown, _) => [7, 6, 5, 4, 3, 2, 1, 0],
-            (_, None) => [1, 0, 2, 3, 4, 5, 6, 7],
-            (_, Some(_)) => [1, 2, 0, 3, 4, 5, 6, 7],
-        };
-        // Medium, version, then the manufacturer's two bytes.
-        let bytes = [Place::Byte(7, 0x3F), Place::Byte(6, 0xFE), Place::Byte(5, 0x7F), Place::Byte(4, 0xFE)];
-        digits.map(Place::Digit).into_iter().chain(bytes).find(|place| place.is_open(branch.mask))
-    }
-
     fn known_under(&self, mask: Identity) -> usize {
         self.found.iter().filter(|&&meter| mask.selects(meter)).count()
     }
 
     async fn narrow(&mut self, branch: Branch) -> Result<(), Fault> {
-        let place = self.next_place(branch);
+        let place = branch.next_place(self.search.order);
         let is_whole_id = !matches!(place, Some(Place::Digit(_)));
         if is_whole_id && !branch.collided {
             return self.follow(branch.mask, branch).await.map(drop);

@@ -52,10 +52,7 @@ impl Target {
         if let Address::Secondary(mask) = address
             && has_whole_id(mask)
         {
-            let exact = exact_addresses(mask.id)
-                .into_iter()
-                .filter(|&exact| library.for_meter(exact).is_some())
-                .filter(|&exact| mask.selects(exact));
+            let exact = library.exact_addresses(mask.id).into_iter().filter(|&exact| mask.selects(exact));
             self.ways.extend(exact.map(|exact| (Address::Secondary(exact), None)));
         }
     }
@@ -113,9 +110,4 @@ pub(super) fn full_address(address: Address, site: &Site) -> Address {
             listed_at(address, site).and_then(Meter::identity).map_or(address, Address::Secondary)
         }
     }
-}
-
-/// The DHZ takes no wildcards, and is sold under two makers' codes.
-pub(crate) fn exact_addresses(id: u32) -> [Identity; 2] {
-    [0x15A8, 0x3B52].map(|manufacturer| Identity { id, manufacturer, version: 0, medium: 2 })
 }

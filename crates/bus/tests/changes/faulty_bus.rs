@@ -67,7 +67,7 @@ fn case(random: &mut Rng) -> Case {
 
 /// Asks over a sound line, with no master in between.
 fn timer_is_60(bus: &mut Bus) -> bool {
-    bus.faults = Faults::default();
+    (bus.faults, bus.disorder) = Default::default();
     let request = meterscope_codec::modbus::Framing::Rtu.wrap(5, &[0x03, 0, 0x3A, 0, 1]);
     let mut heard = Vec::new();
     for _ in 0..5 {
@@ -108,6 +108,12 @@ fn one_run(seed: u64) -> State {
     };
     let mut bus = Bus::new(vec![meter, water(0x0900_4411, 6)], line, seed);
     bus.faults = faults(&mut random);
+    if random.bool() {
+        let disorder = &mut bus.disorder;
+        [disorder.stalled, disorder.overtaken, disorder.doubled, disorder.swapped] =
+            [(); 4].map(|()| random.u16(..40));
+        disorder.longest_wait = Duration::from_millis(random.u64(500..8000));
+    }
     let mut rig = Rig::on(bus);
     let written: Written = match profile {
         Some(profile) => run(device(profile, &address).apply(&mut rig.link, command, &values(text))),
@@ -150,7 +156,12 @@ fn one_run(seed: u64) -> State {
 fn every_outcome_is_the_meters_true_state() {
     let runs = std::env::var("CHAOS_RUNS").map_or(1000, |runs| runs.parse().unwrap());
     let mut counts = BTreeMap::<&str, u64>::new();
-    (0..runs).for_each(|seed| *counts.entry(one_run(seed).label()).or_default() += 1);
+    for seed in 0..runs {
+        // One failing seed should not hide the others.
+        let state = std::panic::catch_unwind(|| one_run(seed));
+        *counts.entry(state.map_or("untrue", State::label)).or_default() += 1;
+    }
+    assert!(!counts.contains_key("untrue"), "{counts:?}");
     println!("{counts:?}");
     // Calling every write unknown, or sending none, would be true as well.
     assert!(counts["Done"] * 2 > runs && counts["Failed"] > 0 && counts["Unknown"] * 10 < runs, "{counts:?}");

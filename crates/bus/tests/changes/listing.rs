@@ -43,6 +43,14 @@ fn a_camera_at_address_0_is_found_once_and_named_as_the_trouble() {
 }
 
 #[test]
+fn neither_scan_misses_a_sleeping_camera() {
+    for kind in [Scan::primary(3..=4, &[]), Scan::secondary(Search::default())] {
+        let mut rig = Rig::new(vec![Meter::energycam(0x01, 3, false, 0), water(0x55, 4)]);
+        assert_eq!(scan(&mut rig, &kind, &mut MeterList::default()).found, 2, "{}", kind.title());
+    }
+}
+
+#[test]
 fn an_id_reaches_a_meter_that_takes_no_wildcards() {
     for (manufacturer, version, is_listed) in [(0x15A8, 0, false), (0x3B52, 0, false), (0x3B52, 1, true)] {
         let mut meter = Meter::dhz(0x4050_6070, 9);

@@ -147,7 +147,7 @@ fn a_blocked_energy_reset_fails() {
     for registers in ["active", "reactive"] {
         let (mut rig, mut ecs) =
             (Rig::new(vec![Meter::ecs(0x11, 4, true).certified()]), device("janitza-ecs", "4"));
-        run(ecs.write(&mut rig.link, "set-parameter-set", &values("set=02FFFF000000"))).unwrap();
+        run(ecs.write(&mut rig.link, "set-parameter-set", &values("set=0AFFFF000000"))).unwrap();
         let fault = run(ecs.write(&mut rig.link, "reset-energy", &values(&format!("registers={registers}"))));
         assert!(fault.unwrap_err().to_string().contains("approved for billing blocks"));
     }

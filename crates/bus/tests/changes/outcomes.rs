@@ -42,7 +42,10 @@ fn a_verified_write_gives_both_values_and_the_readout() {
     assert_eq!(summary(&written), (State::Verified, Some("00000011"), Some("00000012")));
     assert_eq!(route(&written), Some(Route::Mbus(Address::Secondary(rig.meter(0).identity))));
     let written = apply(&mut rig, "7", Draft::new("set-clock").with("time", "2027-02-03 04:05"));
-    assert_eq!(summary(&written), (State::Verified, Some("2025-03-01 08:00"), Some("2027-02-03 04:05")));
+    assert_eq!(
+        summary(&written),
+        (State::Verified, Some("2025-03-01 08:00:00"), Some("2027-02-03 04:05:00"))
+    );
 }
 
 #[test]
