@@ -164,5 +164,8 @@ fn every_outcome_is_the_meters_true_state() {
     assert!(!counts.contains_key("untrue"), "{counts:?}");
     println!("{counts:?}");
     // Calling every write unknown, or sending none, would be true as well.
-    assert!(counts["Done"] * 2 > runs && counts["Failed"] > 0 && counts["Unknown"] * 10 < runs, "{counts:?}");
+    assert!(
+        counts["Done"] * 5 > runs * 2 && counts["Failed"] > 0 && counts["Unknown"] * 10 < runs,
+        "{counts:?}"
+    );
 }

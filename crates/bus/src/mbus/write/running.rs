@@ -212,17 +212,13 @@ impl Write {
         if let Receipt::Refused(error) = receipt {
             return Ok(Written::new(State::Failed, refusal(&error)));
         }
-        let wanted = clock_in(&[Telegram::decode(&self.frame)]);
-        if let Some((wanted, clock)) = wanted.zip(self.clock(link).await?) {
-            let passed = link.now().saturating_sub(sent_at).as_secs() as i64;
-            let shown = clock_text(clock);
-            let (state, sentence) = match clock.to_unix() - wanted.to_unix() {
-                ahead if (-CLOCK_STEP..=passed + CLOCK_STEP).contains(&ahead) => {
-                    (State::Verified, format!("The meter's clock now reads {shown}."))
-                }
-                _ => (State::Failed, format!("The meter did not take the time: its clock reads {shown}.")),
-            };
-            return Ok(Written { value_after: Some(shown), ..Written::new(state, sentence) });
+        let mut checked = self.check_clock(link, sent_at).await?;
+        if checked.as_ref().is_some_and(|written| written.state == State::Failed) {
+            link.pause(TIME_TO_CHANGE).await?;
+            checked = self.check_clock(link, sent_at).await?;
+        }
+        if let Some(written) = checked {
+            return Ok(written);
         }
         Ok(match (receipt, self.change) {
             (Receipt::None, _) => Written::new(State::Unknown, UNACKNOWLEDGED),
@@ -235,6 +231,20 @@ impl Write {
                 "The meter acknowledged the write. No read-back can verify it.",
             ),
         })
+    }
+
+    /// None if there is no clock to compare.
+    async fn check_clock(&self, link: &mut Link, sent_at: Duration) -> Result<Option<Written>, Fault> {
+        let wanted = clock_in(&[Telegram::decode(&self.frame)]);
+        let Some((wanted, clock)) = wanted.zip(self.clock(link).await?) else { return Ok(None) };
+        let (passed, shown) = (link.now().saturating_sub(sent_at).as_secs() as i64, clock_text(clock));
+        let (state, sentence) = match clock.to_unix() - wanted.to_unix() {
+            ahead if (-CLOCK_STEP..=passed + CLOCK_STEP).contains(&ahead) => {
+                (State::Verified, format!("The meter's clock now reads {shown}."))
+            }
+            _ => (State::Failed, format!("The meter did not take the time: its clock reads {shown}.")),
+        };
+        Ok(Some(Written { value_after: Some(shown), ..Written::new(state, sentence) }))
     }
 
     /// The meter's time, if this write sets it and the meter sends it.
