@@ -1,7 +1,7 @@
 //! AES-128 keys, matched to meters by ID.
 
-use crate::{csv, hex};
-use std::fmt;
+use crate::hex;
+use std::{collections::HashSet, fmt};
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Key {
@@ -23,59 +23,33 @@ impl Key {
         secret.map(|secret| Self { id: None, secret }).ok_or_else(|| "A key is 32 hex digits.".into())
     }
 
-    /// Reads a key a line, each with or without a meter ID, as CSV or typed. Also says what it could not read.
-    pub fn parse_list(text: &str) -> (Vec<Self>, Vec<String>) {
-        let (mut keys, mut faults) = (Vec::new(), Vec::new());
-        let mut id_column: Option<usize> = None;
-        for (index, row) in csv::rows(text).iter().enumerate() {
-            let cells: Vec<&str> = match row.as_slice() {
-                [only] if Self::parse(only).is_err() => only.splitn(2, [' ', '=', ':']).collect(),
-                cells => cells.iter().map(String::as_str).collect(),
-            };
-            if let Some(key) = cells.iter().find_map(|cell| Self::parse(cell).ok()) {
-                let id = match id_column.and_then(|column| cells.get(column)) {
-                    Some(cell) => meter_id(cell, 1),
-                    None => cells.iter().find_map(|cell| meter_id(cell, 8).or(meter_id(cell, 5))),
-                };
-                keys.push(Self { id, ..key });
-            } else if cells.iter().any(|cell| cell.bytes().filter(u8::is_ascii_digit).count() >= 8)
-                && (index > 0 || cells.len() < 3)
-            {
-                faults.push(format!("Row {} holds no key: a key is 32 hex digits.", index + 1));
-            } else if let Some(column) =
-                cells.iter().position(|cell| cell.to_ascii_lowercase().ends_with("id"))
-            {
-                id_column = Some(column);
-            }
-        }
-        if keys.is_empty() && faults.is_empty() && !text.trim().is_empty() {
-            faults.push("No key found: a key is 32 hex digits.".into());
-        }
-        (keys, faults)
-    }
-
-    /// The keys of a list as `ID,key` lines, so that lists of different layouts can be joined.
-    /// A list with a row that cannot be read stays as it is, to be corrected.
-    pub fn tidy_list(text: &str) -> String {
-        let line = |key: &Self| {
-            format!(
-                "{}{}\n",
-                key.id.map(|id| format!("{id:08X},")).unwrap_or_default(),
-                hex::compact(&key.secret)
-            )
-        };
-        match Self::parse_list(text) {
-            (keys, faults) if faults.is_empty() => keys.iter().map(line).collect(),
-            _ => text.into(),
-        }
-    }
-
     pub(crate) fn suits(&self, id: u32) -> bool {
         self.id.is_none_or(|own| own == id)
     }
+
+    /// `ID,key`, or the key alone.
+    pub(crate) fn line(&self) -> String {
+        let id = self.id.map(|id| format!("{id:08X},")).unwrap_or_default();
+        format!("{id}{}\n", hex::compact(&self.secret))
+    }
 }
 
-/// Spreadsheets drop an ID's leading zeros, so it may be shorter than 8 digits.
-fn meter_id(cell: &str, shortest: usize) -> Option<u32> {
-    (shortest..=8).contains(&cell.len()).then(|| u32::from_str_radix(cell, 16).ok()).flatten()
+/// Joins what two tabs did to a key list: `stored`, without the lines that `mine` took out of `base`, and with
+/// those that it added.
+pub fn merge(base: &str, mine: &str, stored: &str) -> String {
+    if stored == base {
+        return mine.into();
+    }
+    let [in_base, in_mine, in_stored] = [base, mine, stored].map(|text| text.lines().collect::<HashSet<_>>());
+    let kept = stored.lines().filter(|line| in_mine.contains(line) || !in_base.contains(line));
+    let added = mine.lines().filter(|line| !in_base.contains(line) && !in_stored.contains(line));
+    kept.chain(added).flat_map(|line| [line, "\n"]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn two_tabs_keep_each_other_s_additions_and_removals() {
+        assert_eq!(super::merge("a\nb\nc", "b\nc\nd\nf", "a\nc\ne\nf\n"), "c\ne\nf\nd\n");
+    }
 }

@@ -1,0 +1,55 @@
+//! Key lists as text, which is how the page keeps them.
+
+use super::{import::Import, meaning::Purpose};
+use crate::Key;
+use std::collections::HashSet;
+
+impl Key {
+    /// Reads a key a line, each with or without a meter ID, as CSV or typed. Also says what it could not read.
+    pub fn parse_list(text: &str) -> (Vec<Self>, Vec<String>) {
+        if text.trim().is_empty() {
+            return Default::default();
+        }
+        let (items, faults) = match Import::of_text(text, Purpose::Keys) {
+            Ok(import) => import.items(),
+            Err(why) => return (Vec::new(), vec![why]),
+        };
+        if items.is_empty() && faults.is_empty() {
+            return (Vec::new(), vec!["No key found: a key is 32 hex digits.".into()]);
+        }
+        let keys = items.into_iter().flat_map(|item| item.keys).collect();
+        (keys, faults.into_iter().map(|fault| fault.message).collect())
+    }
+
+    /// The keys of a list as `ID,key` lines, so that lists of different layouts can be joined.
+    /// A list with a row that cannot be read stays as it is, to be corrected.
+    pub fn tidy_list(text: &str) -> String {
+        match Self::parse_list(text) {
+            (keys, faults) if faults.is_empty() => keys.iter().map(Self::line).collect(),
+            _ => text.into(),
+        }
+    }
+}
+
+impl Import {
+    /// The key list `text`, with a line for each key of this import that it lacks.
+    pub fn add_keys_to(&self, text: &str) -> String {
+        let (known, faults) = Key::parse_list(text);
+        let mut lines: HashSet<String> = known.iter().map(Key::line).collect();
+        let keys = self.items().0.into_iter().flat_map(|item| item.keys);
+        let added: String = keys.map(|key| key.line()).filter(|line| lines.insert(line.clone())).collect();
+        let mut list: String = known.iter().map(Key::line).collect();
+        // What could not be read stays below, to be corrected.
+        let unread = Import::of_text(text, Purpose::Keys).map(|old| old.items().1).unwrap_or_default();
+        let numbers: HashSet<usize> = unread.iter().map(|fault| fault.row).collect();
+        let is_unread = |number| numbers.contains(&number) || known.is_empty() && !faults.is_empty();
+        list += &added;
+        list.extend(
+            (1..)
+                .zip(text.lines())
+                .filter(|(number, _)| is_unread(*number))
+                .flat_map(|(_, line)| [line, "\n"]),
+        );
+        list
+    }
+}
