@@ -111,7 +111,12 @@ impl MeterList {
     }
 
     pub fn remove(&mut self, key: RowKey) {
-        self.rows.retain(|row| row.key != key);
+        self.retain(|row| row.key != key);
+    }
+
+    /// Removes each row that `keep` does not want.
+    pub fn retain(&mut self, keep: impl FnMut(&Row) -> bool) {
+        self.rows.retain(keep);
         self.reindex();
     }
 

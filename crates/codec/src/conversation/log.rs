@@ -139,6 +139,11 @@ impl Conversation {
         }
     }
 
+    /// The profile that was applied to `frame`, which is the one at `index`.
+    pub(crate) fn profile_at(&self, index: usize, frame: &Frame) -> Option<&Arc<Profile>> {
+        self.profile_of(frame, index, self.thread(index)?.station)
+    }
+
     pub(super) fn profile_of(
         &self,
         frame: &Frame,

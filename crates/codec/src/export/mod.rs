@@ -8,4 +8,4 @@ mod writer;
 pub use report::Report;
 pub use table::csv;
 pub use ticket::text;
-pub use writer::{Format, Writer, json};
+pub use writer::{Export, Format, json};

@@ -4,11 +4,12 @@ use super::{report, table::Table, ticket};
 use crate::{
     Conversation,
     capture::{
-        MOST_BYTES,
+        Entry, MOST_BYTES,
         own::{View, document, entry_line},
     },
     csv::Locale,
     hex,
+    share::Shared,
 };
 
 /// No frame takes less than this as JSON.
@@ -44,8 +45,42 @@ impl Format {
     }
 }
 
-/// An export under way. Give every call the same conversation.
-pub struct Writer {
+/// A file on its way out, written a few frames at a time.
+pub struct Export {
+    waiting: std::vec::IntoIter<Entry>,
+    conversation: Conversation,
+    view: View,
+    format: Format,
+    writer: Option<Writer>,
+}
+
+impl Export {
+    pub fn new(shared: Shared, format: Format) -> Self {
+        let conversation = Conversation::new(shared.options);
+        Self { waiting: shared.entries.into_iter(), conversation, view: shared.view, format, writer: None }
+    }
+
+    /// From 0 to 1.
+    pub fn progress(&self) -> f64 {
+        let steps = 2 * (self.conversation.len() + self.waiting.len());
+        (self.conversation.len() + self.writer.as_ref().map_or(0, |writer| writer.written)) as f64
+            / steps.max(1) as f64
+    }
+
+    /// Works through up to `frames` frames. None until it has the file's text, or has found that too large.
+    pub fn step(&mut self, frames: usize) -> Option<Result<String, String>> {
+        // Later frames explain earlier ones, so all are taken in before the first is written.
+        if self.waiting.len() > 0 {
+            self.waiting.by_ref().take(frames.max(1)).for_each(|entry| self.conversation.push(entry));
+            return None;
+        }
+        let writer =
+            self.writer.get_or_insert_with(|| Writer::new(&self.conversation, &self.view, self.format));
+        writer.step(&self.conversation, frames)
+    }
+}
+
+struct Writer {
     format: Format,
     text: String,
     /// Takes the place of `text` for CSV.
@@ -56,7 +91,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new(conversation: &Conversation, view: &View, format: Format) -> Self {
+    fn new(conversation: &Conversation, view: &View, format: Format) -> Self {
         let ((text, ending), table) = match format {
             Format::Capture | Format::Ticket => ((document(&[], view), String::new()), None),
             Format::Json => (report::json_around_frames(conversation, view).unwrap_or_default(), None),
@@ -65,13 +100,7 @@ impl Writer {
         Self { format, text, table, ending, written: 0, frames: conversation.len() }
     }
 
-    /// From 0 to 1.
-    pub fn progress(&self) -> f64 {
-        self.written as f64 / self.frames.max(1) as f64
-    }
-
-    /// Writes up to `frames` more. None until it has the file's text, or has found that too large.
-    pub fn step(&mut self, conversation: &Conversation, frames: usize) -> Option<Result<String, String>> {
+    fn step(&mut self, conversation: &Conversation, frames: usize) -> Option<Result<String, String>> {
         for index in (self.written..self.frames).take(frames.max(1)) {
             self.write(conversation, index);
             self.written += 1;

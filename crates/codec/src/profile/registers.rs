@@ -12,6 +12,13 @@ use crate::{
 };
 
 impl Profile {
+    /// Whether this register is a part of an ID, a serial number or a password.
+    pub(crate) fn identifies_at(&self, table: crate::modbus::Table, address: u16) -> bool {
+        self.register.iter().filter(|rule| rule.identifies && rule.table == table).any(|rule| {
+            rule.address.and_then(|first| address.checked_sub(first)).is_some_and(|at| at < rule.length())
+        })
+    }
+
     /// The names of the registers that a read asks for.
     pub(crate) fn register_names(&self, adu: &Adu) -> Vec<&str> {
         let Some((first, quantity)) = adu.range() else { return Vec::new() };

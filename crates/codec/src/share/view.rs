@@ -13,8 +13,9 @@ impl View {
     /// Puts the view's profile into `options`, or says why it cannot be used.
     pub fn apply_to(&self, options: &mut Options) -> Option<Problem> {
         options.profile.clone_from(&self.profile);
+        options.library = options.library.clone().without_linked();
         match Profile::parse(self.own_profile.as_ref()?) {
-            Ok(profile) => options.library = options.library.clone().with(profile),
+            Ok(profile) => options.library = options.library.clone().with_linked(profile),
             Err(mistake) => {
                 return Some(Problem::warning(
                     "bad-profile",

@@ -1,0 +1,84 @@
+//! Builds the frame that goes out.
+
+use super::{
+    known_keys::{KnownKeys, variety},
+    parts::{self, Part},
+    reframe,
+    stand_ins::StandIns,
+};
+use crate::{Frame, Protocol, Span};
+
+/// In place of bytes that do not go out. As a DIF it is reserved, so they never read as a value.
+const BLANK: u8 = 0xFF;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Privacy {
+    /// Sends stand-ins for IDs, serial numbers and customer fields, and blanks what is not understood.
+    pub hide_identity: bool,
+    /// Sends the plain content of frames that a key has opened.
+    pub decrypted: bool,
+}
+
+/// A frame's message, from `parts` alone.
+pub(super) fn from_parts(message: &[u8], parts: &[Part], stand_ins: &mut StandIns) -> Vec<u8> {
+    let mut built = vec![BLANK; message.len()];
+    let mut is_neutral = vec![false; message.len()];
+    for part in parts {
+        let (span, bytes) = match part {
+            Part::Measurement(span) | Part::Neutral(span) => (*span, span.of(message).to_vec()),
+            Part::Name { span, value, spelling } => (*span, stand_ins.spelled(value, *spelling, span.len())),
+            Part::Mask { span, id, order } => (*span, order.arrange(&stand_ins.for_mask(*id).to_be_bytes())),
+        };
+        overwrite(&mut built, span.start, &bytes);
+        overwrite(&mut is_neutral, span.start, &vec![matches!(part, Part::Neutral(_)); bytes.len()]);
+    }
+    // Where a name has been read as something else, it is still known by its spelling.
+    let mut start = 0;
+    for run in is_neutral.chunk_by(|a, b| a == b) {
+        let end = start + run.len();
+        for at in (start..end).filter(|_| run.first() == Some(&true)) {
+            if let Some(stand_in) = stand_ins.at_start_of(Span::new(at, end).of(message)) {
+                overwrite(&mut built, at, &stand_in);
+            }
+        }
+        start = end;
+    }
+    built
+}
+
+fn overwrite<T: Copy>(all: &mut [T], at: usize, with: &[T]) {
+    all.iter_mut().skip(at).zip(with).for_each(|(old, new)| *old = *new);
+}
+
+/// The bytes to send for `frame`, whose message is to be `message`, but for any key in that.
+pub(super) fn frame_bytes(
+    frame: &Frame,
+    mut message: Vec<u8>,
+    keys: &KnownKeys,
+    privacy: Privacy,
+) -> Vec<u8> {
+    for span in parts::keys(frame) {
+        overwrite(&mut message, span.start, &vec![0; span.len()]);
+    }
+    let is_bare_key = frame.protocol() == Protocol::Unknown && message.len() == 16 && variety(&message) >= 10;
+    if is_bare_key {
+        message.fill(BLANK);
+    }
+    keys.blank(&mut message, !frame.is_valid() || !frame.has_checksum(), BLANK);
+    let cipher = frame.application().and_then(|application| application.cipher);
+    let is_opened = cipher.is_some() && privacy.decrypted;
+    let is_changed = message != parts::message(frame);
+    // What a damaged frame holds beyond its message is not understood either.
+    let mut bytes = if is_changed || is_opened || privacy.hide_identity && !frame.is_valid() {
+        // A cipher text cannot be changed without its key, so it stays out whole.
+        let withheld = cipher.filter(|_| !is_opened).map(|cipher| cipher.start);
+        reframe::frame_around(frame, message, withheld, BLANK).unwrap_or(vec![BLANK; frame.bytes().len()])
+    } else {
+        frame.bytes().to_vec()
+    };
+    if !frame.is_valid() {
+        keys.blank(&mut bytes, true, BLANK);
+    }
+    bytes
+}
