@@ -3,7 +3,7 @@
 use super::attempt::{Attempt, Found, PATIENT_MS, distinct, first_to_answer};
 use crate::{
     Fault, Line, Link, Parity, Settings,
-    modbus::{Server, probe_unit, usual_lines, wake_line},
+    modbus::{PROBE, Server, probe_unit, usual_lines, wake_line},
 };
 use meterscope_codec::{command::Route, modbus::Framing, profile::Library};
 use std::cmp::Reverse;
@@ -13,6 +13,8 @@ const BRIEF_MS: u32 = 250;
 /// So many lines are tried with every unit.
 const LIKELY_LINES: usize = 4;
 const COMMON_UNITS: [u8; 11] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 100, 247];
+/// Some meters keep silent on a table that they lack, or on an odd count.
+const SECOND_PROBE: [u8; 5] = [0x04, 0, 0, 0, 2];
 const ADVICE: &str = "Swap A and B, and check the device's power. At the rarer line settings only the common units \
                       were tried; “Scan units” with a sweep tries them all.";
 
@@ -69,13 +71,15 @@ fn attempt(settings: Settings, framing: Framing, unit: u8) -> Attempt {
 
 pub(super) async fn find(link: &mut Link, framing: Framing, library: &Library) -> Result<Found, Fault> {
     let attempts = attempts(link.settings(), framing, &factory_settings(library));
-    let mut awake_at = None;
+    let (mut awake_at, mut last_asked) = (None, None);
     let ask = async |link: &mut Link, route| {
         let Route::Modbus(framing, unit) = route else { return Err(Fault::Silent) };
         if awake_at.replace(link.settings().line) != Some(link.settings().line) {
             wake_line(link, framing).await?;
         }
-        probe_unit(link, Server { framing, unit }).await?;
+        let here = (link.settings().line, unit);
+        let probe = if last_asked.replace(here) == Some(here) { SECOND_PROBE } else { PROBE };
+        probe_unit(link, Server { framing, unit }, &probe).await?;
         Ok((route, None, format!("unit {unit}")))
     };
     first_to_answer(link, &attempts, ADVICE, ask).await

@@ -3,8 +3,9 @@
 use super::{
     Link,
     ledger::Standing,
+    memory::content,
     reception::{Expect, Reception},
-    request::{Request, content},
+    request::Request,
     tally::Tally,
 };
 use crate::{Fault, fault::Survivable, settings::LATEST_REPLY};
@@ -70,7 +71,16 @@ impl Link {
     /// One patient try, whose reply serves only to show that the device is done with all before it.
     pub(crate) async fn fence(&mut self, request: &[u8], expect: Expect<'_>) -> Result<Vec<u8>, Fault> {
         self.ledger.next_turn(self.now());
-        Ok(self.try_once(request, expect, self.patience(expect.protocol)).await?.0)
+        let (reply, standing) = self.try_once(request, expect, self.patience(expect.protocol)).await?;
+        if standing.copies > 0 {
+            self.ledger.note_copy(self.now());
+        }
+        Ok(reply)
+    }
+
+    /// Whether the meter at this address has acknowledged a reset or a selection before.
+    pub(crate) fn acknowledges(&self, primary: u8) -> bool {
+        self.ledger.acknowledges(primary)
     }
 
     async fn ask_in_turn(
@@ -145,12 +155,17 @@ impl Link {
         if !may_repeat || !self.ledger.last_is_read() || reply == [ACK] || is_once_only {
             return Ok(standing.is_in_turn || expect.protocol == Protocol::Mbus);
         }
+        if standing.is_stale {
+            self.ledger.note_copy(self.now());
+            return Ok(false);
+        }
         if !tally.is_settled_by(reply, standing) {
             return Ok(false);
         }
         if tally.most_rivals() == 0 {
             return Ok(true);
         }
+        self.ledger.note_agreement(self.now());
         // If this was a straggler after all, our own reply is right behind it.
         let wait = 2 * self.response_time.unwrap_or_default() + Duration::from_millis(50);
         let behind = self.drain(self.now() + wait.min(self.patience(expect.protocol))).await?;

@@ -7,9 +7,12 @@
 //! Repeaters and gateways can break the order, or send a reply twice. So a skipped request stays a rival for
 //! a while, and a reply is noticed when it equals one that was given to another question.
 
-use super::request::{Dialogue, Party, Reply, Request, content, frames};
+use super::{
+    memory::{Memory, Recall},
+    request::{Dialogue, Party, Reply, Request, frames},
+};
 use crate::Line;
-use meterscope_codec::Protocol;
+use meterscope_codec::{Protocol, mbus::ACK};
 use std::{collections::VecDeque, time::Duration};
 
 /// An open request is given up when its device has sent nothing for this long.
@@ -19,7 +22,6 @@ const DOUBTED_FOR: Duration = Duration::from_secs(30);
 /// A request is given up after so many tries, which bounds the equal replies that it can leave on their way.
 const MOST_EQUAL_STRAGGLERS: usize = 3;
 const MOST_DEBTS: usize = 1024;
-const MOST_REMEMBERED: usize = 512;
 const STILL_WORKING: u8 = 0x05;
 
 /// A request that has had no reply.
@@ -30,19 +32,6 @@ struct Debt {
     /// The device has answered a later request.
     is_skipped: bool,
     until: Duration,
-}
-
-/// The content of a recent reply.
-struct Remembered {
-    said: Vec<u8>,
-    /// The question that it was taken to answer, and how long it took.
-    answered: Option<(Vec<u8>, Duration)>,
-}
-
-impl Remembered {
-    fn took_for(&self, question: &[u8]) -> Option<Duration> {
-        self.answered.as_ref().filter(|(answered, _)| answered == question).map(|&(_, took)| took)
-    }
 }
 
 /// How far a reply can be trusted to answer the present request.
@@ -56,6 +45,8 @@ pub(super) struct Standing {
     pub copies: usize,
     /// How long this question took when it last had this very reply.
     pub took_before: Option<Duration>,
+    /// Its access number shows that it was made for an earlier request.
+    pub is_stale: bool,
 }
 
 #[derive(Default)]
@@ -66,7 +57,13 @@ pub(super) struct Ledger {
     /// Counts the requests, but not their repeats.
     turn: u64,
     last: Option<(Request, Protocol, Line)>,
-    remembered: VecDeque<Remembered>,
+    memory: Memory,
+    /// Until then, a reply that came while none was awaited suggests that more are on their way.
+    wary_until: Duration,
+    /// The last request that was not for data had its E5.
+    is_acknowledged: bool,
+    /// The primary addresses of meters that are known to acknowledge.
+    acknowledging: Vec<u8>,
     /// A reply has come that was, or may have been, out of turn.
     is_troubled: bool,
 }
@@ -79,7 +76,13 @@ impl Ledger {
     }
 
     pub fn prepare(&mut self, bytes: &[u8], protocol: Protocol) -> Request {
-        self.dialogue.follow(bytes, protocol)
+        let request = self.dialogue.follow(bytes, protocol);
+        self.is_acknowledged &= request.is_read;
+        request
+    }
+
+    pub fn acknowledges(&self, primary: u8) -> bool {
+        self.acknowledging.contains(&primary)
     }
 
     pub fn note_sent(&mut self, request: Request, protocol: Protocol, line: Line, now: Duration) {
@@ -132,6 +135,9 @@ impl Ledger {
         let mut found = None;
         for frame in heard {
             let standing = self.enter(frame, now);
+            if Some(frame) != wanted && frame != [ACK] && standing.is_some() {
+                self.wary_until = now + DOUBTED_FOR;
+            }
             found = found.or(standing.filter(|_| Some(frame) == wanted));
         }
         found.unwrap_or_default()
@@ -140,83 +146,110 @@ impl Ledger {
     fn enter(&mut self, frame: &[u8], now: Duration) -> Option<Standing> {
         let (asked, protocol, line) = self.last.as_ref()?;
         let reply = Reply::decode(frame, *protocol)?;
-        let fits = |debt: &Debt| debt.line == *line && debt.request.could_get(&reply, asked.party);
-        let earlier = |is_skipped| {
-            self.debts
-                .iter()
-                .filter(|debt| debt.turn != self.turn && debt.is_skipped == is_skipped && fits(debt))
-                .count()
-        };
-        let (open, skipped) = (earlier(false), earlier(true));
-        let rivals = match asked.party {
-            Party::Unit(_) => open + skipped.min(MOST_EQUAL_STRAGGLERS),
-            Party::Meter(_) => (open + skipped).min(MOST_EQUAL_STRAGGLERS),
-        };
-        let oldest = self.debts.iter().position(|debt| !debt.is_skipped && fits(debt));
-        let said = content(frame);
-        let (copies, took_before) = self.recall(&said, &asked.question);
-        let standing = Standing { is_in_turn: oldest.is_some() && open == 0, rivals, copies, took_before };
-        self.is_troubled |= (oldest.is_none() || rivals > 0) && !matches!(reply, Reply::Ack);
-        if let Some(at) = oldest {
-            self.pay(at, &reply, now);
+        let fitting: Vec<(usize, &Debt)> = (self.debts.iter().enumerate())
+            .filter(|(_, debt)| debt.line == *line && debt.request.could_get(&reply, asked.party))
+            .collect();
+        let open = || fitting.iter().copied().filter(|(_, debt)| !debt.is_skipped);
+        let oldest = open().next().map(|(at, _)| at);
+        if let Reply::Ack = reply {
+            oldest.into_iter().for_each(|at| self.pay(at, true, &reply, now));
+            return Some(Standing::default());
         }
-        if !matches!(reply, Reply::Ack) && self.remembered.iter().all(|known| known.said != said) {
-            self.remember(Remembered { said, answered: None });
+
+        let recall = self.memory.recall(frame, &asked.question, self.turn, now.saturating_sub(DOUBTED_FOR));
+        let earlier: Vec<&Debt> =
+            fitting.iter().map(|&(_, debt)| debt).filter(|debt| debt.turn != self.turn).collect();
+        let rivals = self.rivals(&earlier, asked.party, now);
+        let standing = Standing {
+            is_in_turn: open().next().is_some_and(|(_, debt)| debt.turn == self.turn),
+            rivals,
+            copies: self.copies(&recall),
+            took_before: recall.took_before,
+            is_stale: recall.is_old && (self.is_troubled || recall.is_foreign),
+        };
+        // What may be a copy must not pay for a reply that is still to come.
+        let may_pay = |debt: &Debt| {
+            debt.turn == self.turn
+                || recall.questions.is_empty()
+                || recall.questions.iter().flatten().any(|question| *question == debt.request.question)
+        };
+        let paid =
+            open().find(|(_, debt)| may_pay(debt)).map(|(at, debt)| (at, debt.request.question.clone()));
+        self.is_troubled |= oldest.is_none() || rivals > 0;
+        if let Some((at, _)) = paid {
+            self.pay(at, Some(at) == oldest, &reply, now);
         }
+        self.memory.note_heard(frame, paid.map(|(_, question)| question), self.turn, now);
         Some(standing)
     }
 
-    fn pay(&mut self, at: usize, reply: &Reply, now: Duration) {
+    /// How many equal replies the `earlier` requests can still get.
+    fn rivals(&self, earlier: &[&Debt], party: Party, now: Duration) -> usize {
+        let of_one_turn =
+            earlier.chunk_by(|one, next| one.turn == next.turn).map(<[_]>::len).max().unwrap_or(0);
+        let likely = earlier.len().min(MOST_EQUAL_STRAGGLERS).max(of_one_turn.min(2 * MOST_EQUAL_STRAGGLERS));
+        match party {
+            Party::Unit(_) => likely.max(earlier.iter().filter(|debt| !debt.is_skipped).count()),
+            // A stray that overlays a telegram can leave its one-byte checksum good.
+            Party::Meter(_) => likely.max((now < self.wary_until).into()),
+        }
+    }
+
+    fn copies(&self, recall: &Recall) -> usize {
+        // Many registers hold the same value, so on a sound line that is looked into only once.
+        match (recall.is_foreign, recall.took_before.is_some(), self.is_troubled) {
+            (false, ..) | (true, true, false) => recall.is_old.into(),
+            (true, true, true) | (true, false, false) => 1,
+            (true, false, true) => MOST_EQUAL_STRAGGLERS + 1,
+        }
+    }
+
+    fn pay(&mut self, at: usize, is_oldest: bool, reply: &Reply, now: Duration) {
         let Some(&Debt { request: Request { party, .. }, turn, .. }) = self.debts.get(at) else { return };
         // An exception fits any count, so it may have been a later request's.
         let is_unsure = reply.exception().is_some() && turn != self.turn;
-        for (index, debt) in self.debts.iter_mut().enumerate() {
-            if debt.request.party == party && !debt.is_skipped {
-                debt.is_skipped = index < at || index == at && is_unsure;
-                debt.until = now + if debt.is_skipped { DOUBTED_FOR } else { OWED_FOR };
-            }
-        }
+        self.skip_before(if is_oldest { at + usize::from(is_unsure) } else { 0 }, party, now);
         // A device that is still working may send the result as well.
         if !is_unsure && reply.exception() != Some(STILL_WORKING) {
             self.debts.remove(at);
         }
     }
 
-    /// The `copies` and `took_before` of a reply's standing.
-    fn recall(&self, said: &[u8], question: &[u8]) -> (usize, Option<Duration>) {
-        let equal = || self.remembered.iter().filter(|known| known.said == said);
-        let took_before = equal().find_map(|known| known.took_for(question));
-        let is_foreign = equal().any(|known| known.took_for(question).is_none());
-        // Many registers hold the same value, so on a sound line that is looked into only once.
-        let copies = match (is_foreign, took_before.is_some(), self.is_troubled) {
-            (false, ..) | (true, true, false) => 0,
-            (true, true, true) | (true, false, false) => 1,
-            (true, false, true) => MOST_EQUAL_STRAGGLERS + 1,
-        };
-        (copies, took_before)
+    /// The device is alive, and done with the first `count` requests.
+    fn skip_before(&mut self, count: usize, party: Party, now: Duration) {
+        for (index, debt) in self.debts.iter_mut().enumerate() {
+            if debt.request.party == party && !debt.is_skipped {
+                debt.is_skipped = index < count;
+                debt.until = now + if debt.is_skipped { DOUBTED_FOR } else { OWED_FOR };
+            }
+        }
     }
 
     /// `frame` was taken as the reply to the last request.
-    pub fn note_taken(&mut self, frame: &[u8], took: Duration) {
-        let Some((asked, ..)) = self.last.as_ref().filter(|_| frame.len() > 1) else { return };
-        let (said, question) = (content(frame), asked.question.clone());
-        let is_replaced = |known: &Remembered| {
-            known.said == said && (known.answered.is_none() || known.took_for(&question).is_some())
-        };
-        self.remembered.retain(|known| !is_replaced(known));
-        self.remember(Remembered { said, answered: Some((question, took)) });
+    pub fn note_taken(&mut self, frame: &[u8], took: Duration, now: Duration) {
+        match (frame, &self.last) {
+            ([ACK], _) => self.is_acknowledged = true,
+            (_, Some((asked, ..))) => self.memory.note_taken(frame, &asked.question, took, self.turn, now),
+            _ => {}
+        }
+        if let &[0x68, _, _, _, _, primary, ..] = frame
+            && self.is_acknowledged
+            && !self.acknowledges(primary)
+        {
+            self.acknowledging.push(primary);
+        }
     }
 
-    /// A reply that looked like a copy was one.
+    /// So many replies agreed that one was the present request's: the device is done with all before it.
+    pub fn note_agreement(&mut self, now: Duration) {
+        if let Some(&(Request { party, .. }, ..)) = self.last.as_ref() {
+            self.skip_before(self.debts.partition_point(|debt| debt.turn < self.turn), party, now);
+        }
+    }
+
+    /// A reply that looked like a copy was not taken, so the one that it paid for may still come.
     pub fn note_copy(&mut self, now: Duration) {
         self.is_troubled = true;
         self.owe_again(now);
-    }
-
-    fn remember(&mut self, reply: Remembered) {
-        if self.remembered.len() == MOST_REMEMBERED {
-            self.remembered.pop_front();
-        }
-        self.remembered.push_back(reply);
     }
 }

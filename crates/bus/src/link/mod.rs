@@ -4,6 +4,7 @@ mod asking;
 mod hearing;
 mod ledger;
 mod listening;
+mod memory;
 mod probing;
 mod reception;
 mod request;

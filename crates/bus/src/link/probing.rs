@@ -107,7 +107,7 @@ impl Link {
 
     /// Records `reply` as the answer to `request`.
     pub(super) fn take(&mut self, request: &[u8], reply: &[u8], protocol: Protocol) {
-        self.ledger.note_taken(reply, self.response_time.unwrap_or_default());
+        self.ledger.note_taken(reply, self.response_time.unwrap_or_default(), self.now());
         if self.transcript.len() >= LONGEST_TRANSCRIPT {
             self.transcript.drain(..LONGEST_TRANSCRIPT / 2);
         }

@@ -180,14 +180,3 @@ pub(super) fn frames(mut bytes: &[u8], protocol: Protocol) -> Vec<&[u8]> {
     }
     frames
 }
-
-/// What a reply says, without the access number, which may move with each repeat.
-pub(super) fn content(frame: &[u8]) -> Vec<u8> {
-    match frame {
-        [0x68, length, again, 0x68, _, address, 0x72, rest @ .., _, 0x16] if length == again => {
-            let kept = rest.iter().enumerate().filter(|&(at, _)| at != 8).map(|(_, byte)| byte);
-            [address].into_iter().chain(kept).copied().collect()
-        }
-        _ => frame.into(),
-    }
-}

@@ -1,6 +1,6 @@
 //! Weighs the replies to one read, when they might be another request's.
 
-use super::{ledger::Standing, request::content};
+use super::{ledger::Standing, memory::content};
 
 struct Answer {
     said: Vec<u8>,

@@ -65,7 +65,10 @@ pub(crate) async fn open(link: &mut Link, address: Address) -> Result<(), Fault>
 /// Like [`open`], for a read: some meters never acknowledge a reset.
 pub(crate) async fn open_to_read(link: &mut Link, address: Address) -> Result<(), Fault> {
     match (open(link, address).await, address) {
-        (Err(fault), Address::Primary(_)) if fault.is_silence() => Ok(()),
+        // One that usually does has missed it, and would go on in the middle of its telegrams.
+        (Err(fault), Address::Primary(primary)) if fault.is_silence() && !link.acknowledges(primary) => {
+            Ok(())
+        }
         (other, _) => other,
     }
 }

@@ -6,7 +6,7 @@ use meterscope_codec::modbus::{Framing, exception_name};
 use std::{ops::RangeInclusive, time::Duration};
 
 /// Holding register 0: any answer to it, even a refusal, shows a device.
-const PROBE: [u8; 5] = [0x03, 0, 0, 0, 1];
+pub(crate) const PROBE: [u8; 5] = [0x03, 0, 0, 0, 1];
 const GARBLED_IN_A_ROW: usize = 5;
 /// The most common first.
 const BAUD_RATES: [u32; 8] = [9600, 19200, 38400, 115_200, 57600, 4800, 2400, 1200];
@@ -54,10 +54,10 @@ pub(crate) async fn wake_line(link: &mut Link, framing: Framing) -> Result<(), F
 }
 
 /// Asks once whether a device is there, and once more after noise.
-pub(crate) async fn probe_unit(link: &mut Link, server: Server) -> Result<Unit, Fault> {
-    let mut heard = server.exchange(link, &PROBE, None).await;
+pub(crate) async fn probe_unit(link: &mut Link, server: Server, probe: &[u8]) -> Result<Unit, Fault> {
+    let mut heard = server.exchange(link, probe, None).await;
     if heard.as_ref().is_err_and(Fault::is_noise) {
-        heard = server.exchange(link, &PROBE, None).await;
+        heard = server.exchange(link, probe, None).await;
     }
     let exception = match heard {
         Ok(_) => None,
@@ -92,7 +92,7 @@ pub async fn scan_units(
                     format!("Unit {unit} at {line}"),
                     Some((pass * units.len() + index) as f64 / steps),
                 );
-                let heard = probe_unit(link, Server { framing, unit }).await.survivable()?;
+                let heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
                 garbled = if heard.as_ref().is_err_and(Fault::is_noise) { garbled + 1 } else { 0 };
                 match heard {
                     Ok(found) => report(found),

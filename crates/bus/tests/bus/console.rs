@@ -73,7 +73,12 @@ fn a_modbus_device_is_found_by_reads_alone() {
         let found = find_on(&mut bench, Protocol::ModbusRtu).unwrap();
         assert_eq!((found.route, bench.link.settings().line), (Route::Modbus(Framing::Rtu, unit), line));
         assert!(bench.link.now().as_secs() < seconds, "{:?} for {found:?}", bench.link.now());
-        assert!(bench.sent().iter().all(|frame| frame == "00" || frame.split(' ').nth(1) == Some("03")));
+        assert!(
+            bench
+                .sent()
+                .iter()
+                .all(|frame| frame == "00" || matches!(frame.split(' ').nth(1), Some("03" | "04")))
+        );
     }
 }
 
