@@ -81,7 +81,7 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
             name = format!("{name} #{}", names.len() + 1);
         }
         let alarm = if record.error_flags().is_some() && record.storage == 0 {
-            ", alarm = true, flags = { 0 = \"bit 0\" }"
+            ", alarm = true"
         } else {
             ""
         };
@@ -99,6 +99,7 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
     _ = writeln!(
         text,
         "\n# Rename what you know. Add scale = -1 and unit = \"V\" to a plain number, or labels = {{ 0 = \"off\" }} to a code.\n\
+         # Name an alarm's bits with flags = {{ 0 = \"leak\" }}.\n\
          record = [\n{lines}]"
     );
     Ok((text, plain_capture(frame, meter), main.into_iter().chain(names).collect()))

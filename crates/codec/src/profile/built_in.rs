@@ -69,3 +69,14 @@ fn the_index_says_what_the_profiles_say() {
         assert_eq!(listed.entry, profile.entry());
     }
 }
+
+#[test]
+fn no_meter_is_claimed_twice() {
+    for listed in all() {
+        for meter in listed.entry.detect.iter().flat_map(|detect| detect.addresses(0)) {
+            let claims = |other: &&Listed| other.entry.detect.iter().any(|detect| detect.fits_meter(meter));
+            let claimants: BTreeSet<_> = of_maker(meter).filter(claims).map(|other| &other.entry.id).collect();
+            assert_eq!(claimants, [&listed.entry.id].into(), "{meter}");
+        }
+    }
+}

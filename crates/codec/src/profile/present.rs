@@ -132,7 +132,10 @@ fn date(parts: DateBits, bits: i128) -> Value {
 /// The flags that are set, or the codes that add up to `whole`, each with its text.
 fn conditions(rule: &Rule, whole: i128, found: &Found) -> Vec<(u64, String)> {
     if rule.codes.0.is_empty() {
-        let set = (0..(found.bytes.len() as u64 * 8).min(64)).filter(|bit| whole >> bit & 1 == 1);
+        // The bits that an alarm's fields take are no flags.
+        let fields = rule.fields.iter().filter(|_| rule.alarm.is_some()).filter_map(|field| field.bits);
+        let is_flag = |bit: &u64| !fields.clone().any(|[low, high]| (low.into()..=high.into()).contains(bit));
+        let set = (0..(found.bytes.len() as u64 * 8).min(64)).filter(|bit| whole >> bit & 1 == 1).filter(is_flag);
         return set
             .map(|bit| (bit, rule.flags.get(bit).map_or_else(|| format!("bit {bit}"), Into::into)))
             .collect();
@@ -152,7 +155,7 @@ pub(super) fn alarms(rule: &Rule, whole: i128, found: &Found) -> Vec<String> {
     let in_full = |text: Option<&str>, unnamed: String| {
         text.map_or_else(|| format!("{}: {unnamed}", rule.name), crate::words::capitalised)
     };
-    if rule.flags.0.is_empty() && rule.codes.0.is_empty() {
+    if !rule.labels.0.is_empty() && rule.flags.0.is_empty() && rule.codes.0.is_empty() {
         let is_quiet = rule.quiet.as_deref().unwrap_or(&[0]).iter().any(|&quiet| whole == quiet.into());
         return if is_quiet {
             Vec::new()

@@ -3,8 +3,8 @@
 pub(crate) use super::collector::Context;
 use super::{collector::Collector, definition::Profile, direction, present::Found, rule::Rule};
 use crate::{
-    Direction, Frame, Value,
-    mbus::application::Content,
+    Direction, Frame, Record, Value,
+    mbus::{application::Content, records::{lead, vif::Nature}},
     reading::{Place, Prominence, Reading},
 };
 
@@ -24,7 +24,7 @@ impl Profile {
         }
         let mut readings = collector.readings;
         fill_in_names(&mut readings);
-        self.rank(&mut readings);
+        self.rank(&mut readings, frame.records());
         readings
     }
 
@@ -48,9 +48,15 @@ impl Profile {
         }
     }
 
-    fn rank(&self, readings: &mut [Reading]) {
+    fn rank(&self, readings: &mut [Reading], records: &[Record]) {
+        // Such as all ones in a counter, which is a number by the standard.
+        let is_doubtful = |record: &Record| lead::may_be_placeholder(record) && record.quantity.nature == Nature::Measure;
+        let has_value = |reading: &Reading| match reading.place {
+            _ if matches!(reading.value, Value::Invalid(_) | Value::None) => false,
+            Place::Record(index) => !records.get(index).is_some_and(is_doubtful),
+            _ => true,
+        };
         let first_with_value = |readings: &[Reading], name: &String| {
-            let has_value = |reading: &Reading| !matches!(reading.value, Value::Invalid(_) | Value::None);
             readings.iter().position(|reading| reading.name == *name && has_value(reading))
         };
         for (rank, name) in self.live.iter().enumerate() {

@@ -105,7 +105,7 @@ pub(crate) fn is_measurement(record: &Record) -> bool {
 }
 
 /// Numbers by the standard, which many meters send for "no value": the highest of a size, and all ones in a counter.
-fn may_be_placeholder(record: &Record) -> bool {
+pub(crate) fn may_be_placeholder(record: &Record) -> bool {
     let (Coding::Integer, bytes @ 2..=8, Some(raw)) = (record.coding, record.data.len(), record.raw) else {
         return false;
     };
