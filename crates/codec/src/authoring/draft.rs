@@ -59,6 +59,11 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
     if frame.records().is_empty() {
         return Err("This frame shows no records. If it is encrypted, give its key first.".into());
     }
+    if frame.header().is_none() && meter.manufacturer == Identity::ANY.manufacturer {
+        return Err(
+            "This reply has the fixed data structure, which names no maker for a profile to detect.".into()
+        );
+    }
     let code = meter.manufacturer_letters().unwrap_or_else(|| format!("{:04X}", meter.manufacturer));
     let Identity { version, medium, .. } = meter;
     let kind = meter.device_kind().unwrap_or_else(|| "meter".into()).to_lowercase();
@@ -80,11 +85,7 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
         if name.is_empty() || names.contains(&name) {
             name = format!("{name} #{}", names.len() + 1);
         }
-        let alarm = if record.error_flags().is_some() && record.storage == 0 {
-            ", alarm = true"
-        } else {
-            ""
-        };
+        let alarm = if record.error_flags().is_some() && record.storage == 0 { ", alarm = true" } else { "" };
         let now = record.friendly_text().replace(char::is_control, "·");
         _ = writeln!(lines, "  {{ name = {}, {place}{alarm} }}, # {now}", quoted(&name));
         if main_record.is_some_and(|main| std::ptr::eq(main, record)) {

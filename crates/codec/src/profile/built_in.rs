@@ -75,7 +75,8 @@ fn no_meter_is_claimed_twice() {
     for listed in all() {
         for meter in listed.entry.detect.iter().flat_map(|detect| detect.addresses(0)) {
             let claims = |other: &&Listed| other.entry.detect.iter().any(|detect| detect.fits_meter(meter));
-            let claimants: BTreeSet<_> = of_maker(meter).filter(claims).map(|other| &other.entry.id).collect();
+            let claimants: BTreeSet<_> =
+                of_maker(meter).filter(claims).map(|other| &other.entry.id).collect();
             assert_eq!(claimants, [&listed.entry.id].into(), "{meter}");
         }
     }

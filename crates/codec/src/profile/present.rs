@@ -135,7 +135,8 @@ fn conditions(rule: &Rule, whole: i128, found: &Found) -> Vec<(u64, String)> {
         // The bits that an alarm's fields take are no flags.
         let fields = rule.fields.iter().filter(|_| rule.alarm.is_some()).filter_map(|field| field.bits);
         let is_flag = |bit: &u64| !fields.clone().any(|[low, high]| (low.into()..=high.into()).contains(bit));
-        let set = (0..(found.bytes.len() as u64 * 8).min(64)).filter(|bit| whole >> bit & 1 == 1).filter(is_flag);
+        let set =
+            (0..(found.bytes.len() as u64 * 8).min(64)).filter(|bit| whole >> bit & 1 == 1).filter(is_flag);
         return set
             .map(|bit| (bit, rule.flags.get(bit).map_or_else(|| format!("bit {bit}"), Into::into)))
             .collect();

@@ -4,7 +4,10 @@ pub(crate) use super::collector::Context;
 use super::{collector::Collector, definition::Profile, direction, present::Found, rule::Rule};
 use crate::{
     Direction, Frame, Record, Value,
-    mbus::{application::Content, records::{lead, vif::Nature}},
+    mbus::{
+        application::Content,
+        records::{lead, vif::Nature},
+    },
     reading::{Place, Prominence, Reading},
 };
 
@@ -50,7 +53,8 @@ impl Profile {
 
     fn rank(&self, readings: &mut [Reading], records: &[Record]) {
         // Such as all ones in a counter, which is a number by the standard.
-        let is_doubtful = |record: &Record| lead::may_be_placeholder(record) && record.quantity.nature == Nature::Measure;
+        let is_doubtful =
+            |record: &Record| lead::may_be_placeholder(record) && record.quantity.nature == Nature::Measure;
         let has_value = |reading: &Reading| match reading.place {
             _ if matches!(reading.value, Value::Invalid(_) | Value::None) => false,
             Place::Record(index) => !records.get(index).is_some_and(is_doubtful),

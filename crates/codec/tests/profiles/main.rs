@@ -3,6 +3,8 @@
 
 mod authoring;
 mod commands;
+mod corpus;
+mod devices;
 mod format;
 mod library;
 mod support;
