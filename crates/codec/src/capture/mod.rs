@@ -1,46 +1,38 @@
-//! Finds frames in whatever people paste: logs, dumps, source code, forum posts.
+//! Finds frames in whatever people paste or open: logs, dumps, source code, forum posts, packet captures.
 //!
-//! The layout is recognised first. Its bytes are then joined by direction and
-//! split by length and checksum, so a line is only a hint of where a frame ends.
+//! The stages, in order:
+//!
+//! 1. `file` makes text of a file.
+//! 2. `recognise` tries the plausible readings on a sample, and keeps the one whose checksums hold.
+//! 3. `layout`, for the lines of a known tool, and `line`, for any other, take the bytes from each line.
+//! 4. `sieve` drops bytes that the log only repeats, and numbers that are no traffic.
+//! 5. `cut` joins the rest by direction and cuts it by length and checksum: a line only hints at a frame's end.
+//!
+//! `pass` takes a text through stages 3 to 5, and [`Reader`] does so a slice at a time.
 
-mod damage;
-mod dump;
+mod chunk;
+mod cut;
 mod entry;
 mod file;
+mod findings;
+mod layout;
+mod limits;
 mod line;
-mod literal;
-mod notation;
+mod lines;
+mod order;
 pub(crate) mod own;
+mod packet;
+mod pass;
 mod reader;
-mod scan;
-mod split;
+mod recognise;
+mod shape;
+mod sieve;
 mod text;
 
+pub use cut::split_bytes;
 pub use entry::{Entry, Mark};
-pub use file::text_of_file;
-pub use reader::{Reader, Skipped};
+pub use file::{Opener, text_of_file};
+pub use findings::Skipped;
+pub use limits::{MOST_BYTES, MOST_FRAMES, check_size};
+pub use reader::Reader;
 pub use text::without_colours;
-
-/// The largest capture, in bytes of text and in bytes of frames.
-pub const MOST_BYTES: usize = 32 << 20;
-/// The most frames in one capture.
-pub const MOST_FRAMES: usize = 2_000_000;
-
-/// Splits bytes that went one way into frames and noise.
-pub fn split_bytes(bytes: &[u8], mark: Option<Mark>) -> Vec<Entry> {
-    let mut splitter = split::Splitter::new(None);
-    splitter.push(split::Chunk { bytes: bytes.into(), mark, ..split::Chunk::default() });
-    splitter.close();
-    splitter.take_entries(usize::MAX)
-}
-
-/// The refusal for a capture of `size` bytes, if that is past the limit.
-pub fn check_size(size: usize) -> Result<(), String> {
-    if size <= MOST_BYTES {
-        return Ok(());
-    }
-    Err(format!(
-        "This capture is {} MiB, and the limit is 32 MiB. Split it and open one part at a time.",
-        size.div_ceil(1 << 20)
-    ))
-}

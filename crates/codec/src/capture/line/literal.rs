@@ -38,9 +38,9 @@ pub(super) fn read(line: &str) -> Option<(Vec<u8>, usize, bool)> {
     Some((bytes, start?, cut))
 }
 
-/// `b'107b037e16'` is hex that `hexlify` printed.
+/// `b'107b037e16'` is hex that `hexlify` printed; `b'4'` is one byte.
 fn is_hex_text(content: &[u8]) -> bool {
-    content.iter().all(|byte| byte.is_ascii_hexdigit() || *byte == b' ')
+    content.len() != 1 && content.iter().all(|byte| byte.is_ascii_hexdigit() || *byte == b' ')
 }
 
 /// Reads up to the closing quote. Also counts the escapes that stand for a byte rather than for layout.

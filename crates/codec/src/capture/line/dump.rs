@@ -4,7 +4,7 @@ use crate::hex;
 
 /// How the groups of a dump are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Groups {
+pub(in crate::capture) enum Groups {
     InOrder,
     /// Plain `hexdump` and `od -x` print words low byte last.
     Swapped,
@@ -14,7 +14,7 @@ pub(super) enum Groups {
 
 /// Follows a dump from row to row.
 #[derive(Default)]
-pub(super) struct Dump {
+pub(in crate::capture) struct Dump {
     /// The last row is held back until the next offset tells its true length and how often it repeats.
     held: Vec<u8>,
     offset: String,
@@ -25,7 +25,9 @@ pub(super) struct Dump {
 
 const RADIXES: [u32; 3] = [16, 8, 10];
 
-pub(super) struct Row<'a> {
+pub(in crate::capture) struct Row<'a> {
+    /// What a logger wrote before the offset.
+    pub prefix: &'a str,
     pub offset: &'a str,
     pub bytes: Vec<u8>,
 }
@@ -33,10 +35,24 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// An offset with no bytes after it ends a dump.
     pub fn parse(line: &'a str, groups: Groups) -> Option<Self> {
+        let behind_prefix = || {
+            let mut words = line.match_indices([' ', '\t', '|']).take(40);
+            words.find_map(|(at, _)| {
+                let (prefix, rest) = line.split_at_checked(at + 1)?;
+                let (first, after) = rest.split_once(' ')?;
+                let stands_out = first.starts_with("0x") || first.ends_with(':') || after.starts_with(' ');
+                let row = Self::bare(Some(rest).filter(|_| stands_out && first.len() >= 4)?, groups)?;
+                (!row.bytes.is_empty()).then_some(Self { prefix, ..row })
+            })
+        };
+        Self::bare(line, groups).or_else(behind_prefix)
+    }
+
+    fn bare(line: &'a str, groups: Groups) -> Option<Self> {
         let line = line.trim();
         let (first, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
         let offset = first.trim_start_matches("0x").trim_end_matches([':', 'h', '-']);
-        if !(4..=10).contains(&offset.len()) || !offset.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        if !(4..=16).contains(&offset.len()) || !offset.bytes().all(|digit| digit.is_ascii_hexdigit()) {
             return None;
         }
         let mut rest = rest.trim_start_matches([' ', '\t', '|', '-', ':']);
@@ -52,7 +68,7 @@ impl<'a> Row<'a> {
             }
         }
         let offset_stands_out = offset.len() > width || first.len() > offset.len();
-        (offset_stands_out && (width == 0 || !bytes.is_empty())).then_some(Self { offset, bytes })
+        (offset_stands_out && (width == 0 || !bytes.is_empty())).then_some(Self { prefix: "", offset, bytes })
     }
 
     pub fn is_first(&self) -> bool {
@@ -92,8 +108,13 @@ pub(super) fn without_text_column(line: &str) -> &str {
 
 /// Whether `text` spells `bytes`, with dots or the like for what cannot be printed.
 fn is_text_column(text: &str, bytes: &[u8]) -> bool {
+    let in_bars = text.trim().strip_prefix('|').and_then(|rest| rest.strip_suffix('|'));
+    spells(text, bytes) || in_bars.is_some_and(|text| spells(text, bytes))
+}
+
+fn spells(text: &str, bytes: &[u8]) -> bool {
     let shown = bytes.iter().filter(|&&byte| byte != b' ');
-    let mut characters = text.chars().filter(|&character| character != ' ');
+    let mut characters = text.chars().filter(|&character| !matches!(character, ' ' | '\t'));
     let matches = shown.into_iter().all(|&byte| {
         characters
             .next()
@@ -112,6 +133,11 @@ impl Dump {
         self.repeats = true;
     }
 
+    /// Whether `row` is the next of this dump. Some begin at an address in memory, so zero is no guide.
+    pub fn goes_on_with(&mut self, row: &Row) -> bool {
+        self.is_open() && !row.is_first() && (row.bytes.is_empty() || self.distance(row.offset).is_some())
+    }
+
     /// Takes a row, and gives the bytes up to its offset. None if they would be more than `most`.
     pub fn advance(&mut self, row: Row, most: usize) -> Option<Vec<u8>> {
         let distance = self.distance(row.offset);
@@ -125,9 +151,8 @@ impl Dump {
     fn distance(&mut self, offset: &str) -> Option<usize> {
         let held = self.held.len();
         let distances = RADIXES.map(|radix| {
-            let distance = usize::from_str_radix(offset, radix)
-                .ok()?
-                .checked_sub(usize::from_str_radix(&self.offset, radix).ok()?)?;
+            let [from, to] = [self.offset.as_str(), offset].map(|text| u64::from_str_radix(text, radix).ok());
+            let distance = usize::try_from(to?.checked_sub(from?)?).ok()?;
             // The last word of a dump may be padded.
             let fits = if self.repeats {
                 distance.checked_rem(held) == Some(0) || distance > held

@@ -1,9 +1,13 @@
 //! The ways of writing bytes, and which one a text uses.
 
-use super::dump::{Groups, Row};
+use super::{
+    dump::{Groups, Row},
+    stamp::is_decimal,
+};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Notation {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::capture) enum Notation {
+    #[default]
     Hex,
     /// Hex without leading zeros, as Arduino sketches print it.
     LooseHex,
@@ -12,7 +16,25 @@ pub(super) enum Notation {
     Dump(Groups),
 }
 
+/// Which of a line's numbers are its bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::capture) enum Take {
+    /// Those that look like it.
+    #[default]
+    Likely,
+    /// Those that open the line, up to a wide gap: the words after them explain a field.
+    Leading,
+    /// Those that open the line, as long as they are single bytes.
+    LeadingPairs,
+    /// Those that end the line: the words before them name a field.
+    Trailing,
+}
+
 impl Notation {
+    pub fn name(self) -> &'static str {
+        self.remark().unwrap_or(if self == Self::Hex { "hex" } else { "a hex dump" })
+    }
+
     /// What to tell the user when a reading other than the obvious one was taken.
     pub fn remark(self) -> Option<&'static str> {
         match self {
@@ -47,7 +69,7 @@ impl Notation {
         let not_pairs = numbers().filter(|word| matches!(word.len(), 1 | 3)).count();
         let is_surely_decimal = not_pairs >= 3
             && not_pairs * 5 >= numbers().count()
-            && numbers().all(super::scan::is_decimal)
+            && numbers().all(is_decimal)
             && sample.contains(',');
         candidates
             .insert(if is_surely_decimal && !is_surely_dump { 0 } else { candidates.len() }, Self::Decimal);

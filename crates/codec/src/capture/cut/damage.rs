@@ -1,8 +1,9 @@
 //! Guesses the protocol and the length of bytes that no checksum vouches for.
 
-use super::split::Window;
+use super::window::Window;
 use crate::{
     Protocol, Span,
+    capture::shape,
     mbus::{
         self,
         link::{Kind, Opening, STOP},
@@ -31,20 +32,33 @@ pub(super) fn unchecked_radio(window: &Window) -> Option<usize> {
         .or_else(|| at_line_end(with_crcs))
 }
 
+/// What the rest of the capture says about its damaged parts.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    pub only: Option<Protocol>,
+    /// The frames that check are all Modbus.
+    pub is_modbus: bool,
+    /// The line began with one stray byte, just before the window.
+    pub follows_stray_byte: bool,
+}
+
 /// The piece at the start of `window`, where no frame checks. `limit` is where the next one that does begins.
-pub(super) fn piece(window: &Window, limit: usize, only: Option<Protocol>) -> (Protocol, usize) {
+pub(super) fn piece(window: &Window, limit: usize, context: Context) -> (Protocol, usize) {
+    let only = context.only;
     let bytes = Span::new(0, limit).of(window.bytes);
     let line = window.breaks_within(limit).next().unwrap_or(limit);
     let allowed = |protocol| only.is_none_or(|only| only == protocol);
-    let guesses: [(Protocol, &dyn Fn() -> Option<usize>); 7] = [
+    if allowed(Protocol::ModbusRtu) && window.is_break(0) && is_shifted_reply(Span::new(0, line).of(bytes)) {
+        return (Protocol::Unknown, 1);
+    }
+    let guesses: [(Protocol, &dyn Fn() -> Option<usize>); 8] = [
+        (Protocol::ModbusRtu, &|| context.follows_stray_byte.then_some(line)),
         (Protocol::ModbusRtu, &|| whole_by_crc(Span::new(0, line).of(bytes))),
         (Protocol::Mbus, &|| wired(window, limit)),
         (Protocol::ModbusAscii, &|| ascii(bytes)),
         (Protocol::Wmbus, &|| radio(window, limit)),
-        (Protocol::ModbusTcp, &|| {
-            matches!(bytes, [_, _, 0, 0, 0, 2..=255, _, 1..=0x18 | 0x2B | 0x81..=0x98, ..]).then_some(line)
-        }),
-        (Protocol::Mbus, &|| bare_records(window, limit)),
+        (Protocol::ModbusTcp, &|| shape::opens_tcp(bytes).then_some(line)),
+        (Protocol::Mbus, &|| bare_records(window, limit).filter(|_| !context.is_modbus)),
         (Protocol::ModbusRtu, &|| rtu(window, limit)),
     ];
     let guess = guesses
@@ -68,6 +82,15 @@ pub(super) fn piece(window: &Window, limit: usize, only: Option<Protocol>) -> (P
 fn whole_by_crc(line: &[u8]) -> Option<usize> {
     (line.len() <= 256 && matches!(line.get(1), Some(1..)) && modbus::rtu_crc_holds(line))
         .then_some(line.len())
+}
+
+/// A master that reads a fixed length loses a reply's last byte to a glitch before its first.
+pub(super) fn is_shifted_reply(line: &[u8]) -> bool {
+    let [0x00 | 0xFE | 0xFF, reply @ ..] = line else { return false };
+    let with_last = |last: u8| [reply, &[last]].concat();
+    reply.len() >= 4
+        && modbus::resembles_rtu(reply, reply.len()) == Some(line.len())
+        && (0..=u8::MAX).any(|last| modbus::rtu_crc_holds(&with_last(last)))
 }
 
 /// The line end nearest to `expected`, or `expected` itself inside a long line.
@@ -133,7 +156,12 @@ fn radio(window: &Window, limit: usize) -> Option<usize> {
 
 fn bare_records(window: &Window, limit: usize) -> Option<usize> {
     let line = window.breaks_within(limit).next().unwrap_or(limit);
-    let is_rtu_sized = modbus::resembles_rtu(window.bytes, line) == Some(line);
+    let as_rtu = modbus::resembles_rtu(window.bytes, line);
+    let is_rtu_sized = as_rtu == Some(line);
+    // Many tools log a Modbus frame without its CRC.
+    if as_rtu == Some(line + 2) && matches!(window.bytes, [_, 1..=4 | 15 | 16, ..]) && line >= 5 {
+        return None;
+    }
     let fits = |end: &usize| {
         let records = Records::parse(window.bytes, Span::new(0, *end), Style::default());
         let is_known = |record: &mbus::Record| {

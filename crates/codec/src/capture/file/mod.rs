@@ -1,0 +1,9 @@
+//! Makes text of a file: text in any common encoding, raw bytes, gzip, pcap or pcapng.
+
+mod encoding;
+mod opener;
+mod pcap;
+mod stream;
+mod transcript;
+
+pub use opener::{Opener, text_of_file};

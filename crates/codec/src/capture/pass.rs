@@ -1,0 +1,267 @@
+//! One pass over a text: from its lines to the bytes that wait to be cut.
+
+use super::{
+    chunk::{Chunk, Heading, KEY, Line, NO_BYTES, NO_TRAFFIC, Source, Trust},
+    cut::Splitter,
+    findings::Findings,
+    layout,
+    limits::MOST_BYTES,
+    line::{self, Dump, Notation, Row, Take},
+    lines::Piece,
+    order::Order,
+    packet, shape,
+    sieve::Sieve,
+    text::without_colour_remains,
+};
+use crate::{Key, Problem, Protocol, hex};
+use std::collections::BTreeMap;
+
+/// More than a packet of an Ethernet.
+const LONGEST_HELD: usize = 2048;
+
+/// One way to read a text.
+#[derive(Clone, Default)]
+pub(super) struct Reading {
+    pub notation: Notation,
+    pub take: Take,
+    /// Statements whose numbers are traffic, however few they are.
+    pub trusted: Vec<Source>,
+    pub is_backwards: bool,
+    /// No sound frame is known, so whatever looks like bytes is shown.
+    pub is_lenient: bool,
+    pub is_modbus: bool,
+}
+
+/// What a trial notes, so that better readings can be thought of.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub order: Order,
+    /// How many bytes of each statement were not taken.
+    pub doubted: BTreeMap<Source, usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Pass {
+    pub reading: Reading,
+    only: Option<Protocol>,
+    /// Only a trial has them.
+    pub notes: Option<Notes>,
+    sieve: Sieve,
+    pub splitter: Splitter,
+    pub findings: Findings,
+    dump: Dump,
+    /// The bytes of a dump or a listing, gathered over its lines.
+    block: Option<Chunk>,
+    heading: Option<Heading>,
+    is_heading_used: bool,
+    odd_digit: Option<u8>,
+    line_number: usize,
+}
+
+impl Pass {
+    pub fn new(reading: Reading, only: Option<Protocol>) -> Self {
+        let sieve = Sieve::new(reading.trusted.clone(), reading.is_lenient);
+        Self { splitter: Splitter::new(only, reading.is_modbus), sieve, reading, only, ..Self::default() }
+    }
+
+    /// Fails if a dump stands for more bytes than the limit.
+    pub fn read(&mut self, piece: Piece) -> Result<(), Problem> {
+        let text = without_colour_remains(piece.text);
+        self.line_number = piece.number;
+        if text.trim().is_empty() {
+            return Ok(());
+        }
+        let known = Some(&text).filter(|_| !piece.continues).and_then(|text| layout::read(text));
+        if known.is_none() && self.read_dump_row(&text)? {
+            return Ok(());
+        }
+        if self.dump.is_open() {
+            self.close_block();
+        }
+        let (mut line, name) = known.unwrap_or_else(|| (self.read_any(&text), self.reading.notation.name()));
+        self.drop_odd_digit();
+        self.findings.hear(&mut line, piece.number);
+        if let Some(chunk) = line.chunks.first_mut().filter(|chunk| piece.continues && chunk.mark.is_none()) {
+            (chunk.continues, chunk.trust, chunk.may_be_key) = (true, Trust::Firm, false);
+        }
+        match self.take(line) {
+            Ok(()) => self.findings.credit(name),
+            Err(why) => self.findings.skip(piece.number, &text, why),
+        }
+        Ok(())
+    }
+
+    /// Hands over all that is held back.
+    pub fn close(&mut self) {
+        self.close_block();
+        self.drop_odd_digit();
+        self.sieve.flush(&mut self.splitter);
+        self.splitter.close();
+    }
+
+    /// A line of no known layout.
+    fn read_any(&mut self, text: &str) -> Line {
+        let Reading { notation, take, .. } = self.reading;
+        // Mail and source code break long hex at any digit. Thirty-two more cannot make it even, but may be a key.
+        let unquoted =
+            text.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '+' | '"' | '\'' | '>'));
+        let digits = unquoted.bytes().take_while(u8::is_ascii_hexdigit).count();
+        let goes_on = |_: &mut u8| {
+            digits > 0
+                && digits != 32
+                && unquoted
+                    .get(digits..)
+                    .is_some_and(|rest| !rest.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit()))
+        };
+        if let Some(digit) = self.odd_digit.take_if(goes_on) {
+            return line::read(&format!("{digit:X}{unquoted}"), notation, take);
+        }
+        let line = line::read(text, notation, take);
+        let may_be_other = self.notes.is_none() && (!line.has_likely_bytes() || text.contains(','));
+        may_be_other.then(|| self.in_other_notation(text, &line)).flatten().unwrap_or(line)
+    }
+
+    /// A line of a mixed text, if it is exactly one frame when read another way.
+    fn in_other_notation(&self, text: &str, as_read: &Line) -> Option<Line> {
+        let is_frame = |chunk: &Chunk| {
+            shape::checked_frame(&chunk.bytes, self.only, &|_| false)
+                .is_some_and(|(_, length)| length == chunk.bytes.len())
+        };
+        if text.len() < 6 || text.len() > 2048 || as_read.chunks.iter().any(is_frame) {
+            return None;
+        }
+        let others = [Notation::Hex, Notation::Decimal, Notation::Base64].into_iter();
+        let mut line = others
+            .filter(|&other| other != self.reading.notation)
+            .map(|other| line::read(text, other, Take::Likely))
+            .find(|line| line.chunks.iter().any(is_frame))?;
+        line.chunks.retain(is_frame);
+        Some(line)
+    }
+
+    /// Offers the line's chunks, or says why none was taken.
+    fn take(&mut self, line: Line) -> Result<(), &'static str> {
+        let mut why = line.skip.unwrap_or(if line.keys.is_empty() { NO_BYTES } else { KEY });
+        let mut is_taken = line.is_understood;
+        line.keys.into_iter().for_each(|key| self.splitter.add_key(key));
+        for chunk in line.chunks.into_iter().filter(|chunk| !chunk.bytes.is_empty()) {
+            let is_weak = chunk.trust == Trust::Weak;
+            match if chunk.offset.is_some() { self.list(chunk) } else { self.offer(chunk) } {
+                Ok(()) => is_taken = true,
+                Err(reason) if !is_weak => why = reason,
+                Err(_) => {}
+            }
+        }
+        if is_taken {
+            self.odd_digit = line.odd_digit;
+            return Ok(());
+        }
+        if line.heading.is_some() || self.is_heading_used && why == NO_BYTES {
+            (self.heading, self.is_heading_used) = (line.heading, false);
+        }
+        Err(why)
+    }
+
+    fn offer(&mut self, mut chunk: Chunk) -> Result<(), &'static str> {
+        if chunk.trust != Trust::Weak && self.block.is_some() {
+            self.close_block();
+        }
+        self.apply_heading(&mut chunk);
+        if let (Some(notes), Some(time)) = (&mut self.notes, &chunk.time)
+            && chunk.trust != Trust::Weak
+        {
+            notes.order.note(time, chunk.mark);
+        }
+        let key = chunk.may_be_key.then(|| Key::parse(&hex::compact(&chunk.bytes)).ok()).flatten();
+        let (source, length) = (chunk.source, chunk.bytes.len());
+        let outcome = self.sieve.offer(chunk, &mut self.splitter);
+        match (outcome, key, &mut self.notes) {
+            (Err(KEY), Some(key), _) => self.splitter.add_key(key),
+            (Err(NO_TRAFFIC), _, Some(notes)) => *notes.doubted.entry(source).or_default() += length,
+            _ => {}
+        }
+        outcome
+    }
+
+    fn apply_heading(&mut self, chunk: &mut Chunk) {
+        let Some((mark, time)) = &self.heading else { return };
+        let is_likely = chunk.trust != Trust::Weak;
+        // A sentence between two pieces of a frame is no heading.
+        let is_in_frame = || self.sieve.is_in_unmarked_frame() && !shape::starts_with_frame(&chunk.bytes);
+        if chunk.mark.is_none() && !is_in_frame() {
+            (chunk.mark, chunk.time) = (Some(*mark), chunk.time.take().or(time.clone()));
+            self.is_heading_used |= is_likely;
+        } else if is_likely {
+            self.heading = None;
+        }
+    }
+
+    /// One field of a listing. Fields that explain earlier bytes again add nothing.
+    fn list(&mut self, field: Chunk) -> Result<(), &'static str> {
+        let offset = field.offset.unwrap_or_default();
+        if let Some(block) = self.block.as_mut().filter(|_| offset > 0) {
+            let end = block.offset.unwrap_or_default() + block.bytes.len();
+            // What follows a gap would be shifted.
+            block.cut |= offset > end;
+            if offset == end && !block.cut {
+                block.bytes.extend(field.bytes);
+            }
+            return Ok(());
+        }
+        self.close_block();
+        let trust = if offset == 0 { Trust::Firm } else { Trust::Doubtful };
+        self.block = Some(Chunk { trust, ..field });
+        Ok(())
+    }
+
+    fn read_dump_row(&mut self, text: &str) -> Result<bool, Problem> {
+        let Notation::Dump(groups) = self.reading.notation else { return Ok(false) };
+        if text.trim() == "*" && self.dump.is_open() {
+            self.dump.repeat();
+            return Ok(true);
+        }
+        let Some(row) = Row::parse(text, groups).filter(|row| self.dump.is_open() || !row.bytes.is_empty())
+        else {
+            return Ok(false);
+        };
+        if !self.dump.goes_on_with(&row) {
+            self.close_block();
+            self.block = Some(line::after_prefix(row.prefix, Vec::new()));
+        }
+        let too_large =
+            || Problem::error("too-large", "A * row of this dump stands for more than the limit of 32 MiB.");
+        let room = MOST_BYTES.saturating_sub(self.splitter.total_bytes());
+        let bytes = self.dump.advance(row, room).ok_or_else(too_large)?;
+        let mut block = self.block.take().unwrap_or_default();
+        block.bytes.extend(bytes);
+        if block.bytes.len() > LONGEST_HELD {
+            self.offer(std::mem::replace(&mut block, Chunk { continues: true, ..Chunk::default() })).ok();
+            self.sieve.flush(&mut self.splitter);
+        }
+        self.block = Some(block);
+        self.findings.credit(self.reading.notation.name());
+        Ok(true)
+    }
+
+    fn close_block(&mut self) {
+        let Some(mut block) = self.block.take() else { return };
+        block.bytes.extend(self.dump.close());
+        // Wireshark and tcpdump dump whole packets.
+        if let Some(segment) = packet::in_dump(&block.bytes).filter(|_| !block.continues) {
+            block.bytes = segment.payload.into();
+        }
+        if !block.bytes.is_empty() {
+            self.offer(block).ok();
+        }
+    }
+
+    fn drop_odd_digit(&mut self) {
+        if self.odd_digit.take().is_some() {
+            let message = format!(
+                "Near line {} the hex has an odd number of digits: one was lost or added, and the last is left out.",
+                self.line_number
+            );
+            self.findings.remark(Problem::warning("odd-digits", message));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Logs, pastes and files as people really have them.
+
+#![allow(clippy::unwrap_used, clippy::indexing_slicing, clippy::panic, clippy::string_slice)]
+
+mod corpus;
+mod files;
+mod keys;
+mod pastes;
+mod support;
+mod tools;
+mod wrapping;
