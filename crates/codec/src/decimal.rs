@@ -39,7 +39,7 @@ impl Decimal {
         ))
     }
 
-    pub(crate) fn checked_sub(self, other: Self) -> Option<Self> {
+    pub fn checked_sub(self, other: Self) -> Option<Self> {
         let exponent = self.exponent.min(other.exponent);
         Some(Self::new(self.in_steps_of(exponent)?.checked_sub(other.in_steps_of(exponent)?)?, exponent))
     }

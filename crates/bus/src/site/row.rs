@@ -157,7 +157,10 @@ impl Row {
             label: self.label.clone(),
             expected: self.expected,
             unresolved: self.unresolved,
-            reading: self.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default(),
+            reading: match (&self.reading, &self.fault) {
+                (_, Some(_)) => State::NotRead.to_string(),
+                (reading, None) => reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default(),
+            },
             ..Meter::found(self.identity, self.address, self.line.map_or(0, |line| line.baud))
         }
     }

@@ -67,7 +67,7 @@ impl From<&Site> for MeterList {
     }
 }
 
-fn migrated(meter: &Meter) -> Row {
+pub(super) fn migrated(meter: &Meter) -> Row {
     let mut row = Row::from_meter(meter, Line::at(meter.baud));
     row.key = RowKey::candidates(row.name()).next().unwrap_or_default();
     match meter.reading.as_str() {

@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, clippy::indexing_slicing)]
 
 mod entering;
+mod importing;
+mod reporting;
 mod storing;
 mod support;
 mod tabs;

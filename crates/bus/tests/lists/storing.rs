@@ -1,7 +1,7 @@
 use crate::support::*;
 use meterscope_bus::{
     Line,
-    site::{MeterList, Reception, Written},
+    site::{MeterList, Reception, Row, Written},
 };
 use meterscope_codec::modbus::Framing;
 
@@ -56,4 +56,23 @@ fn format_1_opens_whole() {
     );
     let first = &list.rows()[0];
     assert_eq!((first.line, first.reading.as_ref().unwrap().shown.as_str()), (Some(Line::at(300)), "5.0 m³"));
+}
+
+#[test]
+fn format_2_opens_whole() {
+    assert_eq!(MeterList::open(include_bytes!("samples/v2.site.json")), Ok(sample()));
+    for table in [&include_bytes!("samples/v2.site.csv")[..], include_bytes!("samples/v2.report.xlsx")] {
+        let list = MeterList::open(table).unwrap();
+        assert_eq!(shown(&list), ["01234567 =Kitchen", "Unit 9 (not read)", "00000002 (key missing)"]);
+        let facts = |list: &MeterList| {
+            let reading =
+                |row: &Row| row.reading.clone().map(|own| (own.name, own.value, own.unit, own.time));
+            let facts = |row: &Row| (row.protocol, row.identity, row.address, row.line, reading(row));
+            list.rows().iter().map(facts).collect::<Vec<_>>()
+        };
+        assert_eq!(facts(&list), facts(&sample()));
+    }
+    let first = MeterList::open(include_bytes!("../bus/samples/v1.site.csv"));
+    assert_eq!(first, MeterList::open(include_bytes!("../bus/samples/v1.site.json")));
+    assert!(MeterList::open(b"id,reading (meterscope site 3)\n1,2").unwrap_err().contains("newer"));
 }
