@@ -91,18 +91,3 @@ fn a_workbook_keeps_leading_zeros_and_every_digit() {
     );
     assert_eq!(MeterList::open(&file).unwrap().name, "Cellar B");
 }
-
-#[test]
-fn make_samples() {
-    let list = sample();
-    std::fs::write("tests/lists/samples/v2.site.json", list.to_json()).unwrap();
-    std::fs::write("tests/lists/samples/v2.site.csv", list.to_csv(meterscope_codec::csv::Locale::Comma))
-        .unwrap();
-    let mut earlier = MeterList::default();
-    read(&mut earlier, 1_234_567, 4, 2400, "2026-01-01");
-    std::fs::write(
-        "tests/lists/samples/v2.report.xlsx",
-        Report::new(&list, Some(&earlier), at("2026-03-02")).to_xlsx().unwrap(),
-    )
-    .unwrap();
-}
