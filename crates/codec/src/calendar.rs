@@ -48,6 +48,36 @@ impl DateTime {
         }
     }
 
+    /// ISO 8601, without a time of midnight.
+    pub(crate) fn brief_iso(self) -> String {
+        if (self.hour, self.minute, self.second) == (0, 0, 0) { self.date() } else { self.to_string() }
+    }
+
+    /// A month's end steps to a month's end.
+    pub(crate) fn after_months(self, months: i32) -> Option<Self> {
+        let count = i32::from(self.year) * 12 + i32::from(self.month) - 1 + months;
+        let (year, month) = (u16::try_from(count.div_euclid(12)).ok()?, count.rem_euclid(12) as u8 + 1);
+        let last = days_in(year, month);
+        Some(Self { year, month, day: if self.ends_month() { last } else { self.day.min(last) }, ..self })
+    }
+
+    /// Between the 1st and the 16th, or between the 15th and a month's end; none from any other day.
+    pub(crate) fn after_half_months(self, halves: i32) -> Option<Self> {
+        let (early, late) = match self.day {
+            1 | 16 => (1, 16),
+            day if day == 15 || self.ends_month() => (15, 31),
+            _ => return None,
+        };
+        let halves = halves + i32::from(self.day != early);
+        let month = Self { day: early, ..self }.after_months(halves.div_euclid(2))?;
+        let day = if halves % 2 == 0 { early } else { days_in(month.year, month.month).min(late) };
+        Some(Self { day, ..month })
+    }
+
+    fn ends_month(self) -> bool {
+        self.day == days_in(self.year, self.month)
+    }
+
     /// From seconds since 1970.
     pub fn from_unix(seconds: u32) -> Self {
         let (mut year, mut month, mut days) = (1970, 1, seconds / 86_400);
@@ -99,6 +129,17 @@ impl FromStr for DateTime {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn steps_by_months_and_half_months() -> Result<(), String> {
+        let date = |text: &str| text.parse::<DateTime>();
+        assert_eq!(date("2028-04-30")?.after_months(-2), Some(date("2028-02-29")?));
+        assert_eq!(date("2028-01-30")?.after_months(-13), Some(date("2026-12-30")?));
+        assert_eq!(date("2027-03-15")?.after_half_months(-1), Some(date("2027-02-28")?));
+        assert_eq!(date("2027-12-16")?.after_half_months(3), Some(date("2028-02-01")?));
+        assert_eq!(date("2027-12-07")?.after_half_months(1), None);
+        Ok(())
+    }
 
     #[test]
     fn converts_to_and_from_unix_time() {

@@ -41,7 +41,6 @@ mod reading;
 pub mod share;
 pub mod sheet;
 mod span;
-mod tree;
 mod units;
 mod value;
 mod wmbus;
@@ -58,8 +57,11 @@ pub use mbus::{Identity, Record};
 pub use overview::{Figure, Lock, Overview};
 pub use problem::{Problem, Severity};
 pub use span::Span;
-/// For the bus crate and the page alone; it may change in any release.
-#[doc(hidden)]
-pub use tree::from_json;
 pub use units::friendly;
 pub use value::Value;
+
+/// For the page alone; it may change in any release.
+#[doc(hidden)]
+pub fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> serde_json::Result<T> {
+    serde_json::from_str(text)
+}

@@ -98,12 +98,16 @@ impl Conversation {
         let (entry, thread) = (self.entries.get(index)?, self.thread(index)?);
         let mut frame = self.decode(entry, thread.direction);
         self.pair(&mut frame, thread);
-        if let Body::Radio(radio) = &mut frame.body
-            && radio.is_compact()
-        {
-            compact::expand(&mut radio.application, &radio.message, |signature| {
-                self.tracker.layouts.get(&signature)
-            });
+        if let Body::Radio(radio) = &mut frame.body {
+            if let Some(joined) = &thread.joined {
+                radio.join((**joined).as_deref(), Setting { keys: &self.options.keys, ..Setting::default() });
+            }
+            let radio = radio.whole_mut();
+            if radio.is_compact() {
+                compact::expand(&mut radio.application, &radio.message, |signature| {
+                    self.tracker.layouts.get(&signature)
+                });
+            }
         }
         if let Some(profile) = self.profile_of(&frame, index, thread.station) {
             self.interpret(&mut frame, entry, thread, profile);
@@ -175,13 +179,21 @@ impl Conversation {
     pub(super) fn interpret(&self, frame: &mut Frame, entry: &Entry, thread: &Thread, profile: &Profile) {
         let inline_address =
             frame.telegram().is_some_and(|telegram| profile.is_inline_command(telegram, frame.bytes()));
-        if frame.modbus().is_none() && (inline_address || !profile.unfinished_vif.0.is_empty()) {
+        if frame.telegram().is_some()
+            && frame.modbus().is_none()
+            && (inline_address || !profile.unfinished_vif.0.is_empty())
+        {
             let style = Style { unfinished_chain: &profile.unfinished_vif.0, ..Style::default() };
             *frame = self.decode_as(
                 entry,
                 thread.direction,
                 Setting { inline_address, style, ..Setting::default() },
             );
+        }
+        if profile.has_layout_for(frame)
+            && let Some(application) = frame.application_mut()
+        {
+            application.take_as_own();
         }
         let selection = thread
             .selection

@@ -1,6 +1,6 @@
 //! A frame's place among the others.
 
-use crate::{Decimal, Direction, Identity, Protocol, modbus::Adu};
+use crate::{Decimal, Direction, Identity, Protocol, modbus::Adu, wmbus::fragments::Joined};
 use std::sync::Arc;
 
 /// Readings that later ones depend on.
@@ -41,6 +41,8 @@ pub struct Thread {
     pub(super) previous_part: Option<usize>,
     pub(super) next_part: Option<usize>,
     pub(super) selection: Option<usize>,
+    /// On the last fragment of a radio message.
+    pub(super) joined: Option<Box<Joined>>,
     pub(super) known: Option<Known>,
 }
 

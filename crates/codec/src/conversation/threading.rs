@@ -8,7 +8,8 @@ use super::{
 use crate::{
     Direction, Frame, Identity, Protocol,
     capture::{Entry, Mark},
-    mbus::{self, records::data::Coding},
+    frame::Body,
+    mbus::{self, records::data::Coding, transport::Content},
     modbus::Adu,
     wmbus::compact::Layout,
 };
@@ -35,7 +36,7 @@ impl Conversation {
         };
         match thread.direction {
             _ if is_echo => self.note_echo(&mut thread),
-            _ if entry.protocol == Protocol::Wmbus => self.note_layout(&frame),
+            _ if entry.protocol == Protocol::Wmbus => self.note_radio(&frame, &mut thread),
             Some(Direction::Request) => self.note_request(&entry, &frame, &mut thread),
             Some(Direction::Response) => self.note_reply(&entry, &frame, &mut thread),
             None => {}
@@ -112,12 +113,19 @@ impl Conversation {
         }
     }
 
-    fn note_layout(&mut self, frame: &Frame) {
-        let layout = frame
-            .application()
-            .filter(|_| frame.is_valid())
-            .and_then(|application| Layout::of(application, frame.message()));
-        self.tracker.layouts.extend(layout);
+    fn note_radio(&mut self, frame: &Frame, thread: &mut Thread) {
+        let (Body::Radio(radio), true) = (&frame.body, thread.valid) else { return };
+        self.tracker.layouts.extend(Layout::of(&radio.application, frame.message()));
+        if let (Content::Fragment, Some(sender)) = (radio.application.content, radio.sender) {
+            thread.joined = self.tracker.fragments.entry(sender).or_default().add(radio).map(Box::new);
+        }
+        thread.has_values |= match radio.application.content {
+            Content::Fragment => matches!(thread.joined.as_deref(), Some(Ok(_))),
+            Content::Compact => true,
+            _ => {
+                self.profile_of(frame, self.len(), None).is_some_and(|profile| profile.has_layout_for(frame))
+            }
+        };
     }
 
     fn note_request(&mut self, entry: &Entry, frame: &Frame, thread: &mut Thread) {

@@ -1,7 +1,11 @@
 //! What a conversation remembers from one frame to the next.
 
 use super::thread::{Known, Station};
-use crate::{Identity, modbus::Adu, wmbus::compact::Layout};
+use crate::{
+    Identity,
+    modbus::Adu,
+    wmbus::{compact::Layout, fragments::Fragments},
+};
 use std::{collections::BTreeMap, mem};
 
 /// The latest request.
@@ -33,6 +37,7 @@ pub(super) struct Tracker {
     pub known: BTreeMap<Station, Known>,
     pub meters: BTreeMap<Station, Identity>,
     pub profiles: BTreeMap<Station, String>,
+    pub fragments: BTreeMap<Identity, Fragments>,
     pub layouts: BTreeMap<u16, Layout>,
 }
 

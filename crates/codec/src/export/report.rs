@@ -4,7 +4,7 @@ use crate::{
     Conversation, Direction, Field, Frame, Problem, Record, Span,
     capture::own::{View, mark_id},
     hex,
-    mbus::Function,
+    mbus::{Element, Function, transport::Content},
 };
 use serde::Serialize;
 
@@ -85,6 +85,16 @@ struct RecordReport {
     mantissa: Option<String>,
     exponent: Option<i16>,
     span: Span,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    elements: Vec<ElementReport>,
+}
+
+#[derive(Serialize)]
+struct ElementReport {
+    value: Option<String>,
+    date: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    difference: bool,
 }
 
 #[derive(Serialize)]
@@ -146,7 +156,7 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         reply_to: conversation.thread(index)?.reply_to,
         problems: frame.problems(),
         meter: meter_report(&frame),
-        records: frame.records().iter().map(record_report).collect(),
+        records: frame.records().iter().map(|record| record_report(record, frame.records())).collect(),
         manufacturer_data: frame.manufacturer_data().map(hex::compact),
         more_records: frame.telegram().is_some_and(|telegram| telegram.more_follows()),
         profile: frame.profile().map(Into::into),
@@ -162,7 +172,7 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
 
 fn meter_report(frame: &Frame) -> Option<MeterReport> {
     let meter = frame.identity()?;
-    let is_fixed = matches!(frame.application()?.content, crate::mbus::application::Content::Fixed(_));
+    let is_fixed = matches!(frame.application()?.content, Content::Fixed(_));
     Some(MeterReport {
         id: meter.id_text(),
         manufacturer: meter.manufacturer_letters(),
@@ -171,7 +181,13 @@ fn meter_report(frame: &Frame) -> Option<MeterReport> {
     })
 }
 
-fn record_report(record: &Record) -> RecordReport {
+fn record_report(record: &Record, readout: &[Record]) -> RecordReport {
+    let elements = record.elements(readout);
+    let element_report = |element: &Element| ElementReport {
+        value: element.value.exact(),
+        date: element.date.map(|date| date.brief_iso()),
+        difference: element.is_difference,
+    };
     let number = record.value.number();
     RecordReport {
         name: record.name(),
@@ -181,10 +197,11 @@ fn record_report(record: &Record) -> RecordReport {
         subunit: record.subunit,
         kind: record.kind(),
         value: record.value.exact(),
-        unit: record.unit().into(),
+        unit: elements.first().map_or(record.unit(), |element| element.unit).into(),
         mantissa: number.map(|number| number.mantissa().to_string()),
         exponent: number.map(|number| number.exponent()),
         span: record.span,
+        elements: elements.iter().map(element_report).collect(),
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{
     Direction, Identity, Problem, Record, Severity, Span,
     mbus::{
         Header, Telegram,
-        transport::{Application, Setting},
+        transport::{Application, Content, Setting},
     },
     modbus::{Adu, Framing},
     reading::Reading,
@@ -126,9 +126,31 @@ impl Frame {
     pub(crate) fn application(&self) -> Option<&Application> {
         match &self.body {
             Body::Wired(telegram) => Some(&telegram.application),
-            Body::Radio(radio) => Some(&radio.application),
+            Body::Radio(radio) => Some(&radio.whole().application),
             _ => None,
         }
+    }
+
+    pub(crate) fn application_mut(&mut self) -> Option<&mut Application> {
+        match &mut self.body {
+            Body::Wired(telegram) => Some(&mut telegram.application),
+            Body::Radio(radio) => Some(&mut radio.whole_mut().application),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_own_layout(&self) -> bool {
+        self.application().is_some_and(|application| application.content == Content::Own)
+    }
+
+    /// A last fragment without the message that it completes; any other frame as it is.
+    pub(crate) fn alone(mut self) -> Self {
+        if let Body::Radio(radio) = &mut self.body
+            && radio.joined.take().is_some()
+        {
+            self.readings.clear();
+        }
+        self
     }
 
     pub(crate) fn telegram(&self) -> Option<&Telegram> {
@@ -181,7 +203,7 @@ impl Frame {
     pub(crate) fn message(&self) -> &[u8] {
         match (&self.body, self.application().and_then(|application| application.plain.as_ref())) {
             (_, Some(plain)) => plain,
-            (Body::Radio(radio), None) => &radio.message,
+            (Body::Radio(radio), None) => &radio.whole().message,
             _ => &self.bytes,
         }
     }
@@ -197,14 +219,14 @@ impl Frame {
             Body::Wired(telegram) => telegram.problems().cloned().collect(),
             Body::Radio(radio) => {
                 let placed = |problem: &Problem| Problem {
-                    span: problem.span.map(|span| radio.captured(span)),
+                    span: problem.span.filter(|_| radio.joined.is_none()).map(|span| radio.captured(span)),
                     ..problem.clone()
                 };
                 radio
                     .link_problems
                     .iter()
                     .cloned()
-                    .chain(radio.application.problems.iter().map(placed))
+                    .chain(radio.whole().application.problems.iter().map(placed))
                     .collect()
             }
             Body::Modbus(adu) => adu.problems.clone(),

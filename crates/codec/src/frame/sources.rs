@@ -26,13 +26,18 @@ impl Frame {
                 let fields = |bytes| mbus::describe::telegram_fields(telegram, bytes, self.tunnel_field());
                 (fields(bytes), (message != bytes).then(|| fields(message)))
             }
+            Body::Radio(radio) if radio.joined.is_some() => {
+                let joined = radio.whole().message_fields(message, self.layout_field());
+                let captured = self.clone().alone().sources().into_iter().take(1);
+                return captured.chain([source("Joined", message, joined)]).collect();
+            }
             Body::Radio(radio) => {
                 let differs = radio.has_crcs() || radio.application.plain.is_some();
-                let mut captured =
-                    if radio.has_crcs() { radio.block_fields(bytes) } else { radio.message_fields(bytes) };
+                let fields = |bytes| radio.message_fields(bytes, self.layout_field());
+                let mut captured = if radio.has_crcs() { radio.block_fields(bytes) } else { fields(bytes) };
                 captured = self.with_hidden_part(captured, radio.message.len(), radio.has_crcs());
                 captured.push(radio.trailing_field(bytes));
-                (captured, differs.then(|| radio.message_fields(message)))
+                (captured, differs.then(|| fields(message)))
             }
             Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
             Body::Noise => (
@@ -71,6 +76,19 @@ impl Frame {
             visible.extend(field::clip(fields, Span::new(end, self.bytes.len())));
         }
         visible
+    }
+
+    /// A payload in the maker's own layout, by the profile's readings. Of those that share bytes, the first stands.
+    fn layout_field(&self) -> Option<Field> {
+        let payload = self.application().filter(|_| self.has_own_layout())?.payload;
+        let mut placed: Vec<_> = self.readings.iter().filter(|reading| !reading.span.is_empty()).collect();
+        placed.sort_by_key(|reading| reading.span.start);
+        placed.dedup_by(|later, earlier| later.span.start < earlier.span.end);
+        let leaves = placed.into_iter().map(|reading| {
+            Field::leaf(Role::Data, &reading.name, reading.value.friendly_text(&reading.unit), reading.span)
+        });
+        let children = field::clip(field::complete(leaves.collect(), self.message()), payload);
+        Some(Field::group(Role::Data, "Maker's own layout", words::count(payload.len(), "byte"), children))
     }
 
     fn tunnel_field(&self) -> Option<Field> {

@@ -2,6 +2,7 @@
 
 use crate::{
     DateTime, Decimal, Frame, Record, Span, Value,
+    mbus::Element,
     reading::{Place, Reading},
 };
 
@@ -44,6 +45,8 @@ pub struct Line {
     pub(super) number: Option<Decimal>,
     pub(super) storage: u64,
     pub(super) date: Option<DateTime>,
+    /// An undated value of a compact profile, whose place in time its number does not tell.
+    pub(super) is_in_sequence: bool,
 }
 
 impl Line {
@@ -84,7 +87,10 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
             |record: Option<usize>| readings.iter().filter(move |reading| record_of(reading) == record);
         let is_unverified = !frame.is_valid();
         for (number, record) in frame.records().iter().enumerate() {
-            let own = record_lines(record, from(Some(number)).collect(), &readout);
+            let mut own = element_lines(record, frame.records());
+            if own.is_empty() {
+                own = record_lines(record, from(Some(number)).collect(), &readout);
+            }
             lines.extend(own.into_iter().map(|line| Line {
                 is_unverified,
                 place: Some((index, record.span)),
@@ -127,6 +133,21 @@ fn record_lines(record: &Record, readings: Vec<&Reading>, readout: &[&Record]) -
         Some(Line::of_record(record, readout)).filter(|line| line.date.is_some()).unwrap_or_default();
     let dated = |reading| Line { when: when.clone(), storage, date, ..Line::of_reading(reading) };
     readings.into_iter().map(dated).collect()
+}
+
+fn element_lines(record: &Record, readout: &[Record]) -> Vec<Line> {
+    let elements = record.elements(readout);
+    let line = |(number, element): (u64, &Element)| {
+        let name = record.element_name() + if element.is_difference { ", change" } else { "" };
+        Line {
+            when: element.date.map_or_else(|| format!("value {number} of a series"), DateTime::brief),
+            storage: record.storage + number,
+            date: element.date,
+            is_in_sequence: element.date.is_none(),
+            ..Line::new(name, &element.value, element.value.friendly(element.unit))
+        }
+    };
+    (1..).zip(&elements).map(line).collect()
 }
 
 fn only_dates_others(record: &Record, readout: &[&Record]) -> bool {

@@ -25,7 +25,7 @@ pub struct Point {
 
 /// Each stored quantity, ending in its present value, which `clock` dates.
 pub(super) fn of(present: &[Line], stored: &[Line], clock: Option<DateTime>) -> Vec<Series> {
-    let is_drawn = |line: &&Line| line.number.is_some() && !line.is_unverified;
+    let is_drawn = |line: &&Line| line.number.is_some() && !line.is_unverified && !line.is_in_sequence;
     let mut names: Vec<&str> = Vec::new();
     for line in stored.iter().filter(is_drawn) {
         if !names.contains(&line.name.as_str()) {

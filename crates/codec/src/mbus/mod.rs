@@ -17,7 +17,7 @@ pub use link::{
     ACK, ALL_SILENT, ALL_WITH_REPLY, Address, FCB, LAST_PRIMARY, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE,
     SND_UD, Telegram, frame_length,
 };
-pub use records::{Function, Record};
+pub use records::{Element, Function, Record};
 pub(crate) use records::{data, vif, vife};
 pub use transport::{Header, codes::BAUD_RATES};
 pub(crate) use transport::{RADIO_CRC, application};

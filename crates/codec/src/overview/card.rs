@@ -1,8 +1,9 @@
 //! The meter card's content.
 
 use super::{alarms, figure::Figure, readout::Readout};
-use crate::{Direction, Frame, Record, mbus::transport::Content};
+use crate::{Direction, Frame, Identity, Record, mbus::transport::Content};
 
+const RADIO_CONVERTER: u8 = 0x37;
 const MOST_LIVE: usize = 4;
 
 /// Which meter, what reading, and what is wrong.
@@ -54,7 +55,7 @@ impl Overview {
             return None;
         }
         let intact: Vec<&Frame> = replies.iter().copied().filter(|frame| frame.is_valid()).collect();
-        let meter = intact.iter().chain(&replies).find_map(|frame| frame.identity());
+        let meter = intact.iter().chain(&replies).find_map(|frame| metering_device(frame));
         let readout = Readout::of(&intact);
         let headline = readout.headline(meter.map(|meter| meter.medium));
         let live = readout.live().into_iter().filter(|figure| Some(figure) != headline.as_ref());
@@ -67,9 +68,11 @@ impl Overview {
         }
         Some(Self {
             model: replies.iter().find_map(|frame| frame.profile()).map(Into::into),
-            medium: meter.and_then(|meter| meter.device_kind()),
+            medium: meter
+                .filter(|_| !replies.iter().any(|frame| frame.has_own_layout()))
+                .and_then(|meter| meter.device_kind()),
             maker: meter.and_then(|meter| meter.maker()),
-            id: meter.map(|meter| meter.id_text()),
+            id: meter.map(|meter| meter.id_text()).or_else(|| readout.serial_number()),
             headline,
             live,
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),
@@ -100,12 +103,21 @@ fn tells_of_a_meter(frame: &Frame) -> bool {
     frame.direction() != Some(Direction::Request) && (frame.identity().is_some() || is_report || has_values)
 }
 
+/// A radio converter names the meter behind it in a record, if not in a long header.
+fn metering_device(frame: &Frame) -> Option<Identity> {
+    let sender = frame.identity()?;
+    let behind =
+        frame.records().iter().find_map(Record::identity).filter(|_| sender.medium == RADIO_CONVERTER);
+    Some(behind.unwrap_or(sender))
+}
+
 fn lock(frame: &Frame) -> Option<Lock> {
-    let application = frame.application().filter(|application| application.content == Content::Encrypted)?;
+    let application = frame.application()?;
     let cause = application.problems.iter().find_map(|problem| match problem.code {
         "no-key" => Some(Lock::KeyMissing),
         "wrong-key" => Some(Lock::KeyWrong),
+        "scrambled" => Some(Lock::Unreadable),
         _ => None,
     });
-    Some(cause.unwrap_or(Lock::Unreadable))
+    cause.or((application.content == Content::Encrypted).then_some(Lock::Unreadable))
 }

@@ -58,6 +58,12 @@ impl<'a> Readout<'a> {
         records.into_iter().filter_map(|record| self.figure(record)).chain(registers).collect()
     }
 
+    /// For a meter whose protocol carries no ID.
+    pub fn serial_number(&self) -> Option<String> {
+        let (reading, _) = self.readings.iter().find(|(reading, _)| reading.name == "Serial number")?;
+        reading.value.exact().filter(|number| !number.is_empty())
+    }
+
     /// In the profile's words.
     pub fn alarms(&self) -> impl Iterator<Item = String> {
         self.readings.iter().flat_map(|(reading, _)| reading.alarms.iter().flatten().cloned())

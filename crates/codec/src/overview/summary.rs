@@ -25,7 +25,9 @@ impl Frame {
                 });
                 telegram_summary(telegram, tunnelled.or(meaning), lead)
             }
-            Body::Radio(radio) => radio.summary(lead),
+            Body::Radio(radio) => {
+                radio.whole().summary(lead, self.profile().filter(|_| self.has_own_layout()))
+            }
             Body::Modbus(adu) => adu_summary(adu, meaning),
             Body::Noise => self.as_noise().0,
         };

@@ -161,7 +161,7 @@ pub(super) fn alarms(rule: &Rule, whole: i128, found: &Found) -> Vec<String> {
         return if is_quiet {
             Vec::new()
         } else {
-            vec![in_full(rule.labels.get(whole), format!("code {whole}"))]
+            vec![in_full(rule.labels.get(whole).or(rule.alarm_text.as_deref()), format!("code {whole}"))]
         };
     }
     let quiet = rule.quiet.as_deref().unwrap_or_default();

@@ -31,6 +31,12 @@ impl Profile {
         readings
     }
 
+    /// Whether the frame's payload is in a layout of the maker's own, and so holds no standard records.
+    pub(crate) fn has_layout_for(&self, frame: &Frame) -> bool {
+        frame.direction() != Some(Direction::Request)
+            && self.layout.iter().any(|layout| layout.is_whole_payload() && layout.payload(frame).is_some())
+    }
+
     /// Whether a later reading needs the one called `name`.
     pub(crate) fn depends_on(&self, name: &str) -> bool {
         name == direction::PARAMETER_SET

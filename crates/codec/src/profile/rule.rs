@@ -145,6 +145,10 @@ pub struct Rule {
     pub(super) offset: Option<u8>,
     /// In a layout: how many bytes, 1 unless given.
     pub(super) size: Option<u8>,
+    /// In a layout with tags: the field whose data `offset` counts in.
+    pub(super) tag: Option<u8>,
+    /// In a layout: the offset of a VIF that gives its unit and scale.
+    pub(super) vif_at: Option<u8>,
     pub(super) coding: FieldCoding,
     pub(super) high_byte_first: bool,
     /// In a layout: the names of earlier readings that add up to this one.
@@ -174,6 +178,8 @@ pub struct Rule {
     pub(super) codes: Labels,
     /// True: each flag, code or value but 0 is an alarm. False: none is, whatever the standard says.
     pub(super) alarm: Option<bool>,
+    /// The alarm's words for a value with no label, such as the date of a fault.
+    pub(super) alarm_text: Option<String>,
     /// The flags, codes or values that are no alarm.
     pub(super) quiet: Option<Vec<u64>>,
     /// Shown in place of the value.

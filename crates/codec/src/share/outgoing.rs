@@ -96,7 +96,7 @@ impl Outgoing {
     }
 
     fn prepare(&mut self, conversation: &Conversation, index: usize) -> Option<()> {
-        let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?);
+        let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?.alone());
         let profile = conversation.profile_at(index, &frame);
         let library = &conversation.options().library;
         if self.own_profile.is_none() {

@@ -56,8 +56,8 @@ pub(super) fn of(frame: &Frame, profile: Option<&Profile>) -> Vec<Part> {
                 0,
                 if radio.sender.is_some() { radio.application.payload.start } else { 4 },
             ));
-            radio.sender.into_iter().for_each(|sender| parts.address(4, sender));
-            parts.application(&radio.application);
+            radio.sender.into_iter().for_each(|sender| parts.address(radio.order.id_offset(), sender));
+            parts.application(&radio.whole().application);
         }
         Body::Modbus(adu) => parts.modbus(adu, 0, profile),
         Body::Noise => {

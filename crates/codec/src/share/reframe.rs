@@ -32,7 +32,7 @@ pub(super) fn frame_around(
             message.resize(end_as_captured, blank);
         }
         // An expanded compact frame goes as the full frame, whose CI is one lower.
-        (None, Some((ci @ (0x79 | 0x7B), at))) if application.content == Content::Records => {
+        (None, Some((ci @ (0x73 | 0x79 | 0x7B), at))) if application.content == Content::Records => {
             *message.get_mut(at)? = ci - 1;
         }
         _ => {}

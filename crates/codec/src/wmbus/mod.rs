@@ -1,8 +1,10 @@
 //! The wireless M-Bus link layer (EN 13757-4). The layers above it are in [`crate::mbus`].
 
+mod address;
 mod blocks;
 pub(crate) mod compact;
 mod describe;
+pub(crate) mod fragments;
 mod radio;
 
 pub(crate) use blocks::{checked_length, resembles_radio};

@@ -1,6 +1,9 @@
 //! A wireless frame.
 
-use super::blocks::{self, Format, LINK_LENGTH, MOST_TRAILING};
+use super::{
+    address::Order,
+    blocks::{self, Format, LINK_LENGTH, MOST_TRAILING},
+};
 use crate::{
     Direction, Identity, Problem, Span, hex,
     mbus::{
@@ -15,10 +18,13 @@ pub(crate) struct Radio {
     pub(super) format: Format,
     /// The frame without its CRCs and a receiver's trailing bytes.
     pub message: Vec<u8>,
+    pub order: Order,
     pub sender: Option<Identity>,
     pub application: Application,
     /// With spans in the frame as captured.
     pub link_problems: Vec<Problem>,
+    /// The message of which this is the last fragment.
+    pub joined: Option<Box<Self>>,
 }
 
 impl Radio {
@@ -27,18 +33,73 @@ impl Radio {
         let length_field = bytes.first().copied().unwrap_or_default();
         let blocks = format.blocks(length_field);
         let message: Vec<u8> = blocks.iter().flat_map(|block| block.of(bytes)).copied().collect();
-        let sender =
-            message.get(2..).and_then(<[u8]>::first_chunk).map(|address| Identity::from_radio(*address));
+        let order = Order::of(&message);
+        let sender = order.sender(&message);
         let link_problems = check(bytes, format, &blocks);
-        let mut radio = Self { format, message, sender, application: Application::default(), link_problems };
-        let style = Style { from_master: radio.direction() == Direction::Request, ..setting.style };
-        let span = Span::new(LINK_LENGTH, radio.message.len());
-        radio.application = Application::parse(&radio.message, span, Setting { sender, style, ..setting });
+        let mut radio = Self {
+            format,
+            message,
+            order,
+            sender,
+            application: Application::default(),
+            link_problems,
+            joined: None,
+        };
+        radio.read_application(setting);
         if format == Format::Stripped && bytes.len() + 1 == usize::from(length_field) && radio.ends_whole() {
             let message = "The length field counts 2 bytes more than there are, and the data is whole: the receiver has removed a format B CRC.";
             radio.link_problems = vec![Problem::note("crc-removed", message).at(Span::at(0, 1))];
         }
         radio
+    }
+
+    fn read_application(&mut self, setting: Setting) {
+        let style = Style { from_master: self.direction() == Direction::Request, ..setting.style };
+        let setting =
+            Setting { sender: self.sender, scrambled: self.order != Order::Standard, style, ..setting };
+        self.application =
+            Application::parse(&self.message, Span::new(LINK_LENGTH, self.message.len()), setting);
+    }
+
+    /// Gives a last fragment its whole message, or the reason why there is none.
+    pub fn join(&mut self, joined: Result<&[u8], &String>, setting: Setting) {
+        let problems = &mut self.application.problems;
+        problems.retain(|problem| problem.code != "fragment");
+        let message = match joined {
+            Ok(message) => message.to_vec(),
+            Err(why) => {
+                let message = format!("This is the last fragment of a message that cannot be read: {why}.");
+                return problems.push(Problem::warning("fragment-missing", message));
+            }
+        };
+        let mut whole = Self { format: Format::Stripped, message, ..self.clone() };
+        whole.read_application(setting);
+        let application = &mut whole.application;
+        let has_mac = application.afl.is_some_and(|afl| !afl.mac.is_empty());
+        let is_checked = application.cipher.is_some()
+            && application.header.is_some_and(|header| header.security_mode() == 7);
+        let verdict = match (has_mac, is_checked) {
+            (true, true) => "Its MAC holds",
+            (true, false) => "Its MAC is unchecked, which takes security mode 7 and the key",
+            (false, _) => "It has no MAC to show that they belong together",
+        };
+        if application.problems.iter().all(|problem| problem.code != "mac-mismatch") {
+            let message = format!("The message is joined from this fragment and those before it. {verdict}.");
+            application.problems.push(Problem::note("joined", message));
+        }
+        self.joined = Some(Box::new(whole));
+    }
+
+    /// This frame, or the message that it completes.
+    pub fn whole(&self) -> &Self {
+        self.joined.as_deref().unwrap_or(self)
+    }
+
+    pub fn whole_mut(&mut self) -> &mut Self {
+        match self.joined {
+            Some(ref mut whole) => whole,
+            None => self,
+        }
     }
 
     /// Whether the payload CRC, or records that run to the last byte, show that no data is missing.
@@ -64,7 +125,7 @@ impl Radio {
     }
 
     pub fn identity(&self) -> Option<Identity> {
-        self.application.identity().or(self.sender)
+        self.whole().application.identity().or(self.sender)
     }
 
     pub fn has_crcs(&self) -> bool {

@@ -7,8 +7,8 @@ use crate::{
     words,
 };
 
-/// `tunnelled` stands in for the manufacturer data.
-pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], tunnelled: Option<Field>) -> Vec<Field> {
+/// `inner` stands in for the manufacturer data, or for a payload in the maker's own layout.
+pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], inner: Option<Field>) -> Vec<Field> {
     let body = telegram.body;
     let mut link = match (telegram.kind, body.start) {
         (Kind::Ack, _) => {
@@ -19,7 +19,7 @@ pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], tunnelled: Opti
                 Span::at(0, 1),
             )];
         }
-        (Kind::Bare, _) => return application_fields(&telegram.application, bytes, tunnelled),
+        (Kind::Bare, _) => return application_fields(&telegram.application, bytes, inner),
         (Kind::Long, 4) => vec![
             Field::raw(Role::Framing, "Start", bytes, Span::at(0, 1)),
             length_field("Length", bytes, 1),
@@ -38,7 +38,7 @@ pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], tunnelled: Opti
         _ => "long frame",
     };
     let mut fields = vec![Field::group(Role::Framing, "Link layer", kind, link)];
-    fields.extend(application_fields(&telegram.application, bytes, tunnelled));
+    fields.extend(application_fields(&telegram.application, bytes, inner));
     let right = checksum(body.of(bytes));
     let verdict = match bytes.get(body.end) {
         Some(&sum) if sum != right => format!("{sum:02X}, should be {right:02X}"),

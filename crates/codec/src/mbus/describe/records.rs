@@ -6,7 +6,7 @@ use crate::{
     words,
 };
 
-pub(super) fn fields(records: &Records, bytes: &[u8], tunnelled: Option<Field>) -> Vec<Field> {
+pub(super) fn fields(records: &Records, bytes: &[u8], inner: Option<Field>) -> Vec<Field> {
     let mut fields: Vec<Field> = records.list.iter().map(|record| record_field(record, bytes)).collect();
     for &(extra, span) in &records.extras {
         let field = match extra {
@@ -19,7 +19,7 @@ pub(super) fn fields(records: &Records, bytes: &[u8], tunnelled: Option<Field>) 
                 let data = Span::new(span.start + 1, span.end);
                 let children = vec![
                     Field::leaf(Role::Coding, "DIF", meaning, Span::at(span.start, 1)),
-                    tunnelled
+                    inner
                         .clone()
                         .unwrap_or_else(|| Field::raw(Role::Opaque, "Manufacturer data", bytes, data)),
                 ];

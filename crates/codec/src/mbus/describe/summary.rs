@@ -38,13 +38,19 @@ pub(crate) fn telegram_summary(telegram: &Telegram, meaning: Option<String>, lea
         (_, Some(address @ 0..=LAST_PRIMARY)) => address.to_string(),
         (_, address) => address.map_or("?".into(), address_meaning),
     };
-    let meter = application.identity().map(|meter| format!(", {}", meter_summary(meter))).unwrap_or_default();
+    let meter =
+        application.identity().map(|meter| format!(", {}", meter_summary(meter, None))).unwrap_or_default();
     format!("{name} {} {address}{meter}: {content}", if is_request { "to" } else { "from" })
 }
 
-pub(crate) fn meter_summary(meter: Identity) -> String {
+/// A `model` stands in place of a medium code that is not the standard's.
+pub(crate) fn meter_summary(meter: Identity, model: Option<&str>) -> String {
     let maker = meter.manufacturer_letters().map(|letters| letters + " ").unwrap_or_default();
-    format!("{maker}{} ({})", meter.id_text(), words::uncapitalised(&meter.medium_text()))
+    format!(
+        "{maker}{} ({})",
+        meter.id_text(),
+        model.map_or_else(|| words::uncapitalised(&meter.medium_text()), Into::into)
+    )
 }
 
 pub(crate) fn content_summary(application: &Application, is_command: bool, lead: Option<String>) -> String {
@@ -62,6 +68,12 @@ pub(crate) fn content_summary(application: &Application, is_command: bool, lead:
         Content::Error(code) => describe_error(code),
         Content::Alarm(flags) => format!("alarm, flags {:02X}", flags.unwrap_or_default()),
         Content::Compact => "compact frame".into(),
+        Content::Own | Content::Raw
+            if application.problems.iter().any(|problem| problem.code == "scrambled") =>
+        {
+            "scrambled by its maker".into()
+        }
+        Content::Own => lead.unwrap_or_else(|| "data in the maker's own layout".into()),
         Content::Fragment => "fragment of a longer message".into(),
         Content::Encrypted => "encrypted".into(),
         Content::Raw => match application.ci {

@@ -17,7 +17,7 @@ use crate::{
 pub(crate) fn application_fields(
     application: &Application,
     bytes: &[u8],
-    tunnelled: Option<Field>,
+    inner: Option<Field>,
 ) -> Vec<Field> {
     let payload = application.payload;
     let mut fields = Vec::new();
@@ -45,7 +45,7 @@ pub(crate) fn application_fields(
     let first = |name, value: String| Field::leaf(Role::Data, name, value, Span::at(payload.start, 1));
     match application.content {
         Content::Records | Content::Selection => {
-            fields.extend(records::fields(&application.records, bytes, tunnelled))
+            fields.extend(records::fields(&application.records, bytes, inner))
         }
         Content::Fixed(fixed) => {
             fields.push(fixed_field(fixed));
@@ -77,6 +77,7 @@ pub(crate) fn application_fields(
             words::count(payload.len(), "byte"),
             payload,
         )),
+        Content::Own => fields.push(inner.unwrap_or_else(|| rest("Payload", 0))),
         _ => fields.push(rest("Payload", 0)),
     }
     fields

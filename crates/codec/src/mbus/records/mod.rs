@@ -3,6 +3,7 @@
 pub(crate) mod data;
 pub(super) mod date;
 pub(super) mod draft;
+mod elements;
 mod label;
 pub(crate) mod lead;
 mod reader;
@@ -12,6 +13,7 @@ pub(crate) mod vif;
 pub(crate) mod vife;
 mod vife_names;
 
+pub use elements::Element;
 pub(crate) use reader::Style;
 pub use record::{Function, Record};
 pub(crate) use sequence::{Extra, Records};

@@ -45,6 +45,16 @@ impl Chain {
         true
     }
 
+    /// The chain with one VIFE left out.
+    pub fn without(&self, at: usize) -> Self {
+        let mut chain = Self { from_master: self.from_master, ..Self::default() };
+        let kept = self.codes().iter().enumerate().filter(|(index, _)| *index != at);
+        for (count, (_, &code)) in (2..).zip(kept) {
+            chain.push(if count == self.length { code & 0x7F } else { code });
+        }
+        chain
+    }
+
     pub fn codes(&self) -> &[u8] {
         self.codes.get(..usize::from(self.length)).unwrap_or_default()
     }

@@ -42,6 +42,15 @@ impl Afl {
         })
     }
 
+    /// The layer that a message sent in fragments would have had in one piece: the first fragment's parts, with
+    /// the last one's MAC.
+    pub(crate) fn of_whole((first, bytes): (Self, &[u8]), mac: &[u8]) -> Option<Vec<u8>> {
+        let control = first.control & 0x3A00 | if mac.is_empty() { 0 } else { 0x0400 };
+        let before = Span::new(first.message_control.start, first.counter.end).of(bytes);
+        let content = [&control.to_le_bytes(), before, mac, first.message_length.of(bytes)].concat();
+        Some([vec![0x90, u8::try_from(content.len()).ok()?], content].concat())
+    }
+
     /// The number of this fragment, if the message has several.
     pub(crate) fn fragment(self) -> Option<u8> {
         let number = self.control as u8;

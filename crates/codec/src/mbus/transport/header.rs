@@ -14,7 +14,7 @@ pub struct Header {
 }
 
 pub(crate) const SHORT: usize = 4;
-const LONG: usize = 12;
+pub(super) const LONG: usize = 12;
 
 /// Of the header that follows this CI field.
 pub(super) fn length(ci: u8) -> usize {

@@ -6,10 +6,12 @@ pub(crate) mod codes;
 mod ell;
 mod fixed;
 pub(super) mod header;
+mod layers;
 mod plaintext;
 mod security;
 
-pub(super) use afl::{Afl, MORE_FRAGMENTS};
+pub(crate) use afl::Afl;
+pub(super) use afl::MORE_FRAGMENTS;
 pub(crate) use application::{Application, Content, Setting};
 pub(crate) use ell::CRC as RADIO_CRC;
 pub(super) use ell::Ell;

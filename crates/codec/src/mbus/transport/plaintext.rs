@@ -25,3 +25,14 @@ pub(super) fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
     let records = Records::parse(bytes, payload, style);
     records.is_whole() || records.list.len() >= 3
 }
+
+/// Three well-formed records are too many for chance.
+pub(super) fn are_records(bytes: &[u8], payload: Span, style: Style) -> bool {
+    let records = Records::parse(bytes, payload, style);
+    records.is_convincing() && records.list.len() >= 3
+}
+
+/// A filler, a scale, a clock between 2015 and 2050, and a month's use below 262 m³: one cipher text in a million.
+pub(super) fn is_plain_apator_block(block: &[u8]) -> bool {
+    matches!(block, [0x2F, ..0x40, _, _, _, _, _, _, 0x1C..=0x5E, _, _, _, _, 0, _, _])
+}

@@ -20,6 +20,7 @@ pub(super) enum Locked {
     NoCounter,
     Cut,
     Unsupported,
+    Scrambled,
 }
 
 impl Locked {
@@ -50,6 +51,11 @@ impl Locked {
             }
             Self::NoCounter => cannot("the message counter or MAC that this mode needs is missing"),
             Self::Cut => cannot("fewer bytes follow than the header announces"),
+            Self::Scrambled => Problem::warning(
+                "scrambled",
+                "The maker scrambles this meter's data in a way of its own, which is not undone here. Its supplier can \
+                 read it, or may switch the meter to standard encryption.",
+            ),
             Self::Unsupported => Problem::warning(
                 "unsupported-encryption",
                 format!(
@@ -128,6 +134,23 @@ pub(super) fn mode_5(
         Some(decrypt_cbc(bytes, part, &key.secret, &iv)?)
             .filter(|plain| part.of(plain).starts_with(&MARKER))
             .ok_or(Locked::WrongKey)
+    })
+}
+
+/// Apator's AT-WMBUS-NA-1 sends an access number, flags and one block in mode 5's cipher, with no header.
+pub(super) fn apator_block(
+    bytes: &[u8],
+    part: Span,
+    meter: Identity,
+    keys: &[Key],
+) -> Result<Vec<u8>, Locked> {
+    let &access_number = bytes.get(part.start.saturating_sub(2)).ok_or(Locked::Cut)?;
+    let iv = block(&[&meter.to_radio()], access_number);
+    with_keys(keys, meter, |key| {
+        // It starts with one filler only, so its clock must also lie between 2015 and 2050.
+        let is_plain =
+            |plain: &Vec<u8>| matches!(part.of(plain), [0x2F, _, _, _, _, _, _, _, 0x1C..=0x5E, ..]);
+        Some(decrypt_cbc(bytes, part, &key.secret, &iv)?).filter(is_plain).ok_or(Locked::WrongKey)
     })
 }
 
