@@ -5,6 +5,7 @@ export default [
   { ignores: ['dist', 'target', 'fuzz'] },
   js.configs.recommended,
   { files: ['site/boot.js', 'tests/wasm/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['site/boot.js'], languageOptions: { sourceType: 'script' } },
   { files: ['site/timer.js', 'site/service-worker.js'], languageOptions: { globals: globals.serviceworker } },
   // These run in Node, and hand functions to the browser.
   { files: ['**/*.mjs'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -18,8 +18,8 @@ worker.addEventListener('install', (event) => {
     const cache = await caches.open(CACHE);
     await cache.addAll(requests);
     const page = (await (await cache.match('./'))?.text()) ?? '';
-    const script = Object.keys(RELEASE.files).find((file) => file.startsWith('boot-'));
-    if (!script || !page.includes(script)) throw new Error('The page is of another version.');
+    const named = Object.keys(RELEASE.files).filter((file) => /-[0-9a-f]{8,}[._]/.test(file));
+    if (!named.every((file) => page.includes(file))) throw new Error('The page is of another version.');
   };
   event.waitUntil(install());
 });

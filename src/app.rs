@@ -1,86 +1,79 @@
-//! The shell: routes, and the state that outlives a change of screen.
+//! The shell: the stores that outlive a change of screen, and the routes.
 
 use crate::{
-    analyser::{self, Analyser},
-    browser,
+    analyser::{Analyser, Analysis},
+    api,
+    browser::{Storage, files, page},
+    builder::{Builder, Drafting},
+    console::{self, ConfirmationDialog, ConnectionBadge, Console},
+    devices::{Devices, ProfileDraft, ProfileEditor},
+    meter::Editors,
+    route::Screen,
     shelf::Shelf,
-    tools::Tools,
-    widgets::{Html, block, element, live, notice},
+    widgets::{DialogButton, Message, Status},
 };
-use leptos::prelude::*;
+use leptos::{ev, prelude::*};
+use leptos_use_event_listener::use_event_listener;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Screen {
-    Analyser,
-    Console,
-    Builder,
-}
+#[component]
+pub fn App() -> impl IntoView {
+    let storage = Storage::new();
+    provide_context(storage);
+    let shelf = Shelf::new(storage);
+    provide_context(shelf);
+    let (analysis, drafting, profile_draft) = (Analysis::new(shelf), Drafting::new(), ProfileDraft::new());
+    provide_context(analysis);
+    provide_context(drafting);
+    provide_context(profile_draft);
+    provide_context(Editors {
+        build: Callback::new(move |frame| drafting.start_from(&frame)),
+        make_profile: Callback::new(move |frame| profile_draft.start_from(&frame)),
+    });
+    console::provide_stores(storage, shelf);
+    api::install(move || shelf.profiles.library.get_untracked());
 
-impl Screen {
-    const ALL: [(Self, &str, &str); 3] = [
-        (Self::Analyser, "#/analyse", "Analyser"),
-        (Self::Console, "#/console", "Console"),
-        (Self::Builder, "#/build", "Builder"),
-    ];
+    let address = RwSignal::new(page::fragment());
+    let screen = Memo::new(move |_| Screen::of(&address.read()));
+    analysis.open_link(&page::fragment());
+    _ = use_event_listener(window(), ev::hashchange, move |_| {
+        address.set(page::fragment());
+        analysis.open_link(&page::fragment());
+    });
+    files::on_drop(Callback::new(move |file| {
+        analysis.open_file(file);
+        Screen::Analyser.show();
+    }));
 
-    fn of(fragment: &str) -> Self {
-        Self::ALL
-            .into_iter()
-            .find(|(_, route, _)| fragment.starts_with(route))
-            .map_or(Self::Analyser, |(screen, ..)| screen)
-    }
-
-    pub fn show(self) {
-        if let Some((_, route, _)) = Self::ALL.into_iter().find(|(screen, ..)| *screen == self) {
-            window().location().set_hash(route).ok();
+    let link = move |target: Screen| {
+        view! {
+            <a href=target.address() aria-current=move || (screen.get() == target).then_some("page")>{target.name()}</a>
         }
-    }
-}
-
-pub fn app() -> Html {
-    let shelf = Shelf::new();
-    let (analyser, tools) = (Analyser::new(shelf), Tools::load(shelf));
-
-    let route = RwSignal::new(Screen::Analyser);
-    let follow_address = move || {
-        let fragment = browser::fragment();
-        let screen = Screen::of(&fragment);
-        if route.get_untracked() != screen {
-            route.set(screen);
-        }
-        analyser.open_link(&fragment);
     };
-    follow_address();
-    window_event_listener_untyped("hashchange", move |_| follow_address());
-    analyser.accept_dropped_files();
-
-    let links = live(move || {
-        let link = |&(screen, address, name): &(Screen, &str, &str)| {
-            element("a", "")
-                .attribute("href", address)
-                .attribute_if(route.get() == screen, "aria-current", "page")
-                .text(name)
-        };
-        element("nav", "").attribute("aria-label", "Screens").children(Screen::ALL.iter().map(link).collect())
-    });
-    let content = live(move || match route.get() {
-        Screen::Analyser => untrack(|| analyser::screen(analyser, tools)),
-        other => tools.screen(other),
-    });
-    let footer = concat!(
-        "Meterscope ",
-        env!("CARGO_PKG_VERSION"),
-        " · Runs in this browser alone; nothing is uploaded · Not yet tested on real hardware"
-    );
-    let page = vec![
-        element("header", "masthead").children(vec![
-            element("h1", "").text("Meterscope"),
-            links,
-            tools.show(|parts| parts.badge()),
-        ]),
-        element("main", "").children(vec![notice(shelf.notice), content]),
-        element("footer", "").text(footer),
-        tools.show(|parts| parts.dialog()),
-    ];
-    block("contents", page)
+    view! {
+        <header class="masthead">
+            <h1>"Meterscope"</h1>
+            <nav aria-label="Screens">{Screen::ALL.map(link)}</nav>
+            <Show when=move || screen.get() != Screen::Console>
+                <ConnectionBadge />
+            </Show>
+        </header>
+        <main>
+            <Status message=Signal::derive(move || storage.trouble.get().map(Message::error)) />
+            {move || match screen.get() {
+                Screen::Analyser => view! { <Analyser /> }.into_any(),
+                Screen::Console => view! { <Console /> }.into_any(),
+                Screen::Builder => view! { <Builder /> }.into_any(),
+                Screen::Devices => view! { <Devices /> }.into_any(),
+            }}
+        </main>
+        <footer>
+            <span>
+                "Meterscope " {env!("CARGO_PKG_VERSION")}
+                " · Runs in this browser alone; nothing is uploaded · Not yet tested on real hardware"
+            </span>
+            <DialogButton label="Saved data"><console::SavedData /></DialogButton>
+        </footer>
+        <ConfirmationDialog />
+        <ProfileEditor />
+    }
 }

@@ -1,4 +1,6 @@
 //! The Meterscope page: everything that touches the browser.
+// Natively, where clippy also runs, the views keep their deeply nested types.
+#![recursion_limit = "256"]
 
 mod analyser;
 mod api;
@@ -6,24 +8,20 @@ mod app;
 mod browser;
 mod builder;
 mod console;
-mod crash;
-mod html;
-mod journal;
-mod reactive;
-mod serial;
+mod devices;
+mod forms;
+mod frames;
+mod meter;
+mod route;
+mod sharing;
 mod shelf;
-mod storage;
 #[cfg(all(test, target_arch = "wasm32"))]
 #[path = "../tests/wasm/mod.rs"]
 mod tests;
-mod tools;
-mod viewer;
 mod widgets;
 
 fn main() {
-    crash::install_hook();
+    browser::crash::install_hook();
     browser::timer::start();
-    if let Some(body) = leptos::prelude::document().body() {
-        leptos::mount::mount_to_renderer(&body, app::app).forget();
-    }
+    leptos::mount::mount_to_body(app::App);
 }

@@ -2,7 +2,7 @@
 
 mod bus;
 mod decoding;
-#[path = "../../src/console/log_bound.rs"]
+#[path = "../../src/console/stores/log_bound.rs"]
 mod log_bound;
 mod memory;
 

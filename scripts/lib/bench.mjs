@@ -36,10 +36,8 @@ const shownAt = (page) =>
   });
 
 function size() {
-  const sizes = fs.readdirSync('dist').map((name) => ({ name, bytes: gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length }));
-  const total = (/** @type {typeof sizes} */ files) => Math.round(files.reduce((sum, file) => sum + file.bytes, 0) / 1000);
-  const first = sizes.filter(({ name }) => !name.startsWith('split_'));
-  console.log(`dist/, gzipped: ${total(sizes)} kB, of which a link waits for at most ${total(first)} kB`);
+  const sizes = fs.readdirSync('dist').map((name) => gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length);
+  console.log(`dist/, gzipped: ${Math.round(sizes.reduce((sum, size) => sum + size) / 1000)} kB`);
 }
 
 async function coldLink() {
@@ -52,15 +50,14 @@ async function coldLink() {
   const open = async (/** @type {import('playwright-core').Page} */ page) => {
     const session = await page.context().newCDPSession(page);
     await session.send('Network.enable');
-    await session.send('Network.emulateNetworkConditions', { offline: false, latency: 150, downloadThroughput: 200_000, uploadThroughput: 93_750 });
-    await session.send('Emulation.setCPUThrottlingRate', { rate: 4 });
-    await page.addInitScript(watchFor, 'table[aria-label=Records]');
+    await session.send('Network.emulateNetworkConditions', { offline: false, latency: 40, downloadThroughput: 1_250_000, uploadThroughput: 250_000 });
+    await page.addInitScript(watchFor, '[aria-label=Meter] .amount');
     await page.goto(link);
     return shownAt(page);
   };
   const times = [];
   for (let run = 0; run < 5; run++) times.push(await inNewProfile(open));
-  console.log(`Share link, cold, 1.6 Mbit/s, 150 ms, CPU slowed 4 times: readings after ${(quantile(times) / 1000).toFixed(2)} s`);
+  console.log(`Share link, cold, 10 Mbit/s, 40 ms: the reading after ${(quantile(times) / 1000).toFixed(2)} s`);
 }
 
 /** @param {import('playwright-core').Page} page */

@@ -5,10 +5,12 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit 1
 
 CACHE=${METERSCOPE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/meterscope}
 WASM=wasm32-unknown-unknown
-SPLITTER_VERSION=0.2.4
+TRUNK_VERSION=0.21.14
+ACTIONLINT_VERSION=1.7.7
 BINDGEN_VERSION=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
 export PATH="$CACHE/tools/bin:$CACHE/venv/bin:$PWD/node_modules/.bin:$PATH"
 mkdir -p "$CACHE/tools/bin"
+read -ra WASM_FLAGS <<<"$(grep -o -- '--cfg=[a-z_]*' .cargo/config.toml | xargs)"
 
 say() { printf '\n== %s\n' "$*" >&2; }
 have() { command -v "$1" >/dev/null; }
@@ -54,7 +56,14 @@ use_debian_rust() {
     touch "$sysroot/complete"
   fi
   export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22
-  export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="--sysroot=$sysroot"
+  WASM_FLAGS+=("--sysroot=$sysroot")
+}
+
+# Runs a command that compiles for WebAssembly. Unlike RUSTFLAGS, this variable keeps a path with spaces whole.
+for_wasm() {
+  # Panic messages name source files; the remapping keeps the builder's folders out of them.
+  local flags=("${WASM_FLAGS[@]}" "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=cargo" "--remap-path-prefix=$(rustc --print sysroot)=rust")
+  CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") "$@"
 }
 
 need_wasm_target() {
@@ -74,30 +83,56 @@ compile_tool() {
   hash -r
 }
 
-has_bindgen() { wasm-bindgen --version 2>/dev/null | grep -qF " $BINDGEN_VERSION"; }
-
-need_bindgen() {
-  has_bindgen && return 0
-  say "Installing wasm-bindgen $BINDGEN_VERSION into $CACHE"
-  local host url work
-  host=$(rustc -vV | sed -n 's/^host: //p')
-  url="https://github.com/wasm-bindgen/wasm-bindgen/releases/download/$BINDGEN_VERSION"
+# Takes the programs out of a release archive, if it can be downloaded.
+download_tool() {
+  local work
   work=$(mktemp -d)
-  if curl -fsSL --connect-timeout 10 "$url/wasm-bindgen-$BINDGEN_VERSION-${host/linux-gnu/linux-musl}.tar.gz" 2>/dev/null |
-    tar -xzf - -C "$work" 2>/dev/null; then
+  if curl -fsSL --connect-timeout 10 "https://github.com/$1" 2>/dev/null | tar -xzf - -C "$work" 2>/dev/null; then
     find "$work" -type f -perm -u+x -exec cp {} "$CACHE/tools/bin" \;
   fi
   rm -rf "$work"
   hash -r
-  has_bindgen && return 0
+}
+
+# Takes the program $1 from conda-forge's package $2, if micromamba is there.
+conda_tool() {
+  have micromamba || return 0
+  if micromamba create -qy -p "$CACHE/conda/$1" -c conda-forge "$2" >/dev/null; then
+    ln -sf "$CACHE/conda/$1/bin/$1" "$CACHE/tools/bin/$1"
+  fi
+  hash -r
+}
+
+host() { rustc -vV | sed -n 's/^host: //p'; }
+has_version() { "$1" --version 2>/dev/null | grep -qF " $2"; }
+
+need_bindgen() {
+  has_version wasm-bindgen "$BINDGEN_VERSION" && return 0
+  say "Installing wasm-bindgen $BINDGEN_VERSION into $CACHE"
+  download_tool "wasm-bindgen/wasm-bindgen/releases/download/$BINDGEN_VERSION/wasm-bindgen-$BINDGEN_VERSION-$(host | sed s/linux-gnu/linux-musl/).tar.gz"
+  has_version wasm-bindgen "$BINDGEN_VERSION" && return 0
   say "No prebuilt wasm-bindgen could be downloaded; compiling it (a few minutes)"
   compile_tool wasm-bindgen-cli --version "$BINDGEN_VERSION"
 }
 
-need_splitter() {
-  grep -qsF "wasm_split_cli_support $SPLITTER_VERSION " "$CACHE/tools/.crates.toml" && return 0
-  say "Compiling wasm-split-cli $SPLITTER_VERSION into $CACHE (about a minute)"
-  compile_tool wasm_split_cli_support --version $SPLITTER_VERSION --features build-binary --locked
+need_trunk() {
+  has_version trunk $TRUNK_VERSION && return 0
+  say "Installing Trunk $TRUNK_VERSION into $CACHE"
+  download_tool "trunk-rs/trunk/releases/download/v$TRUNK_VERSION/trunk-$(host).tar.gz"
+  has_version trunk $TRUNK_VERSION && return 0
+  conda_tool trunk trunk=$TRUNK_VERSION
+  # Several times as fast as the wasm-opt of the npm packages, which serves otherwise.
+  conda_tool wasm-opt binaryen=121
+  has_version trunk $TRUNK_VERSION && return 0
+  say "No prebuilt Trunk could be downloaded; compiling it (about six minutes)"
+  compile_tool trunk --version $TRUNK_VERSION --locked --no-default-features
+}
+
+need_actionlint() {
+  have actionlint && return 0
+  say "Installing actionlint into $CACHE"
+  download_tool "rhysd/actionlint/releases/download/v$ACTIONLINT_VERSION/actionlint_${ACTIONLINT_VERSION}_linux_$(uname -m | sed 's/x86_64/amd64/;s/aarch64/arm64/').tar.gz"
+  have actionlint || conda_tool actionlint actionlint
 }
 
 need_node_packages() {
@@ -116,8 +151,10 @@ need_build_tools() {
   if ! have cargo || ! have npm; then fail "Meterscope needs Rust (with cargo) and Node.js (with npm)."; fi
   need_wasm_target
   need_bindgen
-  need_splitter
+  need_trunk
   need_node_packages
+  # Trunk runs offline, so that it fetches no tools of its own.
+  cargo fetch --locked --quiet
 }
 
 need_browser() {
@@ -127,6 +164,7 @@ need_browser() {
 need_test_tools() {
   need_build_tools
   need_browser
+  need_actionlint
   { have socat && have umockdev-run; } || debian_packages socat umockdev
   if ! cargo clippy --version >/dev/null 2>&1 || ! cargo fmt --version >/dev/null 2>&1; then
     say "Adding clippy and rustfmt with rustup"

@@ -1,13 +1,31 @@
-// Tells the service worker which files make up this version. Usage: node stamp.mjs FOLDER
+// Finishes what Trunk built, and tells the service worker which files make up this version. Usage: node stamp.mjs [FOLDER]
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 
 const WORKER = 'service-worker.js';
-const folder = process.argv[2] ?? 'dist';
+const folder = process.argv[2] ?? process.env.TRUNK_STAGING_DIR ?? 'dist';
 
 /** @param {Buffer | string} content */
 const hash = (content) => `sha256-${createHash('sha256').update(content).digest('base64')}`;
+
+/** The progress bar needs the module's size, which a compressing server does not tell. @param {string} page */
+function withModuleSize(page) {
+  const module = fs.readdirSync(folder).find((name) => name.endsWith('.wasm')) ?? '';
+  return page.replace(/data-size="?\d+"?/, `data-size="${fs.statSync(path.join(folder, module)).size}"`);
+}
+
+/** `trunk serve` adds an inline script, which the Content-Security-Policy allows only as a file. @param {string} page */
+function withReloaderAsFile(page) {
+  return page.replace(/<script[^>]*>([^<][^]*?)<\/script>/, (_, /** @type {string} */ script) => {
+    const located = script.replace(/['"`]\{\{__TRUNK_ADDRESS__\}\}['"`]/, 'location.host');
+    fs.writeFileSync(path.join(folder, 'reloader.js'), located.replace('{{__TRUNK_WS_BASE__}}', '/'));
+    return '<script id="reloader" src="reloader.js"></script>';
+  });
+}
+
+const index = path.join(folder, 'index.html');
+fs.writeFileSync(index, withReloaderAsFile(withModuleSize(fs.readFileSync(index, 'utf8'))));
 
 const names = fs.readdirSync(folder).filter((name) => name !== WORKER);
 const files = Object.fromEntries(names.sort().map((name) => [name, hash(fs.readFileSync(path.join(folder, name)))]));

@@ -93,6 +93,13 @@ pub async fn sleep(length: Duration) {
     until(now() + length, |_| false).await;
 }
 
+/// Waits until `is_so`, which is asked every few milliseconds.
+pub async fn when(is_so: impl Fn() -> bool) {
+    while !is_so() {
+        sleep(Duration::from_millis(20)).await;
+    }
+}
+
 /// Lets the browser paint and take input.
 pub async fn breathe() {
     let mut alarm = None;

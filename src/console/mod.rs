@@ -1,22 +1,22 @@
-//! The console: a master on a serial port or on the demo bus.
+//! The console: a list of meters beside the chosen one, over an adapter or the demo bus.
+//!
+//! `stores` hold the state, `actions` turn what the user asks for into jobs, and the rest draws them.
 
+mod actions;
+mod bar;
+mod chosen;
 mod confirmation;
-mod connection;
-mod demo;
-mod device;
-mod line;
-mod log_bound;
-mod mbus;
-mod meters;
-mod modbus;
-mod saved;
+mod controls;
+mod list;
+mod saved_data;
 mod screen;
-mod sending;
-mod session;
-mod setup;
-mod watch;
+mod send_draft;
+mod stores;
+mod traffic;
 
-pub use confirmation::confirmation_dialog;
-pub use screen::{badge, screen};
-pub use sending::send_draft;
-pub use session::Session;
+pub use bar::ConnectionBadge;
+pub use confirmation::ConfirmationDialog;
+pub use saved_data::SavedData;
+pub use screen::Console;
+pub use send_draft::SendDraft;
+pub use stores::provide_stores;

@@ -1,23 +1,26 @@
 //! Drop-down lists.
 
-use super::{Html, controls::labelled, element, live};
+use super::{bound::Bound, fields::unique_id};
 use leptos::prelude::*;
-use std::rc::Rc;
-use web_sys::Event;
 
+#[derive(Clone, PartialEq)]
 pub struct Choice {
-    group: String,
     value: String,
     label: String,
+    group: String,
 }
 
 impl Choice {
-    pub fn new(value: &str, label: &str) -> Self {
-        Self { group: String::new(), value: value.into(), label: label.into() }
+    pub fn new(value: impl ToString, label: impl Into<String>) -> Self {
+        Self { value: value.to_string(), label: label.into(), group: String::new() }
     }
 
-    pub fn plain(label: &str) -> Self {
-        Self::new(label, label)
+    pub fn plain(text: &str) -> Self {
+        Self::new(text, text)
+    }
+
+    pub fn value(&self) -> &str {
+        &self.value
     }
 
     pub fn in_group(self, group: &str) -> Self {
@@ -25,80 +28,71 @@ impl Choice {
     }
 }
 
-pub(super) fn option(value: &str, label: &str) -> Html {
-    element("option", "").attribute("value", value).text(label)
-}
-
-fn options(choices: &[Choice]) -> Vec<Html> {
-    let mut all = Vec::new();
-    for group in choices.chunk_by(|a, b| a.group == b.group) {
-        let mut options: Vec<Html> =
-            group.iter().map(|choice| option(&choice.value, &choice.label)).collect();
-        match group.first().filter(|choice| !choice.group.is_empty()) {
-            Some(first) => {
-                all.push(element("optgroup", "").attribute("label", &first.group).children(options))
-            }
-            None => all.append(&mut options),
+#[component]
+pub fn Select(
+    #[prop(into)] label: String,
+    #[prop(into)] choices: Signal<Vec<Choice>>,
+    #[prop(into)] value: Bound<String>,
+    #[prop(optional)] class: &'static str,
+    #[prop(into, optional)] disabled: Signal<bool>,
+) -> impl IntoView {
+    let (id, list) = (unique_id(), NodeRef::<leptos::html::Select>::new());
+    let choices = Memo::new(move |_| choices.get());
+    // The options must exist before one of them can be shown.
+    Effect::new(move || {
+        choices.track();
+        if let Some(list) = list.get() {
+            list.set_value(&value.get());
+            list.set_selected_index(list.selected_index().max(0));
         }
+    });
+    let group = |choices: &[Choice]| {
+        let option =
+            |choice: &Choice| view! { <option value=choice.value.clone()>{choice.label.clone()}</option> };
+        let options = choices.iter().map(option).collect_view();
+        match choices.first().map(|choice| choice.group.clone()).filter(|group| !group.is_empty()) {
+            Some(group) => view! { <optgroup label=group>{options}</optgroup> }.into_any(),
+            None => options.into_any(),
+        }
+    };
+    view! {
+        <div class=format!("field {class}")>
+            <label for=id.clone()>{label}</label>
+            <select id=id node_ref=list disabled=disabled on:change:target=move |event| value.set(event.target().value())>
+                {move || choices.read().chunk_by(|a, b| a.group == b.group).map(group).collect_view()}
+            </select>
+        </div>
     }
-    all
 }
 
-/// It is blank while `get` gives none of the choices.
-pub fn select(
-    label: &str,
-    choices: Vec<Choice>,
-    get: impl Fn() -> String + 'static,
-    set: impl Fn(String) + 'static,
-) -> Html {
-    fn erased(
-        label: &str,
-        choices: Vec<Choice>,
-        get: Box<dyn Fn() -> String>,
-        set: Box<dyn Fn(String)>,
-    ) -> Html {
-        let (name, set) = (label.to_owned(), Rc::new(set));
-        let control = live(move || {
-            let set = set.clone();
-            element("select", "")
-                // Inside its label, a select would be named by the text of its options too.
-                .attribute("aria-label", &name)
-                .property("value", get().as_str())
-                .on("change", move |event: Event| set(event_target_value(&event)))
-                .children(options(&choices))
-        });
-        labelled("field", label, control)
-    }
-    erased(label, choices, Box::new(get), Box::new(set))
-}
-
-/// A select over `items`, by their names.
-pub fn pick<T: Copy + PartialEq + 'static>(
-    label: &str,
-    items: &[(T, &str)],
-    get: impl Fn() -> T + 'static,
-    set: impl Fn(T) + 'static,
-) -> Html {
-    fn by_index(
-        label: &str,
-        names: Vec<String>,
-        get: Box<dyn Fn(usize) -> bool>,
-        set: Box<dyn Fn(usize)>,
-    ) -> Html {
-        let (choices, shown) = (names.iter().map(|name| Choice::plain(name)).collect(), names.clone());
-        let chosen = move || {
-            (0..).zip(&shown).find(|(index, _)| get(*index)).map(|(_, name)| name.clone()).unwrap_or_default()
-        };
-        select(label, choices, chosen, move |chosen| {
-            names.iter().position(|name| *name == chosen).into_iter().for_each(&set)
-        })
-    }
-    let values: Rc<[T]> = items.iter().map(|(item, _)| *item).collect();
-    let same_values = values.clone();
-    by_index(
-        label,
-        items.iter().map(|(_, name)| (*name).into()).collect(),
-        Box::new(move |index| values.get(index) == Some(&get())),
-        Box::new(move |index| same_values.get(index).copied().into_iter().for_each(&set)),
-    )
+/// One of a fixed set of values.
+#[component]
+pub fn Pick<
+    T: Copy + PartialEq + Send + Sync + 'static,
+    Name: Into<String>,
+    Options: IntoIterator<Item = (T, Name)>,
+>(
+    #[prop(into)] label: String,
+    options: Options,
+    #[prop(into)] value: Bound<T>,
+    #[prop(optional)] class: &'static str,
+    #[prop(into, optional)] disabled: Signal<bool>,
+) -> impl IntoView {
+    let (values, choices): (Vec<T>, Vec<Choice>) = options
+        .into_iter()
+        .enumerate()
+        .map(|(index, (value, name))| (value, Choice::new(index, name)))
+        .unzip();
+    let values = StoredValue::new(values);
+    let index = Bound::new(
+        move || values.read_value().iter().position(|known| *known == value.get()).unwrap_or(0).to_string(),
+        move |index| {
+            if let Some(chosen) =
+                index.parse().ok().and_then(|index: usize| values.read_value().get(index).copied())
+            {
+                value.set(chosen);
+            }
+        },
+    );
+    view! { <Select label choices value=index class disabled /> }
 }

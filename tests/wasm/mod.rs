@@ -1,8 +1,7 @@
-//! Tests that need a browser: redrawing, the JavaScript API, the serial adapter on a scripted port, and saved data.
+//! Tests that need a browser: the JavaScript API, the serial adapter on a scripted port, and saved data.
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod api;
-mod html;
 mod saved;
 mod serial;
 mod timer;
@@ -14,4 +13,12 @@ wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);
 /// Runs a JavaScript function body.
 fn js(body: &str) -> Result<JsValue, JsValue> {
     js_sys::Function::new_no_args(body).call0(&JsValue::NULL)
+}
+
+/// What mounting gives the page: an executor, and an owner for its signals.
+fn page_owner() -> leptos::prelude::Owner {
+    leptos::task::Executor::init_wasm_bindgen().ok();
+    let owner = leptos::prelude::Owner::new();
+    owner.set();
+    owner
 }

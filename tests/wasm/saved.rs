@@ -1,10 +1,11 @@
-use crate::{journal::Journal, storage::Storage};
+use crate::browser::{Journal, Storage};
 use leptos::prelude::*;
 use wasm_bindgen_test::wasm_bindgen_test;
 
 #[wasm_bindgen_test]
 async fn a_journal_keeps_its_latest_items_within_its_bound() {
-    let storage = Storage(RwSignal::new(None));
+    let _owner = super::page_owner();
+    let storage = Storage::new();
     let write: fn(&[u32]) -> String = |items| items.iter().map(|item| format!("{item} ")).collect();
     let journal = Journal::new(storage, "test/", 1000, write);
     journal.load(|_| 0).await;
@@ -13,5 +14,5 @@ async fn a_journal_keeps_its_latest_items_within_its_bound() {
 
     let saved: String = storage.load("test/").await.into_iter().map(|(_, text)| text).collect();
     assert_eq!(saved, write(&(4000..5000).collect::<Vec<_>>()));
-    assert_eq!(storage.0.get_untracked(), None);
+    assert_eq!(storage.trouble.get_untracked(), None);
 }

@@ -37,6 +37,10 @@ globalThis.port = {
     this.calls.push('close');
   },
 
+  async setSignals({ dataTerminalReady, requestToSend }) {
+    this.calls.push(`DTR ${dataTerminalReady}, RTS ${requestToSend}`);
+  },
+
   deliver(...bytes) {
     this.controller.enqueue(new Uint8Array(bytes));
   },

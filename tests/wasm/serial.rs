@@ -1,15 +1,18 @@
 use super::js;
-use crate::{browser::timer, serial::Adapter};
-use meterscope_bus::{Event, Line, Port, PortError};
+use crate::browser::{serial::Adapter, timer};
+use meterscope_bus::{Event, Line, Port, PortError, Signals};
 use std::{cell::Cell, rc::Rc, time::Duration};
 use wasm_bindgen::JsCast;
 use wasm_bindgen_test::wasm_bindgen_test;
 
 async fn open(setup: &str) -> Result<(Adapter, Rc<Cell<bool>>), String> {
+    let _owner = super::page_owner();
     let port = js(&format!("{}; {setup}; return port", include_str!("scripted-port.js"))).unwrap();
     let unplugged = Rc::new(Cell::new(false));
     let flag = unplugged.clone();
-    let adapter = Adapter::open(port.unchecked_into(), Line::at(2400), move || flag.set(true)).await?;
+    let adapter =
+        Adapter::open(port.unchecked_into(), Line::at(2400), Signals::default(), move || flag.set(true))
+            .await?;
     timer::breathe().await;
     Ok((adapter, unplugged))
 }
@@ -54,7 +57,7 @@ async fn unplugging_ends_reads_and_writes_and_the_port_still_closes() {
         (Err(PortError::Unplugged), Err(PortError::Unplugged))
     );
     adapter.close().await;
-    assert_eq!((unplugged.get(), calls().as_str()), (true, "open 2400 even; close"));
+    assert_eq!((unplugged.get(), calls().as_str()), (true, "open 2400 even; DTR true, RTS true; close"));
 }
 
 #[wasm_bindgen_test]
@@ -67,7 +70,7 @@ async fn a_change_of_baud_rate_closes_and_reopens_in_order() {
     assert_eq!(next(&mut adapter).await, Ok(Event::Bytes(vec![7])));
     assert_eq!(
         (unplugged.get(), calls().as_str()),
-        (false, "open 2400 even; write 16,64; close; open 9600 even")
+        (false, "open 2400 even; DTR true, RTS true; write 16,64; close; open 9600 even; DTR true, RTS true")
     );
 }
 

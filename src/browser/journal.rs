@@ -1,0 +1,115 @@
+//! Long lists in the browser's storage.
+
+use super::{clock, crash, storage::Storage, timer};
+use leptos::{ev, prelude::window, task::spawn_local};
+use leptos_use_event_listener::use_event_listener;
+use std::{
+    cell::{Cell, RefCell},
+    collections::VecDeque,
+    rc::Rc,
+    time::Duration,
+};
+
+const CHUNK: usize = 250;
+const FLUSH_AFTER: Duration = Duration::from_millis(100);
+
+struct Pages<T> {
+    /// The key and item count of each chunk, the one being filled last.
+    chunks: VecDeque<(String, usize)>,
+    open: Vec<T>,
+    is_dirty: bool,
+}
+
+/// A list that only grows at its end, saved in chunks; the oldest go once it passes its bound.
+pub struct Journal<T> {
+    storage: Storage,
+    prefix: &'static str,
+    most: usize,
+    write: fn(&[T]) -> String,
+    pages: RefCell<Pages<T>>,
+    /// It rises with each chunk, also within one millisecond.
+    latest_stamp: Cell<u64>,
+    /// Part of each chunk's key, so that two tabs never write the same one.
+    tab: u32,
+    is_load_begun: Cell<bool>,
+    is_loaded: Cell<bool>,
+}
+
+impl<T: 'static> Journal<T> {
+    pub fn new(storage: Storage, prefix: &'static str, most: usize, write: fn(&[T]) -> String) -> Rc<Self> {
+        let pages = RefCell::new(Pages { chunks: VecDeque::new(), open: Vec::new(), is_dirty: false });
+        let tab = (js_sys::Math::random() * 1e8) as u32;
+        let journal = Rc::new(Self {
+            storage,
+            prefix,
+            most,
+            write,
+            pages,
+            latest_stamp: Cell::new(0),
+            tab,
+            is_load_begun: Cell::new(false),
+            is_loaded: Cell::new(false),
+        });
+        let (rescued, left) = (journal.clone(), journal.clone());
+        crash::on_crash(move || rescued.flush());
+        _ = use_event_listener(window(), ev::pagehide, move |_| left.flush());
+        journal
+    }
+
+    /// Gives each saved chunk to `read`, which says how many items it held. Later calls only wait for the first.
+    pub async fn load(&self, mut read: impl FnMut(&str) -> usize) {
+        if self.is_load_begun.replace(true) {
+            return timer::when(|| self.is_loaded.get()).await;
+        }
+        let mut slices = timer::Slices::start();
+        for (key, text) in self.storage.load(self.prefix).await {
+            let count = read(&text);
+            self.pages.borrow_mut().chunks.push_back((key, count));
+            if slices.is_over() {
+                slices.next().await;
+            }
+        }
+        self.is_loaded.set(true);
+    }
+
+    pub fn append(self: &Rc<Self>, item: T) {
+        let mut pages = self.pages.borrow_mut();
+        if pages.open.is_empty() {
+            self.latest_stamp.set(clock::unix_millis().max(self.latest_stamp.get() + 1));
+            let key = format!("{}{:015}-{:08}", self.prefix, self.latest_stamp.get(), self.tab);
+            pages.chunks.push_back((key, 0));
+        }
+        pages.open.push(item);
+        let (is_full, was_dirty) = (pages.open.len() == CHUNK, std::mem::replace(&mut pages.is_dirty, true));
+        drop(pages);
+        if is_full {
+            self.flush();
+        } else if !was_dirty {
+            let journal = self.clone();
+            spawn_local(async move {
+                timer::sleep(FLUSH_AFTER).await;
+                journal.flush();
+            });
+        }
+    }
+
+    fn flush(&self) {
+        let Ok(mut pages) = self.pages.try_borrow_mut() else { return };
+        let Pages { chunks, open, is_dirty } = &mut *pages;
+        if let (true, Some((key, count))) = (std::mem::take(is_dirty), chunks.back_mut()) {
+            *count = open.len();
+            self.storage.save(key, &(self.write)(open));
+        }
+        if open.len() == CHUNK {
+            open.clear();
+        }
+        while chunks.iter().skip(1).map(|(_, count)| count).sum::<usize>() >= self.most {
+            chunks.pop_front().inspect(|(key, _)| self.storage.remove(key));
+        }
+    }
+
+    pub fn clear(&self) {
+        *self.pages.borrow_mut() = Pages { chunks: VecDeque::new(), open: Vec::new(), is_dirty: false };
+        self.storage.remove_all(self.prefix);
+    }
+}

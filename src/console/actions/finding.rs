@@ -1,0 +1,61 @@
+//! Looks for meters, with reads only.
+
+use super::desk::Desk;
+use crate::{
+    console::stores::{Job, Next, Outcome},
+    widgets::{Message, Tone},
+};
+use leptos::prelude::*;
+use meterscope_bus::{
+    Fault, Link, find,
+    mbus::Scan,
+    modbus::{self, Unit},
+};
+use meterscope_codec::{command::Route, modbus::Framing};
+use std::ops::RangeInclusive;
+
+impl Desk {
+    /// Ends on the meter's card.
+    pub fn find_meter(self) -> Job {
+        let protocol = untrack(|| self.preferences.mode()).protocol();
+        Job::new(async move |link: &mut Link| {
+            let found = find::meter(link, protocol, &self.library()).await?;
+            self.preferences.go_to(found.route, Some(found.line));
+            let read = match found.route {
+                Route::Mbus(address) => self.read_mbus(link, address).await?,
+                Route::Modbus(framing, unit) => {
+                    self.meters.list.write().enter_unit(framing, unit, found.line).map_err(Fault::Refused)?;
+                    return Ok(Message::done(found.summary).into());
+                }
+            };
+            Ok(Message::new(read.message.tone, format!("{} {}", found.summary, read.message.text)).into())
+        })
+    }
+
+    /// `on_answers` gets what each run of addresses answered.
+    pub fn scan(self, scan: Scan, on_answers: Callback<Vec<(RangeInclusive<u8>, String)>>) -> Job {
+        let work = async move |link: &mut Link| {
+            on_answers.try_run(Vec::new());
+            let survey = scan.run(link, &mut |finding| self.enter_finding(finding)).await?;
+            on_answers.try_run(survey.ranges());
+            Ok(Outcome { next: survey.next.map(Next::Scan), ..survey.verdict.into() })
+        };
+        Job::new(work).resuming()
+    }
+
+    pub fn scan_units(self, units: RangeInclusive<u8>, sweeps: bool) -> Job {
+        let framing = untrack(|| self.preferences.mode()).framing().unwrap_or(Framing::Rtu);
+        let work = async move |link: &mut Link| {
+            let lines = if sweeps { modbus::usual_lines(link.settings().line) } else { Vec::new() };
+            let mut found = 0;
+            let enter = &mut |unit: Unit| {
+                found +=
+                    usize::from(self.meters.list.write().enter_unit(framing, unit.unit, unit.line).is_ok());
+            };
+            modbus::scan_units(link, framing, units.clone(), &lines, enter).await?;
+            Ok(Message::new(if found == 0 { Tone::Warning } else { Tone::Done }, modbus::scan_summary(found))
+                .into())
+        };
+        Job::new(work).resuming()
+    }
+}

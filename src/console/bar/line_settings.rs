@@ -1,0 +1,78 @@
+//! The line settings that few need. They take effect with the next request.
+
+use crate::{
+    console::stores::{Preferences, SavedStoreFields},
+    widgets::{Bound, Checkbox, NumberField, Pick},
+};
+use leptos::prelude::*;
+use meterscope_bus::{Pace, Settings, WakeUp};
+
+const PACES: [(Pace, &str); 3] =
+    [(Pace::Fast, "Fast"), (Pace::Normal, "Normal"), (Pace::Slow, "Slow (converters, radio)")];
+const ZEROS: WakeUp = WakeUp { byte: 0, count: 210, pause_ms: 60, no_parity: false };
+
+#[component]
+pub fn LineSettings() -> impl IntoView {
+    let preferences = expect_context::<Preferences>();
+    let (settings, signals) = (preferences.bound_settings(), Bound::to(preferences.saved.signals()));
+    let usual_timeout = move || {
+        Settings { timeout_ms: None, ..settings.get() }
+            .timeout(!preferences.is_mbus())
+            .as_millis()
+            .to_string()
+    };
+    let timeout = Bound::new(
+        move || settings.get().timeout_ms,
+        move |millis: Option<u32>| {
+            preferences.adjust(|settings| settings.timeout_ms = millis.filter(|&millis| millis > 0))
+        },
+    );
+    view! {
+        <div class="row fields">
+            <Pick label="Data bits" options=[(8, "8"), (7, "7")] value=settings.part(|settings| &mut settings.line.data_bits) />
+            <Pick label="Stop bits" options=[(1, "1"), (2, "2")] value=settings.part(|settings| &mut settings.line.stop_bits) />
+            <Pick label="Pace" options=PACES value=settings.part(|settings| &mut settings.pace) />
+            <NumberField label="Timeout (ms)" most=60_000 placeholder=Signal::derive(usual_timeout) value=timeout />
+        </div>
+        <WakeUpSettings wake_up=settings.part(|settings| &mut settings.wake_up) />
+        <div class="row">
+            <Checkbox label="DTR on" value=signals.part(|signals| &mut signals.dtr) />
+            <Checkbox label="RTS on" value=signals.part(|signals| &mut signals.rts) />
+            <span class="hint">"Some adapters and optical heads draw their power from these."</span>
+        </div>
+        <div class="row"><button on:click=move |_| settings.set(preferences.mode().preset())>"Back to the preset"</button></div>
+    }
+}
+
+#[component]
+fn WakeUpSettings(wake_up: Bound<Option<WakeUp>>) -> impl IntoView {
+    let kinds = [
+        (None, "None"),
+        (Some(WakeUp::OPTICAL.byte), "Optical head: 55 (untested on hardware)"),
+        (Some(ZEROS.byte), "Zeros: 00"),
+    ];
+    let kind = Bound::new(
+        move || wake_up.get().map(|wake_up| wake_up.byte),
+        move |byte| {
+            wake_up.set([WakeUp::OPTICAL, ZEROS].into_iter().find(|preset| Some(preset.byte) == byte))
+        },
+    );
+    let chosen =
+        Bound::new(move || wake_up.get().unwrap_or(ZEROS), move |changed| wake_up.set(Some(changed)));
+    let number = |part: Bound<u16>| {
+        Bound::new(
+            move || Some(u32::from(part.get())).filter(|&number| number > 0),
+            move |number| part.set(number.unwrap_or(0) as u16),
+        )
+    };
+    view! {
+        <div class="row fields">
+            <Pick label="Wake-up" options=kinds value=kind />
+            <Show when=move || wake_up.get().is_some()>
+                <NumberField label="Bytes" most=2000 placeholder="0" value=number(chosen.part(|wake_up| &mut wake_up.count)) />
+                <NumberField label="Pause (ms)" most=5000 placeholder="0" value=number(chosen.part(|wake_up| &mut wake_up.pause_ms)) />
+                <Checkbox label="Send them without parity" value=chosen.part(|wake_up| &mut wake_up.no_parity) />
+            </Show>
+        </div>
+    }
+}

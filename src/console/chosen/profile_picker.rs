@@ -1,0 +1,35 @@
+use crate::{console::actions::Desk, shelf::ProfileSelect, widgets::Bound};
+use leptos::prelude::*;
+use meterscope_bus::Line;
+
+/// The chosen meter's profile, and that profile's factory line settings where the meter has not answered yet.
+#[component]
+pub fn ProfilePicker() -> impl IntoView {
+    let desk = Desk::from_context();
+    let (selection, preferences) = (desk.selection, desk.preferences);
+    let factory_line = Memo::new(move |_| {
+        let has_answered =
+            selection.row.read().as_ref().is_some_and(|row| row.line.is_some() && row.fault.is_none());
+        let profile = selection
+            .profile
+            .get()
+            .filter(|profile| !has_answered && profile.registers().is_empty() == preferences.is_mbus())?;
+        profile.lines().first().map(Line::from).filter(|line| *line != preferences.settings().line)
+    });
+    let offer = move |line: Line| {
+        view! {
+            <button class="link" on:click=move |_| preferences.adjust(|settings| settings.line = line)>"Use its factory settings, " {line.to_string()}</button>
+        }
+    };
+    view! {
+        <Show when=move || selection.route.read().is_some()>
+            <ProfileSelect
+                label="Device"
+                library=desk.shelf.profiles.library
+                value=Bound::new(move || selection.picked.get(), move |id| selection.pick_profile(id))
+                only_modbus=Signal::derive(move || Some(!preferences.is_mbus()))
+            />
+            {move || factory_line.get().map(offer)}
+        </Show>
+    }
+}

@@ -1,0 +1,81 @@
+//! The tab with the chosen meter's values.
+
+use crate::{
+    console::{
+        actions::Desk,
+        controls::{BusButton, OutcomeAt},
+    },
+    forms::ParamFields,
+    meter::FrameDetail,
+    widgets::{Choice, Select},
+};
+use leptos::prelude::*;
+use meterscope_codec::{command::Values, profile::Command};
+
+/// In place of a command's ID.
+const ALL: &str = "";
+const ALARMS: &str = " alarms";
+
+#[component]
+pub fn Readings() -> impl IntoView {
+    let capture = Desk::from_context().selection.capture;
+    view! {
+        <MoreValues />
+        <Show when=move || capture.shown.read().frame().is_some()><FrameDetail capture /></Show>
+    }
+}
+
+/// What a meter sends only when it is asked for it.
+#[component]
+fn MoreValues() -> impl IntoView {
+    let desk = Desk::from_context();
+    let reads = Memo::new_with_compare(
+        move |_| match desk.selection.profile.get().zip(desk.selection.route.get()) {
+            Some((profile, route)) => {
+                profile.commands_on(route).filter(|command| command.read).cloned().collect()
+            }
+            None => Vec::<Command>::new(),
+        },
+        |old, new| old.map(|old| ids(old)) != new.map(|new| ids(new)),
+    );
+    let choices = Signal::derive(move || {
+        let all = reads
+            .read()
+            .iter()
+            .any(|command| command.everything)
+            .then(|| Choice::new(ALL, "All that the device has"));
+        let each: Vec<Choice> =
+            reads.read().iter().map(|command| Choice::new(&command.id, &command.title)).collect();
+        let alarms = desk.preferences.is_mbus().then(|| Choice::new(ALARMS, "Alarm telegram (REQ_UD1)"));
+        all.into_iter().chain(each).chain(alarms).collect::<Vec<_>>()
+    });
+    let (chosen, values) = (RwSignal::new(String::new()), RwSignal::new(Values::default()));
+    Effect::new(move || chosen.set(choices.read().first().map(Choice::value).unwrap_or_default().into()));
+    let params = move || {
+        values.set(Values::default());
+        let params = reads.read().iter().find(|command| command.id == *chosen.read())?.params.clone();
+        Some(view! { <ParamFields params values /> })
+    };
+    let read = move || {
+        let job = match chosen.get().as_str() {
+            ALARMS => desk.read_alarms(),
+            ALL => desk.device().map(|device| desk.read_device(device, None)),
+            id => desk.device().map(|device| desk.read_device(device, Some((id.into(), values.get())))),
+        };
+        desk.jobs.run("more", job);
+    };
+    view! {
+        <Show when=move || !choices.read().is_empty()>
+            <div class="row fields no-print">
+                <Select label="More values" class="inline" choices value=chosen />
+                {params}
+                <BusButton label="Read these" on_press=read />
+            </div>
+        </Show>
+        <OutcomeAt spot="more" />
+    }
+}
+
+fn ids(commands: &[Command]) -> Vec<(&str, &str)> {
+    commands.iter().map(|command| (command.id.as_str(), command.title.as_str())).collect()
+}

@@ -1,0 +1,81 @@
+//! The tab with a Modbus unit's raw registers.
+
+use crate::{
+    console::{
+        actions::Desk,
+        controls::{BusButton, OutcomeAt},
+    },
+    meter::FrameDetail,
+    widgets::{Bound, Pick, Table, TextField},
+};
+use leptos::prelude::*;
+use meterscope_bus::modbus::parse_address;
+use meterscope_codec::{modbus::Table as Source, profile::Rule};
+
+pub const SOURCES: [(Source, &str); 4] = [
+    (Source::Holding, "Holding registers"),
+    (Source::Input, "Input registers"),
+    (Source::Coil, "Coils"),
+    (Source::Discrete, "Discrete inputs"),
+];
+
+/// Beside a typed wire address, the number that manuals give it.
+#[component]
+pub fn AddressHint(source: Bound<Source>, address: Bound<String>) -> impl IntoView {
+    move || {
+        parse_address(&address.get())
+            .ok()
+            .map(|address| view! { <span class="hint beside">"= " {source.get().describe(address)}</span> })
+    }
+}
+
+#[component]
+pub fn RegisterTools() -> impl IntoView {
+    let desk = Desk::from_context();
+    let (capture, range) = (desk.selection.capture, Bound::to(desk.selection.registers));
+    let (source, address) = (range.part(|range| &mut range.table), range.part(|range| &mut range.address));
+    let read = move || desk.read_registers("registers");
+    let map = move || {
+        let registers = desk.selection.profile.get()?.registers().to_vec();
+        (!registers.is_empty()).then(|| view! { <RegisterMap registers /> })
+    };
+    view! {
+        <div class="panel stack no-print">
+            <div class="row fields">
+                <Pick label="Table" options=SOURCES value=source />
+                <TextField label="Wire address" class="narrow" value=address on_enter=read />
+                <TextField label="Quantity" class="narrow" value=range.part(|range| &mut range.quantity) on_enter=read />
+                <BusButton label="Read registers" on_press=read />
+                <BusButton label="Identify" on_press=move || desk.jobs.run("registers", desk.identify()) />
+                <AddressHint source address />
+            </div>
+            <OutcomeAt spot="registers" />
+            {map}
+        </div>
+        <Show when=move || capture.shown.read().frame().is_some()><FrameDetail capture /></Show>
+    }
+}
+
+#[component]
+fn RegisterMap(registers: Vec<Rule>) -> impl IntoView {
+    let row = |rule: &Rule| {
+        let address = u32::from(rule.address.unwrap_or_default());
+        let hazard = rule.hazard.as_ref().map(|hazard| format!("; reading it {hazard}")).unwrap_or_default();
+        view! {
+            <tr>
+                <td>{rule.name.clone()}</td>
+                <td class="number">{format!("0x{address:04X}")}</td>
+                <td class="number">{format!("0x{:04X}", address + 1)}</td>
+                <td class="number">{rule.length()}</td>
+                <td>{format!("{}, {}{hazard}", rule.table.name(), rule.access.name())}</td>
+            </tr>
+        }
+    };
+    let rows = registers.iter().map(row).collect_view();
+    view! {
+        <details>
+            <summary>"Register map"</summary>
+            <Table name="Register map" class="limited" headings=["Register", ">From 0", ">From 1", ">Words", "Access"]>{rows}</Table>
+        </details>
+    }
+}

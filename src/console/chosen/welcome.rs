@@ -1,0 +1,59 @@
+//! What to do next, while there is no meter to show.
+
+use crate::{
+    browser::serial,
+    console::stores::{Connection, Preferences, State},
+    widgets::{Message, Notice},
+};
+use leptos::prelude::*;
+
+const NO_WEB_SERIAL: &str = "This browser has no Web Serial, so it cannot reach an adapter. Use Chrome or Edge on a desktop computer, over https. \
+                             The analyser, the builder and the demo bus work here.";
+
+#[component]
+pub fn Welcome(
+    /// A meter from an earlier day is shown below.
+    is_brief: Signal<bool>,
+) -> impl IntoView {
+    let (connection, preferences) = (expect_context::<Connection>(), expect_context::<Preferences>());
+    let advice = move || match (connection.state.get(), preferences.is_mbus()) {
+        (State::Demo, true) => {
+            "The demo bus has meters at addresses 1 to 6, and two new ones at 0. Type 2 and press Read, or scan for them all."
+        }
+        (State::Demo, false) => {
+            "The demo bus has a few Modbus devices, from unit 1 on. Press Find my meter, or scan for them all."
+        }
+        (_, true) => {
+            "Type the meter's address, or the 8-digit ID on its label, and press Read. If you know neither, press Find my meter; on a bus with several meters, scan."
+        }
+        (_, false) => {
+            "Give the unit and press Read. If you know neither the unit nor the line settings, press Find my meter."
+        }
+    };
+    let is_taken = move || connection.state.get() != State::Closed;
+    let ways_in = move || {
+        view! {
+            {(!serial::is_supported()).then(|| view! { <Notice message=Message::warning(NO_WEB_SERIAL) /> })}
+            <div class="ways-in no-print" class:brief=is_brief>
+                <div class="panel stack">
+                    <h2>"With an adapter"</h2>
+                    <p>"Plug in a USB M-Bus or RS-485 adapter. Nothing is sent to a meter until you ask."</p>
+                    <button disabled=move || is_taken() || !serial::is_supported() on:click=move |_| connection.connect(false)>"Use an adapter"</button>
+                </div>
+                <div class="panel stack">
+                    <h2>"With no hardware"</h2>
+                    <p>"Read, scan and set up simulated heat, water and electricity meters, just as you would real ones."</p>
+                    <button disabled=is_taken on:click=move |_| connection.connect_demo()>"Try the demo bus"</button>
+                </div>
+            </div>
+        }
+    };
+    view! {
+        <Show when=move || connection.is_open() fallback=ways_in>
+            <div class="panel stack welcome">
+                <h2>"No reading yet"</h2>
+                <p>{advice}</p>
+            </div>
+        </Show>
+    }
+}

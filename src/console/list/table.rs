@@ -1,0 +1,91 @@
+//! The table "Meters". A click chooses a meter, and sends nothing.
+
+use crate::{
+    browser::page,
+    console::actions::Desk,
+    widgets::{Table, TextField},
+};
+use leptos::prelude::*;
+use meterscope_bus::site::{Row, RowKey, State};
+use meterscope_codec::command::Route;
+
+/// So many rows are drawn at first, and so many more on request.
+const PAGE: usize = 100;
+/// A shorter list needs no search.
+const SEARCHED_FROM: usize = 12;
+
+fn matches(row: &Row, states: &[State], query: &str) -> bool {
+    let texts = [row.title(), row.kind(), row.label.clone()].into_iter().chain(row.alarms.iter().cloned());
+    texts.chain(states.iter().map(State::to_string)).any(|text| text.to_lowercase().contains(query))
+}
+
+#[component]
+pub fn MeterTable() -> impl IntoView {
+    let list = Desk::from_context().meters.list;
+    let (query, limit) = (RwSignal::new(String::new()), RwSignal::new(PAGE));
+    let keys = Memo::new(move |_| {
+        let (list, query) = (list.read(), query.read().trim().to_lowercase());
+        let found =
+            list.rows().iter().filter(|row| query.is_empty() || matches(row, &list.states(row), &query));
+        found.map(|row| row.key).collect::<Vec<_>>()
+    });
+    let hidden = move || keys.read().len().saturating_sub(limit.get());
+    view! {
+        <Show when=move || { list.read().rows().len() >= SEARCHED_FROM || !query.read().is_empty() }>
+            <TextField label="Search meters" class="bare grow" placeholder="Search by ID, place, model or state" value=query />
+        </Show>
+        <Table name="Meters" class="meters" headings=["Meter", ">Address", ">Reading"]>
+            <For each=move || { keys.read().iter().take(limit.get()).copied().collect::<Vec<_>>() } key=|key| *key let:key>
+                <MeterRow key />
+            </For>
+        </Table>
+        <Show when=move || keys.read().is_empty()>
+            <p class="hint">{move || if query.read().is_empty() { "Meters appear here as they are read or found." } else { "No meter matches." }}</p>
+        </Show>
+        <Show when=move || { hidden() > 0 }>
+            <button class="link" on:click=move |_| *limit.write() += 2 * PAGE>"Show more of the other " {hidden}</button>
+        </Show>
+    }
+}
+
+#[component]
+fn MeterRow(key: RowKey) -> impl IntoView {
+    let desk = Desk::from_context();
+    let meter = Memo::new(move |_| {
+        desk.meters.list.with(|list| list.row(key).map(|row| (row.clone(), list.states(row))))
+    });
+    let is_chosen = Memo::new(move |_| desk.selection.row.read().as_ref().is_some_and(|row| row.key == key));
+    let choose = move |_| {
+        let Some((row, _)) = meter.get() else { return };
+        let on_modbus =
+            row.protocol.framing().zip(row.address).map(|(framing, unit)| Route::Modbus(framing, unit));
+        if let Some(route) = on_modbus.or(row.mbus_address().map(Route::Mbus)) {
+            desk.preferences.go_to(route, row.line);
+            page::reveal(".chosen .card-title");
+        }
+    };
+    let title = move || meter.read().as_ref().map(|(row, _)| row.title());
+    let of_row = move |read: fn(&Row) -> String| move || meter.read().as_ref().map(|(row, _)| read(row));
+    let flags = move || {
+        let (row, states) = meter.get()?;
+        let states = states.iter().map(State::to_string);
+        let flags = row.alarms.into_iter().map(|alarm| format!("⚠ {alarm}")).chain(states);
+        Some(flags.map(|flag| view! { <div class="flag warning">{flag}</div> }).collect_view())
+    };
+    view! {
+        <tr data-selected=is_chosen on:click=choose>
+            <td>
+                <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>{title}</button>
+                " " <span class="place">{of_row(|row| row.label.clone())}</span>
+                <div class="hint">{of_row(Row::kind)}</div>
+            </td>
+            <td class="number">{of_row(|row| row.address.map(|address| address.to_string()).unwrap_or_default())}</td>
+            <td class="reading">
+                <div class="strong" translate="no" class:stale=move || meter.read().as_ref().is_some_and(|(row, _)| row.fault.is_some())>
+                    {of_row(|row| row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default())}
+                </div>
+                {flags}
+            </td>
+        </tr>
+    }
+}

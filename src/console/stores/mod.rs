@@ -1,0 +1,36 @@
+//! The console's state: a few stores with one job each, given by context.
+
+mod connection;
+mod demo;
+mod jobs;
+mod log_bound;
+mod meters;
+mod preferences;
+mod samples;
+mod selection;
+mod traffic;
+
+pub use connection::{Connection, State};
+pub use demo::in_real_time;
+pub use jobs::{Confirmation, Job, Jobs, Next, Outcome, Spot};
+pub use meters::Meters;
+pub use preferences::{Mode, Preferences, SavedStoreFields};
+pub use samples::Polled;
+pub use selection::{RegisterRange, Selection};
+pub use traffic::Traffic;
+
+use crate::{browser::Storage, shelf::Shelf};
+use leptos::prelude::provide_context;
+
+pub fn provide_stores(storage: Storage, shelf: Shelf) {
+    let (preferences, meters, traffic) =
+        (Preferences::new(storage), Meters::new(storage), Traffic::new(storage, shelf));
+    let connection = Connection::new(preferences, traffic);
+    provide_context(preferences);
+    provide_context(meters);
+    provide_context(traffic);
+    provide_context(connection);
+    provide_context(Jobs::new(connection, preferences));
+    provide_context(Selection::new(preferences, meters, shelf));
+    provide_context(Polled::new(storage));
+}

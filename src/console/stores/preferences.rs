@@ -1,0 +1,170 @@
+//! The console's settings, kept across reloads.
+
+use crate::{
+    browser::{Kept, Mirror, Storage, merge_lists},
+    widgets::Bound,
+};
+use leptos::prelude::*;
+use meterscope_bus::{Line, Settings, Signals, modbus, watch::Item};
+use meterscope_codec::{Protocol, command::Route, modbus::Framing};
+use reactive_stores::Store;
+use serde::{Deserialize, Serialize};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    #[default]
+    Mbus,
+    ModbusRtu,
+    ModbusAscii,
+}
+
+impl Mode {
+    pub const ALL: [(Self, &str); 3] =
+        [(Self::Mbus, "M-Bus"), (Self::ModbusRtu, "Modbus RTU"), (Self::ModbusAscii, "Modbus ASCII")];
+
+    pub fn protocol(self) -> Protocol {
+        match self {
+            Self::Mbus => Protocol::Mbus,
+            Self::ModbusRtu => Protocol::ModbusRtu,
+            Self::ModbusAscii => Protocol::ModbusAscii,
+        }
+    }
+
+    pub fn framing(self) -> Option<Framing> {
+        self.protocol().framing()
+    }
+
+    pub fn preset(self) -> Settings {
+        Settings::new(match self {
+            Self::Mbus => Line::at(2400),
+            Self::ModbusRtu => Line::at(9600),
+            Self::ModbusAscii => Line { data_bits: 7, ..Line::at(9600) },
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Store)]
+pub struct Saved {
+    format: u32,
+    mode: Mode,
+    mbus: Settings,
+    modbus_rtu: Settings,
+    modbus_ascii: Settings,
+    #[serde(default)]
+    signals: Signals,
+    address: String,
+    unit: String,
+    interval: String,
+    watch_list: Vec<Item>,
+}
+
+impl Default for Saved {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            mode: Mode::Mbus,
+            mbus: Mode::Mbus.preset(),
+            modbus_rtu: Mode::ModbusRtu.preset(),
+            modbus_ascii: Mode::ModbusAscii.preset(),
+            signals: Signals::default(),
+            address: String::new(),
+            unit: "1".into(),
+            interval: "60".into(),
+            watch_list: Vec::new(),
+        }
+    }
+}
+
+impl Kept for Saved {
+    const NAME: &str = "settings";
+
+    fn parse(text: &str) -> Option<Self> {
+        serde_json::from_str(text).ok().filter(|saved: &Self| saved.format == FORMAT)
+    }
+
+    fn write(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    /// Another tab may be on another bus, so only its watch list is taken over.
+    fn merge(base: &Self, mine: &Self, theirs: &Self) -> Self {
+        let watch_list =
+            merge_lists(&base.watch_list, &mine.watch_list, &theirs.watch_list, |item| &item.name);
+        Self { watch_list, ..mine.clone() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Preferences {
+    pub saved: Store<Saved>,
+    pub is_loaded: Signal<bool>,
+}
+
+impl Preferences {
+    pub fn new(storage: Storage) -> Self {
+        let saved = Store::new(Saved::default());
+        let mirror = Mirror::new(
+            storage,
+            "settings",
+            Signal::derive(move || saved.get()),
+            Callback::new(move |new| saved.set(new)),
+        );
+        Self { saved, is_loaded: mirror.is_loaded.into() }
+    }
+
+    pub fn mode(self) -> Mode {
+        self.saved.mode().get()
+    }
+
+    pub fn is_mbus(self) -> bool {
+        self.mode() == Mode::Mbus
+    }
+
+    /// Of the present protocol.
+    pub fn settings(self) -> Settings {
+        match self.mode() {
+            Mode::Mbus => self.saved.mbus().get(),
+            Mode::ModbusRtu => self.saved.modbus_rtu().get(),
+            Mode::ModbusAscii => self.saved.modbus_ascii().get(),
+        }
+    }
+
+    pub fn adjust(self, change: impl FnOnce(&mut Settings)) {
+        match self.saved.mode().get_untracked() {
+            Mode::Mbus => self.saved.mbus().update(change),
+            Mode::ModbusRtu => self.saved.modbus_rtu().update(change),
+            Mode::ModbusAscii => self.saved.modbus_ascii().update(change),
+        }
+    }
+
+    pub fn bound_settings(self) -> Bound<Settings> {
+        Bound::new(move || self.settings(), move |new| self.adjust(|settings| *settings = new))
+    }
+
+    /// The meter whose address is typed in.
+    pub fn route(self) -> Result<Route, String> {
+        match (self.mode().framing(), self.saved.address().get().trim()) {
+            (Some(framing), _) => Ok(Route::Modbus(framing, modbus::parse_unit(&self.saved.unit().get())?)),
+            (None, "") => Err("Type an address first: 0 to 250, the meter's 8-digit ID, or 254 for the only meter on the bus.".into()),
+            (None, address) => address.parse().map(Route::Mbus),
+        }
+    }
+
+    /// Points the console at a meter, with the line settings that it answers at.
+    pub fn go_to(self, route: Route, line: Option<Line>) {
+        let mode = match route {
+            Route::Mbus(_) => Mode::Mbus,
+            Route::Modbus(Framing::Ascii, _) => Mode::ModbusAscii,
+            Route::Modbus(..) => Mode::ModbusRtu,
+        };
+        self.saved.mode().set(mode);
+        match route {
+            Route::Mbus(address) => self.saved.address().set(address.to_string()),
+            Route::Modbus(_, unit) => self.saved.unit().set(unit.to_string()),
+        }
+        self.adjust(|settings| settings.line = line.unwrap_or(settings.line));
+    }
+}

@@ -1,0 +1,124 @@
+//! The chosen meter. It is always the one whose address is typed in, so that a write goes to the meter on screen.
+
+use super::{meters::Meters, preferences::Preferences};
+use crate::{browser::clock, frames::Capture, shelf::Shelf};
+use leptos::prelude::*;
+use meterscope_bus::site::{Row, RowKey};
+use meterscope_codec::{DateTime, capture::Entry, command::Route, modbus::Table, profile::Profile};
+use std::{collections::HashMap, sync::Arc};
+
+/// Whose replies they are: a listed meter's, or those of whatever answers at an address.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Sender {
+    Listed(RowKey),
+    At(String),
+}
+
+#[derive(Clone, PartialEq)]
+struct Replies {
+    entries: Vec<Entry>,
+    time: DateTime,
+}
+
+/// Registers to read, as typed.
+#[derive(Clone)]
+pub struct RegisterRange {
+    pub table: Table,
+    pub address: String,
+    pub quantity: String,
+}
+
+#[derive(Clone, Copy)]
+pub struct Selection {
+    meters: Meters,
+    pub route: Memo<Option<Route>>,
+    pub row: Memo<Option<Row>>,
+    /// The ID of a profile picked by hand, or "none".
+    pub picked: Memo<Option<String>>,
+    /// The profile in use, picked or detected.
+    pub profile: Memo<Option<Arc<Profile>>>,
+    /// Its latest replies since the page was loaded.
+    pub capture: Capture,
+    pub read_at: Memo<Option<DateTime>>,
+    pub registers: RwSignal<RegisterRange>,
+    replies: RwSignal<HashMap<Sender, Replies>>,
+    /// Picked for an address at which no meter is listed yet.
+    early_pick: RwSignal<Option<(Route, String)>>,
+}
+
+fn sender(meters: Meters, route: Route) -> Sender {
+    meters.key_at(route).map_or_else(|| Sender::At(format!("{route:?}")), Sender::Listed)
+}
+
+impl Selection {
+    pub fn new(preferences: Preferences, meters: Meters, shelf: Shelf) -> Self {
+        let (replies, early_pick) =
+            (RwSignal::<HashMap<Sender, Replies>>::default(), RwSignal::<Option<(Route, String)>>::default());
+        let route = Memo::new(move |_| preferences.route().ok());
+        let row = Memo::new(move |_| meters.list.read().row(meters.key_at(route.get()?)?).cloned());
+        let picked = Memo::new(move |_| match row.get() {
+            Some(row) => row.profile,
+            None => early_pick.get().filter(|(at, _)| Some(*at) == route.get()).map(|(_, id)| id),
+        });
+        let profile = Memo::new_with_compare(
+            move |_| {
+                let library = shelf.profiles.library.read();
+                picked.get().map_or_else(
+                    || library.for_meter(row.get()?.identity?).cloned(),
+                    |id| library.get(&id).cloned(),
+                )
+            },
+            |old, new| {
+                old.map(|old| old.as_ref().map(Arc::as_ptr)) != new.map(|new| new.as_ref().map(Arc::as_ptr))
+            },
+        );
+        let latest = Memo::new(move |_| replies.read().get(&sender(meters, route.get()?)).cloned());
+        let (capture, read_at) =
+            (Capture::of_one_meter(), Memo::new(move |_| latest.read().as_ref().map(|latest| latest.time)));
+        Effect::new(move || {
+            let mut options = shelf.options();
+            options.profile = picked.get().or(profile.read().as_ref().map(|profile| profile.id().into()));
+            capture.show(latest.get().map(|latest| latest.entries).unwrap_or_default(), options);
+        });
+        let registers =
+            RwSignal::new(RegisterRange { table: Table::Holding, address: "0".into(), quantity: "1".into() });
+        Self { meters, route, row, picked, profile, capture, read_at, registers, replies, early_pick }
+    }
+
+    pub fn pick_profile(self, id: Option<String>) {
+        match self.row.get_untracked() {
+            Some(row) => self.meters.list.write().set_profile(row.key, id),
+            None => self.early_pick.set(self.route.get_untracked().zip(id)),
+        }
+    }
+
+    /// Gives a meter that was just listed the profile that was picked for its address.
+    pub fn adopt_pick(self, route: Route, key: RowKey) {
+        if let Some((_, id)) = self.early_pick.get_untracked().filter(|(at, _)| *at == route) {
+            self.early_pick.set(None);
+            self.meters.list.write().set_profile(key, Some(id));
+        }
+    }
+
+    /// Keeps the replies of the meter at `route`. With none, an old reading does not stay beside a new failure.
+    pub fn show(self, route: Route, entries: Vec<Entry>) {
+        self.keep(untrack(|| sender(self.meters, route)), entries);
+    }
+
+    pub fn show_listed(self, key: RowKey, entries: Vec<Entry>) {
+        self.keep(Sender::Listed(key), entries);
+    }
+
+    fn keep(self, sender: Sender, entries: Vec<Entry>) {
+        let mut replies = self.replies.write();
+        if entries.is_empty() {
+            replies.remove(&sender);
+        } else {
+            replies.insert(sender, Replies { entries, time: clock::now() });
+        }
+    }
+
+    pub fn forget_replies(self) {
+        self.replies.write().clear();
+    }
+}

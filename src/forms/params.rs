@@ -1,0 +1,68 @@
+use super::parameter_set::ParameterSetTable;
+use crate::{
+    browser::clock,
+    widgets::{Bound, Choice, Select, TextField},
+};
+use leptos::prelude::*;
+use meterscope_codec::{
+    DateTime,
+    command::{Kind, Param, Values},
+};
+
+#[component]
+pub fn ParamFields(params: Vec<Param>, #[prop(into)] values: Bound<Values>) -> impl IntoView {
+    let field = move |param: Param| {
+        let key = StoredValue::new(param.key.clone());
+        let text = Bound::new(
+            move || values.get().get(&key.read_value()).unwrap_or_default().to_owned(),
+            move |text| values.set(values.get().with(&key.read_value(), text)),
+        );
+        view! { <ParamField param text /> }
+    };
+    params.into_iter().filter(|param| !param.label.is_empty()).map(field).collect_view()
+}
+
+#[component]
+fn ParamField(param: Param, text: Bound<String>) -> impl IntoView {
+    let default = param.default.clone();
+    let or_default = Bound::new(
+        move || Some(text.get()).filter(|text| !text.is_empty()).unwrap_or(default.clone()),
+        move |new| text.set(new),
+    );
+    let suggestions: Vec<String> = param.choices().map(Into::into).collect();
+    match param.kind {
+        Kind::ParameterSet => view! { <ParameterSetTable text=or_default /> }.into_any(),
+        Kind::Number if !suggestions.is_empty() => {
+            // With no default, nothing is chosen until the user chooses.
+            let blank = param
+                .default
+                .is_empty()
+                .then(|| Choice::new("", if param.keep { "keep as it is" } else { "choose…" }));
+            let choices: Vec<Choice> =
+                blank.into_iter().chain(suggestions.iter().map(|label| Choice::plain(label))).collect();
+            view! { <Select label=param.label choices value=or_default /> }.into_any()
+        }
+        kind => {
+            let placeholder = match param.default.as_str() {
+                _ if param.keep => "keep as it is".into(),
+                "" => param.hint(),
+                default => default.into(),
+            };
+            let is_wide = matches!(kind, Kind::Text | Kind::Time)
+                && !matches!(param.key.as_str(), "address" | "id" | "value");
+            let is_utc = param.label.contains("UTC");
+            let now = move |_| {
+                text.set(clock::written(if is_utc {
+                    DateTime::from_unix(clock::unix_seconds())
+                } else {
+                    clock::now()
+                }))
+            };
+            view! {
+                <TextField label=param.label class=if is_wide { "wide" } else { "" } placeholder suggestions value=text />
+                {(kind == Kind::Time).then(|| view! { <button on:click=now>"Now"</button> })}
+            }
+            .into_any()
+        }
+    }
+}

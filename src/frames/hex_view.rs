@@ -1,0 +1,72 @@
+//! A frame's bytes, coloured by what they are for.
+
+use super::pane::{Pane, class_of, leaves};
+use crate::browser::page;
+use leptos::{ev::KeyboardEvent, prelude::*};
+use meterscope_codec::{Protocol, Span, hex};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Cell {
+    byte: u8,
+    class: &'static str,
+    /// Of the leaf that holds it.
+    span: Span,
+}
+
+#[component]
+pub fn HexView(pane: Pane) -> impl IntoView {
+    let cells = Memo::new(move |_| {
+        pane.with(|source| {
+            let of_leaf = leaves(&source.fields).into_iter().flat_map(|leaf| {
+                let cell = |&byte| Cell { byte, class: class_of(leaf.role), span: leaf.span };
+                leaf.span.of(&source.bytes).iter().map(cell)
+            });
+            of_leaf.collect::<Vec<_>>()
+        })
+    });
+    let as_characters = Memo::new(move |_| {
+        pane.capture.shown.read().frame().is_some_and(|frame| frame.protocol() == Protocol::ModbusAscii)
+    });
+    let (selected, hovered) = (Memo::new(move |_| pane.selected()), Memo::new(move |_| pane.hovered()));
+
+    let choose = move |offset: usize| {
+        pane.capture.point_at_byte(pane.index, offset.min(cells.read().len().saturating_sub(1)));
+    };
+    let pressed = move |event: KeyboardEvent| {
+        match event.key().as_str() {
+            "ArrowRight" => choose(selected.get().map_or(0, |span| span.end)),
+            "ArrowLeft" => choose(selected.get().map_or(0, |span| span.start.saturating_sub(1))),
+            _ => return,
+        }
+        event.prevent_default();
+    };
+    // The cells hold no signals of their own, so a change patches only what differs.
+    let draw = move || {
+        let (selected, hovered, as_characters) = (selected.get(), hovered.get(), as_characters.get());
+        let cell = |(at, &Cell { byte, class, .. }): (usize, &Cell)| {
+            let is_in = |span: Option<Span>| span.is_some_and(|span| span.contains(at));
+            let text = if as_characters && byte.is_ascii_graphic() {
+                char::from(byte).into()
+            } else {
+                hex::compact(&[byte])
+            };
+            view! { <span class=class data-at=at data-selected=is_in(selected) data-hovered=is_in(hovered)>{text}</span> }
+        };
+        cells.read().iter().enumerate().map(cell).collect_view()
+    };
+    view! {
+        <div
+            class="hex"
+            translate="no"
+            tabindex="0"
+            role="group"
+            aria-label=move || format!("Hex view, {}", pane.name())
+            on:click=move |event| page::place_of(&event).into_iter().for_each(choose)
+            on:mouseover=move |event| pane.hover(page::place_of(&event).and_then(|at| Some(cells.read().get(at)?.span)))
+            on:mouseleave=move |_| pane.hover(None)
+            on:keydown=pressed
+        >
+            {draw}
+        </div>
+    }
+}

@@ -1,0 +1,42 @@
+use crate::{
+    shelf::Shelf,
+    widgets::{Bound, TextField},
+};
+use leptos::prelude::*;
+use meterscope_codec::{Key, hex};
+
+/// Asks for the key of the meter with `id`, and tries it as soon as it is whole.
+#[component]
+pub fn KeyPrompt(#[prop(into)] id: Signal<Option<String>>) -> impl IntoView {
+    let keys = expect_context::<Shelf>().keys;
+    let (typed, fault) = (RwSignal::new(String::new()), RwSignal::new(None));
+    let tried = StoredValue::new(None::<String>);
+    let try_key = move |text: &str| {
+        Key::parse(text)?;
+        let digits = hex::compact(&hex::parse(text).unwrap_or_default());
+        let line = id.get().map_or(digits.clone(), |id| format!("{id},{digits}"));
+        keys.add(&line, tried.get_value().as_deref())?;
+        tried.set_value(Some(line));
+        Ok::<(), String>(())
+    };
+    let enter = move |text: String| {
+        fault.set(try_key(&text).err().filter(|_| !text.trim().is_empty()));
+        typed.set(text);
+    };
+    // What was typed belongs to one meter.
+    let id = Memo::new(move |_| id.get());
+    Effect::new(move || {
+        id.track();
+        typed.set(String::new());
+        fault.set(None);
+        tried.set_value(None);
+    });
+    view! {
+        <div class="key-prompt no-print">
+            <TextField label="Key for this meter" class="key" placeholder="32 hex digits" value=Bound::new(move || typed.get(), enter) />
+            <p class="hint" role="status">
+                {move || fault.get().unwrap_or("It stays in this browser, and enters no link or export.".into())}
+            </p>
+        </div>
+    }
+}

@@ -1,0 +1,187 @@
+//! A readout's values, each once: present ones, then stored ones with their dates and a chart.
+
+use crate::{
+    browser::page,
+    frames::Capture,
+    widgets::{Chart, Choice, Pick, Point, Select, Table},
+};
+use leptos::prelude::*;
+use meterscope_codec::{
+    Span,
+    listing::{Kind, Line, Listing, Naming, PhaseLine, Series},
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Named,
+    ByPhase,
+    Standard,
+}
+
+#[component]
+pub fn Values(capture: Capture) -> impl IntoView {
+    let wanted = RwSignal::new(Layout::Named);
+    let naming =
+        Memo::new(move |_| if wanted.get() == Layout::Standard { Naming::Standard } else { Naming::Profile });
+    let named = Memo::new(move |_| Listing::of(&capture.shown.read().readout, Naming::Profile));
+    let layouts = Memo::new(move |_| {
+        let is_renamed = capture
+            .shown
+            .read()
+            .readout
+            .iter()
+            .any(|frame| !frame.readings().is_empty() && !frame.records().is_empty());
+        let by_phase = (!named.read().phases.is_empty()).then_some((Layout::ByPhase, "By phase"));
+        let standard = is_renamed.then_some((Layout::Standard, "By the standard alone"));
+        [Some((Layout::Named, "All values")), by_phase, standard].into_iter().flatten().collect::<Vec<_>>()
+    });
+    let listing = Memo::new(move |_| match naming.get() {
+        Naming::Standard => Listing::of(&capture.shown.read().readout, Naming::Standard),
+        _ => named.get(),
+    });
+    let is_by_phase = move || wanted.get() == Layout::ByPhase && !named.read().phases.is_empty();
+    let series = Memo::new(move |_| listing.read().series.clone());
+    view! {
+        <Show when=move || listing.with(|listing| listing.present.len() + listing.stored.len() > 0)>
+            <div class="heading">
+                <h3>"Records"</h3>
+                {move || (layouts.read().len() > 1).then(|| view! { <Pick label="Show records" class="bare no-print" options=layouts.get() value=wanted /> })}
+            </div>
+            <Show when=is_by_phase fallback=move || view! { <Records capture listing /> }>
+                <Phases phases=Signal::derive(move || named.read().phases.clone()) />
+            </Show>
+            <Show when=move || !series.read().is_empty()>
+                <HistoryChart series />
+            </Show>
+        </Show>
+    }
+}
+
+#[component]
+fn Records(capture: Capture, listing: Memo<Listing>) -> impl IntoView {
+    let place_at = move |at: Option<usize>| {
+        listing.with(|listing| listing.present.iter().chain(&listing.stored).nth(at?)?.place)
+    };
+    let plain_source = move || capture.shown.read().sources.len().saturating_sub(1);
+    let hover = move |place: Option<(usize, Span)>| {
+        capture.hover(
+            place
+                .filter(|(part, _)| *part == capture.shown.read().part)
+                .map(|(_, span)| (plain_source(), span)),
+        );
+    };
+    let choose = move |(part, span): (usize, Span)| {
+        let index = capture.shown.read().indices.get(part).copied();
+        index.into_iter().for_each(|index| capture.select(index));
+        capture.point_at(plain_source(), span);
+    };
+    // The first byte of the chosen field, and of the one under the pointer.
+    let lit = Memo::new(move |_| {
+        let (shown, path) = (capture.shown.read(), capture.field.read());
+        let chosen = || shown.sources.last()?.fields.get(*path.strip_prefix(&[plain_source()])?.first()?);
+        let hovered = capture.hovered.get().filter(|(source, _)| *source == plain_source());
+        (shown.part, chosen().map(|field| field.span), hovered.map(|(_, span)| span.start))
+    });
+    let rows = move |lines: &[Line], first: usize| {
+        let (part, chosen, hovered) = lit.get();
+        let row = |(at, line): (usize, &Line)| {
+            let span = line.place.filter(|place| place.0 == part).map(|(_, span)| span);
+            let is_hovered = span.zip(hovered).is_some_and(|(span, at)| span.contains(at));
+            view! { <RecordRow at line=line.clone() is_chosen=span.is_some() && span == chosen is_hovered /> }
+        };
+        (first..).zip(lines).map(row).collect_view()
+    };
+    view! {
+        <div class="scroller">
+            <table
+                class="records"
+                aria-label="Records"
+                on:click=move |event| place_at(page::place_of(&event)).into_iter().for_each(choose)
+                on:mouseover=move |event| hover(place_at(page::place_of(&event)))
+                on:mouseleave=move |_| hover(None)
+            >
+                <thead class="unseen">
+                    <tr><th>"Quantity"</th><th>"Value"</th></tr>
+                </thead>
+                <tbody>{move || rows(&listing.read().present, 0)}</tbody>
+                <Show when=move || !listing.read().stored.is_empty()>
+                    <tbody>
+                        <tr><th colspan="2" scope="rowgroup">"Stored values"</th></tr>
+                        {move || listing.with(|listing| rows(&listing.stored, listing.present.len()))}
+                    </tbody>
+                </Show>
+            </table>
+        </div>
+    }
+}
+
+#[component]
+fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl IntoView {
+    let class = match line.kind {
+        Kind::Number => "value",
+        Kind::Date => "value date",
+        Kind::Absent => "value words absent",
+        _ => "value words",
+    };
+    let remark =
+        |class, text: String| (!text.is_empty()).then(|| view! { " " <span class=class>{text}</span> });
+    view! {
+        <tr data-at=at data-selected=is_chosen data-hovered=is_hovered>
+            <td>
+                <button class="plain" disabled=line.place.is_none()>{line.name}</button>
+                {remark("when", line.when)}
+                {remark("remark", line.remark)}
+                {remark("remark bad", if line.is_unverified { "unverified" } else { "" }.into())}
+            </td>
+            <td class=class translate="no">
+                <span class="amount">{line.value}</span>
+                <span class="unit">{format!(" {}", line.unit)}</span>
+            </td>
+        </tr>
+    }
+}
+
+#[component]
+fn Phases(phases: Signal<Vec<PhaseLine>>) -> impl IntoView {
+    let row = |line: PhaseLine| {
+        view! {
+            <tr>
+                <td>{line.name}</td>
+                {line.values.map(|value| view! { <td class="number strong">{value}</td> })}
+            </tr>
+        }
+    };
+    view! {
+        <Table name="Phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
+            {move || phases.get().into_iter().map(row).collect_view()}
+        </Table>
+    }
+}
+
+#[component]
+fn HistoryChart(series: Memo<Vec<Series>>) -> impl IntoView {
+    let chosen = RwSignal::new(String::new());
+    let choices =
+        Signal::derive(move || series.read().iter().map(|series| Choice::plain(&series.name)).collect());
+    let chart = move || {
+        let all = series.read();
+        let Series { name, points, .. } =
+            all.iter().find(|series| series.name == *chosen.read()).or(all.first())?.clone();
+        let points = points.into_iter().map(|point| Point {
+            x: point.x,
+            y: point.y,
+            x_label: point.when,
+            y_label: point.shown,
+        });
+        Some(view! { <Chart name points=points.collect() /> })
+    };
+    view! {
+        <div class="heading">
+            <h3>"History"</h3>
+            <Show when=move || { series.read().len() > 1 }>
+                <Select label="Chart" class="bare" choices value=chosen />
+            </Show>
+        </div>
+        {chart}
+    }
+}

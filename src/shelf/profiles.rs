@@ -1,0 +1,61 @@
+//! The user's own profiles, each under its own key, so that two tabs cannot overwrite each other's.
+
+use crate::browser::Storage;
+use leptos::{prelude::*, task::spawn_local};
+use meterscope_codec::profile::{Library, Profile};
+
+const PREFIX: &str = "profile/";
+const MOST_PROFILES: usize = 50;
+
+#[derive(Clone, Copy)]
+pub struct Profiles {
+    storage: Storage,
+    pub library: RwSignal<Library>,
+}
+
+impl Profiles {
+    pub fn new(storage: Storage) -> Self {
+        let profiles = Self { storage, library: RwSignal::default() };
+        spawn_local(profiles.load());
+        storage.on_news(PREFIX.into(), move || spawn_local(profiles.load()));
+        storage.on_cleared(move || profiles.library.set(Library::default()));
+        profiles
+    }
+
+    async fn load(self) {
+        let mut library = Library::default();
+        for (key, source) in self.storage.load(PREFIX).await {
+            match Profile::parse(&source) {
+                Ok(profile) => library = library.with(profile),
+                Err(mistake) => {
+                    self.storage.trouble.set(Some(format!("The saved {key} is not used. {mistake}")))
+                }
+            }
+        }
+        // Setting it reads every capture again.
+        if !library.own().is_empty() || !self.library.read_untracked().own().is_empty() {
+            self.library.set(library);
+        }
+    }
+
+    /// Gives a sentence that says so.
+    pub fn keep(self, source: &str) -> Result<String, String> {
+        let profile = Profile::parse(source).map_err(|mistake| mistake.to_string())?;
+        let (id, name) = (profile.id().to_owned(), profile.name().to_owned());
+        let replaced = Library::default()
+            .get(&id)
+            .map(|built_in| format!(" It takes the place of the built-in “{}”.", built_in.name()));
+        let library = self.library.get_untracked().with(profile);
+        if library.own().len() > MOST_PROFILES {
+            return Err(format!("Up to {MOST_PROFILES} profiles are kept. Remove one first."));
+        }
+        self.storage.save(&format!("{PREFIX}{id}"), source);
+        self.library.set(library);
+        Ok(format!("“{name}” is loaded, and kept in this browser.{}", replaced.unwrap_or_default()))
+    }
+
+    pub fn remove(self, id: &str) {
+        self.storage.remove(&format!("{PREFIX}{id}"));
+        self.library.update(|library| *library = library.clone().without(id));
+    }
+}

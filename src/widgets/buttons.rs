@@ -1,0 +1,59 @@
+//! Buttons that do more than call back.
+
+use crate::browser::{
+    files::{self, Opened},
+    page, timer,
+};
+use leptos::{prelude::*, task::spawn_local};
+use std::time::Duration;
+
+#[component]
+pub fn FileButton(label: &'static str, #[prop(into)] on_open: Callback<Opened>) -> impl IntoView {
+    view! {
+        <label class="file-button">
+            {label} <input type="file" on:change=move |event| files::read_chosen(&event, on_open) />
+        </label>
+    }
+}
+
+#[component]
+pub fn CopyButton(label: &'static str, #[prop(into)] text: Signal<String>) -> impl IntoView {
+    let outcome = RwSignal::new("");
+    let copy = move |_| {
+        let text = text.get_untracked();
+        spawn_local(async move {
+            outcome.try_set(if page::copy(&text).await { "Copied" } else { "The browser refused to copy" });
+            timer::sleep(Duration::from_secs(2)).await;
+            outcome.try_set("");
+        });
+    };
+    view! {
+        <span class="copy">
+            <button on:click=copy>{label}</button>
+            <span class="copied" role="status">{outcome}</span>
+        </span>
+    }
+}
+
+/// For what cannot be undone: it asks once more.
+#[component]
+pub fn SureButton(
+    label: &'static str,
+    sure: &'static str,
+    #[prop(into)] on_sure: Callback<()>,
+    #[prop(into, optional)] disabled: Signal<bool>,
+) -> impl IntoView {
+    let is_asking = RwSignal::new(false);
+    let confirm = move |_| {
+        is_asking.set(false);
+        on_sure.run(());
+    };
+    view! {
+        <button disabled=disabled on:click=move |_| is_asking.set(!is_asking.get())>
+            {move || if is_asking.get() { "Keep it" } else { label }}
+        </button>
+        <Show when=move || is_asking.get()>
+            <button class="danger" disabled=disabled on:click=confirm>{sure}</button>
+        </Show>
+    }
+}

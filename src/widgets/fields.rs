@@ -1,0 +1,109 @@
+//! Labelled inputs.
+
+use super::bound::Bound;
+use leptos::{ev::KeyboardEvent, prelude::*};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// Ties a label to its control.
+pub(super) fn unique_id() -> String {
+    static NEXT: AtomicU32 = AtomicU32::new(0);
+    format!("control-{}", NEXT.fetch_add(1, Ordering::Relaxed))
+}
+
+#[component]
+pub fn TextField(
+    #[prop(into)] label: String,
+    #[prop(into)] value: Bound<String>,
+    #[prop(into, optional)] placeholder: Signal<String>,
+    /// "narrow", "wide" or "grow"; "bare" leaves the label to screen readers.
+    #[prop(optional)]
+    class: &'static str,
+    #[prop(optional)] suggestions: Vec<String>,
+    #[prop(into, optional)] on_enter: Option<Callback<()>>,
+) -> impl IntoView {
+    let id = unique_id();
+    let list = (!suggestions.is_empty()).then(unique_id);
+    let options = suggestions.into_iter().map(|text| view! { <option value=text /> }).collect_view();
+    let pressed = move |event: KeyboardEvent| {
+        if let Some(on_enter) = on_enter.filter(|_| event.key() == "Enter") {
+            event.prevent_default();
+            on_enter.run(());
+        }
+    };
+    view! {
+        <div class=format!("field {class}")>
+            <label for=id.clone()>{label}</label>
+            <input
+                type="text"
+                id=id
+                list=list.clone()
+                autocomplete="off"
+                spellcheck="false"
+                placeholder=placeholder
+                prop:value=move || value.get()
+                on:input:target=move |event| value.set(event.target().value())
+                on:keydown=pressed
+            />
+            {list.map(|id| view! { <datalist id=id>{options}</datalist> })}
+        </div>
+    }
+}
+
+/// A whole number up to `most`; anything else that is typed counts as none.
+#[component]
+pub fn NumberField(
+    label: &'static str,
+    value: Bound<Option<u32>>,
+    most: u32,
+    #[prop(into, optional)] placeholder: Signal<String>,
+) -> impl IntoView {
+    let text = Bound::new(
+        move || value.get().map(|number| number.to_string()).unwrap_or_default(),
+        move |text| value.set(text.trim().parse().ok().map(|number: u32| number.min(most))),
+    );
+    view! { <TextField label value=text placeholder class="narrow" /> }
+}
+
+#[component]
+pub fn TextArea(
+    label: &'static str,
+    #[prop(into)] value: Bound<String>,
+    #[prop(optional)] placeholder: &'static str,
+    #[prop(optional)] class: &'static str,
+) -> impl IntoView {
+    let id = unique_id();
+    view! {
+        <div class=format!("field {class}")>
+            <label for=id.clone()>{label}</label>
+            <textarea
+                id=id
+                translate="no"
+                autocomplete="off"
+                spellcheck="false"
+                placeholder=placeholder
+                prop:value=move || value.get()
+                on:input:target=move |event| value.set(event.target().value())
+            />
+        </div>
+    }
+}
+
+#[component]
+pub fn Checkbox(
+    #[prop(into)] label: Signal<String>,
+    #[prop(into)] value: Bound<bool>,
+    /// The label is left to screen readers.
+    #[prop(optional)]
+    bare: bool,
+) -> impl IntoView {
+    view! {
+        <label class="check">
+            <input
+                type="checkbox"
+                prop:checked=move || value.get()
+                on:change:target=move |event| value.set(event.target().checked())
+            />
+            <span class:unseen=bare>{label}</span>
+        </label>
+    }
+}
