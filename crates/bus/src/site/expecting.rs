@@ -91,7 +91,7 @@ impl Site {
     /// Marks the meters of a list as expected: one of our exports, or any CSV with IDs. Says what it did.
     pub fn import(&mut self, text: &str) -> Result<String, String> {
         let mut list = MeterList::from(&*self);
-        let done = if text.trim_start_matches('\u{FEFF}').trim_start().starts_with('{') {
+        let done = if MeterList::is_json(text.as_bytes()) {
             list.expect(&MeterList::from_json(text)?)?
         } else {
             list.import(&Import::of_text(text, Purpose::Meters)?)?

@@ -16,9 +16,14 @@ use meterscope_codec::{
 const MARK: &str = "reading (meterscope site ";
 
 impl MeterList {
+    /// Whether a file is JSON, and so no table that could be imported.
+    pub fn is_json(bytes: &[u8]) -> bool {
+        bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes).trim_ascii_start().starts_with(b"{")
+    }
+
     /// Opens our JSON, our CSV or a report's xlsx. Only JSON also has the writes and the profiles picked by hand.
     pub fn open(bytes: &[u8]) -> Result<Self, String> {
-        if bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes).trim_ascii_start().starts_with(b"{") {
+        if Self::is_json(bytes) {
             return Self::from_json(&capture::text_of_file(bytes)?);
         }
         let tables = sheet::tables(bytes)?;

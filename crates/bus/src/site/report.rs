@@ -94,13 +94,13 @@ fn facts(list: &MeterList, now: DateTime) -> Vec<(&'static str, String)> {
     facts.into_iter().filter(|(_, value)| !value.is_empty()).collect()
 }
 
-/// "primary 5, secondary 1234567824400107"
+/// The primary address or the unit, and the secondary address on a line below it.
 fn addresses(row: &Row) -> Cell {
     let primary =
         row.address.map(|address| format!("{} {address}", if row.is_unit() { "unit" } else { "primary" }));
     let secondary =
-        row.identity.filter(|meter| meter.manufacturer != u16::MAX).map(|meter| format!("secondary {meter}"));
-    Cell::code(Some(primary.into_iter().chain(secondary).collect::<Vec<_>>().join(", ")))
+        row.identity.filter(|meter| meter.manufacturer != u16::MAX).map(|meter| meter.to_string());
+    Cell::code(Some(primary.into_iter().chain(secondary).collect::<Vec<_>>().join("\n")))
 }
 
 fn found(list: &MeterList, row: &Row) -> Vec<Cell> {

@@ -24,7 +24,7 @@ fn fill(sheet: &mut Worksheet, section: &Section) -> Result<(), XlsxError> {
     sheet.write_row_with_format(0, 0, section.headings.iter().copied(), &bold)?;
     for (row, cells) in (1..).zip(&section.rows) {
         for (column, cell) in (0..).zip(cells).filter(|(_, cell)| !cell.text.is_empty()) {
-            let text = || cell.text.chars().take(LONGEST_TEXT).collect::<String>();
+            let text = || cell.text.replace('\n', ", ").chars().take(LONGEST_TEXT).collect::<String>();
             match (exact_float(cell), cell.kind) {
                 (Some(number), _) => sheet.write_number(row, column, number)?,
                 (None, CellKind::Warning) => sheet.write_string_with_format(row, column, text(), &bold)?,

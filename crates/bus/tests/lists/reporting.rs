@@ -28,7 +28,7 @@ fn a_report_has_the_meters_those_missing_and_extra_and_the_writes() {
     );
     assert_eq!(
         lines(&report, "Meters")[0],
-        "=Kitchen|PAD water|01234567|primary 5, secondary 0123456724400107|2.500 m³|2026-03-01 10:00:00|"
+        "=Kitchen|PAD water|01234567|primary 5\n0123456724400107|2.500 m³|2026-03-01 10:00:00|"
     );
     assert_eq!(lines(&report, "Expected, not found"), ["Loft||31415926|"]);
     assert_eq!(lines(&report, "Found, not expected"), ["||Unit 9|unit 9"]);
@@ -77,7 +77,7 @@ fn consumption_is_exact_and_compares_only_like_with_like() {
 #[test]
 fn a_workbook_keeps_leading_zeros_and_every_digit() {
     let mut list = sample();
-    read_records(&mut list, 3, 3, "07 13 FF FF FF FF FF FF FF 7F", "2026-03-01");
+    read_records(&mut list, 3, 3, "07 13 01 00 00 00 00 00 00 70", "2026-03-01");
     let file = Report::new(&list, None, at("2026-03-02")).to_xlsx().unwrap();
     let tables = sheet::tables(&file).unwrap();
     assert_eq!(
@@ -87,7 +87,7 @@ fn a_workbook_keeps_leading_zeros_and_every_digit() {
     let cells = |row: usize| [0, 1, 11].map(|column| tables[0].rows[row].cell(column));
     assert_eq!(
         [cells(1), cells(4)],
-        [["01234567", "=Kitchen", "2.5"], ["00000003", "", "9223372036854775.807"]]
+        [["01234567", "=Kitchen", "2.5"], ["00000003", "", "8070450532247928.833"]]
     );
     assert_eq!(MeterList::open(&file).unwrap().name, "Cellar B");
 }

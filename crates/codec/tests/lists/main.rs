@@ -56,8 +56,8 @@ fn any_encoding_gives_the_same() {
     for file in [
         encoding_rs::WINDOWS_1252.encode(text).0.into(),
         format!("\u{FEFF}{text}").into(),
-        wide(u16::from_le_bytes, &format!("\u{FEFF}{text}")),
-        wide(u16::from_be_bytes, text),
+        wide(u16::to_le_bytes, &format!("\u{FEFF}{text}")),
+        wide(u16::to_be_bytes, text),
     ] {
         assert_eq!(meters(file), ["01234567 Küche € @1"]);
     }
