@@ -6,7 +6,7 @@ import { args, executablePath } from './chromium.mjs';
 import { serve } from './serve.mjs';
 
 const REPLY = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16';
-const site = await serve('dist');
+const site = await serve('dist', { compress: true });
 const browser = await chromium.launch({ executablePath, args });
 
 /** @param {number[]} values @param {number} [share] */

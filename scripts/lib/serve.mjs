@@ -1,8 +1,7 @@
-// A static server on localhost. Usage: node serve.mjs FOLDER PORT
+// A static server on localhost, for the tests and the benchmarks.
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 
 /** @type {Record<string, string>} */
@@ -17,10 +16,10 @@ const TYPES = {
 
 /**
  * @param {string} folder Has no subfolders.
- * @param {{ port?: number, prefix?: string }} [options] Port 0 picks a free one.
+ * @param {{ prefix?: string, compress?: boolean, types?: Record<string, string> }} [options] `types` overrides the usual MIME types.
  * @returns {Promise<{ url: string, origin: string, close: () => void }>}
  */
-export function serve(folder, { port = 0, prefix = '/' } = {}) {
+export function serve(folder, { prefix = '/', compress = false, types = {} } = {}) {
   /** @type {Map<string, Buffer>} */
   const packed = new Map();
   const server = http.createServer((request, response) => {
@@ -28,26 +27,16 @@ export function serve(folder, { port = 0, prefix = '/' } = {}) {
     const name = wanted.slice(prefix.length) || 'index.html';
     if (!wanted.startsWith(prefix) || !fs.readdirSync(folder).includes(name)) return void response.writeHead(404).end('Not found');
     const file = path.join(folder, name);
-    const headers = { 'content-type': TYPES[path.extname(name)] ?? 'text/plain', 'cache-control': 'no-cache' };
-    if (!request.headers['accept-encoding']?.includes('gzip')) return void response.writeHead(200, headers).end(fs.readFileSync(file));
+    const headers = { 'content-type': { ...TYPES, ...types }[path.extname(name)] ?? 'text/plain', 'cache-control': 'no-cache' };
+    if (!compress) return void response.writeHead(200, headers).end(fs.readFileSync(file));
     const key = `${name} ${fs.statSync(file).mtimeMs}`;
     if (!packed.has(key)) packed.set(key, gzipSync(fs.readFileSync(file), { level: 9 }));
     response.writeHead(200, { ...headers, 'content-encoding': 'gzip' }).end(packed.get(key));
   });
   return new Promise((resolve, reject) => {
-    server.on('error', reject).listen(port, '127.0.0.1', () => {
+    server.on('error', reject).listen(0, '127.0.0.1', () => {
       const origin = `http://localhost:${/** @type {import('node:net').AddressInfo} */ (server.address()).port}`;
       resolve({ url: origin + prefix, origin, close: () => server.close().closeAllConnections() });
     });
   });
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const [folder = 'dist', port = '8080'] = process.argv.slice(2);
-  try {
-    console.log(`Meterscope is at ${(await serve(folder, { port: Number(port) })).url}`);
-  } catch (error) {
-    console.error(`Could not serve on port ${port} (${error}). Give another: scripts/serve 8081`);
-    process.exit(1);
-  }
 }

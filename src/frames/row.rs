@@ -9,6 +9,7 @@ struct Cells {
     time: String,
     arrow: &'static str,
     summary: String,
+    reading: String,
     /// A class and a word.
     flag: (&'static str, &'static str),
 }
@@ -31,16 +32,18 @@ fn flag(frame: &Frame, thread: &Thread) -> (&'static str, &'static str) {
 pub fn FrameRow(capture: Capture, index: usize) -> impl IntoView {
     let cells = Memo::new(move |_| {
         let cells = capture.with(|conversation| {
-            let (frame, time) =
-                (conversation.frame(index)?, conversation.entries().get(index)?.time.as_deref());
+            let (frame, entry) = (conversation.frame(index)?, conversation.entries().get(index)?);
             let arrow = match frame.direction() {
                 Some(Direction::Request) => "→",
                 Some(Direction::Response) => "←",
                 None => "·",
             };
-            let time = time.and_then(|time| time.rsplit([' ', 'T']).next()).unwrap_or_default().into();
+            let time = entry.time.as_deref().and_then(|time| time.rsplit([' ', 'T']).next());
+            let connection = entry.connection.map(|number| format!(" · connection {number}"));
+            let headline = frame.overview().and_then(|meter| meter.headline).filter(|_| frame.is_valid());
             Some(Cells {
-                time,
+                time: [time.unwrap_or_default(), &connection.unwrap_or_default()].concat(),
+                reading: headline.map(|figure| figure.text()).unwrap_or_default(),
                 arrow,
                 summary: frame.summary(),
                 flag: flag(&frame, conversation.thread(index)?),
@@ -63,6 +66,7 @@ pub fn FrameRow(capture: Capture, index: usize) -> impl IntoView {
             <span class="time">{move || cells.read().time.clone()}</span>
             <span class="arrow">{move || cells.read().arrow}</span>
             <span class="summary">{move || cells.read().summary.clone()}</span>
+            <span class="reading" translate="no" aria-hidden="true">{move || cells.read().reading.clone()}</span>
             <span class=move || cells.read().flag.0>{move || cells.read().flag.1}</span>
         </div>
     }

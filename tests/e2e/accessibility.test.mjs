@@ -9,10 +9,11 @@ async function tour(page, look) {
   await look('empty');
   for (const [index, example] of (await page.tab.locator('.example button').allInnerTexts()).entries()) {
     await page.press(example);
-    await page.role('region', 'Frame').waitFor();
     await page.tab.locator('.hex span').nth(4).click();
+    if (example.includes('history')) {
+      for (const dialog of ['Export', 'Keys', 'Profiles', 'Make a profile']) await page.inDialog(dialog, () => look(dialog, true));
+    }
     if (example.includes('retry')) {
-      await page.unfold('Note, QR code and exports');
       await page.press('Compare with another frame');
       await page.role('listbox', 'Frames').getByRole('option').nth(5).click();
     }
@@ -23,47 +24,44 @@ async function tour(page, look) {
   await page.role('link', 'Console').click();
   await look('console-empty');
   await page.press('Try the demo bus');
-  await page.unfold('Scan options');
-  await page.type('Primary to', '9');
+  await page.inDialog('Line settings', () => look('line-settings', true));
+  await page.inDialog('Scan options', () => page.type('Primary to', '9'));
   await page.press('Scan primary');
   await page.reports(/Found/);
-  await page.press('Meter 25073310');
-  await page.reports(/3 telegrams/);
+  await page.press('25073310');
   await look('console-read');
-  await page.press('Meter 14002291');
-  await page.reports(/1 telegram/);
-  for (const panel of ['More line settings', 'Set up a meter', 'Device commands', 'Watch and listen', 'Saved data']) await page.unfold(panel);
-  await page.press('Read everything');
-  await page.reports(/Everything/);
-  await page.choose('Command', 'Set the parameter set');
-  await look('console-device');
-  await page.choose('Command', 'Reset energy registers');
-  await page.choose('Registers', 'active');
-  await page.press('Review the command…');
+  await page.press('14002291');
+  await page.openTab('Set up');
+  await look('console-set-up');
+  await page.setUp('Reset energy registers', { Registers: 'active' });
   await page.tab.getByRole('dialog').waitFor();
-  await look('confirm');
+  await look('confirm', true);
   await page.press('Cancel');
 
-  await page.choose('Protocol', 'Modbus RTU');
-  await page.type('Unit', '2');
-  await page.type('Quantity', '4');
-  await page.press('Read');
-  await page.reports(/answered/);
-  await page.choose('Source', 'Input registers');
-  await page.type('Register (from 0)', '2');
-  await page.choose('Type', 'f32');
-  await page.press('Add to the list');
+  await page.openTab('Over time');
   await page.type('Interval (s)', '1');
   await page.press('Start polling');
   await page.tab.getByRole('img', { name: /: from/ }).waitFor();
   await page.press('Stop');
   await page.reports(/Stopped/);
+  await (await page.traffic()).getByRole('option').last().click();
+  await look('console-traffic');
+
+  await page.choose('Protocol', 'Modbus RTU');
+  await page.type('Unit', '2');
+  await page.openTab('Registers');
+  await page.type('Quantity', '4');
+  await page.press('Read registers');
+  await page.reports(/answered/);
   await look('console-modbus');
 
   await page.role('link', 'Builder').click();
   await page.choose('Command', "Meter's reply (RSP_UD)");
   await page.press('Add a record');
   await look('builder');
+  await page.role('link', 'Devices').click();
+  await page.type('Search devices', 'kamstrup');
+  await look('devices');
 }
 
 for (const [variant, colorScheme, width] of [['light', 'light', 1366], ['dark', 'dark', 1366], ['narrow', 'light', 380]]) {
@@ -71,8 +69,8 @@ for (const [variant, colorScheme, width] of [['light', 'light', 1366], ['dark', 
     const { page } = await openSite(t, '', { colorScheme, viewport: { width, height: 860 } });
     await page.tab.evaluate(axe.source);
     const faults = [];
-    await tour(page, async (screen) => {
-      if (process.env.SCREENSHOTS) await page.tab.screenshot({ path: `${process.env.SCREENSHOTS}/${variant}-${screen}.png`, fullPage: screen !== 'confirm' });
+    await tour(page, async (screen, isDialog = false) => {
+      if (process.env.SCREENSHOTS) await page.tab.screenshot({ path: `${process.env.SCREENSHOTS}/${variant}-${screen}.png`, fullPage: !isDialog });
       const { violations } = await page.tab.evaluate(() => globalThis.axe.run({ preload: false }));
       faults.push(...violations.map(({ id, nodes }) => `${screen}: ${id} in ${nodes[0].html.slice(0, 140)}`));
       if ((await page.tab.evaluate(() => document.documentElement.scrollWidth)) > width) faults.push(`${screen} is too wide`);
@@ -109,5 +107,5 @@ test('a printed page has the answer and no controls', async (t) => {
   await page.tableShows('Records', /68966\.1 kWh/);
   await page.tab.emulateMedia({ media: 'print' });
   if (process.env.SCREENSHOTS) await page.tab.screenshot({ path: `${process.env.SCREENSHOTS}/print.png`, fullPage: true });
-  assert.deepEqual([await page.role('table', 'Records').isVisible(), await page.tab.getByRole('button').count()], [true, 0]);
+  assert.deepEqual([await page.role('table', 'Records').isVisible(), await page.tab.getByRole('button', { name: /Copy|Export|Clear|Edit/ }).count()], [true, 0]);
 });

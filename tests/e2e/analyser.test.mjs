@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import test from 'node:test';
-import { openSite } from './bed.mjs';
+import { openSite, scratch } from './bed.mjs';
 import { ENERGYCAM, eventually } from './page.mjs';
 
 const LOG = `10:15:01 TX 10 7B 03 7E 16\n10:15:02 TX 10 7B 03 7E 16\n10:15:03 RX ${ENERGYCAM}\n10:16:00 TX 10 5B 03 5E 16\n10:16:01 RX ${ENERGYCAM.replace('FD 85 0A 00 9E', 'FF 85 0A 00 A0')}`;
@@ -12,8 +13,9 @@ test('a pasted reply shows its reading, and so does its link, at the same field'
   const { page, open } = await openSite(t);
   assert.equal(await page.tab.evaluate(() => typeof globalThis.meterscope.decode), 'function');
   await page.type('Capture', ENERGYCAM);
-  await page.tableShows('Records', /Energy 68966\.1 kWh/);
+  await page.cardShows(/^FAST EnergyCam · 23101664 ✓ Frame is intact M-Bus 68966\.1 kWh/);
   await page.choose('Device profile', 'None');
+  await page.tableShows('Records', /Energy 68966\.1 kWh/);
   await page.tab.locator('.hex span').nth(20).click();
   await page.shows(/^VIF Energy/, page.tab.getByRole('treeitem', { selected: true }));
 
@@ -61,8 +63,7 @@ test('dropped files are read, in UTF-16 and as raw bytes; one past the limit is 
     }, bytes);
   await drop([...Buffer.from(`\uFEFFZähler\r\n${ENERGYCAM}`, 'utf16le')]);
   await page.tableShows('Records', /68966\.1 kWh/);
-  await page.unfold('1 line with no bytes skipped');
-  await page.tableShows('Skipped text', /Zähler/);
+  await page.inDialog('1 line skipped', () => page.tableShows('Skipped text', /Zähler/));
   await drop(33 << 20);
   await page.shows(/limit is 32 MiB/);
   await page.tableShows('Records', /68966\.1 kWh/);
@@ -91,7 +92,9 @@ test('a long log is listed without its rows being in the page', async (t) => {
   await page.role('listbox', 'Frames').press('End');
   await page.shows(/100000 ← RSP_UD/, page.role('listbox', 'Frames'));
   assert.ok((await page.role('listbox', 'Frames').getByRole('option').count()) < 30);
-  await page.upload('Open file', 'week.log', '10 7B 03 7E 16\n'.repeat(1_900_000));
+  const week = `${scratch()}/week.log`;
+  fs.writeFileSync(week, '10 7B 03 7E 16\n'.repeat(1_900_000));
+  await page.tab.getByLabel('Open file').setInputFiles(week);
   await page.press('Cancel');
   await page.shows(/Reading was cancelled/);
 });
@@ -99,6 +102,7 @@ test('a long log is listed without its rows being in the page', async (t) => {
 test('each export holds the reading and opens again; a hidden identity is in none', async (t) => {
   const { page, open, site } = await openSite(t);
   await page.type('Capture', LOG);
+  await page.press('Export');
   await page.role('checkbox', 'Hide meter identity').check();
   await page.type('Note for the reader', 'Meter 23101664 is slow');
   await page.shows(/08 03 72 01 00 00 99 C4/, page.role('group', 'What will be sent'));
@@ -115,7 +119,7 @@ test('each export holds the reading and opens again; a hidden identity is in non
   for (const file of files) {
     assert.doesNotMatch(file.replaceAll(' ', ''), /23101664|64161023/);
     await other.upload('Open file', 'export', file);
-    await other.shows(/5 frames.*Electricity · 99000001 ✓ Frame is intact/);
+    await other.shows(/5 frames.*EnergyCam · 99000001 ✓ Frame is intact/);
     await other.press('Clear');
   }
   await (await open(link)).shows(/Meter 99000001 is slow/);
@@ -134,7 +138,7 @@ test('markup from a meter or a note stays text', async (t) => {
   const { page, open } = await openSite(t);
   const markup = '<img src=x onerror=alert(1)>';
   await page.type('Capture', await page.tab.evaluate((value) => globalThis.meterscope.build({ command: 'rsp-ud', records: [{ quantity: 'Customer', coding: 13, value }] }), markup));
-  await page.unfold('Note, QR code and exports');
+  await page.press('Export');
   await page.type('Note for the reader', markup);
   const other = await open(await page.copied('Copy link'));
   await other.shows(/note <img src=x.*Customer <img src=x/);
@@ -145,16 +149,16 @@ test('a telegram is decrypted, and neither its link nor an export holds the key'
   const { page, open } = await openSite(t);
   await page.type('Capture', ENCRYPTED);
   await page.shows(/No key/);
-  await page.type('AES keys', '11'.repeat(16));
+  await page.type('Key for this meter', '11'.repeat(16));
   await page.shows(/Wrong key/);
   assert.equal(await page.role('table', 'Records').count(), 0);
-  await page.upload('Import keys (CSV)', 'keys.csv', `id;key\n87654321;${KEY}`);
+  await page.type('Key for this meter', KEY);
   await page.tableShows('Records', /12\.345 m³/);
   await page.tab.reload();
 
   await page.type('Capture', `https://wmbusmeters.org/analyze/${ENCRYPTED}:auto:${KEY}`);
   await page.shows(/Bytes: decrypted/);
-  await page.unfold('Note, QR code and exports');
+  await page.press('Export');
   await page.type('Note for the reader', `the key is ${KEY}`);
   for (const [form, expected] of [['As captured, still encrypted', /No key/], ['Decrypted', /Volume 12\.345 m³/]]) {
     await page.tab.bringToFront();
@@ -171,9 +175,10 @@ test('keys are kept only on request', async (t) => {
   const { page } = await openSite(t);
   const reopen = () => page.tab.reload().then(() => page.type('Capture', ENCRYPTED));
   await reopen();
-  await page.type('AES keys', KEY);
+  await page.inDialog('Keys', () => page.type('AES keys', KEY));
   await reopen();
   await page.shows(/No key/);
+  await page.press('Keys');
   await page.type('AES keys', KEY);
   await page.role('checkbox', 'Keep keys in this browser').check();
   await page.tab.waitForTimeout(300);
@@ -183,18 +188,53 @@ test('keys are kept only on request', async (t) => {
 
 test("a user's own profile is checked, kept, and travels in a link", async (t) => {
   const { page } = await openSite(t);
-  const profile = 'format = 1\nid = "mine"\nname = "Mine"\ndetect = [{ manufacturer = "FFD" }]\nrecord = [{ name = "Dial", quantity = "Energy (Wh)" }]';
-  await page.unfold('Your own profiles');
+  const profile = 'format = 1\nid = "mine"\nname = "Mine"\ndetect = [{ manufacturer = "XYZ" }]\nrecord = [{ name = "Dial", quantity = "Energy (Wh)" }]';
+  const reply = await page.tab.evaluate(() => globalThis.meterscope.build({ command: 'rsp-ud', manufacturer: 'XYZ', medium: 2, records: [{ quantity: '05', value: '68966100' }] }));
+  await page.press('Profiles');
   await page.upload('Load a profile', 'mine.toml', profile.replace('quantity', 'quantum'));
   await page.shows(/Line 5: unknown field `quantum`/);
   await page.upload('Load a profile', 'mine.toml', profile);
   await page.shows(/is loaded/);
   await page.tab.reload();
-  await page.type('Capture', ENERGYCAM);
-  await page.tableShows('Readings', /Dial 68966\.1 kWh/);
+  await page.type('Capture', reply);
+  await page.tableShows('Records', /Dial 68966\.1 kWh/);
   const link = await page.copied('Copy link');
   const elsewhere = await openSite(t, link.slice(link.indexOf('#')));
-  await elsewhere.page.tableShows('Readings', /Dial 68966\.1 kWh/);
+  await elsewhere.page.tableShows('Records', /Dial 68966\.1 kWh/);
+  await elsewhere.page.cardShows(/Mine \(from the link\)/);
+  await elsewhere.page.type('Capture', `${reply}\n`);
+  await elsewhere.page.cardShows(/^Electricity meter · XYZ/);
+
+  const keeper = await elsewhere.open(elsewhere.site.url + link.slice(link.indexOf('#')));
+  await keeper.press('Keep this profile');
+  await elsewhere.page.cardShows(/^Mine · /);
+});
+
+test('an unknown meter gets a profile from its card, which the Devices view then lists', async (t) => {
+  const { page } = await openSite(t);
+  await page.press('Water meter with history');
+  await page.press('Make a profile');
+  const [editor, source] = [page.tab.getByRole('dialog'), await page.role('textbox', 'Profile text').inputValue()];
+  await page.shows(/no mistake.*119\.338 m³/, editor);
+  await page.type('Profile text', `${source}\nnonsense`);
+  await page.shows(/Error Line \d+/, editor);
+  assert.ok(await page.role('button', 'Keep this profile').isDisabled());
+  await page.type('Profile text', source.replace(/^name = .*$/m, 'name = "Garden tap"'));
+  await page.press('Keep this profile');
+  await page.press('Close');
+  await page.cardShows(/^Garden tap · 26041101/);
+
+  await page.role('link', 'Devices').click();
+  await page.type('Search devices', 'garden');
+  await page.tableShows('Devices', /Garden tap .*your own profile$/);
+  await page.type('Search devices', 'multical 21');
+  await page.tableShows('Devices', /Kamstrup .*Multical 21.*real telegrams/);
+});
+
+test('on a phone the card comes before the capture', async (t) => {
+  const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { viewport: { width: 380, height: 700 } });
+  const [card, capture] = [await page.role('region', 'Meter').boundingBox(), await page.role('textbox', 'Capture').boundingBox()];
+  assert.ok(card.y + card.height <= capture.y);
 });
 
 test('a frame opens in the builder, and is edited and copied', async (t) => {

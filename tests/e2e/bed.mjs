@@ -13,6 +13,8 @@ import { Page, eventually } from './page.mjs';
 
 export const SIMULATOR = path.join(process.env.CARGO_TARGET_DIR ?? 'target', 'debug/examples/simulate');
 
+export const SITE = process.env.METERSCOPE_SITE ?? 'dist';
+
 const SCRATCH = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope-'));
 process.once('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
@@ -91,8 +93,8 @@ async function launch(profile, options, url) {
 }
 
 /** Every test also fails on a page error, a CSP violation or a request that leaves the origin. */
-export async function openSite(t, route = '', { serial = false, folder = 'dist', mayCrash = false, before, ...options } = {}) {
-  const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/' })];
+export async function openSite(t, route = '', { serial = false, folder = SITE, mayCrash = false, before, types, ...options } = {}) {
+  const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/', types })];
   const wire = serial && (await terminal(t, `${root}/tty`));
   const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
   const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options }, `${site.url}icon.svg`);

@@ -11,21 +11,21 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   const { page, sent, open } = await onSimulatedBus(t, 'M-Bus', '--echo');
   assert.equal(sent(), '');
   for (const address of ['25073310', '2']) {
-    await page.type('Address', address);
-    await page.press('Read');
+    await page.read(address);
     await page.reports(/11 records in 3 telegrams/);
-    await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 33492 kWh 1 3/);
+    await page.cardShows(/25073310 .* 42000 kWh Energy 6200 W/);
+    await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 2025-12-31 33492 kWh/);
   }
   // A busy machine may cause repeats.
   assert.match(sent(), /(1040024216)+(107B027D16)+(105B025D16)+(107B027D16)+$/);
-  await page.shows(/\d\d:\d\d:\d\d\.\d{3} → REQ_UD2 to 2.* echo/, page.role('listbox', 'Traffic'));
+  await page.shows(/\d\d:\d\d:\d\d\.\d{3} → REQ_UD2 to 2.* echo/, await page.traffic());
 
   const rows = page.role('listbox', 'Traffic').getByRole('option');
   await rows.last().click({ modifiers: ['Control'] });
-  await page.shows(/Heat \(outlet\) · 25073310/);
+  await page.shows(/Heat meter · SIM · 25073310/, page.role('region', 'Traffic log'));
   const before = sent();
   const shared = await open(await page.copied('Copy link'));
-  await shared.tableShows('Records', /^Quantity Value Storage Date 2025-12-31/);
+  await shared.tableShows('Records', /^Quantity Value Stored values Energy 2025-12-31 33492 kWh$/);
   assert.equal(sent(), before, 'a link transmitted');
 });
 
@@ -43,61 +43,80 @@ test("a manual's own bytes are read, and silence is explained", async (t) => {
   assert.equal(await page.role('table', 'Records').count(), 0, 'the old reading stays beside the failure');
 });
 
-test('a site is scanned, read, given addresses and exported', async (t) => {
+test('a site is scanned, read and given addresses', async (t) => {
   const { page } = await onSimulatedBus(t, 'M-Bus', '38400');
-  await page.unfold('Scan options');
-  await page.type('Primary to', '8');
+  await page.inDialog('Scan options', async () => {
+    await page.type('Primary to', '8');
+    await page.type('Secondary mask', '260411FF');
+  });
   await page.press('Scan primary');
-  await page.reports(/address 0 is garbled/);
-  await page.tableShows('Meters', /26041101 1 SIM water.*30100655 6 EMH electricity/);
-  await page.type('Secondary mask', '260411FF');
+  await page.reports(/address 0 is garbled/, 90);
+  await page.tableShows('Meters', /26041101 SIM water 1 119\.338 m³.*30100655 NZR\/EMH DHZ 6 15643\.21 kWh/);
+  await page.cardShows(/26041101 .* 119\.338 m³/);
   await page.press('Scan secondary');
-  await page.reports(/Found 3 meters/, 90);
-  await page.press('Read all');
-  await page.reports(/\d meters read\./);
-  await page.tableShows('Meters', /26041101 1 SIM water 119\.338 m³.*2604110[23] 0 SIM water 0\.0(09|12) m³/);
+  await page.reports(/Found 3 meters.*wildcards/, 90);
+  await page.tableShows('Meters', /2604110[23] SIM water 0 0\.0(09|12) m³ [^0-9]*shared/i);
+  await page.press('Read all meters');
+  await page.reports(/8 meters/, 90);
 
-  await page.unfold('Set up a meter');
   await page.press('Give free addresses to all…');
   await page.confirm(/select ID 2604110[23].*set primary address to \d/);
   await page.reports(/2 meters got an address/, 60);
-  await page.type('Label of row 1', 'Kitchen');
-  await page.unfold('Export, import and expected meters');
-  await page.upload('Import an expected list', 'expected.csv', 'id\n26041101\n77777777');
-  await page.tableShows('Meters', /77777777 missing/);
-  const csv = await page.download('Site as CSV');
-  assert.match(csv, /26041101,Kitchen,1,/);
-  assert.doesNotMatch(csv, /2604110[23],,0,/);
+  await page.type('Place', 'Kitchen');
+  await page.tableShows('Meters', /26041101 Kitchen/);
+  assert.doesNotMatch(await page.role('table', 'Meters').innerText(), /shared/i);
+});
+
+test('“Find my meter” finds the rate and the address, with reads only', async (t) => {
+  const { page, wire, sent, baudRate } = await openSite(t, '#/console', { serial: true });
+  wire.stdout.on('data', (request) => {
+    const [start, control, address] = request;
+    if (baudRate() !== 9600 || start !== 0x10 || ![3, 254].includes(address)) return;
+    wire.stdin.write(Buffer.from(control === 0x40 ? 'E5' : ENERGYCAM.replaceAll(' ', ''), 'hex'));
+  });
+  await page.connect('M-Bus');
+  await page.press('Find my meter');
+  await page.shows(/Trying .*2400/);
+  await page.reports(/9600/, 90);
+  await page.cardShows(/^FAST EnergyCam · 23101664 .* 68966\.1 kWh/);
+  const summaries = await page.tab.evaluate((hex) => globalThis.meterscope.decode(hex).frames.map((frame) => frame.summary), sent());
+  assert.deepEqual(summaries.filter((summary) => !/^(SND_NKE|REQ_UD2)|select/i.test(summary)), []);
 });
 
 test('an address and a baud rate are changed only after confirmation', async (t) => {
   const { page, sent, baudRate } = await onSimulatedBus(t, 'M-Bus', '38400');
   await page.type('Address', '1');
-  await page.unfold('Set up a meter');
-  await page.type('New address', '2');
-  await page.press('Review and send…');
+  await page.setUp('Set primary address', { 'New address': '2' });
   await page.press('Cancel');
   assert.equal(sent(), '');
-  await page.press('Review and send…');
+  await page.setUp('Set primary address');
   await page.confirm(/set primary address to 2 68 06 06 68 73 01 51 01 7A 02 42 16/);
-  await page.reports(/Not sent\. Address 2 is taken by meter 25073310/);
+  await page.shows(/Not sent\. Address 2 is taken by meter 25073310/, page.role('group', 'Set primary address'));
   assert.ok(!sent().includes('51017A'));
 
-  await page.type('New address', '9');
-  await page.press('Review and send…');
+  await page.setUp('Set primary address', { 'New address': '9' });
   await page.confirm(/set primary address to 9/);
   await page.reports(/now has address 9/);
-  await page.choose('Change', 'Set baud rate');
-  await page.choose('New baud rate', '9600');
-  await page.press('Review and send…');
+  await page.setUp('Set baud rate', { 'New baud rate': '9600' });
   await page.confirm(/SND_UD to 9: set baud rate to 9600/);
   await page.reports(/answers at 9600 baud/);
-  assert.deepEqual([baudRate(), await page.role('combobox', 'Baud rate').inputValue()], [9600, '9600']);
+  assert.equal(baudRate(), 9600);
+  await page.shows(/^9600$/, page.role('combobox', 'Baud rate').locator(':checked'));
 
   await page.type('Address', '255');
-  await page.press('Review and send…');
+  await page.setUp('Set baud rate', { 'New baud rate': '2400' });
   await page.confirm(/This is a broadcast/, { grave: true });
   await page.reports(/nothing confirms it/);
+});
+
+test('a set-up form starts from what the meter has now', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.press('Try the demo bus');
+  await page.read('25073310');
+  await page.reports(/3 telegrams/);
+  await page.openTab('Set up');
+  const valueOf = (name) => page.role('textbox', name).inputValue();
+  await eventually(async () => assert.deepEqual([await valueOf('New address'), await valueOf('New ID')], ['2', '25073310']));
 });
 
 test('Stop ends a scan, and listening sends nothing', async (t) => {
@@ -108,7 +127,6 @@ test('Stop ends a scan, and listening sends nothing', async (t) => {
   await page.press('Stop');
   await page.reports(/Stopped/);
   const before = sent();
-  await page.unfold('Watch and listen');
   await page.press('Listen only');
   await page.shows(/Listening; nothing is sent/);
   wire.stdin.write(Buffer.from(ENERGYCAM.replaceAll(' ', ''), 'hex'));
@@ -128,22 +146,20 @@ test('a scan keeps its pace when the page’s own timers do not fire', async (t)
 
 test('registers of a pymodbus server are read, written and polled across a reload', async (t) => {
   const { page, sent } = await onPymodbus(t);
+  await page.openTab('Registers');
   await page.type('Wire address', '10');
   await page.type('Quantity', '2');
-  await page.press('Read');
+  await page.press('Read registers');
   await page.tableShows('Registers', /10 \(0x000A\) 40011 1010 .* 40012 1011/);
   await page.type('Wire address', '60');
-  await page.press('Read');
+  await page.press('Read registers');
   await page.reports(/exception 02, illegal data address/);
 
-  await page.unfold('Write, and other requests');
-  await page.type('Wire address (from 0)', '3');
-  await page.type('Values (decimal, or 0x for hex)', '4242');
-  await page.press('Review and send…');
+  await page.setUp('Any request', { 'Wire address (from 0)': '3', 'Values (decimal, or 0x for hex)': '4242' });
   await page.confirm(/write single register, 1 at 3 \(0x0003, number 40004\): 4242/);
   await page.reports(/Written and read back: 4242/);
 
-  await page.unfold('Watch and listen');
+  await page.openTab('Over time');
   for (const [field, text] of [['Name', 'Level'], ['Register (from 0)', '3'], ['Multiply by', '0.01'], ['Shown in', 'm'], ['Interval (s)', '1']]) await page.type(field, text);
   await page.press('Add to the list');
   await page.press('Start polling');
@@ -153,19 +169,19 @@ test('registers of a pymodbus server are read, written and polled across a reloa
 
   await page.tab.reload();
   const before = sent();
-  await page.unfold('Watch and listen');
+  await page.openTab('Over time');
   await page.tableShows('Watch list', /Level unit 7, 3 /);
   await page.tableShows('Polled values', /Level 42\.42 m/);
-  await page.shows(/From unit 7/, page.role('listbox', 'Traffic'));
+  await page.shows(/From unit 7/, await page.traffic());
   assert.ok((await page.download('Values as CSV')).match(/Level,42\.42,m/g).length >= 3);
   assert.equal(sent(), before, 'polling went on unasked');
 
-  await page.unfold('Saved data');
+  await page.press('Saved data');
   await page.press('Clear everything…');
   await page.press('Yes, clear it all');
   await sleep(300);
   await page.tab.reload();
-  await page.shows(/Every frame sent or received appears here/);
+  await page.shows(/Traffic: 0 frames/);
 });
 
 test('the builder sends through the console', async (t) => {
@@ -192,10 +208,10 @@ test('the demo bus is polled no sooner than its interval', async (t) => {
   const { page } = await openSite(t, '#/console');
   await page.press('Try the demo bus');
   await page.type('Address', '1');
-  await page.unfold('Watch and listen');
+  await page.openTab('Over time');
   await page.type('Interval (s)', '2');
   await page.press('Start polling');
-  const times = page.role('listbox', 'Traffic').getByRole('option').filter({ hasText: 'SND_NKE' }).locator('.time');
+  const times = (await page.traffic()).getByRole('option').filter({ hasText: 'SND_NKE' }).locator('.time');
   await eventually(async () => assert.ok((await times.count()) >= 2));
   const [first, second] = (await times.allInnerTexts()).map((time) => Date.parse(`2000-01-01T${time}Z`));
   assert.ok(Math.abs(second - first) >= 1500, `${second - first} ms apart`);

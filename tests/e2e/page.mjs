@@ -41,6 +41,48 @@ export class Page {
     return this.tab.locator('summary', { hasText: title }).click();
   }
 
+  openTab(name) {
+    return this.role('tab', name).click();
+  }
+
+  /** Does `work` in the dialog behind `button`, and closes it. */
+  async inDialog(button, work) {
+    await this.press(button);
+    const result = await work(this.tab.getByRole('dialog'));
+    await this.press('Close');
+    return result;
+  }
+
+  /** Opens the traffic drawer, and gives its list. */
+  async traffic() {
+    await this.tab.getByRole('button', { name: /^Traffic/, expanded: false }).click();
+    return this.role('listbox', 'Traffic');
+  }
+
+  /** Fills in the set-up form `title`, and asks for it to be written. */
+  async setUp(title, fields = {}) {
+    await this.openTab('Set up');
+    const form = this.role('group', title);
+    for (const [name, value] of Object.entries(fields)) {
+      const field = form.getByLabel(name, { exact: true });
+      await ((await field.evaluate((element) => element.tagName)) === 'SELECT' ? field.selectOption({ label: value }) : field.fill(value));
+    }
+    await form.getByRole('button', { name: /^(Write|Send)…$/ }).click();
+  }
+
+  async read(address) {
+    await this.type('Address', address);
+    await this.press('Read');
+  }
+
+  async readDemoMeter(address = '1', reading = /119\.338 m³/) {
+    await this.role('link', 'Console').click();
+    await this.press('Try the demo bus');
+    await this.shows(/Demo bus: simulated meters/);
+    await this.read(address);
+    await this.tableShows('Records', reading);
+  }
+
   upload(label, name, content) {
     return this.tab.getByLabel(label, { exact: true }).setInputFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
   }
@@ -65,9 +107,13 @@ export class Page {
     return this.shows(pattern, this.role('table', name));
   }
 
+  cardShows(pattern) {
+    return this.shows(pattern, this.role('region', 'Meter').first());
+  }
+
   /** Waits for the console's job to end with this message. */
   reports(pattern, seconds = 40) {
-    return this.shows(pattern, this.tab.locator('.activity [role=status]'), seconds);
+    return this.shows(pattern, this.tab.locator('.outcome[role=status]:has(.notice)'), seconds);
   }
 
   async connect(protocol) {

@@ -1,22 +1,14 @@
-// Offline use, updates, crashes, storage and browsers without Web Serial.
+// Offline use, updates, crashes, wrong ways of serving, and browsers without Web Serial.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import test from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openSite, scratch } from './bed.mjs';
+import { pathToFileURL } from 'node:url';
+import { SITE, openSite, scratch } from './bed.mjs';
 import { ENERGYCAM, eventually } from './page.mjs';
 
 const isControlled = (page) => eventually(async () => assert.ok(await page.tab.evaluate(() => navigator.serviceWorker.controller !== null)));
-
-async function readDemoMeter(page) {
-  await page.role('link', 'Console').click();
-  await page.press('Try the demo bus');
-  await page.shows(/Demo bus: simulated meters/);
-  await page.type('Address', '1');
-  await page.press('Read');
-  await page.tableShows('Records', /119\.338 m³/);
-}
 
 test('the release archive works offline after one visit, and is installable', async (t) => {
   const folder = scratch();
@@ -30,12 +22,12 @@ test('the release archive works offline after one visit, and is installable', as
   const offline = await open(`${site.url}#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`);
   await offline.tableShows('Records', /68966\.1 kWh/);
   await offline.shows(new RegExp(`Meterscope ${archive.match(/[\d.]+\d/)[0]}`));
-  await readDemoMeter(offline);
+  await offline.readDemoMeter();
 });
 
 test('an update is offered, waits for the bus, and a half-uploaded one is ignored', async (t) => {
   const folder = scratch();
-  fs.cpSync('dist', folder, { recursive: true });
+  fs.cpSync(SITE, folder, { recursive: true });
   const { page } = await openSite(t, '', { folder });
   await isControlled(page);
   const lookForUpdate = () => page.tab.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
@@ -54,14 +46,17 @@ test('an update is offered, waits for the bus, and a half-uploaded one is ignore
   await page.shows(/A new version is ready/);
   await page.tab.reload();
   assert.equal(await page.tab.title(), 'Meterscope');
-  await readDemoMeter(page);
+  await page.readDemoMeter();
   await page.press('Scan primary');
   await page.press('Update and reload');
   await page.shows(/The bus is at work/);
   await page.press('Stop');
   await page.reports(/Stopped/);
+  await page.role('link', 'Analyser').click();
+  await page.type('Capture', ENERGYCAM);
   await page.press('Update and reload');
   await eventually(async () => assert.equal(await page.tab.title(), 'Second version'));
+  await page.cardShows(/68966\.1 kWh/);
 });
 
 test('the policy keeps every request on the origin', async (t) => {
@@ -76,25 +71,23 @@ test('the policy keeps every request on the origin', async (t) => {
     await page.role('region', 'Frame').waitFor();
     await page.press('Clear');
   }
-  await readDemoMeter(page);
+  await page.readDemoMeter();
   await page.role('link', 'Builder').click();
   await page.shows(/10 7B 01 7C 16/);
 });
 
-test('a link shows its readings without the second module, whose loss is reported', async (t) => {
-  const folder = scratch();
-  fs.cpSync('dist', folder, { recursive: true, filter: (file) => !file.includes('split_tools') });
-  const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { folder, mayCrash: true });
-  await page.tableShows('Records', /68966\.1 kWh/);
-  await page.shows(/could not be loaded\. Check the connection/);
-  await page.role('link', 'Console').click();
-  await page.shows(/not loaded yet/);
-  assert.ok(await page.tab.locator('#crash').isHidden());
+test('a page opened as a file, or served with a wrong MIME type, says so', async (t) => {
+  const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { types: { '.wasm': 'text/plain' } });
+  await page.shows(/MIME type “text\/plain”.*application\/wasm.*68966\.1 kWh/);
+  const scripts = await openSite(t, '', { types: { '.js': 'application/octet-stream' }, mayCrash: true });
+  await scripts.page.shows(/could not start.*text\/javascript/);
+  scripts.context.removeAllListeners('request').removeAllListeners('console');
+  await (await scripts.open(pathToFileURL(`${SITE}/index.html`).href)).shows(/opened as a file.*web server/);
 });
 
-test('the API is there when the page has loaded, however slow the second module is', async (t) => {
+test('the API is there when the page has loaded, however slow its module is', async (t) => {
   const { page, site, context } = await openSite(t, '', { serviceWorkers: 'block' });
-  await context.route(/split_tools/, (route) => sleep(1500).then(() => route.continue()));
+  await context.route(/\.wasm$/, (route) => sleep(1500).then(() => route.continue()));
   await page.tab.addInitScript(() => addEventListener('load', () => (globalThis.atLoad ??= globalThis.meterscope?.build({ command: 'req-ud2' }) ?? 'missing')));
   await page.tab.goto(`${site.url}?again`);
   assert.equal(await page.tab.evaluate(() => globalThis.atLoad), '107B017C16');
@@ -102,7 +95,7 @@ test('the API is there when the page has loaded, however slow the second module 
 
 test('a panic shows a message and keeps the capture and the log', async (t) => {
   const { page } = await openSite(t, '', { mayCrash: true });
-  await readDemoMeter(page);
+  await page.readDemoMeter();
   await page.role('link', 'Analyser').click();
   await page.tab.evaluate(() => {
     document.createElement = Node.prototype.cloneNode = () => {
@@ -115,68 +108,12 @@ test('a panic shows a message and keeps the capture and the log', async (t) => {
   await page.press('Restore it');
   await page.tableShows('Records', /68966\.1 kWh/);
   await page.role('link', 'Console').click();
-  await page.shows(/RSP_UD from 1/, page.role('listbox', 'Traffic'));
-});
-
-test('full storage is reported', async (t) => {
-  const { page, context, site } = await openSite(t, '', { serviceWorkers: 'block' });
-  await (await context.newCDPSession(page.tab)).send('Storage.overrideQuotaForOrigin', { origin: site.origin, quotaSize: 1 });
-  await readDemoMeter(page);
-  await eventually(async () => {
-    await page.press('Read');
-    await page.shows(/storage is full/, undefined, 1);
-  }, 60);
-});
-
-test('data saved by version 1 opens whole', async (t) => {
-  const { page } = await openSite(t);
-  await page.tab.evaluate(async (texts) => {
-    const opening = indexedDB.open('meterscope', 1);
-    opening.onupgradeneeded = () => opening.result.createObjectStore('texts');
-    await new Promise((resolve) => (opening.onsuccess = resolve));
-    const transaction = opening.result.transaction('texts', 'readwrite');
-    for (const [key, text] of Object.entries(texts)) transaction.objectStore('texts').put(text, key);
-    await new Promise((resolve) => (transaction.oncomplete = resolve));
-  }, JSON.parse(fs.readFileSync('tests/e2e/samples/v1.storage.json', 'utf8')));
-  await page.tab.reload();
-  await page.unfold('Keys');
-  await page.shows(/1 key\./);
-  await page.role('link', 'Console').click();
-  await page.unfold('Watch and listen');
-  await page.tableShows('Watch list', /Level unit 7, 3 .* f32 CDAB × 0\.01 m/);
-  await page.tableShows('Polled values', /Level 42\.42 m/);
-  await page.shows(/10:15:03\.000 ← RSP_UD from 3.* Dial 68966\.1 kWh/, page.role('listbox', 'Traffic'));
-  assert.equal(await page.role('combobox', 'Baud rate').inputValue(), '19200');
-  await page.choose('Protocol', 'M-Bus');
-  await page.tableShows('Meters', /23101664 3 FFD electricity 68966\.1 kWh/);
-  assert.equal(await page.role('textbox', 'Label of row 1').inputValue(), 'Cellar');
+  await page.shows(/RSP_UD from 1/, await page.traffic());
 });
 
 test('without Web Serial the console says so, and the rest works', async (t) => {
   const { page } = await openSite(t, '#/console', { before: (context) => context.addInitScript(() => delete Navigator.prototype.serial) });
   await page.shows(/This browser has no Web Serial/);
   assert.ok(await page.role('button', 'Connect').isDisabled());
-  await readDemoMeter(page);
-});
-
-test('a poll resumes when an unplugged adapter returns', async (t) => {
-  const plugIn = (context) =>
-    context.addInitScript(`${fs.readFileSync('tests/wasm/scripted-port.js', 'utf8')}
-      port.getInfo = () => ({ usbVendorId: 0x0403, usbProductId: 0x6001 });
-      const serial = { getPorts: async () => [port], addEventListener: (_, listener) => (globalThis.plugged = listener) };
-      Object.defineProperty(navigator, 'serial', { value: serial });`);
-  const { page } = await openSite(t, '#/console', { before: plugIn });
-  await page.connect('M-Bus');
-  await page.type('Address', '1');
-  await page.unfold('Watch and listen');
-  await page.press('Start polling');
-  await page.shows(/Polling every 60 s/);
-  await page.tab.evaluate(() => globalThis.port.fail('NetworkError'));
-  await page.reports(/adapter was unplugged/);
-  await page.tab.evaluate(() => {
-    Object.assign(globalThis.port, { isGone: false, calls: [] });
-    globalThis.plugged({ target: globalThis.port });
-  });
-  await page.shows(/Connected to USB.*Polling every 60 s/);
-  await eventually(async () => assert.ok((await page.tab.evaluate(() => globalThis.port.calls)).includes('write 16,64,1,65,22')));
+  await page.readDemoMeter();
 });

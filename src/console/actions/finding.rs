@@ -38,6 +38,11 @@ impl Desk {
             on_answers.try_run(Vec::new());
             let survey = scan.run(link, &mut |finding| self.enter_finding(finding)).await?;
             on_answers.try_run(survey.ranges());
+            // With no meter chosen yet, the scan ends on the first one's card.
+            let first = self.meters.list.read_untracked().rows().iter().find_map(|row| row.mbus_address());
+            if let (Err(_), Some(address)) = (self.route(), first) {
+                self.preferences.go_to(Route::Mbus(address), None);
+            }
             Ok(Outcome { next: survey.next.map(Next::Scan), ..survey.verdict.into() })
         };
         Job::new(work).resuming()

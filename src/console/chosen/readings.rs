@@ -65,7 +65,7 @@ fn MoreValues() -> impl IntoView {
         desk.jobs.run("more", job);
     };
     view! {
-        <Show when=move || !choices.read().is_empty()>
+        <Show when=move || !choices.read().is_empty() && desk.selection.route.read().is_some()>
             <div class="row fields no-print">
                 <Select label="More values" class="inline" choices value=chosen />
                 {params}
