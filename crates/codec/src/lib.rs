@@ -26,6 +26,7 @@ mod conversation;
 pub mod csv;
 mod decimal;
 mod direction;
+mod dlms;
 pub mod export;
 mod field;
 mod frame;

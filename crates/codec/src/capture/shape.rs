@@ -1,7 +1,7 @@
 //! Whether some bytes are a frame, or the start of one.
 
 use crate::{
-    Protocol, Span,
+    Protocol, Span, dlms,
     mbus::{self, ACK, RADIO_CRC, link::Opening},
     modbus, wmbus,
 };
@@ -17,6 +17,9 @@ pub(super) fn checked_frame(
     only: Option<Protocol>,
     is_break: &dyn Fn(usize) -> bool,
 ) -> Option<(Protocol, usize)> {
+    if let Some(push) = dlms::checked_frame(bytes, only) {
+        return Some(push);
+    }
     let order =
         [Protocol::Mbus, Protocol::ModbusAscii, Protocol::Wmbus, Protocol::ModbusRtu, Protocol::ModbusTcp];
     // Noise is searched at every byte, so the first bytes rule a protocol out before it is asked.
@@ -86,7 +89,7 @@ pub(super) fn opens_radio(bytes: &[u8]) -> bool {
 
 /// Whether `bytes` begin in a way that other numbers hardly do.
 pub(super) fn opens_surely(bytes: &[u8]) -> bool {
-    bytes.len() >= 4 && Opening::of(bytes).is_some() || opens_radio(bytes) || opens_tcp(bytes)
+    bytes.len() >= 4 && Opening::of(bytes).is_some() || opens_radio(bytes) || opens_tcp(bytes) || dlms::stated_length(bytes).is_some()
 }
 
 pub(super) fn opens_tcp(bytes: &[u8]) -> bool {
@@ -131,7 +134,7 @@ pub(super) fn is_unfinished(bytes: &[u8]) -> bool {
         Some([length, _]) => length > bytes.len(),
         None => matches!(bytes, [9..=255, 0x44 | 0x46, ..]) && bytes.len() <= RADIO_HEADER,
     };
-    !bytes.is_empty() && (as_mbus || as_tcp || as_rtu || as_ascii || as_radio)
+    !bytes.is_empty() && (as_mbus || as_tcp || as_rtu || as_ascii || as_radio || dlms::is_unfinished(bytes))
 }
 
 pub(super) fn ends_in_radio_crc(block: &[u8]) -> bool {

@@ -109,11 +109,21 @@ impl Conversation {
                 });
             }
         }
-        if let Some(profile) = self.profile_of(&frame, index, thread.station) {
+        if frame.push().is_some() {
+            self.join_push(&mut frame, index);
+        } else if let Some(profile) = self.profile_of(&frame, index, thread.station) {
             self.interpret(&mut frame, entry, thread, profile);
         }
         frame.remarks = remarks(thread, &frame, self.len() == 1);
         Some(frame)
+    }
+
+    fn join_push(&self, frame: &mut Frame, index: usize) {
+        let Body::Push(push) = &mut frame.body else { return };
+        let parts = self.readout(index);
+        let frames: Vec<&[u8]> = parts.iter().filter_map(|&at| Some(self.entries.get(at)?.bytes.as_slice())).collect();
+        push.join(&frames, parts.iter().take_while(|&&at| at != index).count(), &self.options.keys);
+        frame.readings = push.readings();
     }
 
     pub(super) fn decode(&self, entry: &Entry, hint: Option<Direction>) -> Frame {

@@ -5,6 +5,7 @@ mod history;
 mod intake;
 mod log;
 mod meaning;
+mod pushes;
 mod remarks;
 mod thread;
 mod threading;

@@ -40,6 +40,9 @@ pub struct Thread {
     pub(super) modbus_request: Option<usize>,
     pub(super) previous_part: Option<usize>,
     pub(super) next_part: Option<usize>,
+    /// It is the first segment of a customer port's message, or joined to that.
+    pub(super) push_begun: bool,
+    pub(super) ends_push: bool,
     pub(super) selection: Option<usize>,
     /// On the last fragment of a radio message.
     pub(super) joined: Option<Box<Joined>>,

@@ -35,6 +35,7 @@ impl Conversation {
             ..Thread::default()
         };
         match thread.direction {
+            _ if frame.push().is_some() => self.note_push(&frame, &mut thread),
             _ if is_echo => self.note_echo(&mut thread),
             _ if entry.protocol == Protocol::Wmbus => self.note_radio(&frame, &mut thread),
             Some(Direction::Request) => self.note_request(&entry, &frame, &mut thread),

@@ -3,6 +3,7 @@
 use super::{noise::noise, protocol::Protocol};
 use crate::{
     Direction, Identity, Problem, Record, Severity, Span,
+    dlms::{self, Push},
     mbus::{
         Header, Telegram,
         transport::{Application, Content, Setting},
@@ -17,6 +18,7 @@ pub(crate) enum Body {
     Wired(Telegram),
     Radio(Radio),
     Modbus(Adu),
+    Push(Box<Push>),
     Noise,
 }
 
@@ -56,6 +58,8 @@ impl Frame {
     ) -> Self {
         let body = match (protocol, protocol.framing()) {
             (_, Some(framing)) => Body::Modbus(Adu::decode(bytes, framing, hint)),
+            (Protocol::Mbus, _) if dlms::is_segment(bytes) => Body::Push(Push::decode(bytes, setting.keys).into()),
+            (Protocol::Dlms, _) => Body::Push(Push::decode(bytes, setting.keys).into()),
             (Protocol::Mbus, _) => Body::Wired(Telegram::decode_with(bytes, setting)),
             (Protocol::Wmbus, _) => Body::Radio(Radio::decode(bytes, setting)),
             _ => Body::Noise,
@@ -92,6 +96,7 @@ impl Frame {
             Body::Wired(telegram) => telegram.direction(),
             Body::Radio(radio) => Some(radio.direction()),
             Body::Modbus(adu) => Some(adu.direction),
+            Body::Push(push) => Some(push.direction(&self.bytes)),
             Body::Noise => None,
         }
     }
@@ -109,6 +114,7 @@ impl Frame {
                     radio.link_problems.iter().all(|problem| problem.severity != Severity::Error)
                 }
                 Body::Modbus(adu) => adu.is_valid(),
+                Body::Push(push) => push.is_valid(),
                 Body::Noise => false,
             }
     }
@@ -157,6 +163,10 @@ impl Frame {
         if let Body::Wired(telegram) = &self.body { Some(telegram) } else { None }
     }
 
+    pub(crate) fn push(&self) -> Option<&Push> {
+        if let Body::Push(push) = &self.body { Some(push) } else { None }
+    }
+
     /// The Modbus frame that this is, or that it tunnels.
     pub fn modbus(&self) -> Option<&Adu> {
         if let Body::Modbus(adu) = &self.body { Some(adu) } else { self.tunnel.as_ref().map(|(adu, _)| adu) }
@@ -184,7 +194,7 @@ impl Frame {
         self.application().map_or(&[], |application| &application.records.list)
     }
 
-    /// By the device's profile.
+    /// By the device's profile, or by their OBIS codes.
     pub fn readings(&self) -> &[Reading] {
         &self.readings
     }
@@ -197,6 +207,7 @@ impl Frame {
     /// Whether a key has opened the frame.
     pub fn was_decrypted(&self) -> bool {
         self.application().is_some_and(|application| application.cipher.is_some())
+            || self.push().is_some_and(Push::was_decrypted)
     }
 
     /// The bytes that the records' spans refer to.
@@ -204,6 +215,7 @@ impl Frame {
         match (&self.body, self.application().and_then(|application| application.plain.as_ref())) {
             (_, Some(plain)) => plain,
             (Body::Radio(radio), None) => &radio.whole().message,
+            (Body::Push(push), None) => push.plain().unwrap_or(&self.bytes),
             _ => &self.bytes,
         }
     }
@@ -230,6 +242,7 @@ impl Frame {
                     .collect()
             }
             Body::Modbus(adu) => adu.problems.clone(),
+            Body::Push(push) => push.problems(),
             Body::Noise => vec![self.as_noise().1.at(Span::new(0, self.bytes.len()))],
         };
         if self.logged.cut && !self.is_valid() {
@@ -265,7 +278,7 @@ impl Frame {
             Body::Wired(telegram) => telegram.repaired(&self.bytes),
             Body::Radio(radio) => radio.reframe(&radio.message),
             Body::Modbus(adu) => adu.repaired(&self.bytes),
-            Body::Noise => None,
+            Body::Push(_) | Body::Noise => None,
         }
         .filter(|repaired| *repaired != self.bytes)
     }

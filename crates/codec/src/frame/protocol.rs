@@ -13,12 +13,14 @@ pub enum Protocol {
     ModbusTcp,
     #[default]
     Unknown,
+    /// In HDLC. Segments of it in M-Bus frames are [`Self::Mbus`].
+    Dlms,
 }
 
 impl Protocol {
     /// All but [`Self::Unknown`].
     pub const KNOWN: &[Self] =
-        &[Self::Mbus, Self::Wmbus, Self::ModbusRtu, Self::ModbusAscii, Self::ModbusTcp];
+        &[Self::Mbus, Self::Wmbus, Self::ModbusRtu, Self::ModbusAscii, Self::ModbusTcp, Self::Dlms];
 
     /// The name in the API and in stored formats.
     pub fn id(self) -> &'static str {
@@ -28,6 +30,7 @@ impl Protocol {
             Self::ModbusRtu => "modbus-rtu",
             Self::ModbusAscii => "modbus-ascii",
             Self::ModbusTcp => "modbus-tcp",
+            Self::Dlms => "dlms",
             Self::Unknown => "unknown",
         }
     }
@@ -39,6 +42,7 @@ impl Protocol {
             Self::ModbusRtu => "Modbus RTU",
             Self::ModbusAscii => "Modbus ASCII",
             Self::ModbusTcp => "Modbus TCP",
+            Self::Dlms => "DLMS",
             Self::Unknown => "Unknown",
         }
     }
@@ -59,7 +63,7 @@ impl FromStr for Protocol {
     fn from_str(id: &str) -> Result<Self, String> {
         let found = Self::KNOWN.iter().chain([&Self::Unknown]).find(|protocol| protocol.id() == id);
         found.copied().ok_or_else(|| {
-            format!("“{id}” is not a protocol. Give mbus, wmbus, modbus-rtu, modbus-ascii or modbus-tcp.")
+            format!("“{id}” is not a protocol. Give mbus, wmbus, modbus-rtu, modbus-ascii, modbus-tcp or dlms.")
         })
     }
 }

@@ -39,6 +39,7 @@ impl Frame {
                 captured.push(radio.trailing_field(bytes));
                 (captured, differs.then(|| fields(message)))
             }
+            Body::Push(push) => (push.fields(bytes), push.plain_fields()),
             Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
             Body::Noise => (
                 vec![Field::leaf(Role::Opaque, "Not a frame", self.as_noise().0, Span::new(0, bytes.len()))],
@@ -51,6 +52,7 @@ impl Frame {
         let name = match self.application() {
             _ if self.was_decrypted() => "Decrypted",
             Some(application) if application.plain.is_some() => "As a full frame",
+            _ if self.push().is_some() => "Joined",
             _ => "Without CRCs",
         };
         [source("As captured", bytes, captured)]

@@ -1,7 +1,7 @@
 //! The meter card's content.
 
 use super::{alarms, figure::Figure, readout::Readout};
-use crate::{Direction, Frame, Identity, Record, mbus::transport::Content};
+use crate::{Direction, Frame, Identity, Record, dlms::{Push, Seal}, mbus::transport::Content};
 
 const RADIO_CONVERTER: u8 = 0x37;
 const MOST_LIVE: usize = 4;
@@ -66,7 +66,7 @@ impl Overview {
                 alarms.push(alarm);
             }
         }
-        Some(Self {
+        let overview = Self {
             model: replies.iter().find_map(|frame| frame.profile()).map(Into::into),
             medium: meter
                 .filter(|_| !replies.iter().any(|frame| frame.has_own_layout()))
@@ -79,7 +79,26 @@ impl Overview {
             alarms,
             lock: replies.iter().find_map(|frame| lock(frame)),
             intact: intact.len() == replies.len(),
-        })
+        };
+        let pushes: Vec<&Push> = replies.iter().rev().filter_map(|frame| frame.push()).collect();
+        Some(if pushes.is_empty() { overview } else { overview.of_customer_port(&pushes) })
+    }
+
+    /// `pushes` are newest first.
+    fn of_customer_port(self, pushes: &[&Push]) -> Self {
+        let lock = pushes.first().and_then(|push| push.seal()).map(|seal| match seal {
+            Seal::KeyMissing => Lock::KeyMissing,
+            Seal::KeyWrong => Lock::KeyWrong,
+            Seal::Unreadable => Lock::Unreadable,
+        });
+        Self {
+            medium: Some("Electricity meter".into()),
+            maker: pushes.iter().find_map(|push| push.maker()),
+            id: pushes.iter().find_map(|push| push.id()),
+            time: pushes.iter().find_map(|push| push.time()).map(|time| time.brief()),
+            lock,
+            ..self
+        }
     }
 
     /// "Heat meter · Kamstrup · 71234567". A model stands in place of the medium, and of a maker that it names.
@@ -95,6 +114,9 @@ impl Overview {
 }
 
 fn tells_of_a_meter(frame: &Frame) -> bool {
+    if let Some(push) = frame.push() {
+        return push.tells_of_a_meter();
+    }
     let is_report = frame.application().is_some_and(|application| {
         application.header.is_some() || matches!(application.content, Content::Error(_) | Content::Alarm(_))
     });

@@ -20,7 +20,7 @@ impl<'a> Readout<'a> {
         let mut readings: Vec<(&Reading, Option<&Record>)> = Vec::new();
         for frame in frames {
             // A register that was read twice counts with its later value.
-            if frame.modbus().is_some() {
+            if frame.modbus().is_some() || frame.push().is_some() {
                 readings
                     .retain(|(earlier, _)| frame.readings().iter().all(|later| later.name != earlier.name));
             }

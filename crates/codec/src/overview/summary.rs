@@ -29,6 +29,7 @@ impl Frame {
                 radio.whole().summary(lead, self.profile().filter(|_| self.has_own_layout()))
             }
             Body::Modbus(adu) => adu_summary(adu, meaning),
+            Body::Push(push) => push.summary(lead.or_else(|| overview.live.first().map(Figure::phrase))),
             Body::Noise => self.as_noise().0,
         };
         let alarms = overview.alarms.iter().map(|alarm| words::uncapitalised(alarm));

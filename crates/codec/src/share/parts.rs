@@ -60,6 +60,11 @@ pub(super) fn of(frame: &Frame, profile: Option<&Profile>) -> Vec<Part> {
             parts.application(&radio.whole().application);
         }
         Body::Modbus(adu) => parts.modbus(adu, 0, profile),
+        // A push is rewritten by `dlms`. Its names are only learned, to be hidden elsewhere too.
+        Body::Push(push) => {
+            let name = |value| Part::Name { span: Span::default(), value, spelling: None };
+            parts.list.extend(push.identifiers().into_iter().map(name));
+        }
         Body::Noise => {
             let is_wake_up = frame.bytes().iter().all(|byte| matches!(byte, 0x00 | 0x55));
             if is_wake_up || frame.bytes().len() <= HARMLESS {

@@ -58,6 +58,11 @@ pub(super) fn frame_bytes(
     keys: &KnownKeys,
     privacy: Privacy,
 ) -> Vec<u8> {
+    if let Some(push) = frame.push() {
+        let mut bytes = push.rewritten(frame.bytes(), privacy.hide_identity, privacy.decrypted);
+        keys.blank(&mut bytes, !frame.is_valid(), BLANK);
+        return bytes;
+    }
     for span in parts::keys(frame) {
         overwrite(&mut message, span.start, &vec![0; span.len()]);
     }

@@ -23,7 +23,7 @@ pub(super) fn frame_around(
         Body::Wired(telegram) => telegram.body.end,
         Body::Radio(radio) => radio.message.len(),
         Body::Modbus(adu) => return modbus(adu, frame.bytes(), &message, blank),
-        Body::Noise => return Some(message),
+        Body::Push(_) | Body::Noise => return Some(message),
     };
     let application = frame.application()?;
     match (withheld, application.ci) {

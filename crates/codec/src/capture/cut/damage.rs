@@ -4,6 +4,7 @@ use super::window::Window;
 use crate::{
     Protocol, Span,
     capture::shape,
+    dlms,
     mbus::{
         self,
         link::{Kind, Opening, STOP},
@@ -51,7 +52,8 @@ pub(super) fn piece(window: &Window, limit: usize, context: Context) -> (Protoco
     if allowed(Protocol::ModbusRtu) && window.is_break(0) && is_shifted_reply(Span::new(0, line).of(bytes)) {
         return (Protocol::Unknown, 1);
     }
-    let guesses: [(Protocol, &dyn Fn() -> Option<usize>); 8] = [
+    let guesses: [(Protocol, &dyn Fn() -> Option<usize>); 9] = [
+        (Protocol::Dlms, &|| dlms::stated_length(window.bytes).map(|length| nearest_end(window, limit, length, 2))),
         (Protocol::ModbusRtu, &|| context.follows_stray_byte.then_some(line)),
         (Protocol::ModbusRtu, &|| whole_by_crc(Span::new(0, line).of(bytes))),
         (Protocol::Mbus, &|| wired(window, limit)),

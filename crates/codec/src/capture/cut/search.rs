@@ -4,6 +4,7 @@ use super::{damage, key, window::Window};
 use crate::{
     Protocol,
     capture::shape::{MOST_TRAILING, checked_frame},
+    dlms,
     mbus::{self, ACK},
 };
 
@@ -75,7 +76,7 @@ impl Search {
         // Inside a damaged M-Bus frame, a tunnelled frame or a chance match is no frame of its own.
         let inside = match *window.bytes {
             [0x68, length, again, 0x68, ..] if length == again => usize::from(length) + 6,
-            _ => 0,
+            _ => dlms::stated_length(window.bytes).unwrap_or(0),
         };
         let is_intact_outside = inside > 0 && window.bytes.get(inside - 1) == Some(&mbus::link::STOP);
         let starts_frame = |&at: &usize| {
@@ -87,7 +88,7 @@ impl Search {
             is_ack_line
                 || is_break && key::may_begin(&rest) && !(is_intact_outside && at + key::LENGTH < inside)
                 || match checked_frame(rest.bytes, self.only, &|_| false) {
-                    Some((Protocol::Mbus, _)) => true,
+                    Some((Protocol::Mbus | Protocol::Dlms, _)) => true,
                     Some(_) => at >= inside || is_break && !is_intact_outside,
                     None => is_break && self.checked(&rest).is_some(),
                 }

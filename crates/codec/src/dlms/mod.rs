@@ -1,0 +1,22 @@
+//! DLMS/COSEM as the customer port of an electricity meter pushes it, in M-Bus segments or in HDLC.
+//!
+//! From the bytes up: `hdlc` and `segment` each give a `part`; a `push` joins the parts to a `message`;
+//! `cipher` opens it; `data` parses its values; `contents` names them by `obis` code and maker's `list`.
+
+mod anonymous;
+mod cipher;
+mod contents;
+mod data;
+mod describe;
+mod hdlc;
+mod list;
+mod message;
+mod obis;
+mod part;
+mod push;
+mod segment;
+
+pub(crate) use hdlc::{is_unfinished, stated_length};
+pub(crate) use message::Seal;
+pub(crate) use push::{Push, checked_frame};
+pub(crate) use segment::is_segment;

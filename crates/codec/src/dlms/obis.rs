@@ -1,0 +1,132 @@
+//! OBIS codes (IEC 62056-61) and the units of COSEM.
+
+use crate::reading::Prominence;
+use std::fmt;
+
+/// Medium, channel, quantity, processing, tariff and billing period: groups A to F.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Obis(pub [u8; 6]);
+
+/// "1-0:1.8.0", with the billing period only where there is one.
+impl fmt::Display for Obis {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [a, b, c, d, e, f] = self.0;
+        write!(out, "{a}-{b}:{c}.{d}.{e}")?;
+        if f == 255 { Ok(()) } else { write!(out, "*{f}") }
+    }
+}
+
+impl Obis {
+    pub const CLOCK: Self = Self([0, 0, 1, 0, 0, 255]);
+    pub const LIST: Self = Self([1, 1, 0, 2, 129, 255]);
+    pub const METER_NUMBER: Self = Self([0, 0, 96, 1, 0, 255]);
+    pub const METER_TYPE: Self = Self([0, 0, 96, 1, 7, 255]);
+
+    pub const fn electric(quantity: u8, processing: u8) -> Self {
+        Self([1, 0, quantity, processing, 0, 255])
+    }
+
+    /// The usual code for what has several.
+    pub fn usual(self) -> Self {
+        match self.0 {
+            [0, _, 1, 0, 0, 255] => Self::CLOCK,
+            [1, _, 0, 2, 129, 255] => Self::LIST,
+            [1, _, 96, 1, 1, 255] => Self::METER_TYPE,
+            [1, _, 0, 0, 0 | 5, 255] | [1, _, 96, 1, 0, 255] => Self::METER_NUMBER,
+            [1, 1, c, d, e, f] => Self([1, 0, c, d, e, f]),
+            _ => self,
+        }
+    }
+
+    /// Whether the value tells one meter from another.
+    pub fn identifies(self) -> bool {
+        self.usual() != Self::METER_TYPE && matches!(self.0, [_, _, 96, 1, ..] | [_, _, 0 | 42, 0, ..])
+    }
+
+    /// A code that is not known is its own name.
+    pub fn name(self) -> String {
+        let name = match self.usual() {
+            Self::CLOCK => "Clock",
+            Self::LIST => "List version",
+            Self::METER_NUMBER => "Meter number",
+            Self::METER_TYPE => "Meter type",
+            Self([0, 0, 96, 1, 1, 255]) => "Equipment ID",
+            Self([0, 0, 42, 0, 0, 255]) => "Logical device name",
+            Self([0, 0, 96, 14, 0, 255]) => "Present tariff",
+            Self([1, 0, c, d, e, 255]) => return electric_name(c, d, e).unwrap_or_else(|| format!("OBIS {self}")),
+            _ => return format!("OBIS {self}"),
+        };
+        name.into()
+    }
+
+    pub fn prominence(self) -> Prominence {
+        match self.usual().0 {
+            [1, 0, 1, 8, tariff, 255] => Prominence::Main(tariff.into()),
+            [1, 0, 1 | 16, 7, 0, 255] => Prominence::Live(0),
+            [1, 0, 2, 7, 0, 255] => Prominence::Live(1),
+            [1, 0, 32 | 12, 7, 0, 255] => Prominence::Live(2),
+            [1, 0, 31 | 11, 7, 0, 255] => Prominence::Live(3),
+            _ => Prominence::Plain,
+        }
+    }
+}
+
+/// Quantities 1 to 20 are of all phases; they repeat from 21, 41 and 61 for each one.
+fn electric_name(quantity: u8, processing: u8, tariff: u8) -> Option<String> {
+    let phase = ["", " L1", " L2", " L3"].get(usize::from(quantity / 20))?;
+    let what = match (processing, tariff) {
+        (7, 0) => "power",
+        (6, _) => "maximum demand",
+        (8, _) => "energy",
+        _ => return None,
+    };
+    let name = match (quantity % 20, processing) {
+        (1, _) => format!("Active {what} import"),
+        (2, _) => format!("Active {what} export"),
+        (3, _) => format!("Reactive {what} import"),
+        (4, _) => format!("Reactive {what} export"),
+        (quadrant @ 5..=8, _) => format!("Reactive {what} Q{}", quadrant - 4),
+        (9, _) => format!("Apparent {what} import"),
+        (10, _) => format!("Apparent {what} export"),
+        (11, 7) => "Current".into(),
+        (12, 7) => "Voltage".into(),
+        (13, 7) => "Power factor".into(),
+        (14, 7) => "Frequency".into(),
+        (15, _) => format!("Absolute active {what}"),
+        (16, _) => format!("Net active {what}"),
+        _ => return None,
+    };
+    Some(if tariff == 0 { format!("{name}{phase}") } else { format!("{name}{phase}, tariff {tariff}") })
+}
+
+/// The base unit for a unit's code, and the power of ten that leads to it.
+pub(super) fn unit(code: u8) -> Option<(&'static str, i16)> {
+    let unit = match code {
+        7 => "s",
+        8 => "°",
+        9 => "°C",
+        13 | 14 => "m³",
+        15 | 16 => "m³/h",
+        19 => return Some(("m³", -3)),
+        20 => "kg",
+        23 => return Some(("bar", -5)),
+        24 => "bar",
+        25 => "J",
+        26 => "J/h",
+        27 => "W",
+        28 => "VA",
+        29 => "var",
+        30 => "Wh",
+        31 => "VAh",
+        32 => "varh",
+        33 => "A",
+        35 => "V",
+        44 => "Hz",
+        52 => "K",
+        56 => "%",
+        70 => "dBm",
+        255 => "",
+        _ => return None,
+    };
+    Some((unit, 0))
+}
