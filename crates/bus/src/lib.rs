@@ -12,6 +12,7 @@ pub mod mbus;
 pub mod modbus;
 mod port;
 mod progress;
+pub mod radio;
 pub mod send;
 mod settings;
 pub mod sim;

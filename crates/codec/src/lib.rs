@@ -60,6 +60,9 @@ pub use problem::{Problem, Severity};
 pub use span::Span;
 pub use units::friendly;
 pub use value::Value;
+/// For the bus crate alone; it may change in any release.
+#[doc(hidden)]
+pub use wmbus::stick;
 
 /// For the page alone; it may change in any release.
 #[doc(hidden)]

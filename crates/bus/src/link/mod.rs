@@ -6,6 +6,7 @@ mod ledger;
 mod listening;
 mod memory;
 mod probing;
+mod raw;
 mod reception;
 mod request;
 mod sending;

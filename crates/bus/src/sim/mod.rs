@@ -7,6 +7,7 @@ mod ecs;
 mod energycam;
 mod meter;
 mod model;
+mod radio;
 mod selection;
 mod server;
 mod standard;
@@ -14,6 +15,7 @@ mod wire;
 
 pub use demo::demo_bus;
 pub use meter::Meter;
+pub use radio::{DEMO_KEY, Radio, Transmitter, demo_street};
 pub use server::Server;
 pub use wire::{Bus, Disorder, Faults};
 

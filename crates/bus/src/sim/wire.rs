@@ -1,6 +1,6 @@
 //! The wire: timing, overlaid replies and faults.
 
-use super::{Meter, Server};
+use super::{Meter, Radio, Server};
 use crate::{Event, Line, PortError};
 use fastrand::Rng;
 use meterscope_codec::capture::split_bytes;
@@ -47,6 +47,8 @@ struct Backlog {
 pub struct Bus {
     pub meters: Vec<Meter>,
     pub servers: Vec<Server>,
+    /// While a stick is plugged in, it has the port to itself.
+    pub radio: Option<Radio>,
     pub faults: Faults,
     pub disorder: Disorder,
     pub line: Line,
@@ -69,6 +71,7 @@ impl Bus {
         Self {
             meters,
             servers: Vec::new(),
+            radio: None,
             faults: Faults::default(),
             disorder: Disorder::default(),
             backlogs: BTreeMap::new(),
@@ -87,6 +90,12 @@ impl Bus {
     /// Lets time pass with nobody listening.
     pub fn idle(&mut self, length: Duration) {
         self.now += length;
+    }
+
+    /// With none, the wired meters have the port again.
+    pub fn plug_in(&mut self, radio: Option<Radio>) {
+        self.on_the_way.clear();
+        self.radio = radio;
     }
 
     fn happens(&mut self, per_thousand: u16) -> bool {
@@ -115,6 +124,13 @@ impl Bus {
     pub fn transmit(&mut self, bytes: &[u8]) -> Result<(), PortError> {
         self.check_plugged()?;
         let end = self.now + self.line.time_of(bytes.len());
+        if let Some(radio) = &mut self.radio {
+            if self.ignores_line || self.line == radio.firmware.stick().line() {
+                let (reply, start) = radio.answer(bytes, end, self.line);
+                self.put(&reply, start);
+            }
+            return Ok(());
+        }
         if self.faults.echo {
             self.put(bytes, self.now);
         }
@@ -184,9 +200,20 @@ impl Bus {
         )
     }
 
+    /// Puts on the wire what the stick has heard by now, or else the first that it hears by `deadline`.
+    fn run_radio(&mut self, deadline: Duration) {
+        loop {
+            let limit = if self.on_the_way.is_empty() { deadline.max(self.now) } else { self.now };
+            let heard = self.radio.as_mut().and_then(|radio| radio.next_heard(limit, self.line));
+            let Some((bytes, start)) = heard else { return };
+            self.put(&bytes, start);
+        }
+    }
+
     /// Moves the clock to the next event, or to `deadline`.
     pub fn receive(&mut self, deadline: Duration) -> Result<Event, PortError> {
         self.check_plugged()?;
+        self.run_radio(deadline);
         let mut bytes = Vec::new();
         while let Some((&arrival, &(byte, sent_parity))) = self.on_the_way.first_key_value() {
             let due = self.handed_over_at(arrival);

@@ -8,6 +8,7 @@ mod consumption;
 mod csv;
 mod entering;
 mod expecting;
+mod hearing;
 mod list;
 mod merge;
 mod meter;

@@ -1,6 +1,6 @@
 //! What a capture is made of.
 
-use crate::Protocol;
+use crate::{Protocol, wmbus::stick};
 
 /// Which way a log says that bytes went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,10 +24,24 @@ pub struct Entry {
     pub rejected: bool,
     /// The TCP connection of a packet capture, counted from 1. A reply answers only within its own.
     pub connection: Option<u32>,
+    /// As a radio stick measured it.
+    pub signal_dbm: Option<i16>,
 }
 
 impl Entry {
     pub fn new(bytes: Vec<u8>, protocol: Protocol) -> Self {
         Self { bytes, protocol, ..Self::default() }
+    }
+
+    /// Without the frame that a radio stick has put around it.
+    pub(crate) fn unwrapped(self) -> Self {
+        match stick::unwrapped(&self.bytes) {
+            Some((length, bytes, signal_dbm))
+                if self.protocol == Protocol::Wmbus && length == self.bytes.len() =>
+            {
+                Self { bytes, signal_dbm, ..self }
+            }
+            _ => self,
+        }
     }
 }

@@ -20,6 +20,9 @@ pub(super) fn checked_frame(
     if let Some(push) = dlms::checked_frame(bytes, only) {
         return Some(push);
     }
+    if let (None | Some(Protocol::Wmbus), Some((length, ..))) = (only, wmbus::stick::unwrapped(bytes)) {
+        return Some((Protocol::Wmbus, length));
+    }
     let order =
         [Protocol::Mbus, Protocol::ModbusAscii, Protocol::Wmbus, Protocol::ModbusRtu, Protocol::ModbusTcp];
     // Noise is searched at every byte, so the first bytes rule a protocol out before it is asked.
@@ -89,7 +92,10 @@ pub(super) fn opens_radio(bytes: &[u8]) -> bool {
 
 /// Whether `bytes` begin in a way that other numbers hardly do.
 pub(super) fn opens_surely(bytes: &[u8]) -> bool {
-    bytes.len() >= 4 && Opening::of(bytes).is_some() || opens_radio(bytes) || opens_tcp(bytes) || dlms::stated_length(bytes).is_some()
+    bytes.len() >= 4 && Opening::of(bytes).is_some()
+        || opens_radio(bytes)
+        || opens_tcp(bytes)
+        || dlms::stated_length(bytes).is_some()
 }
 
 pub(super) fn opens_tcp(bytes: &[u8]) -> bool {

@@ -121,7 +121,8 @@ impl Conversation {
     fn join_push(&self, frame: &mut Frame, index: usize) {
         let Body::Push(push) = &mut frame.body else { return };
         let parts = self.readout(index);
-        let frames: Vec<&[u8]> = parts.iter().filter_map(|&at| Some(self.entries.get(at)?.bytes.as_slice())).collect();
+        let frames: Vec<&[u8]> =
+            parts.iter().filter_map(|&at| Some(self.entries.get(at)?.bytes.as_slice())).collect();
         push.join(&frames, parts.iter().take_while(|&&at| at != index).count(), &self.options.keys);
         frame.readings = push.readings();
     }
@@ -138,7 +139,10 @@ impl Conversation {
             Setting { keys: &self.options.keys, ..setting },
         );
         let sent = entry.mark == Some(Mark::Sent);
-        Frame { logged: Logged { sent, cut: entry.cut, rejected: entry.rejected }, ..frame }
+        Frame {
+            logged: Logged { sent, cut: entry.cut, rejected: entry.rejected, signal_dbm: entry.signal_dbm },
+            ..frame
+        }
     }
 
     pub(super) fn request_adu(&self, index: usize) -> Option<Adu> {

@@ -16,7 +16,7 @@ use crate::{
 
 impl Conversation {
     pub fn push(&mut self, entry: Entry) {
-        let index = self.len();
+        let (index, entry) = (self.len(), entry.unwrapped());
         self.tracker.turn_to(entry.connection);
         let is_echo = self.is_echo(&entry);
         let mut frame = self

@@ -25,7 +25,9 @@ fn withhold(bytes: &mut [u8], span: Span) {
 impl Message {
     /// Where the system title has more than the maker's letters.
     fn serial(&self) -> Span {
-        self.envelope.map(|envelope| Span::new(envelope.title_span.start + 3, envelope.title_span.end)).unwrap_or_default()
+        self.envelope
+            .map(|envelope| Span::new(envelope.title_span.start + 3, envelope.title_span.end))
+            .unwrap_or_default()
     }
 
     fn without_identity(&self, bytes: &mut [u8], is_plain: bool) {
@@ -48,7 +50,8 @@ impl Push {
     pub fn identifiers(&self) -> Vec<String> {
         let title = self.message.as_ref().and_then(|message| message.envelope).map(|envelope| envelope.title);
         let registers = self.contents().into_iter().flat_map(|contents| &contents.registers);
-        let serials = registers.filter(|register| register.identifies()).filter_map(|register| register.value.exact());
+        let serials =
+            registers.filter(|register| register.identifies()).filter_map(|register| register.value.exact());
         let titles = title.into_iter().flat_map(|title| [hex::compact(&title), hex::spaced(&title)]);
         titles.chain(serials).filter(|text| text.len() >= 5).collect()
     }
@@ -70,7 +73,8 @@ impl Push {
                     _ => write(&mut whole, self.share, self.part.data.of(bytes).iter().copied()),
                 }
                 if hide_identity {
-                    let is_plain = is_opened || message.envelope.is_none_or(|envelope| !envelope.is_encrypted());
+                    let is_plain =
+                        is_opened || message.envelope.is_none_or(|envelope| !envelope.is_encrypted());
                     message.without_identity(&mut whole, is_plain);
                 }
                 write(&mut frame, self.part.data, self.share.of(&whole).iter().copied());
@@ -91,7 +95,8 @@ impl Push {
             }
             Carrier::Hdlc(layout) => {
                 let covered = Span::new(layout.format.start, layout.frame_check.start);
-                let change = hdlc::check(covered.of(frame)).into_iter().zip(hdlc::check(covered.of(original)));
+                let change =
+                    hdlc::check(covered.of(frame)).into_iter().zip(hdlc::check(covered.of(original)));
                 let sent = layout.frame_check.of(original).iter();
                 write(frame, layout.frame_check, sent.zip(change).map(|(sent, (new, old))| sent ^ new ^ old));
             }

@@ -116,10 +116,13 @@ impl Contents {
         let list = named.or(is_list_assumed.then_some(List::Kaifa));
         let is_bare = registers.iter().all(|register| register.code.is_none());
         match list::kaifa_codes(registers.len()).filter(|_| is_bare && list == Some(List::Kaifa)) {
-            Some(codes) => registers.iter_mut().zip(codes).for_each(|(register, code)| register.code = Some(code)),
+            Some(codes) => {
+                registers.iter_mut().zip(codes).for_each(|(register, code)| register.code = Some(code))
+            }
             None => imply_codes(&mut registers),
         }
-        let meter_type = registers.iter().find(|register| register.is(Obis::METER_TYPE)).and_then(Register::text);
+        let meter_type =
+            registers.iter().find(|register| register.is(Obis::METER_TYPE)).and_then(Register::text);
         Self { meter_type: meter_type.unwrap_or_default().into(), registers, list, is_list_assumed }
     }
 
@@ -129,9 +132,15 @@ impl Contents {
 
     /// One for each register.
     pub fn readings(&self) -> Vec<Reading> {
-        let mut readings: Vec<Reading> =
-            self.registers.iter().enumerate().map(|(index, register)| self.reading(index, register)).collect();
-        let rank = |reading: &Reading| if let Prominence::Main(rank) = reading.prominence { Some(rank) } else { None };
+        let mut readings: Vec<Reading> = self
+            .registers
+            .iter()
+            .enumerate()
+            .map(|(index, register)| self.reading(index, register))
+            .collect();
+        let rank = |reading: &Reading| {
+            if let Prominence::Main(rank) = reading.prominence { Some(rank) } else { None }
+        };
         let mut main = readings.iter().filter_map(rank).min();
         for reading in readings.iter_mut().filter(|reading| rank(reading).is_some()) {
             if main.take_if(|main| rank(reading) == Some(*main)).is_none() {
@@ -154,7 +163,10 @@ impl Contents {
             value,
             unit: unit.into(),
             note,
-            prominence: register.code.filter(|_| !unit.is_empty()).map_or(Prominence::Plain, Obis::prominence),
+            prominence: register
+                .code
+                .filter(|_| !unit.is_empty())
+                .map_or(Prominence::Plain, Obis::prominence),
             alarms: None,
             place: Place::Other,
             span: Span::new(start, register.scale.map_or(register.item.span, |scale| scale.span).end),

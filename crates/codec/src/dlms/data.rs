@@ -62,7 +62,7 @@ impl<'a> Cursor<'a> {
 
     pub fn length(&mut self) -> Option<usize> {
         match self.array()? {
-            [short @ ..0x80] => Some(short.into()),
+            [short @ ..=0x7F] => Some(short.into()),
             [0x81] => self.array().map(|[length]| length.into()),
             [0x82] => self.array().map(|length| u16::from_be_bytes(length).into()),
             _ => None,
@@ -132,7 +132,11 @@ impl Notification {
 fn date_time(&[high, low, month, day, _weekday, hour, minute, second, ..]: &[u8; 12]) -> Value {
     let second = if second == 0xFF { 0 } else { second };
     let time = DateTime { year: u16::from_be_bytes([high, low]), month, day, hour, minute, second };
-    if time.exists() && time.year <= 9999 { Value::DateTime(time) } else { Value::Invalid("no valid time".into()) }
+    if time.exists() && time.year <= 9999 {
+        Value::DateTime(time)
+    } else {
+        Value::Invalid("no valid time".into())
+    }
 }
 
 impl Item {
@@ -149,7 +153,9 @@ impl Item {
             (&Datum::Enum(code), ..) => Value::Number(Decimal::new(code.into(), 0)),
             (Datum::Float(number), ..) => number.map_or(Value::Invalid("no value".into()), Value::Number),
             (Datum::Time, Some(time), _) => time,
-            (Datum::Bytes | Datum::Text, _, Some(text)) => Value::Text(words::printable(text.iter().copied())),
+            (Datum::Bytes | Datum::Text, _, Some(text)) => {
+                Value::Text(words::printable(text.iter().copied()))
+            }
             (Datum::Bytes, Some(time @ Value::DateTime(_)), _) => time,
             (Datum::Text, ..) => Value::Text(String::from_utf8_lossy(content).replace(char::is_control, "·")),
             _ => Value::Bytes(content.into()),

@@ -43,7 +43,9 @@ impl Push {
             }
             (_, Some(Seal::KeyMissing)) => "encrypted; the grid operator has the key".into(),
             (_, Some(Seal::KeyWrong)) => "encrypted; the key is wrong".into(),
-            _ if envelope.is_some_and(Envelope::is_encrypted) && !self.was_decrypted() => format!("encrypted, {size}"),
+            _ if envelope.is_some_and(Envelope::is_encrypted) && !self.was_decrypted() => {
+                format!("encrypted, {size}")
+            }
             _ if self.part.is_last => size,
             _ => format!("{size}, more follow"),
         }
@@ -69,10 +71,14 @@ impl Push {
 
     fn around(&self, bytes: &[u8], inner: Vec<Field>) -> Vec<Field> {
         let (head, check, stop) = match self.part.carrier {
-            Carrier::Segment { end, .. } => {
-                (field::clip(segment_fields(bytes), Span::new(0, end)), ("Checksum", Span::at(end, 1)), "Stop")
+            Carrier::Segment { end, .. } => (
+                field::clip(segment_fields(bytes), Span::new(0, end)),
+                ("Checksum", Span::at(end, 1)),
+                "Stop",
+            ),
+            Carrier::Hdlc(layout) => {
+                (vec![hdlc_field(bytes, layout)], ("Frame check", layout.frame_check), "Flag")
             }
-            Carrier::Hdlc(layout) => (vec![hdlc_field(bytes, layout)], ("Frame check", layout.frame_check), "Flag"),
         };
         let verdict = if self.part.is_valid { "right" } else { "the frame is damaged" };
         let tail = [
@@ -125,17 +131,25 @@ fn hdlc_field(bytes: &[u8], layout: Layout) -> Field {
 }
 
 fn message_fields(message: &Message) -> Vec<Field> {
-    let mut fields = Vec::from_iter(message.envelope.map(|envelope| envelope_field(envelope, message.span.start)));
+    let mut fields =
+        Vec::from_iter(message.envelope.map(|envelope| envelope_field(envelope, message.span.start)));
     match (&message.values, message.envelope) {
-        (Some((notification, contents)), _) => fields.extend(notification_fields(notification, contents, &message.bytes)),
+        (Some((notification, contents)), _) => {
+            fields.extend(notification_fields(notification, contents, &message.bytes))
+        }
         (None, envelope) => {
             let span = envelope.map_or(message.span, |envelope| envelope.content);
-            let name = if envelope.is_some_and(Envelope::is_encrypted) { "Encrypted data" } else { "Message" };
+            let name =
+                if envelope.is_some_and(Envelope::is_encrypted) { "Encrypted data" } else { "Message" };
             fields.push(Field::leaf(Role::Opaque, name, count(span.len(), "byte"), span));
         }
     }
     let verdict = if message.is_authentic { "right" } else { "not confirmed" };
-    fields.extend(message.envelope.map(|envelope| Field::leaf(Role::Check, "Authentication tag", verdict, envelope.tag)));
+    fields.extend(
+        message
+            .envelope
+            .map(|envelope| Field::leaf(Role::Check, "Authentication tag", verdict, envelope.tag)),
+    );
     fields
 }
 
@@ -145,23 +159,43 @@ fn envelope_field(envelope: Envelope, start: usize) -> Field {
     let length = count(envelope.tag.end - security_at, "byte");
     let fields = vec![
         Field::leaf(Role::Control, "Type", "general-glo-ciphering", Span::at(start, 2)),
-        Field::leaf(Role::Identity, "System title", hex::compact(&envelope.title) + &maker, envelope.title_span),
+        Field::leaf(
+            Role::Identity,
+            "System title",
+            hex::compact(&envelope.title) + &maker,
+            envelope.title_span,
+        ),
         Field::leaf(Role::Framing, "Length", length, Span::new(envelope.title_span.end, security_at)),
         Field::leaf(Role::Coding, "Security", format!("{security:02X}"), Span::at(security_at, 1))
             .flag(security, cipher::COMPRESSED.into(), "Compressed")
             .flag(security, cipher::ENCRYPTED.into(), "Encrypted")
             .flag(security, cipher::AUTHENTICATED.into(), "Authenticated")
             .number(security, cipher::SUITE.into(), "Suite"),
-        Field::leaf(Role::Control, "Frame counter", envelope.counter.to_string(), Span::at(security_at + 1, 4)),
+        Field::leaf(
+            Role::Control,
+            "Frame counter",
+            envelope.counter.to_string(),
+            Span::at(security_at + 1, 4),
+        ),
     ];
-    Field::group(Role::Coding, "Ciphering", if envelope.is_encrypted() { "AES-GCM" } else { "not encrypted" }, fields)
+    Field::group(
+        Role::Coding,
+        "Ciphering",
+        if envelope.is_encrypted() { "AES-GCM" } else { "not encrypted" },
+        fields,
+    )
 }
 
 fn notification_fields(notification: &Notification, contents: &Contents, bytes: &[u8]) -> Vec<Field> {
     let time = notification.sent_at(bytes).map_or("none".into(), |time| time.friendly_text(""));
     let head = vec![
         Field::leaf(Role::Control, "Type", "data notification", Span::at(notification.head.start, 1)),
-        Field::raw(Role::Control, "Invoke ID", bytes, Span::new(notification.head.start + 1, notification.head.end)),
+        Field::raw(
+            Role::Control,
+            "Invoke ID",
+            bytes,
+            Span::new(notification.head.start + 1, notification.head.end),
+        ),
         Field::leaf(Role::Data, "Time", time.clone(), notification.time),
     ];
     let mut fields = vec![Field::group(Role::Control, "Notification", time, head)];
@@ -169,7 +203,12 @@ fn notification_fields(notification: &Notification, contents: &Contents, bytes: 
     for (register, reading) in contents.registers.iter().zip(contents.readings()) {
         fields.push(nesting(bytes, covered, reading.span.start));
         let shown = reading.value.friendly_text(&reading.unit);
-        fields.push(Field::group(Role::Data, &reading.name, shown, register_fields(register, bytes, reading.span)));
+        fields.push(Field::group(
+            Role::Data,
+            &reading.name,
+            shown,
+            register_fields(register, bytes, reading.span),
+        ));
         covered = reading.span.end;
     }
     fields.push(nesting(bytes, covered, notification.body.span.end));
@@ -184,7 +223,12 @@ fn nesting(bytes: &[u8], start: usize, end: usize) -> Field {
 fn register_fields(register: &Register, bytes: &[u8], span: Span) -> Vec<Field> {
     let Register { code, code_span, item, value, scale } = register;
     let mut fields = vec![
-        Field::leaf(Role::Coding, "OBIS code", code.map(|code| code.to_string()).unwrap_or_default(), *code_span),
+        Field::leaf(
+            Role::Coding,
+            "OBIS code",
+            code.map(|code| code.to_string()).unwrap_or_default(),
+            *code_span,
+        ),
         nesting(bytes, span.start + code_span.len(), item.span.start),
         Field::leaf(Role::Coding, "Type", type_name(item), Span::new(item.span.start, item.content.start)),
         Field::leaf(Role::Data, "Value", value.friendly_text(""), item.content),

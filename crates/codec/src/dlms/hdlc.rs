@@ -39,7 +39,8 @@ fn layout(bytes: &[u8]) -> Option<(Layout, u16)> {
         1 => return None,
         _ => Span::at(control.end, 2),
     };
-    let has_llc = matches!(Span::new(header_check.end, frame_check.start).of(bytes), [0xE6, 0xE6 | 0xE7, 0, ..]);
+    let has_llc =
+        matches!(Span::new(header_check.end, frame_check.start).of(bytes), [0xE6, 0xE6 | 0xE7, 0, ..]);
     let llc = Span::at(header_check.end, if has_llc { 3 } else { 0 });
     let format = Span::at(start, 2);
     Some((Layout { format, destination, source, control, header_check, llc, frame_check }, word))
@@ -69,7 +70,8 @@ pub(super) fn parse(bytes: &[u8]) -> Part {
     let (layout, word, problems) = match layout(bytes) {
         Some((layout, word)) => (layout, word, Vec::from_iter(damage(bytes, layout))),
         None => {
-            let message = "These bytes do not begin as an HDLC frame does: 7E, a format A0 to AF, and two addresses.";
+            let message =
+                "These bytes do not begin as an HDLC frame does: 7E, a format A0 to AF, and two addresses.";
             let layout = Layout { frame_check: Span::at(bytes.len(), 0), ..Layout::default() };
             (layout, 0, vec![Problem::error("bad-start", message).at(Span::at(0, 1))])
         }
@@ -107,5 +109,7 @@ fn damage(bytes: &[u8], layout: Layout) -> Option<Problem> {
         let message = "The frame should end with one flag, 7E.";
         (end.of(bytes) != [FLAG]).then(|| Problem::error("bad-stop", message).at(end))
     };
-    wrong_check("header", layout.header_check).or_else(|| wrong_check("frame", layout.frame_check)).or_else(bad_end)
+    wrong_check("header", layout.header_check)
+        .or_else(|| wrong_check("frame", layout.frame_check))
+        .or_else(bad_end)
 }

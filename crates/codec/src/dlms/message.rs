@@ -105,7 +105,8 @@ impl Message {
             return Err((Seal::Unreadable, Problem::error("dlms-length", text)));
         }
         if envelope.security & cipher::COMPRESSED != 0 || envelope.security & cipher::SUITE > 1 {
-            let text = "The message is compressed, or encrypted with other than AES-128. It cannot be read here.";
+            let text =
+                "The message is compressed, or encrypted with other than AES-128. It cannot be read here.";
             return Err((Seal::Unreadable, Problem::warning("dlms-suite", text)));
         }
         if !envelope.is_encrypted() {
@@ -138,7 +139,8 @@ impl Message {
         envelope.decrypt(plain.get_mut(envelope.content.start..envelope.content.end)?, &key.secret);
         let notification = Notification::parse(&plain, envelope.content).ok()?;
         let body = &notification.body;
-        (body.span.end == envelope.content.end && matches!(body.datum, Datum::List(_))).then_some((plain, notification))
+        (body.span.end == envelope.content.end && matches!(body.datum, Datum::List(_)))
+            .then_some((plain, notification))
     }
 
     fn tag_holds(&self, envelope: Envelope, key: &Key, keys: &[Key]) -> bool {

@@ -53,7 +53,9 @@ impl Obis {
             Self([0, 0, 96, 1, 1, 255]) => "Equipment ID",
             Self([0, 0, 42, 0, 0, 255]) => "Logical device name",
             Self([0, 0, 96, 14, 0, 255]) => "Present tariff",
-            Self([1, 0, c, d, e, 255]) => return electric_name(c, d, e).unwrap_or_else(|| format!("OBIS {self}")),
+            Self([1, 0, c, d, e, 255]) => {
+                return electric_name(c, d, e).unwrap_or_else(|| format!("OBIS {self}"));
+            }
             _ => return format!("OBIS {self}"),
         };
         name.into()

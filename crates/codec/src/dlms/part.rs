@@ -5,7 +5,10 @@ use crate::{Problem, Span};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Carrier {
     /// An M-Bus long frame, with its number from 0 to 15 and the end of its body.
-    Segment { number: u8, end: usize },
+    Segment {
+        number: u8,
+        end: usize,
+    },
     Hdlc(Layout),
 }
 
@@ -35,7 +38,9 @@ impl Part {
     /// Whether this is the next part of the message that `previous` left open.
     pub fn continues(&self, previous: &Self) -> bool {
         let is_next = match (previous.carrier, self.carrier) {
-            (Carrier::Segment { number: before, .. }, Carrier::Segment { number, .. }) => number == before + 1,
+            (Carrier::Segment { number: before, .. }, Carrier::Segment { number, .. }) => {
+                number == before + 1
+            }
             (Carrier::Hdlc(_), Carrier::Hdlc(_)) => !self.is_first,
             _ => false,
         };

@@ -13,7 +13,9 @@ use crate::{DateTime, Direction, Key, Problem, Protocol, Span, Value, hex, readi
 /// The frame at the start of `bytes` that carries DLMS, if it is whole and checks.
 pub(crate) fn checked_frame(bytes: &[u8], only: Option<Protocol>) -> Option<(Protocol, usize)> {
     match (only, segment::checked_length(bytes)) {
-        (None | Some(Protocol::Mbus | Protocol::Dlms), Some(length)) => Some((only.unwrap_or(Protocol::Mbus), length)),
+        (None | Some(Protocol::Mbus | Protocol::Dlms), Some(length)) => {
+            Some((only.unwrap_or(Protocol::Mbus), length))
+        }
         (None | Some(Protocol::Dlms), None) => Some((Protocol::Dlms, hdlc::checked_length(bytes)?)),
         _ => None,
     }
@@ -58,11 +60,13 @@ impl Push {
     pub fn join(&mut self, frames: &[&[u8]], position: usize, keys: &[Key]) {
         let parts: Vec<Part> = frames.iter().map(|frame| part(frame)).collect();
         let [Part { is_first: true, .. }, .., last] = parts.as_slice() else { return };
-        let joined: Vec<u8> = parts.iter().zip(frames).flat_map(|(part, frame)| part.data.of(frame)).copied().collect();
+        let joined: Vec<u8> =
+            parts.iter().zip(frames).flat_map(|(part, frame)| part.data.of(frame)).copied().collect();
         let (span, before) = (Span::new(0, joined.len()), parts.iter().take(position));
         self.share = Span::at(before.map(|part| part.data.len()).sum(), self.part.data.len());
         (self.place, self.is_complete) = (Some((position + 1, frames.len())), last.is_last);
-        self.message = Some(if last.is_last { Message::read(joined, span, keys) } else { Message::begun(joined, span) });
+        self.message =
+            Some(if last.is_last { Message::read(joined, span, keys) } else { Message::begun(joined, span) });
     }
 
     pub fn is_valid(&self) -> bool {
@@ -133,7 +137,9 @@ impl Push {
         let message = self.message.as_ref()?;
         let (notification, contents) = message.values.as_ref()?;
         let times = [contents.value(Obis::CLOCK).cloned(), notification.sent_at(&message.bytes)];
-        times.into_iter().find_map(|time| if let Some(Value::DateTime(time)) = time { Some(time) } else { None })
+        times
+            .into_iter()
+            .find_map(|time| if let Some(Value::DateTime(time)) = time { Some(time) } else { None })
     }
 
     pub fn problems(&self) -> Vec<Problem> {
@@ -146,7 +152,8 @@ impl Push {
             ),
         };
         let of_message = self.ended().into_iter().flat_map(|message| message.problems.iter().cloned());
-        let of_data = missing.map(|text| Problem::warning("segment-missing", text)).into_iter().chain(of_message);
+        let of_data =
+            missing.map(|text| Problem::warning("segment-missing", text)).into_iter().chain(of_message);
         self.part.problems.iter().cloned().chain(of_data.map(|problem| problem.at(self.part.data))).collect()
     }
 }

@@ -30,6 +30,7 @@ pub(crate) struct Logged {
     pub cut: bool,
     /// The receiver found its CRC wrong.
     pub rejected: bool,
+    pub signal_dbm: Option<i16>,
 }
 
 /// A decoded frame. Get one from a [`crate::Conversation`].
@@ -58,7 +59,9 @@ impl Frame {
     ) -> Self {
         let body = match (protocol, protocol.framing()) {
             (_, Some(framing)) => Body::Modbus(Adu::decode(bytes, framing, hint)),
-            (Protocol::Mbus, _) if dlms::is_segment(bytes) => Body::Push(Push::decode(bytes, setting.keys).into()),
+            (Protocol::Mbus, _) if dlms::is_segment(bytes) => {
+                Body::Push(Push::decode(bytes, setting.keys).into())
+            }
             (Protocol::Dlms, _) => Body::Push(Push::decode(bytes, setting.keys).into()),
             (Protocol::Mbus, _) => Body::Wired(Telegram::decode_with(bytes, setting)),
             (Protocol::Wmbus, _) => Body::Radio(Radio::decode(bytes, setting)),

@@ -63,7 +63,9 @@ impl FromStr for Protocol {
     fn from_str(id: &str) -> Result<Self, String> {
         let found = Self::KNOWN.iter().chain([&Self::Unknown]).find(|protocol| protocol.id() == id);
         found.copied().ok_or_else(|| {
-            format!("“{id}” is not a protocol. Give mbus, wmbus, modbus-rtu, modbus-ascii, modbus-tcp or dlms.")
+            format!(
+                "“{id}” is not a protocol. Give mbus, wmbus, modbus-rtu, modbus-ascii, modbus-tcp or dlms."
+            )
         })
     }
 }

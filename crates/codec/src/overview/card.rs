@@ -1,7 +1,11 @@
 //! The meter card's content.
 
 use super::{alarms, figure::Figure, readout::Readout};
-use crate::{Direction, Frame, Identity, Record, dlms::{Push, Seal}, mbus::transport::Content};
+use crate::{
+    Direction, Frame, Identity, Record,
+    dlms::{Push, Seal},
+    mbus::transport::Content,
+};
 
 const RADIO_CONVERTER: u8 = 0x37;
 const MOST_LIVE: usize = 4;
@@ -91,11 +95,17 @@ impl Overview {
             Seal::KeyWrong => Lock::KeyWrong,
             Seal::Unreadable => Lock::Unreadable,
         });
+        // The time stands beside the main reading, which may be an hour older than the power.
+        let has_main = |push: &&&Push| {
+            let main = self.headline.as_ref().map(|figure| &figure.name);
+            main.is_none() || push.readings().iter().any(|reading| Some(&reading.name) == main)
+        };
+        let time = pushes.iter().find(has_main).and_then(|push| push.time()).map(|time| time.brief());
         Self {
             medium: Some("Electricity meter".into()),
             maker: pushes.iter().find_map(|push| push.maker()),
             id: pushes.iter().find_map(|push| push.id()),
-            time: pushes.iter().find_map(|push| push.time()).map(|time| time.brief()),
+            time,
             lock,
             ..self
         }

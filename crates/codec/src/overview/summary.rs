@@ -32,6 +32,8 @@ impl Frame {
             Body::Push(push) => push.summary(lead.or_else(|| overview.live.first().map(Figure::phrase))),
             Body::Noise => self.as_noise().0,
         };
+        let line =
+            line + &self.logged.signal_dbm.map(|dbm| format!(" (heard at {dbm} dBm)")).unwrap_or_default();
         let alarms = overview.alarms.iter().map(|alarm| words::uncapitalised(alarm));
         let unsaid: Vec<String> = alarms.filter(|alarm| !line.contains(alarm)).collect();
         if unsaid.is_empty() { line } else { format!("{line}; alarm: {}", unsaid.join("; ")) }

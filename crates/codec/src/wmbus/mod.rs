@@ -6,6 +6,7 @@ pub(crate) mod compact;
 mod describe;
 pub(crate) mod fragments;
 mod radio;
+pub mod stick;
 
 pub(crate) use blocks::{checked_length, resembles_radio};
 pub(crate) use radio::Radio;

@@ -65,7 +65,10 @@ fn hdlc_is_cut_by_its_length_whatever_it_holds() {
     let lengths: Vec<_> = split_bytes(&stream, None).iter().map(|entry| entry.bytes.len()).collect();
     assert_eq!(lengths, [1, frame.len(), frame.len() - 1, frame.len()]);
 
-    let long = hdlc(&notification(&format!("0128{}", "0203 09060100010700FF 0600000007 02020F00161B".repeat(40))), 2000);
+    let long = hdlc(
+        &notification(&format!("0128{}", "0203 09060100010700FF 0600000007 02020F00161B".repeat(40))),
+        2000,
+    );
     for width in [16, 20, 32] {
         let wrapped: String = long[0].chunks(width).map(|row| hex::spaced(row) + "\n").collect();
         assert_eq!(read_text(&wrapped, &[]).frame(0).unwrap().readings().len(), 40);
@@ -84,10 +87,16 @@ fn a_damaged_hdlc_frame_says_which_check_failed() {
 
 #[test]
 fn the_live_card_keeps_the_hourly_energy_beside_the_newest_power() {
-    let power = |watts: u32| hdlc(&notification(&format!("0101 0203 09060100010700FF 06{watts:08X} 02020F00161B")), 500);
+    let power = |watts: u32| {
+        hdlc(&notification(&format!("0101 0203 09060100010700FF 06{watts:08X} 02020F00161B")), 500)
+    };
     let late_start = hdlc(&flat_list(), 70).split_off(1);
-    assert!(read(&late_start, &[]).latest_pushes().is_empty());
-    let conversation = read(&[late_start, power(5), hdlc(&flat_list(), 70), power(6), power(7)].concat(), &[]);
-    let card = Overview::of(&conversation.latest_pushes()).unwrap();
+    assert!(read(&late_start, &[]).latest_pushes(99).is_empty());
+    let conversation =
+        read(&[late_start, power(5), hdlc(&flat_list(), 70), power(6), power(7)].concat(), &[]);
+    let latest =
+        |count| Vec::from_iter(conversation.latest_pushes(count).into_iter().map(|entry| entry.bytes));
+    assert_eq!(latest(2), power(7));
+    let card = Overview::of(&Vec::from_iter(read(&latest(99), &[]).frames())).unwrap();
     assert_eq!((card.headline.unwrap().text(), card.live[0].text()), ("12345.678 kWh".into(), "7 W".into()));
 }

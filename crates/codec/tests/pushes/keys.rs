@@ -30,9 +30,11 @@ fn no_wrong_key_gives_a_number_with_or_without_a_tag() {
 #[test]
 fn the_tag_is_checked_with_the_second_key_in_either_order() {
     for security in [0x30, 0x10] {
-        for (keys, expected) in
-            [(&[KEY, SECOND_KEY][..], &[][..]), (&[SECOND_KEY, OTHER_KEY, KEY], &[]), (&[KEY], &["tag-unchecked"])]
-        {
+        for (keys, expected) in [
+            (&[KEY, SECOND_KEY][..], &[][..]),
+            (&[SECOND_KEY, OTHER_KEY, KEY], &[]),
+            (&[KEY], &["tag-unchecked"]),
+        ] {
             let frame = opened(security, keys);
             assert_eq!(codes(&frame), expected);
             assert_eq!(values(&frame), FLAT_VALUES);

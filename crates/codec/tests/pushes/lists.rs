@@ -15,7 +15,8 @@ fn kamstrup_sends_codes_without_scales() {
             text("0A", "5706567000111222"),
             text("0A", meter_type),
         ));
-        let expected = [&format!("Current L1: {current} A"), "Voltage L1: 231 V", "Active energy import: 1234560 Wh"];
+        let expected =
+            [&format!("Current L1: {current} A"), "Voltage L1: 231 V", "Active energy import: 1234560 Wh"];
         assert_eq!(values(&frame)[3..], expected);
         assert_eq!(frame.overview().unwrap().title(), "Electricity meter · Kamstrup · 5706567000111222");
     }
@@ -24,7 +25,8 @@ fn kamstrup_sends_codes_without_scales() {
 #[test]
 fn kaifa_sends_values_by_their_place() {
     let names = [text("09", "KFM_001"), text("09", "6970631400112233"), text("09", "MA304H3E")].concat();
-    let numbers = |range: std::ops::Range<u32>| range.map(|number| format!("06{number:08X}")).collect::<String>();
+    let numbers =
+        |range: std::ops::Range<u32>| range.map(|number| format!("06{number:08X}")).collect::<String>();
     let hourly = format!("090C{TIME}{}", numbers(9001..9005));
     let three = values(&pushed(&format!("0212{names}{}{hourly}", numbers(2301..2311))));
     assert_eq!(three[3], "Active power import: 2301 W");
@@ -35,8 +37,12 @@ fn kaifa_sends_values_by_their_place() {
     assert_eq!(single[10], "Active energy import: 9001 Wh");
 
     let short = pushed("0201 0600000309");
-    assert_eq!((values(&short), codes(&short)), (vec!["Active power import: 777 W".into()], vec!["dlms-list-assumed"]));
-    let swedish = pushed(&format!("0204 09060100000281FF {} 09060100340700FF 0600000901", text("09", "KFM_001")));
+    assert_eq!(
+        (values(&short), codes(&short)),
+        (vec!["Active power import: 777 W".into()], vec!["dlms-list-assumed"])
+    );
+    let swedish =
+        pushed(&format!("0204 09060100000281FF {} 09060100340700FF 0600000901", text("09", "KFM_001")));
     assert_eq!(values(&swedish)[1], "Voltage L2: 230.5 V");
     let unknown_length = pushed(&format!("0205{names}{}", numbers(1..3)));
     assert_eq!(values(&unknown_length)[3..], ["Value 4: 1", "Value 5: 2"]);
@@ -65,7 +71,10 @@ fn the_total_leads_before_tariffs_and_stored_values() {
 
 #[test]
 fn an_attribute_number_is_no_value() {
-    assert_eq!(values(&pushed("0202 0101 0204 120003 09060100010800FF 0F02 120000 120064")), ["Value 1: 100"]);
+    assert_eq!(
+        values(&pushed("0202 0101 0204 120003 09060100010800FF 0F02 120000 120064")),
+        ["Value 1: 100"]
+    );
 }
 
 #[test]

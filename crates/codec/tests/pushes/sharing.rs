@@ -20,8 +20,15 @@ fn names_the_meter(frames: &[Vec<u8>]) -> bool {
 
 #[test]
 fn hiding_removes_title_and_number_and_keeps_the_values() {
-    for message in [flat_list(), ciphered(&flat_list(), 0x20), ciphered(&flat_list(), 0x30), ciphered(&flat_list(), 0x10)] {
-        for frames in [segments(&message, 240), segments(&message, 50), hdlc(&message, 500), hdlc(&message, 50)] {
+    for message in [
+        flat_list(),
+        ciphered(&flat_list(), 0x20),
+        ciphered(&flat_list(), 0x30),
+        ciphered(&flat_list(), 0x10),
+    ] {
+        for frames in
+            [segments(&message, 240), segments(&message, 50), hdlc(&message, 500), hdlc(&message, 50)]
+        {
             let (hidden, note) = shared(&frames, true, true);
             assert!(names_the_meter(&frames) && !names_the_meter(&hidden) && !note.contains("0045566"));
             assert_eq!(values(&last(&hidden, &[]))[..5], FLAT_VALUES[..5]);

@@ -32,8 +32,10 @@ pub fn flat_list() -> Vec<u8> {
 pub fn ciphered(plain: &[u8], security: u8) -> Vec<u8> {
     let (counter, mut content) = (bytes("0001E240"), plain.to_vec());
     let mut associated = [vec![security], bytes(SECOND_KEY)].concat();
-    let (cipher, nonce) =
-        (AesGcm::<aes::Aes128, U12, U12>::new_from_slice(&bytes(KEY)).unwrap(), [bytes(TITLE), counter.clone()].concat());
+    let (cipher, nonce) = (
+        AesGcm::<aes::Aes128, U12, U12>::new_from_slice(&bytes(KEY)).unwrap(),
+        [bytes(TITLE), counter.clone()].concat(),
+    );
     let hidden: &mut [u8] = if security & 0x20 == 0 {
         associated.extend(plain);
         &mut []
@@ -41,14 +43,16 @@ pub fn ciphered(plain: &[u8], security: u8) -> Vec<u8> {
         &mut content
     };
     let tag = cipher.encrypt_in_place_detached(nonce.as_slice().into(), &associated, hidden).unwrap();
-    let rest = [vec![security], counter, content, if security & 0x10 == 0 { vec![] } else { tag.to_vec() }].concat();
+    let rest =
+        [vec![security], counter, content, if security & 0x10 == 0 { vec![] } else { tag.to_vec() }].concat();
     [bytes(&format!("DB08{TITLE}82{:04X}", rest.len())), rest].concat()
 }
 
 pub fn segments(message: &[u8], size: usize) -> Vec<Vec<u8>> {
     let last = message.len().div_ceil(size) - 1;
     let frame = |(number, data): (usize, &[u8])| {
-        let body = [&[0x53, 0xFF, number as u8 | if number == last { 0x10 } else { 0 }, 0x01, 0x67], data].concat();
+        let body =
+            [&[0x53, 0xFF, number as u8 | if number == last { 0x10 } else { 0 }, 0x01, 0x67], data].concat();
         let sum = body.iter().fold(0_u8, |sum, byte| sum.wrapping_add(*byte));
         [vec![0x68, body.len() as u8, body.len() as u8, 0x68], body, vec![sum, 0x16]].concat()
     };

@@ -53,7 +53,9 @@ pub(super) fn piece(window: &Window, limit: usize, context: Context) -> (Protoco
         return (Protocol::Unknown, 1);
     }
     let guesses: [(Protocol, &dyn Fn() -> Option<usize>); 9] = [
-        (Protocol::Dlms, &|| dlms::stated_length(window.bytes).map(|length| nearest_end(window, limit, length, 2))),
+        (Protocol::Dlms, &|| {
+            dlms::stated_length(window.bytes).map(|length| nearest_end(window, limit, length, 2))
+        }),
         (Protocol::ModbusRtu, &|| context.follows_stray_byte.then_some(line)),
         (Protocol::ModbusRtu, &|| whole_by_crc(Span::new(0, line).of(bytes))),
         (Protocol::Mbus, &|| wired(window, limit)),

@@ -6,6 +6,7 @@ use crate::{
     capture::shape::{MOST_TRAILING, checked_frame},
     dlms,
     mbus::{self, ACK},
+    wmbus::stick,
 };
 
 const SEARCH: usize = 640;
@@ -25,6 +26,7 @@ impl Search {
         );
         let allows_radio = self.only.is_none_or(|only| only == Protocol::Wmbus);
         match frame {
+            Some((Protocol::Wmbus, _)) if stick::unwrapped(window.bytes).is_some() => frame,
             // A receiver's signal strength may follow on the same line.
             Some((Protocol::Wmbus, length)) => {
                 let is_followed = || checked_frame(window.from(length).bytes, None, &|_| false).is_some();

@@ -1,0 +1,20 @@
+//! Receives wireless M-Bus through a USB stick, and keeps the walk-by list.
+//!
+//! A `receiver` has the stick's own file set it up over a `session`, whose `stream` cuts what the stick says.
+//! No request here makes a stick transmit, and none writes its flash.
+
+mod amber;
+mod cul;
+mod imst;
+mod rc1180;
+mod receiver;
+mod round;
+mod session;
+mod stick;
+mod stream;
+mod walk_by;
+
+pub use receiver::{Heard, Receiver};
+pub use round::Round;
+pub use stick::{Mode, Stick};
+pub use walk_by::WalkBy;
