@@ -30,7 +30,6 @@ test('Conto D4', async (t) => {
   const { page } = await device(t, 'IME Conto D4', '5');
   await page.cardShows(/^IME Conto D4 · 51004478 .* 15643\.21 kWh/);
   await readingsShow(page, /Partial reactive energy 123\.4 kvarh/);
-  await page.choose('Show records', 'By phase');
   await page.tableShows('Phases', /Voltage 230\.1 V 230\.2 V 230\.3 V Voltage to the next phase 398\.5 V/);
   await page.setUp('Set secondary address', { 'New ID': '11112222' });
   await page.confirm(/Set secondary address: 11112222/);
@@ -57,7 +56,6 @@ test('DHZ', async (t) => {
 
 test('ECS, by its inline secondary address', async (t) => {
   const { page } = await device(t, 'Janitza/ECS interface', '14002291');
-  await page.choose('Show records', 'By phase');
   await page.tableShows('Phases', /Active energy import, tariff 1 4161\.604 kWh/);
   await page.openTab('Set up');
   await page.shows(/184 of 240 bytes/);
