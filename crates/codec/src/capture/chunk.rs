@@ -90,6 +90,10 @@ pub(super) struct Line {
     pub skip: Option<&'static str>,
     /// It has no bytes, and yet was not skipped.
     pub is_understood: bool,
+    /// What it prints stands in quotes on the next line.
+    pub is_broken_off: bool,
+    /// The log's name for the connection that it is of.
+    pub connection: Option<Source>,
     /// What the user should know about how it was read.
     pub note: Option<Problem>,
     /// What to say if the whole text holds no frame.

@@ -66,6 +66,10 @@ impl Findings {
         }
     }
 
+    pub fn has_read(&self, layout: &str) -> bool {
+        self.layouts.iter().any(|(name, _)| *name == layout)
+    }
+
     /// The layout of the most lines.
     pub fn layout(&self) -> Option<&'static str> {
         self.layouts.iter().rev().max_by_key(|(_, lines)| lines).map(|&(name, _)| name)

@@ -13,6 +13,7 @@
 mod chunk;
 mod cut;
 mod entry;
+mod envelope;
 mod file;
 mod findings;
 mod layout;

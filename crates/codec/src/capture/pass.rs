@@ -3,6 +3,7 @@
 use super::{
     chunk::{Chunk, Heading, KEY, Line, NO_BYTES, NO_TRAFFIC, Source, Trust},
     cut::Splitter,
+    envelope,
     findings::Findings,
     layout,
     limits::MOST_BYTES,
@@ -55,6 +56,10 @@ pub(super) struct Pass {
     heading: Option<Heading>,
     is_heading_used: bool,
     odd_digit: Option<u8>,
+    /// A line that goes on below.
+    broken_off: Option<String>,
+    /// The number of each connection that the log names.
+    connections: BTreeMap<Source, u32>,
     line_number: usize,
 }
 
@@ -71,7 +76,7 @@ impl Pass {
         if text.trim().is_empty() {
             return Ok(());
         }
-        let known = Some(&text).filter(|_| !piece.continues).and_then(|text| layout::read(text));
+        let known = Some(&text).filter(|_| !piece.continues).and_then(|text| self.read_known(text));
         if known.is_none() && self.read_dump_row(&text)? {
             return Ok(());
         }
@@ -80,6 +85,7 @@ impl Pass {
         }
         let (mut line, name) = known.unwrap_or_else(|| (self.read_any(&text), self.reading.notation.name()));
         self.drop_odd_digit();
+        self.complete(&mut line);
         self.findings.hear(&mut line, piece.number);
         if let Some(chunk) = line.chunks.first_mut().filter(|chunk| piece.continues && chunk.mark.is_none()) {
             (chunk.continues, chunk.trust, chunk.may_be_key) = (true, Trust::Firm, false);
@@ -97,6 +103,30 @@ impl Pass {
         self.drop_odd_digit();
         self.sieve.flush(&mut self.splitter);
         self.splitter.close();
+    }
+
+    fn read_known(&mut self, text: &str) -> Option<(Line, &'static str)> {
+        let above = self.broken_off.take();
+        let joined = || layout::read(&format!("{} \"{}", above?, text.split_once('"')?.1));
+        let known = layout::read(text).or_else(joined)?;
+        self.broken_off = known.0.is_broken_off.then(|| text.into());
+        Some(known)
+    }
+
+    /// Numbers the line's connection, and takes its telegrams out of their envelopes.
+    fn complete(&mut self, line: &mut Line) {
+        let next = u32::try_from(self.connections.len() + 1).unwrap_or(u32::MAX);
+        let connection = line.connection.map(|name| *self.connections.entry(name).or_insert(next));
+        for chunk in &mut line.chunks {
+            chunk.connection = chunk.connection.or(connection);
+            // In the middle of a frame they are its data.
+            let opened = envelope::open(&chunk.bytes).filter(|_| !self.sieve.is_in_frame(chunk.mark));
+            if let Some((telegram, note)) = opened.filter(|_| !shape::starts_with_frame(&chunk.bytes)) {
+                (chunk.bytes, chunk.mark, chunk.trust, chunk.may_be_key) =
+                    (telegram, None, Trust::Firm, false);
+                line.note = line.note.take().or(note);
+            }
+        }
     }
 
     /// A line of no known layout.

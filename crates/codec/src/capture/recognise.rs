@@ -20,6 +20,8 @@ struct Trial {
     tally: Tally,
     bytes: Vec<u8>,
     skipped: usize,
+    /// Not all its bytes came from the lines of known tools.
+    uses_notation: bool,
     notes: Notes,
 }
 
@@ -45,6 +47,7 @@ impl Trial {
             tally: pass.splitter.tally,
             bytes,
             skipped: pass.findings.skipped_count,
+            uses_notation: pass.findings.has_read(pass.reading.notation.name()),
             notes: pass.notes.unwrap_or_default(),
             reading: pass.reading,
         }
@@ -54,11 +57,15 @@ impl Trial {
         self.tally.checked + self.tally.fitting
     }
 
+    fn left_over(&self) -> usize {
+        self.bytes.len().saturating_sub(self.framed())
+    }
+
     /// None unless more bytes lie in frames than `length` bytes of noise give by chance.
     fn score(&self, length: usize) -> Option<usize> {
         let (framed, length) = (self.framed(), length.max(self.bytes.len()));
         // An offset read as data still leaves frames whole, so the bytes left over count against a reading.
-        let score = self.tally.checked + 2 * framed - self.bytes.len().saturating_sub(framed).min(framed);
+        let score = self.tally.checked + 2 * framed - self.left_over().min(framed);
         (framed > 0 && (self.tally.checked * 50 >= length || framed * 3 >= length)).then_some(score)
     }
 }
@@ -82,6 +89,11 @@ impl Contest<'_> {
     }
 
     fn challenge(&mut self, reading: Reading) {
+        self.challenge_within(reading, usize::MAX);
+    }
+
+    /// The reading loses if it leaves more than `most_added` further bytes outside frames.
+    fn challenge_within(&mut self, reading: Reading, most_added: usize) {
         if self.is_settled() {
             return;
         }
@@ -94,7 +106,9 @@ impl Contest<'_> {
         let is_outranked = trial.tally.checked == 0
             && (self.best.tally.checked > 0 && self.score().is_some()
                 || trial.reading.notation == Notation::Decimal && trial.bytes.len() <= self.best.bytes.len());
-        if !is_outranked && trial.score(self.length) > self.score() {
+        let adds_noise =
+            self.score().is_some() && trial.left_over().saturating_sub(self.best.left_over()) > most_added;
+        if !is_outranked && !adds_noise && trial.score(self.length) > self.score() {
             self.best = trial;
         }
     }
@@ -104,11 +118,12 @@ impl Contest<'_> {
         let mut doubted: Vec<(usize, Source)> =
             doubted.iter().map(|(&source, &bytes)| (bytes, source)).collect();
         doubted.sort_unstable_by(|a, b| b.cmp(a));
-        for (_, suspect) in doubted.into_iter().take(MOST_SUSPECTS) {
+        for (bytes, suspect) in doubted.into_iter().take(MOST_SUSPECTS) {
             let mut reading =
                 if self.best.reading.trusted.is_empty() { base } else { &self.best.reading }.clone();
             reading.trusted.push(suspect);
-            self.challenge(reading);
+            // Noise between two prints of one frame would otherwise win, by making two frames of them.
+            self.challenge_within(reading, bytes / 2);
         }
     }
 }
@@ -142,6 +157,11 @@ pub(super) fn recognise(text: &str, only: Option<Protocol>) -> (Reading, Vec<Pro
         for take in [Take::Leading, Take::LeadingPairs, Take::Trailing] {
             contest.challenge(Reading { take, ..Reading::default() });
         }
+        for notation in [Notation::LooseHex, Notation::Decimal] {
+            if contest.score().is_none() {
+                contest.challenge(Reading { notation, take: Take::Trailing, ..Reading::default() });
+            }
+        }
     }
 
     let mut problems = Vec::new();
@@ -154,8 +174,8 @@ pub(super) fn recognise(text: &str, only: Option<Protocol>) -> (Reading, Vec<Pro
             problems.push(Problem::note("newest-first", message));
         }
     }
-    let (has_frames, Trial { reading, tally, .. }) = (contest.score().is_some(), contest.best);
-    if let Some(remark) = reading.notation.remark() {
+    let (has_frames, Trial { reading, tally, uses_notation, .. }) = (contest.score().is_some(), contest.best);
+    if let Some(remark) = reading.notation.remark().filter(|_| uses_notation) {
         let why = match tally.checked {
             _ if !has_frames => "it looks like that, though no checksum holds",
             0 => "the frames' lengths fit that way",

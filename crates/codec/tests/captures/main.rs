@@ -5,7 +5,9 @@
 mod corpus;
 mod files;
 mod keys;
+mod layers;
 mod pastes;
+mod recorded;
 mod support;
 mod tools;
 mod wrapping;

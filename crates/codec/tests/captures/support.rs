@@ -17,6 +17,11 @@ pub fn rtu(pdu: &str) -> String {
     hex::compact(&Framing::Rtu.wrap(9, &bytes(pdu)))
 }
 
+/// A Modbus TCP frame of unit 9.
+pub fn tcp(transaction: usize, pdu: &str) -> String {
+    format!("{transaction:04X}0000{:04X}09{}", bytes(pdu).len() + 1, hex::compact(&bytes(pdu)))
+}
+
 pub fn each(frame: &str, write: impl Fn(u8) -> String, separator: &str) -> String {
     bytes(frame).into_iter().map(write).collect::<Vec<_>>().join(separator)
 }

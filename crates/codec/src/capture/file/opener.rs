@@ -12,6 +12,8 @@ const GZIP: &[u8] = b"\x1F\x8B\x08";
 /// Raw bytes up to this many are written with spaces, for people to edit.
 const LONGEST_SPACED: usize = 4096;
 
+const LISTS: &str = " A list of meters is imported in the console, and one of keys under Keys.";
+
 /// Where a file's mark stands, the mark, and what the file is.
 const NO_CAPTURES: &[(usize, &[u8], &str)] = &[
     (0, b"PK\x03\x04", "a ZIP, Word or Excel file"),
@@ -117,7 +119,10 @@ impl Opener {
         let bytes = self.bytes.as_slice();
         let has_mark = |at: usize, mark: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(mark));
         if let Some((_, _, kind)) = NO_CAPTURES.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
-            return Err(format!("This file is {kind}. Copy the text out of it, or save it as plain text."));
+            let lists = if has_mark(0, b"PK") { LISTS } else { "" };
+            return Err(format!(
+                "This file is {kind}. Copy the text out of it, or save it as plain text.{lists}"
+            ));
         }
         if let Some(packets) = Packets::open(bytes) {
             self.stage = Stage::Packets(packets, Transcript::default());

@@ -2,7 +2,7 @@
 
 use super::kit::{Layout, leading_hex};
 use crate::capture::{
-    chunk::{Chunk, Line},
+    chunk::{Chunk, Line, Source},
     line,
 };
 
@@ -12,5 +12,6 @@ fn read(text: &str) -> Option<Line> {
     let (_, path) = Some(text).filter(|text| text.contains("/analyze/"))?.split_once("/analyze/")?;
     let path = path.replace("%3A", ":").replace("%3a", ":").replace('_', "");
     let (bytes, rest) = leading_hex(&path);
-    (!bytes.is_empty()).then(|| Line { keys: line::keys_in(rest).collect(), ..Line::of(Chunk::new(bytes)) })
+    let chunk = Chunk { source: Source::of(["link"]), ..Chunk::new(bytes) };
+    (!chunk.bytes.is_empty()).then(|| Line { keys: line::keys_in(rest).collect(), ..Line::of(chunk) })
 }

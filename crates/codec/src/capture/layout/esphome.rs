@@ -13,10 +13,19 @@ fn read(text: &str) -> Option<Line> {
     if text.contains("Modbus received ") && text.contains("Byte") {
         return received_byte(text);
     }
+    if text.contains("][uart_debug") && !is_hex(text) {
+        return None;
+    }
     if text.contains("][uart_debug") || text.contains("Modbus write") {
         return Some(line::read_hex(text).restated()).filter(Line::has_likely_bytes);
     }
     text.contains("][modbus").then(|| only_frames(text).restated())
+}
+
+/// `uart_debug` can also print decimal numbers, usually with commas, or binary ones.
+fn is_hex(text: &str) -> bool {
+    let numbers = text.trim_end().rsplit(' ').next().unwrap_or_default();
+    !(numbers.contains(',') && numbers.split(',').all(line::is_decimal) || numbers.starts_with("(0x"))
 }
 
 /// `Modbus received Byte  163 (0Xa3)`

@@ -1,7 +1,7 @@
 //! What a layout is, and what several of them need.
 
 use crate::{
-    capture::{chunk::Line, line, shape},
+    capture::{chunk::Line, envelope, line, shape},
     hex,
 };
 
@@ -32,6 +32,8 @@ pub(super) fn long_words(text: &str) -> impl Iterator<Item = (&str, &str)> {
 /// The line with only those of its bytes that are a whole frame.
 pub(super) fn only_frames(text: &str) -> Line {
     let mut line = line::read_hex(text);
-    line.chunks.retain(|chunk| chunk.bytes.len() > 1 && shape::is_frame(&chunk.bytes));
+    line.chunks.retain(|chunk| {
+        chunk.bytes.len() > 1 && (shape::is_frame(&chunk.bytes) || envelope::open(&chunk.bytes).is_some())
+    });
     Line { chunks: line.chunks, keys: line.keys, ..Line::default() }
 }

@@ -4,6 +4,7 @@ mod analyze_link;
 mod cul;
 mod decoded;
 mod esphome;
+mod evcc;
 mod gateway;
 mod kit;
 mod libmbus;
@@ -33,6 +34,7 @@ const LAYOUTS: &[Layout] = &[
     registers::LAYOUT,
     pymodbus::LAYOUT,
     esphome::LAYOUT,
+    evcc::LAYOUT,
     node::LAYOUT,
     libmbus::LAYOUT,
 ];

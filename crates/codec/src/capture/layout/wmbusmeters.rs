@@ -40,8 +40,12 @@ const MODULES: &[&str] = &[
 ];
 
 fn read(text: &str) -> Option<Line> {
-    if text.contains("telegram=|") {
-        let mut line = line::read_hex(text).restated();
+    if let Some((prefix, telegram)) =
+        Some(text).filter(|text| text.contains('|')).and_then(|text| text.split_once("telegram=|"))
+    {
+        // Releases differ in what they put between the header and the content.
+        let joined = telegram.replace("|+", " +").replace(['|', '#'], "");
+        let mut line = line::read_hex(&format!("{prefix}telegram={joined}")).restated();
         line.chunks.retain(|chunk| chunk.trust != Trust::Weak);
         for chunk in &mut line.chunks {
             (chunk.source, chunk.trust) = (Source::of(["telegram"]), Trust::Firm);
@@ -59,6 +63,9 @@ fn read(text: &str) -> Option<Line> {
         "received ascii" | "checkRTLWMBusFrame" | "checkCULFrame" => {
             let Some((first, _)) = quoted.split_once("<0A>") else { return Some(Line::skipped(REPEATED)) };
             rtl_wmbus::read(first).or_else(|| cul::read(first)).unwrap_or_default()
+        }
+        "checkMBUSFrame" if !message.contains('"') => {
+            return Some(Line { is_broken_off: true, ..Line::default() });
         }
         _ => only_frames(text),
     };

@@ -18,6 +18,7 @@ pub(in crate::capture) struct Dump {
     /// The last row is held back until the next offset tells its true length and how often it repeats.
     held: Vec<u8>,
     offset: String,
+    indent: usize,
     repeats: bool,
     /// Ruled out once two offsets disagree with it.
     not_radix: [bool; 3],
@@ -28,6 +29,7 @@ const RADIXES: [u32; 3] = [16, 8, 10];
 pub(in crate::capture) struct Row<'a> {
     /// What a logger wrote before the offset.
     pub prefix: &'a str,
+    indent: usize,
     pub offset: &'a str,
     pub bytes: Vec<u8>,
 }
@@ -49,7 +51,7 @@ impl<'a> Row<'a> {
     }
 
     fn bare(line: &'a str, groups: Groups) -> Option<Self> {
-        let line = line.trim();
+        let (indent, line) = (line.len() - line.trim_start().len(), line.trim());
         let (first, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
         let offset = first.trim_start_matches("0x").trim_end_matches([':', 'h', '-']);
         if !(4..=16).contains(&offset.len()) || !offset.bytes().all(|digit| digit.is_ascii_hexdigit()) {
@@ -68,7 +70,12 @@ impl<'a> Row<'a> {
             }
         }
         let offset_stands_out = offset.len() > width || first.len() > offset.len();
-        (offset_stands_out && (width == 0 || !bytes.is_empty())).then_some(Self { prefix: "", offset, bytes })
+        (offset_stands_out && (width == 0 || !bytes.is_empty())).then_some(Self {
+            prefix: "",
+            indent,
+            offset,
+            bytes,
+        })
     }
 
     pub fn is_first(&self) -> bool {
@@ -135,7 +142,12 @@ impl Dump {
 
     /// Whether `row` is the next of this dump. Some begin at an address in memory, so zero is no guide.
     pub fn goes_on_with(&mut self, row: &Row) -> bool {
-        self.is_open() && !row.is_first() && (row.bytes.is_empty() || self.distance(row.offset).is_some())
+        // Wireshark indents the other direction, which has offsets of its own.
+        let (held, is_in_line) = (self.held.len(), row.indent == self.indent || self.repeats);
+        let fits = |distance: usize| is_in_line || distance == held;
+        self.is_open()
+            && !row.is_first()
+            && (row.bytes.is_empty() || self.distance(row.offset).is_some_and(fits))
     }
 
     /// Takes a row, and gives the bytes up to its offset. None if they would be more than `most`.
@@ -143,7 +155,7 @@ impl Dump {
         let distance = self.distance(row.offset);
         let held = std::mem::replace(&mut self.held, row.bytes);
         let length = distance.unwrap_or(held.len());
-        self.repeats = false;
+        (self.repeats, self.indent) = (false, row.indent);
         row.offset.clone_into(&mut self.offset);
         (length <= most).then(|| held.iter().cycle().take(length).copied().collect())
     }

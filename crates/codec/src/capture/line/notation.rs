@@ -12,6 +12,7 @@ pub(in crate::capture) enum Notation {
     /// Hex without leading zeros, as Arduino sketches print it.
     LooseHex,
     Decimal,
+    Binary,
     Base64,
     Dump(Groups),
 }
@@ -30,6 +31,12 @@ pub(in crate::capture) enum Take {
     Trailing,
 }
 
+/// `01101000` or `0b01101000`.
+pub(super) fn binary(word: &str) -> Option<u8> {
+    let digits = word.strip_prefix("0b").unwrap_or(word);
+    u8::from_str_radix(Some(digits).filter(|digits| digits.len() == 8)?, 2).ok()
+}
+
 impl Notation {
     pub fn name(self) -> &'static str {
         self.remark().unwrap_or(if self == Self::Hex { "hex" } else { "a hex dump" })
@@ -41,6 +48,7 @@ impl Notation {
             Self::Hex | Self::Dump(Groups::InOrder) => None,
             Self::LooseHex => Some("hex without leading zeros"),
             Self::Decimal => Some("decimal numbers"),
+            Self::Binary => Some("binary numbers"),
             Self::Base64 => Some("base64"),
             Self::Dump(Groups::Swapped) => Some("a dump of words with their byte pairs swapped"),
             Self::Dump(Groups::Octal) => Some("an octal dump"),
@@ -61,10 +69,13 @@ impl Notation {
             || rows(Groups::InOrder).nth(1).is_some_and(|row| row.offset.ends_with('0'));
         candidates.insert(if is_surely_dump { candidates.len() } else { 0 }, Self::Hex);
         candidates.extend([Self::LooseHex, Self::Base64]);
+        let words = || sample.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+        if words().filter_map(binary).nth(3).is_some() {
+            candidates.push(Self::Binary);
+        }
         let numbers = || {
-            sample
-                .split(|c: char| !c.is_ascii_alphanumeric())
-                .filter(|word| !word.is_empty() && word.bytes().all(|digit| digit.is_ascii_hexdigit()))
+            words()
+                .filter(|word| word.starts_with("0x") || word.bytes().all(|digit| digit.is_ascii_hexdigit()))
         };
         let not_pairs = numbers().filter(|word| matches!(word.len(), 1 | 3)).count();
         let is_surely_decimal = not_pairs >= 3

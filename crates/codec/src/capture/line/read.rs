@@ -36,6 +36,7 @@ pub(in crate::capture) fn read(text: &str, notation: Notation, take: Take) -> Li
     }
     let plain = without_addresses(row);
     let plain = if plain.contains("\" +") { plain.replace("\" + \"", "").into() } else { plain };
+    let plain = if plain.contains("&nbsp;") { plain.replace("&nbsp;", " ").into() } else { plain };
     let comment_at = ["//", " #", "\t#", "/*"].into_iter().filter_map(|opener| plain.find(opener)).min();
     let (code, comment) = comment_at
         .and_then(|at| plain.split_at_checked(at))

@@ -8,8 +8,12 @@ use super::{
 use crate::capture::{chunk::Source, entry::Mark};
 
 fn is_separator(character: char) -> bool {
-    !character.is_ascii_alphanumeric()
-        && (character.is_whitespace() || ",;[](){}<>|\"'`=\u{FEFF}\u{200B}“”‘’".contains(character))
+    if character.is_ascii() {
+        !character.is_ascii_alphanumeric()
+            && (character.is_whitespace() || ",;[](){}<>|\"'`=".contains(character))
+    } else {
+        !character.is_alphanumeric() && !"…°−".contains(character)
+    }
 }
 
 /// The words of a line, and the bytes that they spell.
@@ -120,7 +124,11 @@ impl<'a> Scan<'a> {
         }
         let kind = self.stamp(text, gap, after).or_else(|| {
             let is_count = is_decimal(text) && text.len() <= 8 && self.counts(whole, gap, after, bracket);
-            is_count.then_some(Kind::Counter)
+            // The name of a field, such as `fc:`, may happen to be hex.
+            let is_name = whole.ends_with(':')
+                && text.len() <= 4
+                && text.chars().all(|character| matches!(character, 'a'..='f' | '_'));
+            is_count.then_some(Kind::Counter).or(is_name.then_some(Kind::Text))
         });
         match kind.or_else(|| word::bytes_of(text, self.notation, bracket, &mut self.bytes)) {
             Some(kind) => self.push(text, gap, kind),
@@ -194,8 +202,17 @@ impl<'a> Scan<'a> {
 
     /// `10:7B:03`, `10-7B-03`, `Tx:000010-10`, `INFO:meterbus.serial:SEND`.
     fn parts(&mut self, text: &'a str, mut gap: &'a str, ends_log_line: bool) {
+        // `Tx:000010-10:15:02.123-10`
+        let is_time = |part: &&str| part.len() > 8 && stamp::time_of_day(part).is_some();
+        let time = text.split('-').find(is_time).filter(|_| !self.has_time);
+        if let Some((time, (before, after))) = time.and_then(|time| Some((time, text.split_once(time)?))) {
+            self.parts(before, gap, false);
+            self.push(time, "", Kind::Time);
+            return self.word(after.trim_start_matches('-'), "", "");
+        }
         let is_joiner = |character| matches!(character, ':' | '-' | '/' | '.');
         let last_width = text.rsplit(is_joiner).next().unwrap_or_default().len();
+        let widest = last_width.max(if self.notation == Notation::Decimal { 3 } else { 2 });
         // Two numbers alone are a time or a fraction, and a sign makes a number no byte.
         let is_two_bytes = ends_log_line && text.len() == 5 && last_width == 2 && !text.contains('.');
         let is_fraction = !is_two_bytes
@@ -204,7 +221,7 @@ impl<'a> Scan<'a> {
         for part in text.split(is_joiner).filter(|part| !part.is_empty()) {
             let kind = match word::mark_of(part) {
                 Some(mark) => Kind::Mark(mark),
-                None if is_fraction || part.len() > last_width.max(2) && is_decimal(part) => Kind::Counter,
+                None if is_fraction || part.len() > widest && is_decimal(part) => Kind::Counter,
                 None => word::bytes_of(part, self.notation, None, &mut self.bytes).unwrap_or(Kind::Text),
             };
             self.push(part, std::mem::take(&mut gap), kind);

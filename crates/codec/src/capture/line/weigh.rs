@@ -72,12 +72,24 @@ impl Place<'_> {
         })
     }
 
+    /// A column that counts the bytes of another.
+    fn is_length(&self, setting: &Setting) -> bool {
+        setting.longest > CONVINCING && matches!(self.own, [word] if word.text.parse() == Ok(setting.longest))
+    }
+
     fn trust(&self, setting: &Setting) -> Option<Trust> {
         let (bytes, style) = (self.run.bytes.as_slice(), self.run.style);
         if setting.take == Take::Trailing && self.is_last && self.after.is_empty() {
             return Some(Trust::Firm);
         }
         if setting.is_marked && !style.marked && bytes.len() < 2 * CONVINCING {
+            return None;
+        }
+        let is_checksum = || self.before.iter().rev().take(8).any(|word| word::names_a_checksum(word.text));
+        if bytes.len() <= 2 && self.own.len() == 1 && is_checksum() {
+            return Some(Trust::Weak);
+        }
+        if self.is_length(setting) {
             return None;
         }
         let is_number = self.is_number(setting.notation);

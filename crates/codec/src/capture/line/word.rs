@@ -1,6 +1,6 @@
 //! What one word of a line can be.
 
-use super::notation::Notation;
+use super::notation::{Notation, binary};
 use crate::{capture::entry::Mark, hex};
 use base64::{Engine, alphabet, engine};
 use std::ops::Range;
@@ -61,6 +61,8 @@ pub(super) fn mark_of(word: &str) -> Option<Mark> {
         "master",
         "anfrage",
         "gesendet",
+        "发",
+        "发送",
         "SerialSend5",
         "SSerialSend5",
     ];
@@ -82,6 +84,8 @@ pub(super) fn mark_of(word: &str) -> Option<Mark> {
         "slave",
         "antwort",
         "empfangen",
+        "收",
+        "接收",
         "SerialReceived",
         "SSerialReceived",
     ];
@@ -144,6 +148,10 @@ pub(super) fn names_a_number(word: &str) -> bool {
     is_among(word, NUMBERS)
 }
 
+pub(super) fn names_a_checksum(word: &str) -> bool {
+    is_among(word, &["crc", "crc16", "lrc", "checksum", "calculated", "expected"])
+}
+
 pub(super) fn is_unit(word: &str) -> bool {
     is_among(word, &["byte", "bytes", "ms", "baud", "dBm"])
 }
@@ -153,8 +161,19 @@ pub(super) fn is_aside(word: &str) -> bool {
     matches!(word, "byte" | "char" | "uint8_t" | "u8" | "Byte" | "BYTE") || word.chars().count() == 1
 }
 
+/// Marked bytes with nothing between them: `$68$15`, `%68%15`, `0x680x15`.
+fn run_together(text: &str) -> Option<Vec<u8>> {
+    let mark = ["$", "%", "0x"].into_iter().find(|mark| text.len() > 5 && text.starts_with(mark))?;
+    let byte = |digits: &str| u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 2);
+    text.split(mark).skip(1).map(byte).collect()
+}
+
 /// One number of a hex layout: its bytes go to `bytes`. Gives its odd digit, and whether it is marked as hex.
 fn hex_bytes(text: &str, notation: Notation, bytes: &mut Vec<u8>) -> Option<(Option<u8>, bool)> {
+    if let Some(run) = run_together(text) {
+        bytes.extend(run);
+        return Some((None, true));
+    }
     let prefixed =
         ["0x", "0X", "$", "&H", "16#", "#"].into_iter().find_map(|prefix| text.strip_prefix(prefix));
     let marked = prefixed.or_else(|| {
@@ -189,6 +208,10 @@ pub(super) fn bytes_of(
             // Java and C# print bytes signed.
             bytes.push(text.parse::<i16>().ok().filter(|value| (-128..256).contains(value))? as u8);
             (None, false)
+        }
+        Notation::Binary => {
+            bytes.push(binary(text)?);
+            (None, true)
         }
         Notation::Base64 => {
             let config = engine::GeneralPurposeConfig::new()

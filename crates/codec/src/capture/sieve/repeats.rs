@@ -35,6 +35,8 @@ pub(super) struct Repeats {
     mark: Option<Mark>,
     has_turned: bool,
     radio: Option<(Vec<u8>, Source)>,
+    /// Of a message that is printed as Modbus TCP and as RTU, whether the former is kept.
+    keeps_tcp: Option<bool>,
     fingerprints: VecDeque<(u64, Source)>,
 }
 
@@ -79,7 +81,7 @@ impl Repeats {
         if !chunk.source.is_named() || chunk.continues {
             return Verdict::New(0);
         }
-        if let Some(verdict) = self.judge_radio(chunk, last) {
+        if let Some(verdict) = self.judge_radio(chunk, last).or_else(|| self.judge_reframed(chunk, last?)) {
             return verdict;
         }
         if let Some(verdict) = chunk.is_restated.then(|| self.judge_restated(chunk)).flatten() {
@@ -92,6 +94,7 @@ impl Repeats {
                 && is_content_of(&chunk.bytes, &last.bytes)
                 && self.lane(last.mark).unfinished().len() <= last.bytes.len()
                 && !shape::is_frame(&last.bytes)
+                && !self.lane(last.mark).bytes().ends_with(&chunk.bytes)
         };
         match last {
             Some(last) if is_outline(last) => Verdict::Replaces,
@@ -116,6 +119,21 @@ impl Repeats {
             && message.get(..RADIO_IDENTITY) == known.get(..RADIO_IDENTITY);
         let is_last = last.is_some_and(|last| !last.rejected && shape::opens_radio(&last.bytes));
         is_decrypted.then_some(if is_last { Verdict::Replaces } else { Verdict::Copy })
+    }
+
+    /// Gateways, and libraries that have one parser for both, print a message in both framings.
+    fn judge_reframed(&mut self, chunk: &Chunk, last: &Chunk) -> Option<Verdict> {
+        let is_tcp = chunk.bytes.len() > last.bytes.len();
+        let (tcp, rtu) = if is_tcp { (&chunk.bytes, &last.bytes) } else { (&last.bytes, &chunk.bytes) };
+        let (message, _crc) = rtu.split_last_chunk::<2>()?;
+        let may_be_reply = matches!(message, [_, 5 | 6 | 8, ..]) && self.turns(chunk.mark);
+        let is_same = tcp.get(6..) == Some(message) && shape::opens_tcp(tcp) && shape::is_verified(rtu);
+        if !is_same || may_be_reply || !last.source.is_named() || last.source == chunk.source {
+            return None;
+        }
+        // A library's buffer holds what goes on the wire.
+        let keeps_tcp = *self.keeps_tcp.get_or_insert(!is_tcp || chunk.is_restated);
+        Some(if keeps_tcp == is_tcp { Verdict::Replaces } else { Verdict::Copy })
     }
 
     fn judge_restated(&mut self, chunk: &Chunk) -> Option<Verdict> {
@@ -201,8 +219,10 @@ impl Repeats {
             lane.clear();
         }
         lane.add(&chunk.bytes, chunk.source);
-        if chunk.source.is_named() {
+        if chunk.source.is_named() || shape::opens_radio(&chunk.bytes) {
             self.radio = shape::radio_message(&chunk.bytes).map(|message| (message, chunk.source));
+        }
+        if chunk.source.is_named() {
             self.fingerprints.truncate(MOST_REMEMBERED);
             if chunk.bytes.len() >= TELLING {
                 self.fingerprints.push_front((fingerprint(&chunk.bytes), chunk.source));

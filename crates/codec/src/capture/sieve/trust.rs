@@ -4,6 +4,7 @@ use super::repeats::{Repeats, Verdict};
 use crate::capture::{
     chunk::{Chunk, KEY, NO_TRAFFIC, REPEATED, Source, Trust},
     cut::Splitter,
+    entry::Mark,
 };
 use std::collections::VecDeque;
 
@@ -31,6 +32,11 @@ impl Sieve {
     pub fn is_in_unmarked_frame(&self) -> bool {
         self.held.as_ref().is_some_and(|chunk| chunk.mark.is_none())
             && !self.repeats.lane(None).unfinished().is_empty()
+    }
+
+    /// Whether bytes with this mark would go on with a frame that has begun.
+    pub fn is_in_frame(&self, mark: Option<Mark>) -> bool {
+        !self.repeats.turns(mark) && !self.repeats.lane(mark).unfinished().is_empty()
     }
 
     /// Passes `chunk` on, or says why not.
@@ -80,7 +86,7 @@ impl Sieve {
     fn is_traffic(&self, chunk: &Chunk) -> bool {
         let lane = self.repeats.lane(chunk.mark);
         let goes_on = !self.repeats.turns(chunk.mark);
-        let is_in_frame = goes_on && !lane.unfinished().is_empty();
+        let is_in_frame = self.is_in_frame(chunk.mark);
         match chunk.trust {
             Trust::Firm => true,
             Trust::Sequel => is_in_frame,
