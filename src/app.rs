@@ -8,6 +8,7 @@ use crate::{
     console::{self, ConfirmationDialog, ConnectionBadge, Console},
     devices::{Devices, ProfileDraft, ProfileEditor},
     meter::Editors,
+    report::{Earlier, SiteReport},
     route::Screen,
     shelf::Shelf,
     widgets::{DialogButton, Message, Status},
@@ -30,6 +31,7 @@ pub fn App() -> impl IntoView {
         make_profile: Callback::new(move |frame| profile_draft.start_from(&frame)),
     });
     console::provide_stores(storage, shelf);
+    provide_context(Earlier::new(expect_context()));
     api::install(move || shelf.profiles.library.get_untracked());
 
     let address = RwSignal::new(page::fragment());
@@ -64,6 +66,7 @@ pub fn App() -> impl IntoView {
                 Screen::Console => view! { <Console /> }.into_any(),
                 Screen::Builder => view! { <Builder /> }.into_any(),
                 Screen::Devices => view! { <Devices /> }.into_any(),
+                Screen::Report => view! { <SiteReport /> }.into_any(),
             }}
         </main>
         <footer>

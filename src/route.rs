@@ -8,13 +8,19 @@ pub enum Screen {
     Console,
     Builder,
     Devices,
+    /// Reached from the console.
+    Report,
 }
 
 impl Screen {
     pub const ALL: [Self; 4] = [Self::Analyser, Self::Console, Self::Builder, Self::Devices];
 
     pub fn of(fragment: &str) -> Self {
-        Self::ALL.into_iter().find(|screen| fragment.starts_with(screen.address())).unwrap_or(Self::Analyser)
+        Self::ALL
+            .into_iter()
+            .chain([Self::Report])
+            .find(|screen| fragment.starts_with(screen.address()))
+            .unwrap_or(Self::Analyser)
     }
 
     pub fn address(self) -> &'static str {
@@ -23,6 +29,7 @@ impl Screen {
             Self::Console => "#/console",
             Self::Builder => "#/build",
             Self::Devices => "#/devices",
+            Self::Report => "#/report",
         }
     }
 
@@ -32,6 +39,7 @@ impl Screen {
             Self::Console => "Console",
             Self::Builder => "Builder",
             Self::Devices => "Devices",
+            Self::Report => "Report",
         }
     }
 

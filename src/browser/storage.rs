@@ -155,6 +155,16 @@ impl Storage {
         self.attempt(loading).await.unwrap_or_default()
     }
 
+    /// The keys that start with `prefix`, in order.
+    pub async fn keys(self, prefix: &str) -> Vec<String> {
+        let listing = async {
+            let (_, store) = begin(TransactionMode::ReadOnly)?;
+            let keys = store.get_all_keys(Some(starting_with(prefix)?), None)?.await?;
+            Ok(keys.iter().filter_map(JsValue::as_string).collect())
+        };
+        self.attempt(listing).await.unwrap_or_default()
+    }
+
     /// Saves what `revise` makes of the stored text, if anything, with no other tab in between. False if that fails.
     /// An empty text removes the key.
     pub async fn revise(self, key: &str, revise: impl FnOnce(Option<String>) -> Option<String>) -> bool {

@@ -19,4 +19,4 @@ pub use confirmation::ConfirmationDialog;
 pub use saved_data::SavedData;
 pub use screen::Console;
 pub use send_draft::SendDraft;
-pub use stores::provide_stores;
+pub use stores::{Meters, provide_stores};

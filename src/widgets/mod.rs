@@ -3,6 +3,7 @@
 mod bound;
 mod buttons;
 mod chart;
+mod column_preview;
 mod dialog;
 mod fields;
 mod notice;
@@ -14,6 +15,7 @@ mod tabs;
 pub use bound::Bound;
 pub use buttons::{CopyButton, FileButton, SureButton};
 pub use chart::{Chart, Point};
+pub use column_preview::{ColumnPreview, FaultList};
 pub use dialog::{Dialog, DialogButton};
 pub use fields::{Checkbox, NumberField, TextArea, TextField};
 pub use notice::{Message, Notice, Progress, Status, Tone};

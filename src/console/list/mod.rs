@@ -4,6 +4,7 @@ mod files;
 mod mbus;
 mod modbus;
 mod pane;
+mod site;
 mod table;
 
 pub use pane::MeterPane;

@@ -1,7 +1,13 @@
-use super::{files::ListFiles, mbus::MbusControls, modbus::ModbusControls, table::MeterTable};
-use crate::console::{
-    actions::Desk,
-    controls::{BusButton, OutcomeAt},
+use super::{
+    files::ImportList, mbus::MbusControls, modbus::ModbusControls, site::SiteBar, table::MeterTable,
+};
+use crate::{
+    console::{
+        actions::Desk,
+        controls::{BusButton, OutcomeAt},
+    },
+    route::Screen,
+    widgets::Status,
 };
 use leptos::prelude::*;
 use meterscope_bus::site::State;
@@ -16,6 +22,7 @@ pub fn MeterPane() -> impl IntoView {
     let shares_addresses = Memo::new(move |_| {
         list.with(|list| list.rows().iter().any(|row| list.states(row).contains(&State::SharedAddress)))
     });
+    let imported = RwSignal::new(None);
     view! {
         <section class="meter-pane panel stack">
             <Show when=move || desk.preferences.is_mbus() fallback=ModbusControls><MbusControls /></Show>
@@ -23,6 +30,7 @@ pub fn MeterPane() -> impl IntoView {
                 <h2>"Meters"</h2>
                 <span class="tally">{move || list.with(|list| (!list.rows().is_empty()).then(|| list.summary()))}</span>
             </div>
+            <SiteBar />
             <MeterTable />
             <div class="row small no-print">
                 <Show when=move || has_mbus_meters.get()>
@@ -31,8 +39,10 @@ pub fn MeterPane() -> impl IntoView {
                 <Show when=move || has_mbus_meters.get() && shares_addresses.get()>
                     <BusButton label="Give free addresses to all…" on_press=move || desk.jobs.ask("list", desk.give_addresses()) />
                 </Show>
-                <ListFiles />
+                <ImportList outcome=imported />
+                <button on:click=move |_| Screen::Report.show()>"Report"</button>
             </div>
+            <Status message=imported />
             <OutcomeAt spot="list" />
         </section>
     }

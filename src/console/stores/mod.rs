@@ -8,6 +8,7 @@ mod meters;
 mod preferences;
 mod samples;
 mod selection;
+mod sites;
 mod traffic;
 
 pub use connection::{Connection, State};
@@ -20,7 +21,7 @@ pub use selection::{RegisterRange, Selection};
 pub use traffic::Traffic;
 
 use crate::{browser::Storage, shelf::Shelf};
-use leptos::prelude::provide_context;
+use leptos::prelude::{Effect, provide_context};
 
 pub fn provide_stores(storage: Storage, shelf: Shelf) {
     let (preferences, meters, traffic) =
@@ -31,6 +32,9 @@ pub fn provide_stores(storage: Storage, shelf: Shelf) {
     provide_context(traffic);
     provide_context(connection);
     provide_context(Jobs::new(connection, preferences));
-    provide_context(Selection::new(preferences, meters, shelf));
+    let selection = Selection::new(preferences, meters, shelf);
+    // Another site's meter may have the same address.
+    Effect::watch(move || meters.sites.open_key(), move |_, _, _| selection.forget_replies(), false);
+    provide_context(selection);
     provide_context(Polled::new(storage));
 }

@@ -1,0 +1,5 @@
+//! Shows a list of meters or keys before it is taken.
+
+mod dialog;
+
+pub use dialog::{ImportDialog, Pending};

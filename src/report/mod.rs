@@ -1,0 +1,8 @@
+//! The document that ends a job: the open site's meters, writes and consumption, to print or to save.
+
+mod earlier;
+mod paper;
+mod screen;
+
+pub use earlier::Earlier;
+pub use screen::SiteReport;

@@ -1,0 +1,82 @@
+// The site report: on screen, on A4, and as a workbook that another program reads.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import test from 'node:test';
+import { openSite, scratch } from './bed.mjs';
+
+/** @param {import('./page.mjs').Page} page */
+async function savedSheets(page) {
+  const [saving] = await Promise.all([page.tab.waitForEvent('download'), page.press('Save as xlsx')]);
+  const file = `${scratch()}/${saving.suggestedFilename()}`;
+  await saving.saveAs(file);
+  return { file, sheets: JSON.parse(execFileSync('python3', ['tests/peers/openpyxl_sheets.py', file], { encoding: 'utf8' })) };
+}
+
+/** A saved site whose meters have read these litres. @param {number[]} litres @param {string} day */
+function siteWith(litres, day) {
+  const meters = litres.map((value, index) => ({
+    key: index + 1,
+    protocol: 'mbus',
+    identity: `${String(index + 1).padStart(8, '0')}24400107`,
+    line: { baud: 2400, data_bits: 8, parity: 'even', stop_bits: 1 },
+    label: `=Flat ${index + 1}`,
+    reading: { name: 'Volume', value: `${value}e-3`, unit: 'm³', shown: `${value / 1000} m³`, time: `${day}T10:00:00` },
+  }));
+  return JSON.stringify({ format: 2, name: day, technician: '', meters, writes: [] });
+}
+
+test('a job on the demo bus ends in a report with its meters, differences and writes', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.press('Try the demo bus');
+  await page.upload('Import list', 'order.csv', 'Meter ID,Place\n26041101,Kitchen\n77777777,Loft');
+  await page.press('Import 2 meters');
+  for (const [address, id] of [['2', /25073310/], ['1', /Kitchen.*119\.\d+ m³/]]) {
+    await page.type('Address', String(address));
+    await page.press('Read');
+    await page.tableShows('Meters', id);
+  }
+  await page.role('tab', 'Set up').click();
+  const form = page.tab.getByRole('group', { name: /primary address/i });
+  await form.getByRole('textbox').fill('9');
+  await form.getByRole('button', { name: 'Write…' }).click();
+  await page.press('Send');
+  await page.shows(/now has address 9/);
+
+  await page.press('Report');
+  await page.type('Site', 'Mill Lane 4');
+  await page.type('Technician', 'Night shift');
+  await page.shows(/Site report: Mill Lane 4.*Technician Night shift.*M-Bus 2400 8E1.*3 meters, 1 not found, 1 not expected/, page.role('article', 'Report'));
+  await page.tableShows('Meters', /Kitchen .*26041101 primary 9 26041101\w{8} 119\.\d+ m³ \d{4}-/);
+  await page.tableShows('Expected, not found', /Loft 77777777$/);
+  await page.tableShows('Found, not expected', /25073310/);
+  await page.tableShows('Writes', /26041101 Kitchen Primary address 1 9 /);
+
+  const { file, sheets } = await savedSheets(page);
+  assert.match(file, /Mill-Lane-4-\d{4}-\d\d-\d\d-report\.xlsx$/);
+  assert.deepEqual(Object.keys(sheets), ['Meters', 'Summary', 'Expected, not found', 'Found, not expected', 'Writes']);
+  assert.deepEqual(sheets.Writes[1].slice(1, 6), ['26041101', 'Kitchen', 'Primary address', '1', '9']);
+});
+
+test('consumption is counted from an earlier list, and a long report prints whole on A4', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  const more = Array.from({ length: 197 }, () => 1);
+  await page.upload('Import list', 'now.json', siteWith([2500, 900, 700, ...more], '2026-03-01'));
+  await page.press('Open as its own site');
+  await page.press('Report');
+  await page.upload('Open an earlier list', 'foreign.csv', 'id\n1');
+  await page.shows(/no list that Meterscope saved/);
+  await page.upload('Open an earlier list', 'before.json', siteWith([1200, 1000, 700], '2025-03-01'));
+  await page.tableShows('Consumption', /Flat 1 .*? 1\.3 m³ =Flat 2 .*? -0\.1 m³ the reading fell .*? 0 m³ the reading stood still .*not in the earlier list/);
+
+  const { file, sheets } = await savedSheets(page);
+  assert.deepEqual([0, 1, 11].map((column) => sheets.Meters[1][column]), ['00000001', '=Flat 1', 2.5]);
+  assert.deepEqual(sheets.Consumption[2].slice(6), [-0.1, 'm³', 'the reading fell']);
+  await page.tab.getByLabel('Open an earlier list').setInputFiles(file);
+  await page.tableShows('Consumption', /Flat 1 .*? not read since/);
+
+  await page.shows(/And 50 more/);
+  await page.tab.evaluate(() => addEventListener('beforeprint', () => Reflect.set(globalThis, 'printed', document.querySelectorAll('tbody tr').length)));
+  const pdf = (await page.tab.pdf({ preferCSSPageSize: true })).toString('latin1');
+  assert.equal(await page.tab.evaluate(() => Reflect.get(globalThis, 'printed')), 400);
+  assert.match(pdf, /MediaBox \[0 0 59[45]\.\d+ 84[12]\.\d+\]/);
+});
