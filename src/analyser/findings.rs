@@ -71,7 +71,7 @@ pub fn LayoutLine() -> impl IntoView {
     view! {
         <p class="hint layout">
             {too_long}
-            {move || layout.read().name.as_ref().map(|name| format!("Read as {name}. "))}
+            {move || layout.read().name.as_ref().map(|name| format!("Layout: {name}. "))}
             <Show when=move || { layout.read().skipped_count > 0 }>
                 <button class="link" aria-haspopup="dialog" on:click=move |_| is_open.set(true)>
                     {move || count(layout.read().skipped_count, "line")} " skipped"

@@ -96,7 +96,7 @@ fn Overrides() -> impl IntoView {
         analysis.capture.peek(|frames| frames.options().library.clone())
     });
     view! {
-        <div class="row">
+        <div class="row overrides">
             <Pick label="Read as" class="inline" options=protocols value=analysis.protocol />
             <ProfileSelect label="Device profile" library value=analysis.profile />
         </div>

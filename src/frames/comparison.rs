@@ -37,7 +37,7 @@ pub fn Comparison(before: (usize, Frame), after: (usize, Frame)) -> impl IntoVie
         <div class="panel stack">
             <h3>{format!("Compared with frame {old}")}</h3>
             <p class="hint" hidden=!is_same>"No value differs."</p>
-            <div class="scroller" hidden=is_same>
+            <div class="scroller" tabindex="0" role="group" aria-label="Changes table" hidden=is_same>
                 <table aria-label="Changes">
                     <thead>
                         <tr>

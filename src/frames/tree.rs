@@ -83,7 +83,8 @@ pub fn FieldTree(pane: Pane) -> impl IntoView {
             hovered: pane.hovered(),
             toggled: &toggled.read(),
             records: &records,
-            is_short: source.bytes.len() <= SHORT_FRAME,
+            // Where a plain form follows, it repeats these groups.
+            is_short: source.bytes.len() <= SHORT_FRAME && pane.index + 1 == shown.sources.len(),
             lines: Vec::new(),
         };
         walk.descend(&source.fields, &[pane.index]);

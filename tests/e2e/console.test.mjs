@@ -25,7 +25,7 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   await page.shows(/Heat meter · SIM · 25073310/, page.role('region', 'Traffic log'));
   const before = sent();
   const shared = await open(await page.copied('Copy link'));
-  await shared.tableShows('Records', /^Quantity Value Stored values Energy 2025-12-31 33492 kWh$/);
+  await shared.tableShows('Records', /^Quantity Value Error flags 0 Stored values Energy 2025-12-31 33492 kWh$/);
   assert.equal(sent(), before, 'a link transmitted');
 });
 
@@ -119,6 +119,15 @@ test('a set-up form starts from what the meter has now', async (t) => {
   await eventually(async () => assert.deepEqual([await valueOf('New address'), await valueOf('New ID')], ['2', '25073310']));
 });
 
+test('picking a profile offers its factory line settings', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.press('Try the demo bus');
+  await page.choose('Protocol', 'Modbus RTU');
+  await page.choose('Device', 'FAST EnergyCam');
+  await page.press('Use its factory settings, 115200 8E1');
+  await page.shows(/^115200$/, page.role('combobox', 'Baud rate').locator(':checked'));
+});
+
 test('Stop ends a scan, and listening sends nothing', async (t) => {
   const { page, sent, wire } = await openSite(t, '#/console', { serial: true });
   await page.connect('M-Bus');
@@ -210,9 +219,10 @@ test('the demo bus is polled no sooner than its interval', async (t) => {
   await page.type('Address', '1');
   await page.openTab('Over time');
   await page.type('Interval (s)', '2');
+  const begun = new Date().toTimeString().slice(0, 8);
   await page.press('Start polling');
   const times = (await page.traffic()).getByRole('option').filter({ hasText: 'SND_NKE' }).locator('.time');
   await eventually(async () => assert.ok((await times.count()) >= 2));
-  const [first, second] = (await times.allInnerTexts()).map((time) => Date.parse(`2000-01-01T${time}Z`));
-  assert.ok(Math.abs(second - first) >= 1500, `${second - first} ms apart`);
+  const [start, , second] = [begun, ...(await times.allInnerTexts())].map((time) => Date.parse(`2000-01-01T${time}Z`));
+  assert.ok(Math.abs(second - start) >= 2000, `${second - start} ms after the start`);
 });
