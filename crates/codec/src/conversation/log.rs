@@ -173,7 +173,8 @@ impl Conversation {
             return library.get(id);
         }
         if let Some(meter) = frame.identity() {
-            return library.for_meter(meter);
+            let Body::Radio(radio) = &frame.body else { return library.for_meter(meter) };
+            return library.for_meter(meter).or_else(|| library.for_converter(radio.sender?, meter));
         }
         let inline = || library.for_inline_command(frame.telegram()?, frame.bytes());
         // Which meter stands behind an address shows in its reply, and 253 and 254 change hands.

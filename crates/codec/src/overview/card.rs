@@ -7,7 +7,6 @@ use crate::{
     mbus::transport::Content,
 };
 
-const RADIO_CONVERTER: u8 = 0x37;
 const MOST_LIVE: usize = 4;
 
 /// Which meter, what reading, and what is wrong.
@@ -138,8 +137,7 @@ fn tells_of_a_meter(frame: &Frame) -> bool {
 /// A radio converter names the meter behind it in a record, if not in a long header.
 fn metering_device(frame: &Frame) -> Option<Identity> {
     let sender = frame.identity()?;
-    let behind =
-        frame.records().iter().find_map(Record::identity).filter(|_| sender.medium == RADIO_CONVERTER);
+    let behind = frame.records().iter().find_map(Record::identity).filter(|_| sender.is_radio_converter());
     Some(behind.unwrap_or(sender))
 }
 

@@ -53,7 +53,7 @@ impl Collector<'_> {
         let value = match label {
             Some(label) => label.parse().map_or_else(|_| Value::Text(label.into()), Value::Number),
             None if matches!(found.value, Value::Invalid(_)) => found.value.clone(),
-            None => present(rule, &found, whole),
+            None => present(rule, &found, whole, &self.readings),
         };
         let unit = if value.number().is_some() { rule.unit.as_deref().unwrap_or(found.unit) } else { "" };
         let alarms = rule.alarm.map(|is_alarm| {

@@ -48,7 +48,7 @@ pub struct Profile {
     maker: String,
     models: Vec<String>,
     /// What it measures, such as "water".
-    medium: String,
+    pub(super) medium: String,
     /// What the profile rests on.
     basis: Vec<Basis>,
     sources: Vec<String>,
@@ -206,7 +206,7 @@ impl Profile {
 
     /// Every rule but the fields of others.
     pub(super) fn rules(&self) -> impl Iterator<Item = &Rule> {
-        let fields = self.layout.iter().flat_map(|layout| &layout.fields);
+        let fields = self.layout.iter().flat_map(Layout::rules);
         self.record.iter().chain(&self.register).chain(&self.status).chain(fields)
     }
 

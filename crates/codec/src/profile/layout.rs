@@ -45,14 +45,32 @@ pub(super) struct Layout {
     tags: Labels,
     /// So many bytes at the end hold no tagged field.
     tags_before_end: u8,
-    pub fields: Vec<Rule>,
+    fields: Vec<Rule>,
+    series: Series,
 }
+
+/// Fields that repeat, such as a value for each month.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+struct Series {
+    count: u8,
+    /// How many bytes further on each round's offsets are.
+    step: u8,
+    /// Each name with {n} takes the next number, from 1.
+    fields: Vec<Rule>,
+}
+
+const MOST_IN_SERIES: usize = 256;
 
 impl Layout {
     pub fn check(&self) -> Result<(), String> {
         let places = [!self.ci.is_empty(), self.vif.is_some(), self.manufacturer_data];
         if places.into_iter().filter(|&given| given).count() != 1 {
             return Err("a layout needs one of ci, vif and manufacturer_data".into());
+        }
+        if usize::from(self.series.count) * self.series.fields.len() > MOST_IN_SERIES {
+            return Err(format!("a series may give up to {MOST_IN_SERIES} values"));
         }
         self.holds
             .0
@@ -62,15 +80,23 @@ impl Layout {
             .try_for_each(|(_, bytes)| hex::parse(bytes).map(drop))
     }
 
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        self.fields.iter().chain(&self.series.fields)
+    }
+
+    fn place(&self, frame: &Frame) -> Option<Span> {
+        let application = frame.application()?;
+        match &self.vif {
+            Some(vif) => Some(frame.records().iter().find(|record| record.chain.codes() == vif.0)?.data),
+            None if self.manufacturer_data => Some(application.records.manufacturer_block()?.0),
+            None if matches!(application.content, Content::Encrypted | Content::Fragment) => None,
+            None => application.ci.filter(|(ci, _)| self.ci.contains(ci)).map(|_| application.payload),
+        }
+    }
+
     /// The payload, if the layout fits the frame.
     pub fn payload(&self, frame: &Frame) -> Option<Span> {
-        let application = frame.application()?;
-        let span = match &self.vif {
-            Some(vif) => frame.records().iter().find(|record| record.chain.codes() == vif.0)?.data,
-            None if self.manufacturer_data => application.records.manufacturer_block()?.0,
-            None if matches!(application.content, Content::Encrypted | Content::Fragment) => return None,
-            None => application.ci.filter(|(ci, _)| self.ci.contains(ci)).map(|_| application.payload)?,
-        };
+        let span = self.place(frame)?;
         let skipped = if self.skip_counted { 1 + usize::from(*span.of(frame.message()).first()?) } else { 0 };
         let span = Span::new(span.start + skipped, span.end);
         let payload = span.of(frame.message());
@@ -91,26 +117,59 @@ impl Layout {
         !self.ci.is_empty()
     }
 
-    /// A field past the payload's end is left out, and so is a sum that lacks a part.
-    pub fn read(&self, message: &[u8], payload: Span, collector: &mut Collector) {
-        for rule in &self.fields {
-            let found = match rule.offset {
-                Some(_) => self.find(rule, message, payload),
-                None => sum(rule, collector).map(|sum| Found::new(Value::Number(sum), &[])),
-            };
-            // A hidden field stays until the end, as a part of sums.
-            let shown = rule.hidden.then(|| Rule { hidden: false, ..rule.clone() });
-            if let Some(found) = found {
-                collector.add(shown.as_ref().unwrap_or(rule), rule.name.clone(), &found);
-            }
-        }
-        let is_hidden = |name: &String| self.fields.iter().any(|rule| rule.hidden && rule.name == *name);
-        collector.readings.retain(|reading| reading.alarms.is_some() || !is_hidden(&reading.name));
+    /// The fields, then each round of the series, with how many bytes further on their offsets are.
+    fn rounds(&self) -> impl Iterator<Item = (&Vec<Rule>, usize)> {
+        let Series { count, step, fields } = &self.series;
+        let series = (0..*count).map(move |round| (fields, usize::from(round) * usize::from(*step)));
+        [(&self.fields, 0)].into_iter().chain(series)
     }
 
-    fn find<'a>(&self, rule: &Rule, message: &'a [u8], payload: Span) -> Option<Found<'a>> {
-        let within = rule.tag.map_or(Some(payload), |tag| self.tagged(tag, message, payload))?;
-        let span = Span::at(within.start + usize::from(rule.offset?), rule.size.unwrap_or(1).into());
+    /// The bytes without which its readings would be lost or wrong: marks, counts, tags, scales and hidden fields.
+    pub fn supports(&self, frame: &Frame) -> Option<Vec<Span>> {
+        let (message, payload) = (frame.message(), self.payload(frame)?);
+        let at =
+            |offset: usize, length| Span::at(payload.start.saturating_add(offset).min(payload.end), length);
+        let marks = self.holds.0.iter().chain(&self.lacks.0).filter_map(|(offset, bytes)| {
+            Some(at(usize::try_from(*offset).ok()?, hex::parse(bytes).ok()?.len()))
+        });
+        let count = self.place(frame).filter(|_| self.skip_counted).map(|whole| Span::at(whole.start, 1));
+        let tags = self.tagged(message, payload).map(|(_, data)| Span::at(data.start - 1, 1));
+        let scales = self.rules().filter_map(|rule| Some(at(rule.vif_at?.into(), 1)));
+        let hidden = self.rounds().flat_map(|(rules, shift)| {
+            let parts = rules.iter().filter(|rule| rule.hidden && !rule.identifies);
+            parts.filter_map(move |rule| Some(self.find(rule, shift, message, payload)?.span))
+        });
+        Some(marks.chain(count).chain(tags).chain(scales).chain(hidden).collect())
+    }
+
+    pub fn read(&self, message: &[u8], payload: Span, collector: &mut Collector) {
+        let mut number = 0;
+        for (rules, shift) in self.rounds() {
+            for rule in rules {
+                // A field past the payload's end is left out, and so is a sum that lacks a part.
+                let found = match rule.offset {
+                    Some(_) => self.find(rule, shift, message, payload),
+                    None => sum(rule, collector).map(|sum| Found::new(Value::Number(sum), &[])),
+                };
+                // A hidden field stays until the round's end, as a part of sums.
+                let shown = rule.hidden.then(|| Rule { hidden: false, ..rule.clone() });
+                number += usize::from(rule.name.contains("{n}"));
+                if let Some(found) = found {
+                    let name = rule.name.replace("{n}", &number.to_string());
+                    collector.add(shown.as_ref().unwrap_or(rule), name, &found);
+                }
+            }
+            let is_hidden = |name: &String| rules.iter().any(|rule| rule.hidden && rule.name == *name);
+            collector.readings.retain(|reading| reading.alarms.is_some() || !is_hidden(&reading.name));
+        }
+    }
+
+    fn find<'a>(&self, rule: &Rule, shift: usize, message: &'a [u8], payload: Span) -> Option<Found<'a>> {
+        let within = match rule.tag {
+            Some(wanted) => self.tagged(message, payload).find(|(tag, _)| *tag == wanted)?.1,
+            None => payload,
+        };
+        let span = Span::at(within.start + shift + usize::from(rule.offset?), rule.size.unwrap_or(1).into());
         let mut found = (span.end <= within.end).then(|| Found { span, ..field(rule, span.of(message)) })?;
         if let (Some(at), Some(raw)) = (rule.vif_at, found.value.number()) {
             let quantity = vif::primary(*payload.of(message).get(usize::from(at))?);
@@ -121,20 +180,20 @@ impl Layout {
         Some(found)
     }
 
-    /// The data of the first field with this tag.
-    fn tagged(&self, wanted: u8, message: &[u8], payload: Span) -> Option<Span> {
-        let end = payload.end.checked_sub(self.tags_before_end.into())?;
+    /// Each tag with its data, up to the first that is unknown or cut off.
+    fn tagged(&self, message: &[u8], payload: Span) -> impl Iterator<Item = (u8, Span)> {
+        let lengths: Vec<(usize, Vec<u8>)> = (self.tags.0.iter())
+            .filter_map(|(length, tags)| Some((u8::try_from(*length).ok()?.into(), hex::parse(tags).ok()?)))
+            .collect();
+        let end = payload.end.saturating_sub(self.tags_before_end.into());
         let mut at = payload.start + usize::from(self.tags_from);
-        while let Some(tag) = message.get(at).filter(|_| at < end) {
-            let has_tag = |tags: &String| hex::parse(tags).is_ok_and(|tags| tags.contains(tag));
-            let (length, _) = self.tags.0.iter().find(|(_, tags)| has_tag(tags))?;
-            let data = Span::at(at + 1, u8::try_from(*length).ok()?.into());
-            if *tag == wanted {
-                return (data.end <= payload.end).then_some(data);
-            }
+        std::iter::from_fn(move || {
+            let tag = message.get(at).filter(|_| at < end)?;
+            let (length, _) = lengths.iter().find(|(_, tags)| tags.contains(tag))?;
+            let data = Span::at(at + 1, *length);
             at = data.end;
-        }
-        None
+            (data.end <= payload.end).then_some((*tag, data))
+        })
     }
 }
 

@@ -106,6 +106,13 @@ impl Library {
             .profile()
     }
 
+    /// The profile of a radio converter that is made for meters of `meter`'s kind.
+    pub(crate) fn for_converter(&self, converter: Identity, meter: Identity) -> Option<&Arc<Profile>> {
+        let kind = mbus::medium_name(meter.medium)?.to_lowercase();
+        let profile = self.for_meter(converter).filter(|_| converter.is_radio_converter())?;
+        kind.contains(&profile.medium).then_some(profile)
+    }
+
     /// The full addresses that a meter with this ID can have, among the families that take no wildcards.
     pub fn exact_addresses(&self, id: u32) -> Vec<Identity> {
         self.catalogue().flat_map(|entry| entry.exact_addresses(id)).collect()

@@ -1,6 +1,9 @@
 //! Reads a profile's text, and names a mistake with its line.
 
-use super::{blocks::MOST_REGISTERS, definition::Profile, device_command::demote_unproven_reads, rule::Rule};
+use super::{
+    blocks::MOST_REGISTERS, definition::Profile, device_command::demote_unproven_reads, layout::Layout,
+    rule::Rule,
+};
 use crate::{hex, mbus};
 
 const FORMAT: u32 = 1;
@@ -115,8 +118,7 @@ impl Profile {
         let records = self.record.iter().map(|rule| (rule, rule.check_record()));
         let registers = self.register.iter().map(|rule| (rule, rule.check_register()));
         let status = self.status.iter().map(|rule| (rule, rule.check()));
-        let fields =
-            self.layout.iter().flat_map(|layout| &layout.fields).map(|rule| (rule, rule.check_field()));
+        let fields = self.layout.iter().flat_map(Layout::rules).map(|rule| (rule, rule.check_field()));
         for (rule, verdict) in records.chain(registers).chain(status).chain(fields) {
             verdict.map_err(|message| near(&rule.name, format!("“{}” {message}", rule.name)))?;
         }

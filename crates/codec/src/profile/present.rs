@@ -4,8 +4,10 @@ use super::rule::{DateBits, Format, Rule};
 use crate::{
     DateTime, Decimal, Identity, Span, Value, hex,
     mbus::{application::Application, records::Style},
-    reading::Place,
+    reading::{Place, Reading},
 };
+
+const UNIX_TIME_OF_2000: i128 = 946_684_800;
 
 /// A value as it was found, before its rule.
 #[derive(Clone)]
@@ -58,9 +60,9 @@ pub(super) fn scaled(rule: &Rule, number: Decimal) -> Option<Decimal> {
     })
 }
 
-pub(super) fn present(rule: &Rule, found: &Found, whole: Option<i128>) -> Value {
-    if let Some((parts, bits)) = rule.date.zip(whole) {
-        return date(parts, bits);
+pub(super) fn present(rule: &Rule, found: &Found, whole: Option<i128>, earlier: &[Reading]) -> Value {
+    if let Some((parts, bits)) = rule.date.as_ref().zip(whole) {
+        return date(parts, bits, earlier);
     }
     let characters =
         |registers: &[u16]| crate::words::printable(registers.iter().map(|&register| register as u8));
@@ -72,6 +74,11 @@ pub(super) fn present(rule: &Rule, found: &Found, whole: Option<i128>) -> Value 
             Value::Text(Identity { manufacturer: code as u16, ..Identity::ANY }.manufacturer_text())
         }
         (Format::Time, Some(seconds), _) => Value::DateTime(DateTime::from_unix(seconds as u32)),
+        (Format::Time2000, Some(seconds), _) => u32::try_from(seconds.saturating_add(UNIX_TIME_OF_2000))
+            .map_or_else(
+                |_| Value::Invalid("not a calendar date".into()),
+                |time| Value::DateTime(DateTime::from_unix(time)),
+            ),
         (Format::Version, _, [major, minor]) => Value::Text(format!("{major}.{minor}")),
         (Format::Characters, _, registers) => Value::Text(characters(registers).trim().into()),
         (Format::Text, _, registers) => {
@@ -117,15 +124,25 @@ fn standard_date(bytes: &[u8]) -> Option<Value> {
     Some(Application::bare(&[&head, bytes].concat(), Style::default()).records.list.pop()?.value)
 }
 
-fn date(parts: DateBits, bits: i128) -> Value {
-    let part = |range| u8::try_from(bit_field(bits, range)).unwrap_or(u8::MAX);
-    let year = 2000 + u16::from(parts.year.map_or(0, part));
-    let date = DateTime { year, month: part(parts.month), day: part(parts.day), ..DateTime::default() };
-    match parts.year {
-        _ if date.day == 0 && date.month == 0 => Value::Invalid("not set".into()),
-        _ if !date.exists() => Value::Invalid("not a calendar date".into()),
+fn date(parts: &DateBits, bits: i128, earlier: &[Reading]) -> Value {
+    let part = |range| match u8::try_from(bit_field(bits, range)) {
+        Ok(part) if !parts.bcd => part,
+        Ok(digits) if digits & 15 < 10 => (digits >> 4) * 10 + (digits & 15),
+        _ => u8::MAX,
+    };
+    let (month, day) = (part(parts.month), part(parts.day));
+    let following = |name: &String| match earlier.iter().rfind(|reading| reading.name == *name)?.value {
+        Value::Date(start) => Some(start.year + u16::from((month, day) <= (start.month, start.day))),
+        _ => None,
+    };
+    let sent = parts.year.map(|year| 2000 + u16::from(part(year)));
+    let year = sent.or_else(|| following(parts.follows.as_ref()?));
+    let date = DateTime { year: year.unwrap_or(2000), month, day, ..DateTime::default() };
+    match year {
+        _ if day == 0 && month == 0 => Value::Invalid("not set".into()),
+        _ if !date.exists() || date.year > 2099 => Value::Invalid("not a calendar date".into()),
         Some(_) => Value::Date(date),
-        None => Value::Text(format!("day {} of month {}", date.day, date.month)),
+        None => Value::Text(format!("day {day} of month {month}")),
     }
 }
 
@@ -156,7 +173,8 @@ pub(super) fn alarms(rule: &Rule, whole: i128, found: &Found) -> Vec<String> {
     let in_full = |text: Option<&str>, unnamed: String| {
         text.map_or_else(|| format!("{}: {unnamed}", rule.name), crate::words::capitalised)
     };
-    if !rule.labels.0.is_empty() && rule.flags.0.is_empty() && rule.codes.0.is_empty() {
+    let is_one_code = !rule.labels.0.is_empty() || rule.alarm_text.is_some();
+    if is_one_code && rule.flags.0.is_empty() && rule.codes.0.is_empty() {
         let is_quiet = rule.quiet.as_deref().unwrap_or(&[0]).iter().any(|&quiet| whole == quiet.into());
         return if is_quiet {
             Vec::new()

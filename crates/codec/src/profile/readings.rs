@@ -3,7 +3,7 @@
 pub(crate) use super::collector::Context;
 use super::{collector::Collector, definition::Profile, direction, present::Found, rule::Rule};
 use crate::{
-    Direction, Frame, Record, Value,
+    Direction, Frame, Record, Span, Value,
     mbus::{
         application::Content,
         records::{lead, vif::Nature},
@@ -35,6 +35,11 @@ impl Profile {
     pub(crate) fn has_layout_for(&self, frame: &Frame) -> bool {
         frame.direction() != Some(Direction::Request)
             && self.layout.iter().any(|layout| layout.is_whole_payload() && layout.payload(frame).is_some())
+    }
+
+    /// The bytes that a layout's readings need beside their own.
+    pub(crate) fn layout_supports(&self, frame: &Frame) -> Vec<Span> {
+        self.layout.iter().find_map(|layout| layout.supports(frame)).unwrap_or_default()
     }
 
     /// Whether a later reading needs the one called `name`.

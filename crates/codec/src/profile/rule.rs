@@ -44,6 +44,9 @@ pub(super) enum Format {
     Manufacturer,
     /// Seconds since 1970.
     Time,
+    /// Seconds since 2000.
+    #[serde(rename = "time-2000")]
+    Time2000,
     /// A register each for major and minor.
     Version,
     /// One character a register.
@@ -81,13 +84,18 @@ pub(super) enum FieldCoding {
 }
 
 /// The lowest and highest bit of each part of a date. The year counts from 2000.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct DateBits {
     pub day: [u8; 2],
     pub month: [u8; 2],
     pub year: Option<[u8; 2]>,
+    /// Without a year: it is the first such day after the earlier reading of this name.
+    pub follows: Option<String>,
+    /// Each part is two decimal digits.
+    #[serde(default)]
+    pub bcd: bool,
 }
 
 /// Chooses by the product of other readings of the same device.

@@ -40,7 +40,9 @@ pub(super) fn message(frame: &Frame) -> &[u8] {
 }
 
 pub(super) fn of(frame: &Frame, profile: Option<&Profile>) -> Vec<Part> {
-    let mut parts = Parts { frame, message: message(frame), list: Vec::new() };
+    let supports = profile.map(|profile| profile.layout_supports(frame)).unwrap_or_default();
+    let mut parts =
+        Parts { frame, message: message(frame), list: supports.into_iter().map(Part::Neutral).collect() };
     match &frame.body {
         Body::Wired(telegram) => {
             parts.neutral(Span::new(0, telegram.application.payload.start));

@@ -26,34 +26,16 @@ fn is_main(line: &Value, value: f64, unit: &str) -> bool {
     let divisor = match unit {
         "Wh" | "W" => 1e3,
         "J" => 3.6e6,
+        "cal" => 3.6e6 / 4.1868,
         _ => 1.0,
     };
     (value / divisor - published).abs() < 1e-6 + if is_float { 2e-7 * published } else { 0.0 }
 }
 
-/// Not a maker's own layout, whether in place of records or inside one.
-fn has_standard_records(line: &Value) -> bool {
-    let family = line["family"].as_str().unwrap();
-    let own = [
-        "apator0",
-        "apator1",
-        "apatore",
-        "apatorn",
-        "bfw",
-        "compact5",
-        "fhkvdataiii",
-        "mkradio3",
-        "zenner0b",
-    ];
-    !(own.iter().any(|start| family.starts_with(start))
-        || ["mkradio4", "vario451"].contains(&family)
-        || line["hex"].as_str().unwrap().contains("0DFF5F"))
-}
-
 #[test]
 #[ignore = "needs the corpus"]
 fn known_models_give_their_name_their_reading_and_their_alarms() {
-    let lines: Vec<Value> = lines("models").into_iter().filter(has_standard_records).collect();
+    let lines = lines("models");
     let (mut misses, mut families) = (Vec::new(), BTreeMap::new());
     for line in &lines {
         let (family, frame) = (line["family"].as_str().unwrap(), frame(line));
@@ -72,20 +54,18 @@ fn known_models_give_their_name_their_reading_and_their_alarms() {
                 value.number().is_some_and(|number| is_main(line, number.approximate(), unit))
             })
         } else {
-            let is_right =
-                card.headline.as_ref().map(|main| is_main(line, main.value.approximate(), &main.unit));
-            assert_ne!(is_right, Some(false), "{family}: {:?}, not {}", card.headline, line["main"]);
-            is_right.is_some()
+            card.headline.as_ref().is_some_and(|main| is_main(line, main.value.approximate(), &main.unit))
         };
+        assert!(card.model.is_some() && has_main, "{family}: {}, not {}", frame.summary(), line["main"]);
         // Any status but OK counts as a fault here, though a few name a setting.
         let alarms_agree =
             line["status"].as_str().is_none_or(|status| (status == "OK") == card.alarms.is_empty());
-        if card.model.is_none() || !has_main || !alarms_agree {
+        if !alarms_agree {
             misses.push(family);
         }
     }
     println!("{} of {} are right; not {misses:?}", lines.len() - misses.len(), lines.len());
-    assert!(lines.len() > 150 && misses.len() * 20 <= lines.len(), "{misses:?} of {}", lines.len());
+    assert!(lines.len() > 200 && misses.len() * 20 <= lines.len(), "{misses:?} of {}", lines.len());
 }
 
 #[test]

@@ -110,7 +110,10 @@ fn a_scrambled_meter_shows_its_id_and_plain_alarms_and_can_hide_the_id() {
     let mut privacy = share::Privacy::default();
     privacy.hide_identity = true;
     let (entries, _) = share::outgoing(&read(&text, None), &[0], "", privacy);
-    assert_eq!(hex::compact(&entries[0].bytes), text.replace("04030260", "01000099"));
+    assert_eq!(
+        hex::compact(&entries[0].bytes),
+        radio("A511 7807 01000099", &format!("A2 81 8E 00 {}", "FF".repeat(12)))
+    );
 }
 
 #[test]
@@ -127,4 +130,19 @@ fn apators_own_block_opens_with_the_users_key() {
     assert_eq!(frame(None).overview().unwrap().lock, Some(Lock::KeyMissing));
     let wrong = frame(Some(&KEY.replace('E', "D"))).overview().unwrap();
     assert_eq!((wrong.lock, wrong.headline), (Some(Lock::KeyWrong), None));
+}
+
+#[test]
+fn an_unknown_meter_takes_the_model_of_a_converter_that_is_made_for_its_kind() {
+    let behind_techem = |medium| {
+        let content = format!("72 99887766 2440 01{medium} 05 00 0000 0413 10270000");
+        last(&[&radio("6850 04030260 9537", &content)], None).overview().unwrap().model
+    };
+    assert_eq!((behind_techem("06").as_deref(), behind_techem("03")), (Some("Techem MK Radio 4a"), None));
+}
+
+#[test]
+fn data_that_a_receiver_has_decrypted_is_read_in_spite_of_stray_bytes_after_its_padding() {
+    let text = radio(SENDER, "7A 01 00 1005 2F2F 0413 10270000 2F2F2F2F2F2F2F2F 8C11");
+    assert_eq!(main_reading(&last(&[&text], None)).as_deref(), Some("10.000 m³"));
 }

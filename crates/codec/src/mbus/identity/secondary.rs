@@ -73,6 +73,11 @@ impl Identity {
         Some(maker::name(&letters).map_or(letters, Into::into))
     }
 
+    /// A radio module that sends for a meter with an address of its own.
+    pub(crate) fn is_radio_converter(self) -> bool {
+        self.medium == 0x37
+    }
+
     /// "Heat meter", "Room sensor"; none where the medium does not say.
     pub fn device_kind(self) -> Option<String> {
         medium::device_kind(self.medium)

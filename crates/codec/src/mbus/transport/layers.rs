@@ -21,6 +21,8 @@ use crate::{
 
 /// ABB closes every VIF chain with a status code, also where the standard leaves the chain to the maker.
 const ABB: u16 = 0x0442;
+/// Tagged fields follow its marker, and its profile gives a reading only where they hold together.
+const APATOR_16_2: (u16, u8) = (0x0601, 0x05);
 const APATOR_NA1: (u16, u8, u8) = (0x0601, 0x14, 0x07);
 
 impl Application {
@@ -249,11 +251,14 @@ impl Application {
         if part.is_empty() {
             return true;
         }
-        if part.of(bytes).starts_with(&MARKER) && looks_plain(bytes, self.payload, setting.style) {
+        let meter = header.identity.or(setting.sender);
+        let has_no_records = meter.is_some_and(|meter| (meter.manufacturer, meter.version) == APATOR_16_2);
+        if part.of(bytes).starts_with(&MARKER)
+            && (has_no_records || looks_plain(bytes, self.payload, setting.style))
+        {
             self.note_already_plain();
             return true;
         }
-        let meter = header.identity.or(setting.sender);
         let plain = match (mode, meter) {
             (5 | 7, _) if part.end > bytes.len() => Err(Locked::Cut),
             (5 | 7, None) => Err(Locked::NoAddress),

@@ -3,7 +3,7 @@
 use super::{header::Header, security::MARKER};
 use crate::{
     Span,
-    mbus::records::{Records, Style},
+    mbus::records::{Extra, Records, Style},
 };
 
 /// Wired meters older than encryption put anything into the signature.
@@ -23,7 +23,10 @@ pub(super) fn is_old_signature(header: Header, bytes: &[u8], payload: Span, styl
 /// One cipher text in 65,536 starts with the marker too, so what follows it must read as records.
 pub(super) fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
     let records = Records::parse(bytes, payload, style);
-    records.is_whole() || records.list.len() >= 3
+    let is_padded = |(extra, span): &(Extra, Span)| {
+        *extra == Extra::Filler && span.start > payload.start && span.len() >= MARKER.len()
+    };
+    records.is_whole() || records.list.len() >= 3 || records.extras.iter().any(is_padded)
 }
 
 /// Three well-formed records are too many for chance.
