@@ -114,7 +114,7 @@ impl FromStr for DateTime {
         let parse = || {
             let mut parts = text.trim().trim_end_matches('Z').split(['-', 'T', ' ', ':']);
             let year = parts.next().filter(|year| year.len() == 4)?.parse().ok()?;
-            let rest: Vec<u8> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
+            let rest: Vec<u8> = parts.map(|part| part.parse::<u8>().ok()).collect::<Option<_>>()?;
             let [month, day, hour, minute, second] = match *rest.as_slice() {
                 [month, day] => [month, day, 0, 0, 0],
                 [month, day, hour, minute] => [month, day, hour, minute, 0],

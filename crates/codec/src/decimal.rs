@@ -1,6 +1,10 @@
 //! Exact decimal numbers.
 
-use std::{fmt, str::FromStr};
+use std::{
+    fmt,
+    io::{self, Write},
+    str::FromStr,
+};
 
 /// An integer times a power of ten. The exponent keeps the meter's resolution.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +28,26 @@ impl Decimal {
 
     /// The shortest decimal that reads back as `float`; none for NaN and infinity.
     pub(crate) fn from_float(float: impl fmt::LowerExp) -> Option<Self> {
-        format!("{float:e}").parse().ok()
+        let mut buffer = [0; 32];
+        let mut text = io::Cursor::new(buffer.as_mut_slice());
+        write!(text, "{float:e}").ok()?;
+        let length = usize::try_from(text.position()).ok()?;
+        Self::read(str::from_utf8(buffer.get(..length)?).ok()?)
+    }
+
+    fn read(text: &str) -> Option<Self> {
+        let (number, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+        let exponent = power.parse::<i16>().ok()?.checked_sub(i16::try_from(fraction.len()).ok()?)?;
+        let (sign, whole) = match whole.strip_prefix('-') {
+            Some(digits) => (-1, digits),
+            None => (1, whole.strip_prefix('+').unwrap_or(whole)),
+        };
+        let mantissa = whole.chars().chain(fraction.chars()).try_fold(0_i128, |number, digit| {
+            number.checked_mul(10)?.checked_add(sign * i128::from(digit.to_digit(10)?))
+        })?;
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        (has_digits && (-400..=400).contains(&exponent)).then_some(Self::new(mantissa, exponent))
     }
 
     /// This number times ten to the power of `by`.
@@ -107,15 +130,8 @@ impl FromStr for Decimal {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parse = || {
-            let (number, power) = text.trim().split_once(['e', 'E']).unwrap_or((text.trim(), "0"));
-            let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-            fraction.bytes().all(|digit| digit.is_ascii_digit()).then_some(())?;
-            let exponent = power.parse::<i16>().ok()?.checked_sub(i16::try_from(fraction.len()).ok()?)?;
-            (-400..=400).contains(&exponent).then_some(())?;
-            Some(Self::new(format!("{whole}{fraction}").parse().ok()?, exponent))
-        };
-        parse().ok_or_else(|| format!("“{text}” is not a number. Write it like 1234.5, with a point."))
+        Self::read(text.trim())
+            .ok_or_else(|| format!("“{text}” is not a number. Write it like 1234.5, with a point."))
     }
 }
 
@@ -136,6 +152,16 @@ mod tests {
             assert_eq!(text.parse(), Ok(Decimal::new(mantissa, exponent)));
         }
         assert_eq!(Decimal::new(2250, -2).with_resolution(), "22.50");
+    }
+
+    #[test]
+    fn a_float_gives_its_shortest_digits() {
+        assert_eq!(Decimal::from_float(-230.1_f32), Some(Decimal::new(-2301, -1)));
+        assert_eq!(
+            Decimal::from_float(-f64::MIN_POSITIVE),
+            Some(Decimal::new(-22_250_738_585_072_014, -324))
+        );
+        assert_eq!([f32::NAN, f32::INFINITY].map(Decimal::from_float), [None, None]);
     }
 
     #[test]

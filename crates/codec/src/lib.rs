@@ -63,9 +63,3 @@ pub use value::Value;
 /// For the bus crate alone; it may change in any release.
 #[doc(hidden)]
 pub use wmbus::stick;
-
-/// For the page alone; it may change in any release.
-#[doc(hidden)]
-pub fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> serde_json::Result<T> {
-    serde_json::from_str(text)
-}

@@ -4,4 +4,4 @@ mod draft;
 mod trial;
 
 pub use draft::draft;
-pub use trial::{Check, Trial, check, sample, try_out};
+pub use trial::{Trial, sample, try_out};

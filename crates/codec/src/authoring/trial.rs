@@ -1,9 +1,8 @@
 //! Runs a profile's own tests, and tries a text on a frame.
 
 use crate::{
-    Conversation, Frame, Options,
+    Conversation, Options,
     profile::{Library, Mistake, Profile, Reading},
-    words,
 };
 
 impl Profile {
@@ -72,68 +71,6 @@ pub fn try_out(source: &str, library: &Library) -> Result<Trial, Mistake> {
     let profile = Profile::parse_untested(source)?;
     let (id, failing_test) = (profile.id().into(), profile.run_tests().err());
     Ok(Trial { library: library.clone().with(profile), id, failing_test })
-}
-
-impl Trial {
-    /// The conversation's frame at `index` as this profile reads it, whether or not it detects the meter.
-    pub fn frame(&self, conversation: &Conversation, index: usize) -> Option<Frame> {
-        /// Enough for a request, a selection, or the full frame of a compact one.
-        const MOST_BEFORE: usize = 50;
-        let options = Options {
-            profile: Some(self.id.clone()),
-            library: self.library.clone(),
-            ..conversation.options().clone()
-        };
-        let entries = conversation.entries().get(index.saturating_sub(MOST_BEFORE)..=index)?;
-        let mut part = Conversation::new(options);
-        entries.iter().for_each(|entry| _ = part.push(entry.clone()));
-        part.frame(entries.len() - 1)
-    }
-}
-
-/// What an editor shows for a text and the frame in view.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Check {
-    /// While there is one, the profile must not be saved.
-    pub mistake: Option<Mistake>,
-    /// The frame as the text reads it, also while only a test fails.
-    pub frame: Option<Frame>,
-    /// Whether the profile would be applied to this frame without being picked.
-    pub is_detected: bool,
-    /// One or two sentences.
-    pub verdict: String,
-}
-
-/// Checks a text as it is typed, against the conversation's frame at `index`.
-pub fn check(source: &str, conversation: &Conversation, index: usize) -> Check {
-    let trial = match try_out(source, &conversation.options().library) {
-        Ok(trial) => trial,
-        Err(mistake) => {
-            return Check {
-                verdict: mistake.to_string(),
-                mistake: Some(mistake),
-                frame: None,
-                is_detected: false,
-            };
-        }
-    };
-    let frame = trial.frame(conversation, index);
-    let detected = frame.as_ref().and_then(|frame| match frame.identity() {
-        Some(meter) => trial.library.for_meter(meter),
-        None => trial.library.for_registers(frame.modbus()?),
-    });
-    let is_detected = detected.is_some_and(|profile| profile.id() == trial.id);
-    let verdict = match (&trial.failing_test, &frame) {
-        (Some(mistake), _) => mistake.to_string(),
-        (None, None) => "The profile has no mistake.".into(),
-        (None, Some(frame)) => format!(
-            "The profile has no mistake, and names {} of this frame.{}",
-            words::count(frame.readings().len(), "value"),
-            if is_detected { "" } else { " It does not detect the device by this frame: pick it by hand." }
-        ),
-    };
-    Check { mistake: trial.failing_test, frame, is_detected, verdict }
 }
 
 /// The capture of a profile's first test, for editing it with no frame in view.

@@ -20,7 +20,7 @@ pub fn forms(library: &Library) -> Vec<Form> {
 fn standard_forms() -> Vec<Form> {
     let raw = vec![
         Param::text("bytes", "Bytes (hex)"),
-        Param::choice("check", "Add", "nothing|M-Bus frame|Modbus CRC"),
+        Param::one_of("check", "Add", &["nothing", "M-Bus frame", "Modbus CRC"]),
     ];
     let mut forms = mbus_forms::forms();
     forms.extend(modbus_forms::forms());

@@ -53,11 +53,9 @@ pub(super) fn forms(profile: &Profile) -> impl Iterator<Item = Form> {
             param
         }));
         if command.is_modbus() {
-            params.push(Param::choice(
-                "via",
-                "Sent over",
-                if profile.has_tunnel() { "RTU|ASCII|M-Bus" } else { "RTU|ASCII" },
-            ));
+            let ways: &[&str] =
+                if profile.has_tunnel() { &["RTU", "ASCII", "M-Bus"] } else { &["RTU", "ASCII"] };
+            params.push(Param::one_of("via", "Sent over", ways));
         }
         if !command.is_modbus() || profile.has_tunnel() {
             params.push(fcb(1));

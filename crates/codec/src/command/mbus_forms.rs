@@ -15,7 +15,7 @@ use crate::{
 pub(super) const RAW_RECORD: &str = "Raw bytes";
 
 pub(super) fn fcb(default: u8) -> Param {
-    Param::choice("fcb", "Frame count bit", "0|1").or(default)
+    Param::one_of("fcb", "Frame count bit", &["0", "1"]).or(default)
 }
 
 fn record_params() -> Vec<Param> {
@@ -24,7 +24,7 @@ fn record_params() -> Vec<Param> {
         Param::numbered("quantity", "Quantity", (0..).zip(quantities)).of_kind(Kind::Text),
         Param::text("value", "Value"),
         Param::numbered("coding", "Coding", (0..).zip(CODINGS)).or("32-bit integer"),
-        Param::choice("function", "Function", "instantaneous|maximum|minimum|error"),
+        Param::one_of("function", "Function", &["instantaneous", "maximum", "minimum", "error"]),
         Param::whole("storage", "Storage", 0, (1 << 41) - 1).or(0),
         Param::whole("tariff", "Tariff", 0, (1 << 20) - 1).or(0),
         Param::whole("subunit", "Subunit", 0, 1023).or(0),

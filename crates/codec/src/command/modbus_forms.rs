@@ -44,7 +44,9 @@ fn param(key: &str) -> Param {
         "record" => Param::whole(key, "Record number", 0, 9999).or(0),
         "andMask" => word("AND mask"),
         "orMask" => word("OR mask"),
-        "category" => Param::choice(key, "Category", "|basic|regular|extended|one object"),
+        "category" => {
+            Param::numbered(key, "Category", (1..).zip(["basic", "regular", "extended", "one object"]))
+        }
         "object" => Param::whole(key, "First object", 0, 255).or(0),
         _ => Param::text(key, "Function and data (hex)"),
     }
@@ -53,10 +55,10 @@ fn param(key: &str) -> Param {
 pub(super) fn forms() -> Vec<Form> {
     let form = |id, title: &str, keys: &[&str]| {
         let unit = Param::whole("unit", "Unit", 0, 255).or(1);
-        let params = [unit].into_iter().chain(keys.iter().map(|key| param(key))).chain([Param::choice(
+        let params = [unit].into_iter().chain(keys.iter().map(|key| param(key))).chain([Param::one_of(
             "framing",
             "Framing",
-            "RTU|ASCII|TCP",
+            &["RTU", "ASCII", "TCP"],
         )]);
         Form::new(GROUP, id, title, params.collect())
     };

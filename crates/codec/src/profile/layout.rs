@@ -198,10 +198,9 @@ impl Layout {
 }
 
 fn sum(rule: &Rule, collector: &Collector) -> Option<Decimal> {
-    rule.sum.iter().try_fold(Decimal::default(), |sum, name| {
-        let part = collector.readings.iter().rfind(|reading| reading.name == *name)?.value.number()?;
-        sum.checked_sub(part.checked_mul((-1).into())?)
-    })
+    let part =
+        |name: &String| collector.readings.iter().rfind(|reading| reading.name == *name)?.value.number();
+    rule.sum.iter().map(part).reduce(|sum, part| sum?.checked_sub(part?.checked_mul((-1).into())?))?
 }
 
 fn field<'a>(rule: &Rule, bytes: &'a [u8]) -> Found<'a> {

@@ -91,6 +91,11 @@ impl Param {
         Self::numbered(key, label, (0..).zip(labels.split('|')).filter(|(_, label)| !label.is_empty()))
     }
 
+    /// A choice of labels, numbered from 0. The first is the default.
+    pub(crate) fn one_of(key: &str, label: &str, labels: &[&str]) -> Self {
+        Self::numbered(key, label, (0..).zip(labels.iter().copied()))
+    }
+
     /// A choice of labels, each with its number, in rising order. The first is the default.
     pub(crate) fn numbered(
         key: &str,

@@ -134,3 +134,25 @@ pub(crate) fn resembles_radio(bytes: &[u8]) -> Option<[usize; 2]> {
     (has_crc || is_radio && is_ci(LINK_LENGTH) || is_unasked)
         .then(|| [if has_crc { with_crcs } else { usize::from(length_field) + 1 }, with_crcs])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_format_has_its_blocks() {
+        assert_eq!(Format::A.blocks(30), [Span::new(0, 10), Span::new(12, 28), Span::new(30, 35)]);
+        assert_eq!(Format::B.blocks(140), [Span::new(0, 126), Span::new(128, 139)]);
+        assert_eq!(
+            [Format::A, Format::B, Format::Stripped].map(|format| format.frame_length(30)),
+            [37, 31, 31]
+        );
+    }
+
+    #[test]
+    fn the_crcs_tell_the_format() {
+        let data = [13, 0x44, 0x24, 0x40, 4, 3, 2, 0x60, 1, 7, 0x78, 0x2F];
+        assert_eq!(Format::detect(&[&data[..], &crc(&data)].concat()), Format::B);
+        assert_eq!(Format::detect(&[&data[..], &[0x2F, 0x2F]].concat()), Format::Stripped);
+    }
+}

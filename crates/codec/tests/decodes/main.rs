@@ -69,3 +69,16 @@ fn modbus_read_and_refusal() {
     let lines = frames.map(|pdu| hex::spaced(&meterscope_codec::modbus::Framing::Rtu.wrap(7, pdu)));
     insta::assert_snapshot!(decode(&lines.join("\n")));
 }
+
+#[test]
+fn water_meter_with_a_layout_of_its_makers_own() {
+    insta::assert_snapshot!(decode("13 44 68 50 04 03 02 60 74 72 A2 06 9F 33 7B 00 30 0B 2D 00"));
+}
+
+#[test]
+fn compact_frame_after_its_full_frame() {
+    insta::assert_snapshot!(decode(
+        "16 44 24 40 04 03 02 60 01 07 78 04 13 10 27 00 00 44 13 88 13 00 00\n\
+         16 44 24 40 04 03 02 60 01 07 79 50 E6 31 B9 11 27 00 00 88 13 00 00"
+    ));
+}

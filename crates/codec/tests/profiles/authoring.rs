@@ -1,7 +1,7 @@
 use crate::support::*;
 use meterscope_codec::{
     Conversation, Frame, Options,
-    authoring::{check, draft, sample, try_out},
+    authoring::{draft, sample, try_out},
     profile::{Library, Profile},
 };
 
@@ -46,22 +46,9 @@ fn a_text_shows_its_readings_while_its_own_test_fails() {
     let scaled = source.replace("address = 100 }", "address = 100, scale = -1, unit = \"V\" }");
     let trial = try_out(&scaled, &Library::default()).unwrap();
     assert!(trial.failing_test.as_ref().unwrap().to_string().contains("gives “230.5 V”"));
-    assert_eq!(shown(&trial.frame(&conversation, 1).unwrap()), ["Register 100 = 230.5 V"]);
+    let frames = frames_in(trial.library, Some(&trial.id), &sample(&scaled).unwrap());
+    assert_eq!(shown(&frames[1]), ["Register 100 = 230.5 V"]);
     let line = source.lines().position(|line| line.contains("address = 100")).unwrap() + 1;
     let mistake = try_out(&source.replace("address = 100", "adress = 100"), &Library::default()).unwrap_err();
     assert_eq!(mistake.line(), line);
-}
-
-#[test]
-fn a_check_says_whether_the_meter_is_detected() {
-    let capture = reply(ABC, 0, "04 13 39 30 00 00");
-    let source = draft(&last(&capture)).unwrap();
-    assert_eq!(sample(&source).unwrap(), capture);
-    let conversation = Conversation::read(&capture, Options::default());
-    let good = check(&source, &conversation, 0);
-    assert!(good.is_detected && good.mistake.is_none() && good.verdict.contains("1 value"));
-    let other = check(&source.replace("versions = [0x01]", "versions = [2]"), &conversation, 0);
-    assert!(!other.is_detected && other.verdict.contains("by hand"));
-    let failing = check(&source.replace("\"12.345 m³\"", "\"1 m³\""), &conversation, 0);
-    assert!(failing.mistake.is_some() && shown(&failing.frame.unwrap()) == ["Volume = 12.345 m³"]);
 }

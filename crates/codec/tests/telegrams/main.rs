@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::indexing_slicing)]
 
 mod corpus;
+mod layouts;
 mod series;
 
 use meterscope_codec::{Conversation, Frame, Key, Lock, Options, hex, share};

@@ -70,18 +70,20 @@ pub(crate) fn of_lvar(lvar: u8) -> Option<(Coding, usize)> {
 
 /// The number as sent, before any scale. `data` is low byte first.
 pub(crate) fn raw_number(coding: Coding, data: &[u8], signed: bool) -> Option<Decimal> {
-    let &top = data.last()?;
+    let (&top, lower) = data.split_last()?;
     match coding {
         Coding::Integer if data.len() <= 8 => {
-            let fill = if signed && top >= 0x80 { -1 } else { 0 };
-            Some(data.iter().rev().fold(fill, |number: i128, &byte| number << 8 | i128::from(byte)).into())
+            let bits = data.iter().rev().fold(0, |bits: u64, &byte| bits << 8 | u64::from(byte));
+            let wrap = if signed && top >= 0x80 { 1 << (8 * data.len()) } else { 0 };
+            Some((i128::from(bits) - wrap).into())
         }
         Coding::Float => Decimal::from_float(f32::from_le_bytes(data.try_into().ok()?)),
         Coding::Bcd | Coding::NegativeBcd => {
             let has_minus = top >> 4 == 15;
-            let mut digits = data.iter().rev().flat_map(|byte| [byte >> 4, byte & 15]).skip(has_minus.into());
-            let size = digits
-                .try_fold(0_i64, |number, digit| (digit < 10).then(|| number * 10 + i64::from(digit)))?;
+            let pair = |byte: u8| (byte < 0xA0 && byte & 15 < 10).then(|| i64::from(byte - 6 * (byte >> 4)));
+            let first = pair(if has_minus { top & 15 } else { top })?;
+            let size =
+                lower.iter().rev().try_fold(first, |number, &byte| Some(number * 100 + pair(byte)?))?;
             Some(i128::from(if has_minus || coding == Coding::NegativeBcd { -size } else { size }).into())
         }
         _ => None,

@@ -68,7 +68,8 @@ impl Reader<'_> {
         })
     }
 
-    pub fn record(&mut self) -> Result<Record, Problem> {
+    /// Adds it to `list`, because a record is too large to hand back cheaply.
+    pub fn record(&mut self, list: &mut Vec<Record>) -> Result<(), Problem> {
         let start = self.at;
         let dif = self.byte("DIF")?;
         if dif & 15 == 15 {
@@ -125,7 +126,8 @@ impl Reader<'_> {
         };
         let (function, span, quantity) =
             (Function::from_dif(dif), Span::new(start, self.at), meaning.quantity);
-        let record = Record {
+        self.remark_on(&value, quantity.nature, meaning.has_unknown_code, span);
+        list.push(Record {
             function,
             storage,
             tariff,
@@ -140,9 +142,8 @@ impl Reader<'_> {
             vif_at,
             unit_text,
             data,
-        };
-        self.remark_on(&record, meaning.has_unknown_code);
-        Ok(record)
+        });
+        Ok(())
     }
 
     fn chain(&mut self) -> Result<(Chain, Span), Problem> {
@@ -217,8 +218,8 @@ impl Reader<'_> {
         Ok((coding, Span::new(self.at - length, self.at)))
     }
 
-    fn remark_on(&mut self, record: &Record, has_unknown_code: bool) {
-        let (code, remark) = match (&record.value, record.quantity.nature) {
+    fn remark_on(&mut self, value: &Value, nature: Nature, has_unknown_code: bool, span: Span) {
+        let (code, remark) = match (value, nature) {
             (Value::Bytes(_), Nature::Reserved) => {
                 ("unknown-vif", "has a VIF that the standard reserves; its bytes are shown as they are")
             }
@@ -233,7 +234,32 @@ impl Reader<'_> {
             }
             _ => return,
         };
-        self.problems
-            .push(Problem::warning(code, format!("Record {} {remark}.", self.number)).at(record.span));
+        self.problems.push(Problem::warning(code, format!("Record {} {remark}.", self.number)).at(span));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: &[u8]) -> Result<Vec<Record>, &'static str> {
+        let (problems, order_matters, mut list) = (&mut Vec::new(), &mut false, Vec::new());
+        let mut reader = Reader { bytes, at: 0, style: Style::default(), number: 1, problems, order_matters };
+        reader.record(&mut list).map(|()| list).map_err(|problem| problem.code)
+    }
+
+    #[test]
+    fn each_dife_adds_to_storage_tariff_and_subunit() -> Result<(), &'static str> {
+        let list = read(&[0xC1, 0xD2, 0x61, 0x13, 0x07])?;
+        assert_eq!(list.first().map(|own| (own.storage, own.tariff, own.subunit)), Some((37, 9, 3)));
+        Ok(())
+    }
+
+    #[test]
+    fn what_cannot_be_read_has_its_code() {
+        assert_eq!(read(&[0x04, 0x93]), Err("record-cut"));
+        assert_eq!(read(&[0x3F]), Err("reserved-dif"));
+        assert_eq!(read(&[0x0D, 0x13, 0xFF]), Err("reserved-lvar"));
+        assert_eq!(read(&[0x81; 12]), Err("too-many-extensions"));
     }
 }

@@ -95,10 +95,9 @@ impl Records {
                         problems,
                         order_matters: &mut records.order_matters,
                     };
-                    match reader.record() {
-                        Ok(record) => {
-                            at = record.span.end;
-                            records.list.push(record);
+                    match reader.record(&mut records.list) {
+                        Ok(()) => {
+                            at = reader.at;
                             continue;
                         }
                         Err(problem) => records.problems.push(problem.at(rest)),

@@ -94,13 +94,18 @@ impl Chain {
         })
     }
 
+    #[inline]
     pub fn meaning(&self) -> Meaning {
-        let mut meaning = Meaning {
-            quantity: vif::RESERVED,
-            per: String::new(),
-            record_error: None,
-            has_unknown_code: false,
-        };
+        // Most records have no extension but the one that leads into a table.
+        match *self.codes() {
+            [code @ ..0x80] => Meaning::of(vif::primary(code)),
+            [0xFD, code @ ..vif::TABLE_FD] => Meaning::of(vif::table_fd(code)),
+            _ => self.extended_meaning(),
+        }
+    }
+
+    fn extended_meaning(&self) -> Meaning {
+        let mut meaning = Meaning::of(vif::RESERVED);
         for link in self.links() {
             match link {
                 Link::Quantity(quantity) => meaning.quantity = quantity,
@@ -165,6 +170,10 @@ impl Chain {
 }
 
 impl Meaning {
+    fn of(quantity: Quantity) -> Self {
+        Self { quantity, per: String::new(), record_error: None, has_unknown_code: false }
+    }
+
     fn combine(&mut self, code: u8, from_master: bool) {
         let quantity = &mut self.quantity;
         match code {
@@ -225,6 +234,13 @@ mod tests {
             (meaning.quantity.exponent, meaning.quantity.unit, meaning.per.as_str()),
             (-5, "m³", "/h")
         );
+    }
+
+    #[test]
+    fn the_short_cut_agrees_with_the_tables() {
+        for chain in (0..0x80).flat_map(|code| [chain(&[code]), chain(&[0xFD, code])]) {
+            assert_eq!(chain.meaning().quantity, chain.extended_meaning().quantity);
+        }
     }
 
     #[test]

@@ -50,3 +50,22 @@ impl Ell {
         checked.is_some_and(|(crc, payload)| CRC.checksum(payload).to_le_bytes() == *crc)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ci_tells_which_parts_follow() {
+        let bytes = |ci| [ci, 0x20, 7, 0x24, 0x40, 4, 3, 2, 0x20, 1, 7, 0, 0, 0, 0, 0xAA, 0xBB];
+        let parts = |ci| {
+            let ell = Ell::parse(&bytes(ci), 0)?;
+            Some((ell.span.end, ell.receiver.map(|meter| meter.id), ell.session.is_some()))
+        };
+        assert_eq!(parts(0x8C), Some((3, None, false)));
+        assert_eq!(parts(0x8D), Some((9, None, true)));
+        assert_eq!(parts(0x8E), Some((11, Some(0x2002_0304), false)));
+        assert_eq!(parts(0x8F), Some((17, Some(0x2002_0304), true)));
+        assert_eq!(Ell::parse(&[0x8D, 0x20, 7, 0, 0, 0, 0, 0xAA], 0), None);
+    }
+}

@@ -86,3 +86,18 @@ pub(super) fn parse(bytes: &[u8], at: usize, high_byte_first: bool) -> Option<(F
     let fixed = Fixed { identity: Identity { id, medium, ..Identity::ANY }, access_number, status, at };
     Some((fixed, vec![counter(8, first & 0x3F), counter(12, second & 0x3F)]))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_second_counter_may_be_the_first_one_stored() {
+        // Water, in litres.
+        let bytes = [4, 3, 2, 0x60, 1, 0, 0xE9, 0x7E, 0x45, 0x23, 0x01, 0, 0, 0, 0x01, 0];
+        let (fixed, counters) = parse(&bytes, 0, false).unzip();
+        let shown = counters.iter().flatten().map(|counter| (counter.storage, counter.friendly_text()));
+        assert_eq!(fixed.map(|fixed| fixed.identity.medium), Some(7));
+        assert_eq!(shown.collect::<Vec<_>>(), [(0, "12.345 m³".into()), (1, "10.000 m³".into())]);
+    }
+}

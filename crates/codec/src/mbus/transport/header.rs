@@ -76,3 +76,20 @@ impl Header {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_long_header_names_its_meter() {
+        let bytes = [0x04, 0x03, 0x02, 0x60, 0x24, 0x40, 1, 7, 9, 0x0C, 0x30, 0x05];
+        let parts = |span| {
+            let header = Header::parse(&bytes, span, false)?;
+            Some((header.identity.map(|meter| meter.id), header.security_mode(), header.encrypted_blocks()))
+        };
+        assert_eq!(parts(Span::at(0, LONG)), Some((Some(0x6002_0304), 5, 3)));
+        assert_eq!(parts(Span::at(8, SHORT)), Some((None, 5, 3)));
+        assert_eq!(parts(Span::at(0, 0)), None);
+    }
+}
