@@ -5,6 +5,7 @@ mod decoding;
 #[path = "../../src/console/stores/log_bound.rs"]
 mod log_bound;
 mod memory;
+mod modbus;
 
 #[global_allocator]
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
@@ -14,5 +15,6 @@ fn main() {
     decoding::growth();
     bus::probe_ratios();
     bus::bus_time();
+    modbus::full_reads();
     memory::a_day_of_polling();
 }

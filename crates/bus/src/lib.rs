@@ -17,6 +17,7 @@ pub mod send;
 mod settings;
 pub mod sim;
 pub mod site;
+pub mod unit;
 pub mod watch;
 
 pub use diagnosis::{Diagnosis, Remedy};

@@ -27,6 +27,7 @@ pub mod csv;
 mod decimal;
 mod direction;
 mod dlms;
+pub mod discover;
 pub mod export;
 mod field;
 mod frame;

@@ -49,18 +49,19 @@ fn attempts(home: Settings, framing: Framing, factory: &[(Line, u8)]) -> Vec<Att
         let at = |&line| units.iter().map(move |&unit| attempt(Settings { line, ..settings }, framing, unit));
         lines.iter().flat_map(at).collect::<Vec<_>>()
     };
-    let as_delivered = factory
-        .iter()
-        .filter(|(_, unit)| *unit != 1)
-        .flat_map(|&(line, unit)| stage(brief, &[line], &[unit]));
+    // A device may miss the first request at a line.
+    let insisting = |lines: &[Line], units: &[u8]| {
+        stage(brief, lines, &units.first().into_iter().chain(units).copied().collect::<Vec<_>>())
+    };
+    let as_delivered =
+        factory.iter().filter(|(_, unit)| *unit != 1).flat_map(|&(line, unit)| insisting(&[line], &[unit]));
     [
-        // A device may miss any one frame.
-        stage(brief, lines, &[1, 1]),
+        insisting(lines, &[1]),
         as_delivered.collect(),
-        stage(brief, likely, &COMMON_UNITS),
+        insisting(likely, &COMMON_UNITS),
         stage(patient, likely, &[1]),
-        stage(brief, rare, &COMMON_UNITS),
-        stage(brief, likely, &other_units),
+        insisting(rare, &COMMON_UNITS),
+        insisting(likely, &other_units),
     ]
     .concat()
 }

@@ -48,7 +48,8 @@ pub fn scan_summary(found: usize) -> String {
     }
 }
 
-/// Any edge wakes a sleeping device, which loses what woke it. The others drop the lone byte as a bad frame.
+/// Any edge wakes a sleeping device, which loses what woke it. The others drop the lone byte as a bad frame;
+/// but one that cuts frames by their length drops the next request with it, so that must be made twice.
 pub(crate) async fn wake_line(link: &mut Link, framing: Framing) -> Result<(), Fault> {
     if framing == Framing::Rtu { link.broadcast(&[0], BOOT_TIME).await } else { Ok(()) }
 }
@@ -76,6 +77,21 @@ pub async fn scan_units(
     lines: &[Line],
     report: &mut dyn FnMut(Unit),
 ) -> Result<(), Fault> {
+    let tell = async |_: &mut Link, unit| {
+        report(unit);
+        Ok(())
+    };
+    scan_each(link, framing, units, lines, tell).await
+}
+
+/// As [`scan_units`], but `meet` has the link while a unit is found.
+pub(crate) async fn scan_each(
+    link: &mut Link,
+    framing: Framing,
+    units: RangeInclusive<u8>,
+    lines: &[Line],
+    mut meet: impl AsyncFnMut(&mut Link, Unit) -> Result<(), Fault>,
+) -> Result<(), Fault> {
     if units.is_empty() || *units.start() == 0 {
         return Err(Fault::Refused("A unit scan runs over a range within 1 to 255.".into()));
     }
@@ -92,10 +108,13 @@ pub async fn scan_units(
                     format!("Unit {unit} at {line}"),
                     Some((pass * units.len() + index) as f64 / steps),
                 );
-                let heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
+                let mut heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
+                if index == 0 && heard.as_ref().is_err_and(Fault::is_silence) {
+                    heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
+                }
                 garbled = if heard.as_ref().is_err_and(Fault::is_noise) { garbled + 1 } else { 0 };
                 match heard {
-                    Ok(found) => report(found),
+                    Ok(found) => meet(link, found).await?,
                     Err(Fault::AllZeros) if garbled == GARBLED_IN_A_ROW && lines.len() == 1 => {
                         return Err(Fault::AllZeros);
                     }

@@ -1,11 +1,12 @@
 //! The demo bus: a small building, and each documented device.
 
-use super::{meter::Meter, model::records, server::Server, wire::Bus};
+use super::{meter::Meter, model::records, power_meters, server::Server, wire::Bus};
 use crate::Line;
 use meterscope_codec::Identity;
 
 /// M-Bus meters at 2400 baud: water (1), heat in three telegrams (2), EnergyCam (3), ECS (4), Conto D4 (5),
-/// DHZ (6), and two new ones at address 0. Modbus at 9600 baud: an EnergyCam (1) and a power meter (2).
+/// DHZ (6), and two new ones at address 0. Modbus at 9600 baud: an EnergyCam (1), a power meter
+/// without a profile (2), an Eastron SDM630 (3) and a SunSpec meter (4).
 pub fn demo_bus(line: Line) -> Bus {
     // "SIM" is the manufacturer code of the meters that copy no real one.
     let meter = |id, medium, primary, telegrams: &[&str]| {
@@ -35,5 +36,7 @@ pub fn demo_bus(line: Line) -> Bus {
     ];
     let mut bus = Bus::new(meters, line, 0);
     bus.servers.push(Server::new(2, Line::at(9600)));
+    bus.servers.push(Server::mapped(3, Line::at(9600), power_meters::sdm630));
+    bus.servers.push(Server::mapped(4, Line::at(9600), power_meters::sunspec));
     bus
 }

@@ -5,15 +5,18 @@ mod demo;
 mod dhz;
 mod ecs;
 mod energycam;
+mod map;
 mod meter;
 mod model;
 mod radio;
+mod power_meters;
 mod selection;
 mod server;
 mod standard;
 mod wire;
 
 pub use demo::demo_bus;
+pub use map::Map;
 pub use meter::Meter;
 pub use radio::{DEMO_KEY, Radio, Transmitter, demo_street};
 pub use server::Server;

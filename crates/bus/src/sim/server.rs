@@ -1,12 +1,19 @@
 //! A simulated Modbus device.
 
+use super::map::Map;
 use crate::Line;
 use meterscope_codec::{
     Direction,
     capture::Entry,
     modbus::{Adu, Table},
 };
-use std::time::Duration;
+use std::{
+    panic::{RefUnwindSafe, UnwindSafe},
+    time::Duration,
+};
+
+/// A meter's registers at a given time.
+type Mapping = Box<dyn Fn(Duration) -> Map + Send + Sync + UnwindSafe + RefUnwindSafe>;
 
 /// An error is an exception code.
 pub(super) trait Registers {
@@ -51,6 +58,7 @@ pub struct Server {
     pub holding: Vec<u16>,
     pub coils: Vec<u16>,
     now: Duration,
+    mapping: Option<Mapping>,
 }
 
 impl Server {
@@ -64,7 +72,17 @@ impl Server {
             holding,
             coils: vec![0; 16],
             now: Duration::ZERO,
+            mapping: None,
         }
+    }
+
+    /// A meter that can only be read, and whose registers at each moment `mapping` gives.
+    pub fn mapped(
+        unit: u8,
+        line: Line,
+        mapping: impl Fn(Duration) -> Map + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { mapping: Some(Box::new(mapping)), ..Self::new(unit, line) }
     }
 
     pub(super) fn receive(&mut self, frame: &Entry, now: Duration, line: Option<Line>) -> Option<Vec<u8>> {
@@ -76,8 +94,9 @@ impl Server {
         let request = Some(Adu::decode(&frame.bytes, framing, Some(Direction::Request)))
             .filter(|request| request.is_valid() && [0, self.unit].contains(&request.unit()))?;
         self.now = now;
-        let pdu = match *request.pdu() {
-            [0x2B, 0x0E, category, _] => [
+        let pdu = match (&self.mapping, request.pdu()) {
+            (Some(mapping), pdu) => mapping(now).answer(pdu)?,
+            (None, &[0x2B, 0x0E, category, _]) => [
                 &[0x2B, 0x0E, category, 1, 0, 0, 3][..],
                 b"\x00\x0AMeterscope\x01\x0FSimulated meter\x02\x031.0",
             ]

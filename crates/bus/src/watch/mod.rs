@@ -6,4 +6,5 @@ mod samples;
 
 pub use item::Item;
 pub use polling::{BATTERY_WARNING, Source, parse_interval, poll, poll_site};
+pub(crate) use polling::{briefly, repeat};
 pub use samples::{MOST_SAMPLES, Sample, Samples};

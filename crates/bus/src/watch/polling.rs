@@ -100,7 +100,7 @@ async fn poll_meters(
     repeat(link, interval, round).await
 }
 
-async fn repeat(
+pub(crate) async fn repeat(
     link: &mut Link,
     interval: Duration,
     mut round: impl AsyncFnMut(&mut Link) -> Result<(), Fault>,
@@ -117,7 +117,7 @@ async fn repeat(
 }
 
 /// The first sentence: a record of a day's failures need not repeat the advice.
-fn briefly(fault: Fault) -> String {
+pub(crate) fn briefly(fault: Fault) -> String {
     fault.to_string().split(". ").next().unwrap_or_default().into()
 }
 

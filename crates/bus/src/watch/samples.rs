@@ -27,7 +27,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub(super) fn new(name: String, unit: &str, value: Result<Decimal, String>) -> Self {
+    pub(crate) fn new(name: String, unit: &str, value: Result<Decimal, String>) -> Self {
         Self {
             time: 0,
             name,

@@ -12,7 +12,7 @@ use crate::{
     frame::{Body, Logged},
     mbus::{records::Style, transport::Setting},
     modbus::Adu,
-    profile::{Library, Profile, readings::Context},
+    profile::{Library, Profile, Recognition, readings::Context},
     wmbus::compact,
 };
 use std::sync::Arc;
@@ -162,6 +162,11 @@ impl Conversation {
         self.profile_of(frame, index, self.thread(index)?.station)
     }
 
+    /// What is known of the Modbus device that frame `index` is for or from.
+    pub(crate) fn recognition(&self, index: usize) -> Option<&Recognition> {
+        self.tracker.units.get(&self.thread(index)?.station?)?.at(index)
+    }
+
     pub(super) fn profile_of(
         &self,
         frame: &Frame,
@@ -169,8 +174,9 @@ impl Conversation {
         station: Option<Station>,
     ) -> Option<&Arc<Profile>> {
         let library = &self.options.library;
+        let device = station.and_then(|station| self.tracker.units.get(&station)?.at(index));
         if let Some(id) = &self.options.profile {
-            return library.get(id);
+            return device.and_then(|device| device.adapted(id)).or_else(|| library.get(id));
         }
         if let Some(meter) = frame.identity() {
             let Body::Radio(radio) = &frame.body else { return library.for_meter(meter) };
@@ -185,7 +191,7 @@ impl Conversation {
         };
         let meter = || next_reply().or_else(|| self.tracker.meters.get(&station?).copied());
         match station? {
-            unit @ Station::Unit(..) => library.get(self.tracker.profiles.get(&unit)?),
+            Station::Unit(..) => device?.profile(),
             Station::Wired(_) if frame.tunnel.is_some() => library.for_tunnel(),
             _ => inline().or_else(|| library.for_meter(meter()?)),
         }

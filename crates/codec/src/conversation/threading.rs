@@ -258,10 +258,8 @@ impl Conversation {
 
     /// Detects a Modbus device, and keeps the readings that later ones depend on.
     fn learn(&mut self, mut frame: Frame, entry: &Entry, thread: &mut Thread, index: usize) {
-        if let (Some(unit @ Station::Unit(..)), Some(reply)) = (thread.station, frame.modbus())
-            && let Some(profile) = self.options.library.for_registers(reply)
-        {
-            self.tracker.profiles.insert(unit, profile.id().into());
+        if let (Some(unit @ Station::Unit(..)), Some(reply)) = (thread.station, frame.modbus()) {
+            self.tracker.units.entry(unit).or_default().observe(index, reply, &self.options.library);
         }
         let Some(device) = thread.meter.map(Station::Meter).or(thread.station) else { return };
         thread.known = self.tracker.known.get(&device).cloned();

@@ -4,6 +4,7 @@ use super::thread::{Known, Station};
 use crate::{
     Identity,
     modbus::Adu,
+    profile::Timeline,
     wmbus::{compact::Layout, fragments::Fragments},
 };
 use std::{collections::BTreeMap, mem};
@@ -36,7 +37,7 @@ pub(super) struct Tracker {
     other_lines: BTreeMap<Option<u32>, Line>,
     pub known: BTreeMap<Station, Known>,
     pub meters: BTreeMap<Station, Identity>,
-    pub profiles: BTreeMap<Station, String>,
+    pub units: BTreeMap<Station, Timeline>,
     pub fragments: BTreeMap<Identity, Fragments>,
     pub layouts: BTreeMap<u16, Layout>,
 }

@@ -37,9 +37,8 @@ impl Profile {
         let most = u32::from(self.most_registers());
         let mut blocks = Vec::new();
         for table in [Table::Input, Table::Holding, Table::Discrete, Table::Coil] {
-            let (barred, readable): (Vec<&Rule>, Vec<&Rule>) = (self.register.iter())
-                .filter(|rule| rule.table == table)
-                .partition(|rule| rule.hazard.is_some() || rule.access == Access::WriteOnly);
+            let (barred, readable): (Vec<&Rule>, Vec<&Rule>) =
+                (self.register.iter()).filter(|rule| rule.table == table).partition(|rule| rule.is_barred());
             let is_allowed = |range: &Range<u32>| {
                 let overlaps = |other: Range<u32>| other.start < range.end && range.start < other.end;
                 range.end - range.start <= most
@@ -77,9 +76,16 @@ impl Profile {
         blocks
     }
 
-    fn aligned(&self, range: Range<u32>) -> Range<u32> {
+    pub(super) fn aligned(&self, range: Range<u32>) -> Range<u32> {
         let step = u32::from(self.alignment().max(1));
         range.start / step * step..range.end.next_multiple_of(step)
+    }
+}
+
+impl Rule {
+    /// No read may touch it.
+    pub(super) fn is_barred(&self) -> bool {
+        self.hazard.is_some() || self.access == Access::WriteOnly
     }
 }
 

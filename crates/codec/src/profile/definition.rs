@@ -45,13 +45,15 @@ pub struct Profile {
     pub(super) id: String,
     /// The maker and the family, as a meter's card shows them.
     pub(super) name: String,
-    maker: String,
-    models: Vec<String>,
+    pub(super) maker: String,
+    pub(super) models: Vec<String>,
     /// What it measures, such as "water".
     pub(super) medium: String,
     /// What the profile rests on.
-    basis: Vec<Basis>,
-    sources: Vec<String>,
+    pub(super) basis: Vec<Basis>,
+    pub(super) sources: Vec<String>,
+    /// What a user should know, shown under a Modbus meter's card.
+    pub(super) notes: Vec<String>,
     /// The factory settings, the likeliest first.
     pub(super) line: Vec<FactoryLine>,
     /// Any one of these tells the family.
@@ -64,9 +66,9 @@ pub struct Profile {
     /// Commands to a secondary address carry it after the CI, with no selection before them.
     pub(crate) inline_address: bool,
     /// The device powers down when idle, and misses the frame that wakes it.
-    sleeps: bool,
+    pub(super) sleeps: bool,
     /// False where it answers a selection only by its full address.
-    wildcards: Option<bool>,
+    pub(super) wildcards: Option<bool>,
     /// A VIF chain that ends although its extension bit is set.
     pub(crate) unfinished_vif: Hex,
     /// A record's last VIFE is its status, even after a maker's code.
@@ -77,6 +79,8 @@ pub struct Profile {
     pub(super) most_registers: Option<u16>,
     /// A read's first address and its count must be multiples of this.
     pub(super) alignment: Option<u16>,
+    /// Functions 03 and 04 read the same registers.
+    pub(super) either_table: bool,
     /// The values that stand for "not available".
     pub(super) unavailable: Vec<Unavailable>,
 
@@ -128,6 +132,25 @@ impl Profile {
 
     pub fn registers(&self) -> &[Rule] {
         &self.register
+    }
+
+    /// What a user of this family should know.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The other table that holds the same registers as `table`, if there is one.
+    pub fn twin_of(&self, table: Table) -> Option<Table> {
+        match table {
+            Table::Holding if self.either_table => Some(Table::Input),
+            Table::Input if self.either_table => Some(Table::Holding),
+            _ => None,
+        }
+    }
+
+    /// Whether `rule`'s register is found in `table`.
+    pub(super) fn reads(&self, rule: &Rule, table: Option<Table>) -> bool {
+        table.is_some_and(|table| table == rule.table || self.twin_of(table) == Some(rule.table))
     }
 
     /// Whether commands to a secondary address carry it inline.

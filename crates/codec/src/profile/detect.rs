@@ -30,7 +30,7 @@ pub(super) struct Detect {
     /// The lowest and highest value of the one register at `address`.
     range: Option<[u16; 2]>,
     /// The registers mean this only when nothing else is read with them.
-    alone: bool,
+    pub alone: bool,
 
     /// Its Modbus commands also travel inside M-Bus frames.
     pub tunnel: bool,

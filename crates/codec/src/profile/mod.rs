@@ -19,9 +19,11 @@ mod param;
 pub mod parameter_set;
 mod parameter_table;
 mod parse;
+mod parts;
 mod present;
 mod present_values;
 pub(crate) mod readings;
+mod recognition;
 mod records;
 mod registers;
 mod rule;
@@ -41,6 +43,8 @@ pub use param::{Kind, Param, Values};
 pub use parameter_table::{ParameterCell, ParameterRow};
 pub use parse::{MOST_BYTES, Mistake};
 pub use present_values::{PresentValues, present_values};
+pub(crate) use recognition::Timeline;
+pub use recognition::{Guess, Recognition};
 pub use rule::{Access, Rule};
 
 /// Set `UPDATE=1` to write the schema anew.

@@ -24,7 +24,7 @@ impl Profile {
         let Some((first, quantity)) = adu.range() else { return Vec::new() };
         let end = u32::from(first) + u32::from(quantity);
         let is_asked = |rule: &&Rule| {
-            Some(rule.table) == adu.table()
+            self.reads(rule, adu.table())
                 && rule.address.is_some_and(|address| {
                     address >= first && u32::from(address) + u32::from(rule.length()) <= end
                 })
@@ -41,7 +41,7 @@ impl Profile {
         let is_read_reply =
             adu.direction == Direction::Response && matches!(adu.function(), 0x01..=0x04 | 0x17);
         for rule in self.register.iter().filter(|rule| {
-            Some(rule.table) == adu.table() && !(is_read_reply && rule.access == Access::WriteOnly)
+            self.reads(rule, adu.table()) && !(is_read_reply && rule.access == Access::WriteOnly)
         }) {
             let Some(registers) = rule.address.and_then(|address| at(address, rule.length())) else {
                 continue;

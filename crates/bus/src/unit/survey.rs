@@ -1,0 +1,42 @@
+//! Scans for units, and reads each that says what it is.
+
+use super::{reader::Reader, visit::Visit};
+use crate::{
+    Fault, Line, Link,
+    fault::Survivable,
+    modbus::{Server, Unit, scan_each},
+};
+use meterscope_codec::{modbus::Framing, profile::Library};
+use std::ops::RangeInclusive;
+
+/// What a scan learns of a unit.
+#[derive(Debug)]
+pub enum Met {
+    /// It answers. This comes first, so that it is listed even if the scan is stopped now.
+    Found(Server, Line),
+    Read(Box<Visit>),
+    Failed(Server, Fault),
+}
+
+/// As [`crate::modbus::scan_units`]. No profile is tried on a device that does not name itself: a scan also meets
+/// drives and controllers, which nobody asked to have read.
+pub async fn survey(
+    link: &mut Link,
+    framing: Framing,
+    (units, lines): (RangeInclusive<u8>, &[Line]),
+    library: &Library,
+    reader_of: &dyn Fn(Server, Line) -> Reader,
+    report: &mut dyn FnMut(Met),
+) -> Result<(), Fault> {
+    let meet = async |link: &mut Link, Unit { unit, line, .. }| {
+        let server = Server { framing, unit };
+        report(Met::Found(server, line));
+        match reader_of(server, line).read_if_named(link, library).await.survivable()? {
+            Ok(Some(visit)) => report(Met::Read(Box::new(visit))),
+            Ok(None) => {}
+            Err(fault) => report(Met::Failed(server, fault)),
+        }
+        Ok(())
+    };
+    scan_each(link, framing, units, lines, meet).await
+}

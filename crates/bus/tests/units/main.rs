@@ -1,0 +1,7 @@
+//! Modbus units as meters: named, read whole, polled and scanned.
+#![allow(clippy::unwrap_used, clippy::indexing_slicing)]
+
+mod finding;
+mod reading;
+mod scanning;
+mod support;

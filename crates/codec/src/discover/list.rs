@@ -1,0 +1,339 @@
+//! A vendor's list of registers, on its way to a profile.
+
+use super::{
+    list_cells::{self as cells, folded},
+    naming::{MOST_NAMED, Named},
+};
+use crate::{
+    modbus::{Order, Table, ValueType},
+    sheet,
+    words::count,
+};
+use std::collections::BTreeSet;
+
+/// The headings are looked for this far down.
+const LONGEST_TITLE: usize = 30;
+const FIRST_ROWS: usize = 8;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ListColumn {
+    #[default]
+    Unused,
+    Address,
+    Name,
+    Table,
+    Type,
+    Order,
+    Factor,
+    Divisor,
+    Exponent,
+    Unit,
+}
+
+impl ListColumn {
+    pub const ALL: &[Self] = &[
+        Self::Unused,
+        Self::Address,
+        Self::Name,
+        Self::Table,
+        Self::Type,
+        Self::Order,
+        Self::Factor,
+        Self::Divisor,
+        Self::Exponent,
+        Self::Unit,
+    ];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Unused => "Not used",
+            Self::Address => "Address",
+            Self::Name => "Name",
+            Self::Table => "Table or function",
+            Self::Type => "Type",
+            Self::Order => "Word order",
+            Self::Factor => "Multiply by",
+            Self::Divisor => "Divide by",
+            Self::Exponent => "Power of ten",
+            Self::Unit => "Unit",
+        }
+    }
+
+    fn of_heading(heading: &str) -> Self {
+        let heading = folded(heading);
+        let meanings: [(Self, &[&str]); 10] = [
+            (Self::Unused, &["length", "size", "count", "access", "länge", "anzahl", "registers"]),
+            (Self::Table, &["function", "funktion", "table", "registertyp"]),
+            (Self::Order, &["order", "endian"]),
+            (
+                Self::Name,
+                &["name", "descr", "parameter", "bezeichnung", "beschreibung", "quantity", "measure"],
+            ),
+            (Self::Address, &["addr", "adres", "register", "offset"]),
+            (Self::Type, &["typ", "format"]),
+            (Self::Divisor, &["divi", "teiler"]),
+            (Self::Exponent, &["exponent"]),
+            (Self::Factor, &["scal", "factor", "faktor", "multipl", "resolution", "gain", "auflösung"]),
+            (Self::Unit, &["unit", "einheit"]),
+        ];
+        let fitting = meanings.iter().find(|(_, words)| words.iter().any(|word| heading.contains(word)));
+        fitting.map_or(Self::Unused, |(meaning, _)| *meaning)
+    }
+}
+
+/// How a list counts. Its numbers do not tell, so the user is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Numbering {
+    Wire,
+    FromOne,
+    Reference,
+    Hex,
+}
+
+impl Numbering {
+    pub const ALL: &[Self] = &[Self::Wire, Self::FromOne, Self::Reference, Self::Hex];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Wire => "As on the wire, from 0",
+            Self::FromOne => "From 1: register 1 is address 0",
+            Self::Reference => "40001 is holding register 0, 30001 is input register 0",
+            Self::Hex => "As on the wire, in hex without 0x",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RegisterList {
+    /// None until the user has said.
+    pub numbering: Option<Numbering>,
+    /// For rows that name no table.
+    pub table: Table,
+    /// For rows that name no word order.
+    pub order: Order,
+    /// For rows whose type is missing or unknown. With none, they are left out.
+    pub value_type: Option<ValueType>,
+    sheets: Vec<sheet::Table>,
+    chosen: usize,
+    header: Option<usize>,
+    columns: Vec<ListColumn>,
+}
+
+/// What the user sees of a list before taking it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ListPreview {
+    /// The names of a workbook's sheets, where there are several.
+    pub sheets: Vec<String>,
+    pub sheet: usize,
+    /// Each heading, with what its column is taken to hold.
+    pub columns: Vec<(String, ListColumn)>,
+    /// The first rows with their numbers, as the file has them.
+    pub rows: Vec<(usize, Vec<String>)>,
+    pub registers: Vec<Named>,
+    /// Each row that is left out, and why.
+    pub faults: Vec<String>,
+    /// What the list gives, or what the user must still say.
+    pub summary: String,
+}
+
+fn meanings(row: &sheet::Row) -> Vec<ListColumn> {
+    let mut columns = Vec::new();
+    for meaning in row.cells.iter().map(|cell| ListColumn::of_heading(cell)) {
+        columns.push(if columns.contains(&meaning) { ListColumn::Unused } else { meaning });
+    }
+    columns
+}
+
+fn header(table: &sheet::Table) -> Option<usize> {
+    let is_header =
+        |row| [ListColumn::Address, ListColumn::Name].iter().all(|needed| meanings(row).contains(needed));
+    table.rows.iter().take(LONGEST_TITLE).position(is_header)
+}
+
+impl RegisterList {
+    /// Reads CSV or xlsx.
+    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+        let mut sheets = sheet::tables(bytes)?;
+        sheets.retain(|table| !table.rows.is_empty());
+        if sheets.is_empty() {
+            return Err("This file is empty.".into());
+        }
+        let chosen = sheets.iter().position(|table| header(table).is_some()).unwrap_or(0);
+        let (table, order, columns) = (Table::Holding, Order::Abcd, Vec::new());
+        let mut list =
+            Self { numbering: None, table, order, value_type: None, sheets, chosen, header: None, columns };
+        list.set_sheet(chosen);
+        Ok(list)
+    }
+
+    pub fn set_sheet(&mut self, index: usize) {
+        let Some(table) = self.sheets.get(index) else { return };
+        (self.chosen, self.header, self.numbering) = (index, header(table), None);
+        self.columns = self.header.and_then(|at| table.rows.get(at)).map(meanings).unwrap_or_default();
+        self.columns
+            .resize(table.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0), ListColumn::Unused);
+    }
+
+    /// The column that had this meaning loses it.
+    pub fn set_column(&mut self, column: usize, meaning: ListColumn) {
+        for (at, own) in self.columns.iter_mut().enumerate() {
+            if at == column {
+                *own = meaning;
+            } else if *own == meaning {
+                *own = ListColumn::Unused;
+            }
+        }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &sheet::Row> {
+        self.sheets
+            .get(self.chosen)
+            .into_iter()
+            .flat_map(|table| &table.rows)
+            .skip(self.header.map_or(0, |at| at + 1))
+    }
+
+    fn cell<'a>(&self, row: &'a sheet::Row, meaning: ListColumn) -> &'a str {
+        self.columns.iter().position(|own| *own == meaning).map_or("", |column| row.cell(column).trim())
+    }
+
+    /// The value of a cell that may be empty.
+    fn optional<T>(
+        &self,
+        row: &sheet::Row,
+        meaning: ListColumn,
+        read: fn(&str) -> Option<T>,
+        what: &str,
+    ) -> Result<Option<T>, String> {
+        let cell = Some(self.cell(row, meaning)).filter(|cell| !matches!(*cell, "" | "-" | "–"));
+        cell.map(|cell| read(cell).ok_or_else(|| format!("“{cell}” is {what}"))).transpose()
+    }
+
+    fn place(&self, row: &sheet::Row, numbering: Numbering) -> Result<(Table, u16), String> {
+        let cell = self.cell(row, ListColumn::Address);
+        let named =
+            self.optional(row, ListColumn::Table, cells::table, "neither holding nor input registers")?;
+        if numbering == Numbering::Reference {
+            let (table, address) =
+                cells::reference(cell).ok_or_else(|| format!("“{cell}” is no number like 40001 or 30001"))?;
+            return Ok((named.unwrap_or(table), address));
+        }
+        let number = cells::number(cell, numbering == Numbering::Hex);
+        let address = number.and_then(|number| {
+            u16::try_from(number.checked_sub((numbering == Numbering::FromOne).into())?).ok()
+        });
+        Ok((named.unwrap_or(self.table), address.ok_or_else(|| format!("“{cell}” is no address"))?))
+    }
+
+    fn named(&self, row: &sheet::Row, numbering: Numbering) -> Result<Named, String> {
+        const NO_POWER: &str = "not plainly a power of ten";
+        let (table, address) = self.place(row, numbering)?;
+        let name =
+            Some(self.cell(row, ListColumn::Name)).filter(|name| !name.is_empty()).ok_or("it has no name")?;
+        let given = self.cell(row, ListColumn::Type);
+        let value_type = cells::value_type(given).or(self.value_type);
+        let value_type = value_type
+            .ok_or_else(|| format!("its type “{given}” is not known; say how to read such rows"))?;
+        if address.checked_add(value_type.registers() - 1).is_none() {
+            return Err("it reaches past address 65535".into());
+        }
+        let order = self.optional(row, ListColumn::Order, cells::order, "not ABCD, CDAB, BADC or DCBA")?;
+        let (step, unit) = self.optional(row, ListColumn::Unit, cells::unit, NO_POWER)?.unwrap_or_default();
+        let exponent = |cell: &str| cell.parse().ok().filter(|power| (-30..=30).contains(power));
+        let scale = self.optional(row, ListColumn::Factor, cells::factor, NO_POWER)?.unwrap_or(0)
+            - self.optional(row, ListColumn::Divisor, cells::factor, NO_POWER)?.unwrap_or(0)
+            + self.optional(row, ListColumn::Exponent, exponent, NO_POWER)?.unwrap_or(0);
+        if step != 0 && scale != 0 {
+            return Err("both its unit and another column give a scale".into());
+        }
+        let (name, order) = (name.replace(char::is_control, " "), order.unwrap_or(self.order));
+        Ok(Named { name, table, address, value_type, order, scale: scale + step, unit })
+    }
+
+    fn question(&self) -> Option<String> {
+        let missing =
+            [ListColumn::Address, ListColumn::Name].into_iter().find(|needed| !self.columns.contains(needed));
+        if let Some(missing) = missing {
+            return Some(format!("No column is marked as “{}”. Choose it above its rows.", missing.title()));
+        }
+        if self.numbering.is_some() {
+            return None;
+        }
+        let mut cells = self.rows().map(|row| self.cell(row, ListColumn::Address));
+        Some(match cells.find_map(|cell| Some((cell, cells::reference(cell)?))) {
+            Some((cell, (table, address))) => {
+                format!(
+                    "Say how this list counts: “{cell}” may be {} {address}, or the address on the wire.",
+                    table.name()
+                )
+            }
+            None => "Say how this list counts. Many manuals start at 1 where the wire starts at 0.".into(),
+        })
+    }
+
+    pub fn preview(&self) -> ListPreview {
+        let headings = self.header.and_then(|at| self.sheets.get(self.chosen)?.rows.get(at));
+        let heading = |at: usize| {
+            let given = headings.map(|row| row.cell(at)).filter(|heading| !heading.is_empty());
+            given.map_or_else(|| format!("Column {}", at + 1), Into::into)
+        };
+        let padded =
+            |row: &sheet::Row| (row.number, (0..self.columns.len()).map(|at| row.cell(at).into()).collect());
+        let mut preview = ListPreview {
+            sheets: self
+                .sheets
+                .iter()
+                .filter(|_| self.sheets.len() > 1)
+                .map(|table| table.name.clone())
+                .collect(),
+            sheet: self.chosen,
+            columns: self.columns.iter().enumerate().map(|(at, &meaning)| (heading(at), meaning)).collect(),
+            rows: self.rows().take(FIRST_ROWS).map(padded).collect(),
+            ..ListPreview::default()
+        };
+        match (self.question(), self.numbering) {
+            (None, Some(numbering)) => self.take_rows(numbering, &mut preview),
+            (question, _) => preview.summary = question.unwrap_or_default(),
+        }
+        preview
+    }
+
+    fn take_rows(&self, numbering: Numbering, preview: &mut ListPreview) {
+        let mut names = BTreeSet::new();
+        for row in self.rows() {
+            match self.named(row, numbering) {
+                Ok(_) if names.len() >= MOST_NAMED => {
+                    preview.registers.clear();
+                    preview.summary =
+                        format!("A profile takes up to {MOST_NAMED} registers. Remove the rows not needed.");
+                    return;
+                }
+                Ok(mut named) => {
+                    if names.contains(&named.name) {
+                        named.name = format!("{} (row {})", named.name, row.number);
+                    }
+                    names.insert(named.name.clone());
+                    preview.registers.push(named);
+                }
+                Err(why) => preview.faults.push(format!("Row {}: {why}.", row.number)),
+            }
+        }
+        let left_out = Some(preview.faults.len())
+            .filter(|&rows| rows > 0)
+            .map(|rows| format!("; {} left out", count(rows, "row")));
+        let caution = preview.registers.iter().any(|named| named.scale > 0)
+            && self.columns.contains(&ListColumn::Factor);
+        let caution = if caution {
+            " Some factors are above 1: check that the list does not mean to divide by them."
+        } else {
+            ""
+        };
+        preview.summary =
+            format!("{}{}.{caution}", count(names.len(), "register"), left_out.unwrap_or_default());
+    }
+}

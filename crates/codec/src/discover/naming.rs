@@ -1,0 +1,129 @@
+//! Registers with names, and the profile that they make.
+
+use crate::{
+    Decimal, Value,
+    modbus::{Order, Table, ValueType},
+    profile::{Library, Origin, Profile},
+    units::{Dimension, in_base_unit},
+};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+pub(super) const MOST_NAMED: usize = 1000;
+
+/// One value of a device. Start from `Named::default()`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Named {
+    pub name: String,
+    pub table: Table,
+    /// Counted from 0, as on the wire.
+    pub address: u16,
+    pub value_type: ValueType,
+    pub order: Order,
+    /// A power of ten.
+    pub scale: i16,
+    pub unit: String,
+}
+
+fn quoted(text: &str) -> String {
+    toml::Value::from(text.replace(char::is_control, " ").trim()).to_string()
+}
+
+impl Named {
+    /// Its value with its unit, from the `registers` at its address.
+    pub fn show(&self, registers: &[u16]) -> String {
+        match self.value_type.read(registers, self.order) {
+            Some(Value::Number(number)) => {
+                Value::Number(number.shifted(self.scale)).friendly_text(&self.unit)
+            }
+            Some(other) => other.friendly_text(""),
+            None => "more registers are needed".into(),
+        }
+    }
+
+    /// Whether both start at the same register.
+    pub fn is_at(&self, other: &Self) -> bool {
+        (self.table, self.address) == (other.table, other.address)
+    }
+
+    /// "f32 CDAB"
+    pub fn coding(&self) -> String {
+        let has_order = self.value_type.registers() > 1 || self.order != Order::Abcd;
+        format!("{} {}", self.value_type.name(), if has_order { self.order.name() } else { "" })
+            .trim_end()
+            .into()
+    }
+
+    /// "input register 72"
+    pub fn place(&self) -> String {
+        format!("{} {}", self.table.name(), self.address)
+    }
+
+    /// "u32 ABCD × 0.1 kWh"
+    pub fn read_as(&self) -> String {
+        let factor =
+            if self.scale == 0 { String::new() } else { format!(" × {}", Decimal::new(1, self.scale)) };
+        format!("{}{factor} {}", self.coding(), self.unit).trim_end().into()
+    }
+
+    fn rule(&self) -> String {
+        let table = match self.table {
+            Table::Coil => "coil",
+            Table::Discrete => "discrete",
+            Table::Holding => "holding",
+            Table::Input => "input",
+        };
+        let keys = [
+            Some(format!("name = {}, table = \"{table}\", address = {}", quoted(&self.name), self.address)),
+            Some(format!("type = \"{}\"", self.value_type.name())),
+            (self.order != Order::Abcd).then(|| format!("order = \"{}\"", self.order.name())),
+            (self.scale != 0).then(|| format!("scale = {}", self.scale)),
+            (!self.unit.trim().is_empty()).then(|| format!("unit = {}", quoted(&self.unit))),
+        ];
+        format!("  {{ {} }},\n", keys.into_iter().flatten().collect::<Vec<_>>().join(", "))
+    }
+}
+
+/// An ID made of `name` that no profile of `library` has, so that saving replaces none.
+fn free_id(name: &str, library: &Library) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let stem = ["my"].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase();
+    let is_free =
+        |id: &String| library.catalogue().all(|entry| entry.id != *id || entry.origin == Origin::Link);
+    [stem.clone()]
+        .into_iter()
+        .chain((2..).map(|number| format!("{stem}-{number}")))
+        .find(is_free)
+        .unwrap_or(stem)
+}
+
+/// The text of a new profile called `name`. The first energy or volume is its main reading.
+pub fn profile_text(name: &str, registers: &[Named], library: &Library) -> Result<String, String> {
+    let mut names = BTreeSet::new();
+    if name.trim().is_empty() {
+        return Err("Give the profile a name, such as the maker and the model.".into());
+    }
+    if !(1..=MOST_NAMED).contains(&registers.len()) {
+        return Err(format!("A profile needs 1 to {MOST_NAMED} named registers."));
+    }
+    if let Some(twin) = registers.iter().find(|named| !names.insert(named.name.trim())) {
+        return Err(format!("Two registers are called “{}”. Rename one.", twin.name));
+    }
+    let is_count = |named: &&Named| {
+        matches!(
+            Dimension::of(in_base_unit(0.into(), named.unit.trim()).1),
+            Dimension::Energy | Dimension::Volume
+        )
+    };
+    let main = registers.iter().find(is_count).map(|named| format!("main = [{}]\n", quoted(&named.name)));
+    let text = format!(
+        "format = 1\nid = \"{}\"\nname = {}\n{}\nregister = [\n{}]\n",
+        free_id(name, library),
+        quoted(name),
+        main.unwrap_or_default(),
+        registers.iter().map(Named::rule).collect::<String>()
+    );
+    Profile::parse(&text).map_err(|mistake| format!("These registers make no profile. {mistake}"))?;
+    Ok(text)
+}

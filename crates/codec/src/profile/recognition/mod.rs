@@ -1,0 +1,13 @@
+//! Which device a Modbus unit is. A reply does not say, so a model is named only on proof: its identity registers,
+//! its own words, or its SunSpec models. All else is a [`Guess`].
+
+mod evidence;
+mod guess;
+mod own_words;
+mod plausible;
+mod sunspec;
+mod timeline;
+
+pub use evidence::Recognition;
+pub use guess::Guess;
+pub(crate) use timeline::Timeline;

@@ -1,0 +1,134 @@
+//! Whether what a profile makes of some replies could come from an electricity meter.
+
+use crate::{
+    modbus::Adu,
+    profile::{blocks::Block, collector::Collector, definition::Profile},
+    reading::Reading,
+    units::in_base_unit,
+};
+use std::ops::RangeInclusive;
+
+/// Low-voltage mains, to neutral.
+const USUAL_VOLTS: [RangeInclusive<f64>; 3] = [207.0..=253.0, 108.0..=132.0, 263.0..=291.0];
+/// From a voltage transformer's secondary to 690 V between phases.
+const POSSIBLE_VOLTS: RangeInclusive<f64> = 50.0..=760.0;
+/// A phase that is not connected.
+const DEAD_VOLTS: RangeInclusive<f64> = 0.0..=5.0;
+const USUAL_HERTZ: [RangeInclusive<f64>; 2] = [49.5..=50.5, 59.5..=60.5];
+const POSSIBLE_HERTZ: RangeInclusive<f64> = 45.0..=65.0;
+/// An integer read as a float comes out far below this.
+const SMALLEST: f64 = 1e-12;
+const MOST_AMPERES: f64 = 50_000.0;
+
+/// How well a profile explains some replies.
+pub(super) struct Fit {
+    pub score: i32,
+    /// The voltages and the frequency that speak for it.
+    pub signs: Vec<String>,
+    /// The readings that speak against it.
+    faults: Vec<String>,
+}
+
+fn measure(reading: &Reading) -> Option<(f64, &str)> {
+    let (number, unit) = in_base_unit(reading.value.number()?, &reading.unit);
+    Some((number.approximate(), unit))
+}
+
+fn grade(value: f64, usual: &[RangeInclusive<f64>], possible: RangeInclusive<f64>) -> Option<i32> {
+    possible.contains(&value).then(|| if usual.iter().any(|range| range.contains(&value)) { 30 } else { 10 })
+}
+
+impl Fit {
+    pub fn of(profile: &Profile, replies: &[Adu]) -> Self {
+        let readings = profile.latest_readings(replies);
+        let is_direct_current = profile.is_direct_current();
+        let balances = power_balances(&readings, is_direct_current);
+        let mut fit = Self { score: 0, signs: Vec::new(), faults: Vec::new() };
+        for reading in &readings {
+            let Some((value, unit)) = measure(reading) else { continue };
+            let is_sign = matches!(unit, "V" | "Hz");
+            let points = match unit {
+                _ if value != 0.0 && value.abs() < SMALLEST => None,
+                // Any number may be a DC voltage, so only the power can bear it out.
+                "V" if is_direct_current => Some(if value > 0.0 && balances == [true] { 10 } else { 0 }),
+                "V" | "Hz" if DEAD_VOLTS.contains(&value) && (unit == "V" || value == 0.0) => Some(-10),
+                "V" => grade(value, &USUAL_VOLTS, POSSIBLE_VOLTS),
+                "Hz" => grade(value, &USUAL_HERTZ, POSSIBLE_HERTZ),
+                "A" if value.abs() > MOST_AMPERES => None,
+                // Some meters count on to 2, to tell leading from lagging.
+                "" if reading.name.to_lowercase().contains("power factor") && value.abs() > 2.0 => None,
+                _ => Some((value != 0.0).into()),
+            };
+            let shown = || format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit));
+            match points {
+                Some(points) => fit.score += points,
+                // A register that is in doubt must not rule out its whole profile.
+                None if !reading.note.is_empty() && unit != "V" => fit.score -= 10,
+                None => fit.faults.push(shown()),
+            }
+            if is_sign && points > Some(0) {
+                fit.signs.push(shown());
+            }
+        }
+        fit.score += balances.iter().map(|&holds| if holds { 5 } else { -15 }).sum::<i32>();
+        fit
+    }
+
+    pub fn is_plausible(&self) -> bool {
+        !self.signs.is_empty() && self.faults.is_empty()
+    }
+
+    pub fn doubt(&self) -> Option<&str> {
+        self.faults.first().map(String::as_str)
+    }
+}
+
+/// For each phase whose voltage, current and power were read: whether they go together.
+fn power_balances(readings: &[Reading], is_direct_current: bool) -> Vec<bool> {
+    let holds = |phase: &str| {
+        let size = |quantity: &str| {
+            let reading =
+                readings.iter().find(|reading| reading.name.strip_suffix(phase) == Some(quantity))?;
+            measure(reading).map(|(value, _)| value.abs())
+        };
+        let (volts, watts) = (size("Voltage")?, size("Power")?);
+        let most = volts * size("Current")?;
+        // The values are rounded, and not all of one moment.
+        let slack = most * 0.2 + volts * 0.1 + 10.0;
+        Some(watts <= most + slack && (!is_direct_current || watts >= most - slack))
+    };
+    ["", " L1", " L2", " L3"].into_iter().filter_map(holds).collect()
+}
+
+impl Profile {
+    /// The read of its first voltage: the least that shows whether this profile may fit a device.
+    pub fn telltale(&self) -> Option<Block> {
+        let voltage = self.register.iter().find(|rule| rule.unit.as_deref() == Some("V"))?;
+        self.with_registers(|rule| rule.name == voltage.name).blocks(0).pop()
+    }
+
+    /// A reading of these replies that no electricity meter gives, with its value.
+    pub fn doubt(&self, replies: &[Adu]) -> Option<String> {
+        // Of other devices, and of the user's own profiles, nothing is assumed.
+        (self.medium == "electricity").then(|| Fit::of(self, replies))?.doubt().map(Into::into)
+    }
+
+    pub(super) fn is_direct_current(&self) -> bool {
+        self.register.iter().all(|rule| rule.unit.as_deref() != Some("Hz") && rule.name != "Voltage L1")
+    }
+
+    fn latest_readings(&self, replies: &[Adu]) -> Vec<Reading> {
+        let mut collector =
+            Collector { readings: Vec::new(), context: Default::default(), unavailable: &self.unavailable };
+        replies.iter().for_each(|reply| self.register_readings(reply, &mut collector));
+        let mut latest: Vec<Reading> = Vec::new();
+        for reading in collector.readings {
+            match latest.iter_mut().find(|known| known.name == reading.name) {
+                Some(known) => *known = reading,
+                None => latest.push(reading),
+            }
+        }
+        latest.sort_by_key(|reading| reading.unit != "V");
+        latest
+    }
+}

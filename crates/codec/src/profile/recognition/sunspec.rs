@@ -1,0 +1,207 @@
+//! SunSpec: a marker, then a chain of models, each with its ID and length before it.
+
+use crate::{
+    modbus::{Adu, Order, Table},
+    profile::{
+        blocks::Block,
+        definition::Profile,
+        library::Library,
+        rule::{Format, Rule},
+    },
+};
+use std::{collections::BTreeMap, sync::Arc};
+
+pub(super) const BASES: [u16; 3] = [40_000, 50_000, 0];
+/// "SunS"
+const MARKER: [u16; 2] = [0x5375, 0x6E53];
+const COMMON: u16 = 1;
+const END: u16 = 0xFFFF;
+const MOST_MODELS: usize = 64;
+/// The texts of the common model, by their distance from its header.
+const MAKER: u16 = 2;
+const MODEL: u16 = 18;
+const SERIAL_NUMBER: u16 = 50;
+const TEXT_LENGTH: u16 = 16;
+/// Each kind of meter model: its profile, and the header address that the profile is written for.
+const INTEGERS: (&str, u16) = ("sunspec-203", 40_188);
+const FLOATS: (&str, u16) = ("sunspec-213", 40_069);
+
+pub(super) fn is_model(id: &str) -> bool {
+    id == INTEGERS.0 || id == FLOATS.0
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Header {
+    address: u16,
+    id: u16,
+    length: u16,
+}
+
+impl Header {
+    fn meter_kind(self) -> Option<(&'static str, u16)> {
+        match (self.id, self.length) {
+            (201..=204, 105) => Some(INTEGERS),
+            (211..=214, 124) => Some(FLOATS),
+            _ => None,
+        }
+    }
+}
+
+/// All that the profile for a device is made from.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Layout {
+    /// The common model that speaks for the first meter.
+    common: Option<u16>,
+    meters: Vec<Header>,
+    name: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Chain {
+    base: Option<u16>,
+    /// The holding registers that were read since the marker.
+    registers: BTreeMap<u16, u16>,
+    /// A meter's header that was read out of its chain.
+    stray: Option<Header>,
+    layout: Layout,
+    profile: Option<Arc<Profile>>,
+}
+
+impl Chain {
+    pub fn observe(&mut self, reply: &Adu, library: &Library) {
+        let Some(first) = reply.first_address().filter(|_| reply.table() == Some(Table::Holding)) else {
+            return;
+        };
+        let values = reply.values();
+        if BASES.contains(&first) && values.starts_with(&MARKER) {
+            self.base = Some(first);
+        }
+        let pairs = (first..=u16::MAX).zip(values.iter().zip(values.iter().skip(1)));
+        let mut headers = pairs.map(|(address, (&id, &length))| Header { address, id, length });
+        self.stray = self.stray.or_else(|| headers.find(|header| header.meter_kind().is_some()));
+        if self.base.is_some() {
+            self.registers.extend((first..=u16::MAX).zip(values));
+        } else if self.stray.is_none() {
+            return;
+        }
+        let layout = self.lay_out();
+        if layout != self.layout || self.profile.is_none() {
+            (self.profile, self.layout) = (Some(Arc::new(layout.profile(library))), layout);
+        }
+    }
+
+    /// The headers that are known, and the address of the next if the chain goes on.
+    fn walk(&self) -> (Vec<Header>, Option<u16>) {
+        let (mut headers, mut next) = (Vec::new(), self.base.map(|base| base + 2));
+        while let Some(address) = next.filter(|&address| address < u16::MAX && headers.len() < MOST_MODELS) {
+            match [address, address + 1].map(|at| self.registers.get(&at).copied()) {
+                [Some(0 | END), _] => break,
+                [Some(id), Some(length)] => {
+                    headers.push(Header { address, id, length });
+                    next = address.checked_add(length).and_then(|end| end.checked_add(2));
+                }
+                _ => return (headers, next),
+            }
+        }
+        (headers, None)
+    }
+
+    fn lay_out(&self) -> Layout {
+        let (headers, next) = self.walk();
+        let mut meters: Vec<Header> =
+            headers.iter().copied().filter(|header| header.meter_kind().is_some()).collect();
+        let is_before_meter =
+            |header: &&Header| meters.first().is_none_or(|meter| header.address < meter.address);
+        let mut commons = headers
+            .iter()
+            .filter(is_before_meter)
+            .filter(|header| header.id == COMMON && header.length >= 65);
+        // An inverter lists its meter under a common model of its own.
+        let mut common =
+            if meters.is_empty() { commons.next() } else { commons.next_back() }.map(|header| header.address);
+        let is_further_on =
+            |stray: &Header| self.base.is_none() || next.is_some_and(|next| stray.address > next);
+        if let Some(stray) = self.stray.filter(|stray| meters.is_empty() && is_further_on(stray)) {
+            (meters, common) = (vec![stray], None);
+        }
+        let text =
+            |offset| common.and_then(|header| self.text(header.checked_add(offset)?)).unwrap_or_default();
+        let (maker, model) = (text(MAKER), text(MODEL));
+        let name = if model.starts_with(&maker) { model } else { format!("{maker} {model}").trim().into() };
+        Layout { common, meters, name }
+    }
+
+    fn text(&self, first: u16) -> Option<String> {
+        let addresses = (first..=u16::MAX).take(TEXT_LENGTH.into());
+        let registers =
+            addresses.map(|address| self.registers.get(&address).copied()).collect::<Option<Vec<u16>>>()?;
+        Order::Abcd.text(&registers).split('·').next().map(|text| text.trim().into())
+    }
+
+    /// Whether `reply` answers a read of the marker, and holds none.
+    pub fn lacks_marker(&self, reply: &Adu) -> bool {
+        let is_asked = self.base.is_some_and(|base| reply.asked == Some((base, 2)));
+        is_asked && reply.table() == Some(Table::Holding) && reply.values() != MARKER
+    }
+
+    pub fn wanted(&self) -> Option<Block> {
+        self.walk().1.map(|address| Block::new(Table::Holding, address, 2))
+    }
+
+    pub fn proven(&self) -> Option<&Arc<Profile>> {
+        self.profile.as_ref().filter(|_| self.base.is_some())
+    }
+
+    /// Also without the marker, where two registers only look like a meter's header.
+    pub fn placed(&self) -> Option<&Arc<Profile>> {
+        self.profile.as_ref()
+    }
+}
+
+impl Layout {
+    fn profile(&self, library: &Library) -> Profile {
+        let models = self.meters.iter().filter_map(|header| {
+            let (id, written_for) = header.meter_kind()?;
+            Some((library.get(id)?, i32::from(header.address) - i32::from(written_for)))
+        });
+        let mut profile =
+            Profile { id: "sunspec".into(), name: "SunSpec device".into(), ..Profile::default() };
+        for (index, (model, distance)) in models.enumerate() {
+            if index == 0 {
+                profile = Profile { register: Vec::new(), ..Profile::clone(model) };
+            }
+            profile.register.extend(model.register.iter().filter_map(|rule| {
+                let name = if index == 0 {
+                    rule.name.clone()
+                } else {
+                    format!("{}, meter {}", rule.name, index + 1)
+                };
+                let unavailable = rule.unavailable.clone().or_else(|| Some(model.unavailable.clone()));
+                moved(Rule { name, unavailable, ..rule.clone() }, distance)
+            }));
+        }
+        let texts = [("Maker", MAKER), ("Model", MODEL), ("Serial number", SERIAL_NUMBER)];
+        profile.register.extend(texts.into_iter().filter_map(|(name, offset)| {
+            Some(Rule {
+                name: name.into(),
+                address: Some(self.common?.checked_add(offset)?),
+                count: Some(TEXT_LENGTH),
+                format: Format::Text,
+                identifies: offset == SERIAL_NUMBER,
+                ..Rule::default()
+            })
+        }));
+        if !self.name.is_empty() {
+            profile.name.clone_from(&self.name);
+        }
+        profile
+    }
+}
+
+/// None where it would leave the address space.
+fn moved(mut rule: Rule, distance: i32) -> Option<Rule> {
+    for address in rule.address.iter_mut().chain(&mut rule.scale_register) {
+        *address = u16::try_from(i32::from(*address) + distance).ok()?;
+    }
+    Some(rule)
+}
