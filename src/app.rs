@@ -8,6 +8,7 @@ use crate::{
     console::{self, ConfirmationDialog, ConnectionBadge, Console},
     devices::{Devices, ProfileDraft, ProfileEditor},
     meter::Editors,
+    naming::{Naming, NamingDialog},
     report::{Earlier, SiteReport},
     route::Screen,
     shelf::Shelf,
@@ -22,6 +23,7 @@ pub fn App() -> impl IntoView {
     provide_context(storage);
     let shelf = Shelf::new(storage);
     provide_context(shelf);
+    provide_context(Naming::new(storage));
     let (analysis, drafting, profile_draft) = (Analysis::new(shelf), Drafting::new(), ProfileDraft::new());
     provide_context(analysis);
     provide_context(drafting);
@@ -77,6 +79,7 @@ pub fn App() -> impl IntoView {
             <DialogButton label="Saved data"><console::SavedData /></DialogButton>
         </footer>
         <ConfirmationDialog />
+        <NamingDialog />
         <ProfileEditor />
     }
 }

@@ -13,6 +13,7 @@ mod forms;
 mod frames;
 mod import;
 mod meter;
+mod naming;
 mod report;
 mod route;
 mod sharing;

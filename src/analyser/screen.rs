@@ -51,7 +51,7 @@ pub fn Analyser() -> impl IntoView {
                 <Show when=move || { capture.len() > 1 }>
                     <div class="panel frame-list"><FrameList capture name="Frames" /></div>
                 </Show>
-                <Answer capture />
+                <Answer capture on_pick=Callback::new(move |id| analysis.profile.set(Some(id))) />
             </div>
         </div>
     }

@@ -1,7 +1,9 @@
 //! A conversation, and how it is being looked at.
 
 use leptos::prelude::*;
-use meterscope_codec::{Conversation, Direction, Field, Frame, Options, Source, Span, capture::Entry};
+use meterscope_codec::{
+    Conversation, Direction, Field, Frame, Options, Source, Span, capture::Entry, discover::Standing,
+};
 
 /// The index of a source of a frame, then of each field on the way down.
 pub type Path = Vec<usize>;
@@ -33,6 +35,8 @@ pub struct Capture {
     replaced: Trigger,
     pub selected: RwSignal<Option<usize>>,
     pub shown: Memo<Shown>,
+    /// Of the Modbus device that the selected frame is for or from.
+    pub standing: Memo<Standing>,
     /// The chosen field of the selected frame.
     pub field: RwSignal<Path>,
     /// The source and the bytes under the pointer.
@@ -85,7 +89,15 @@ impl Capture {
                 part,
             }
         };
+        let standing = Memo::new(move |_| {
+            replaced.track();
+            selected
+                .get()
+                .and_then(|index| Standing::of(&conversation.read_value(), index))
+                .unwrap_or_default()
+        });
         Self {
+            standing,
             conversation,
             grown: Trigger::new(),
             replaced,

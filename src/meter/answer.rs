@@ -1,9 +1,16 @@
 //! The selected frame of a capture.
 
-use super::{card::MeterCard, key_prompt::KeyPrompt, registers::Registers, values::Values};
+use super::{
+    card::MeterCard,
+    key_prompt::KeyPrompt,
+    registers::Registers,
+    standing::{Cautions, Guesses},
+    values::Values,
+};
 use crate::{
     browser::page,
     frames::{Bytes, Capture, Comparison, message_of},
+    naming::{Naming, OwnProfile},
     widgets::{CopyButton, Notice},
 };
 use leptos::prelude::*;
@@ -29,12 +36,29 @@ fn hand_over(capture: Capture, editor: Callback<Frame>) {
 }
 
 #[component]
-pub fn Answer(capture: Capture) -> impl IntoView {
+pub fn Answer(
+    capture: Capture,
+    /// Where the user may choose a Modbus device's profile: gets its ID.
+    #[prop(optional)]
+    on_pick: Option<Callback<String>>,
+) -> impl IntoView {
+    let naming = expect_context::<Naming>();
+    let is_modbus = of_frame(capture, |frame| frame.protocol().framing().is_some());
+    let is_unknown = of_frame(capture, |frame| frame.profile().is_none());
+    let own_profile = move |on_saved| {
+        view! {
+            <Show when=move || is_modbus.get() && (is_unknown.get() || naming.is_begun())>
+                <OwnProfile on_saved />
+            </Show>
+        }
+    };
     view! {
         <Show when=move || capture.shown.read().frame().is_some()>
             <section class="answer" aria-label="Frame">
                 <FrameCard capture />
+                {on_pick.map(|on_pick| view! { <Guesses capture on_pick /> })}
                 <FrameDetail capture />
+                {on_pick.map(own_profile)}
             </section>
         </Show>
     }
@@ -44,7 +68,11 @@ pub fn Answer(capture: Capture) -> impl IntoView {
 #[component]
 pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String>) -> impl IntoView {
     let editors = expect_context::<Editors>();
-    let meter = Memo::new(move |_| Overview::of(&capture.shown.read().readout));
+    let meter = Memo::new(move |_| {
+        let mut overview = Overview::of(&capture.shown.read().readout)?;
+        capture.standing.read().qualify(&mut overview);
+        Some(overview)
+    });
     let summary = of_frame(capture, Frame::summary);
     let facts = of_frame(capture, |frame| {
         let meter = frame.identity().filter(|meter| meter.manufacturer != u16::MAX)?;
@@ -77,6 +105,7 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
         <Show when=move || meter.read().is_some() fallback=plain_card>
             <MeterCard meter=Signal::derive(move || meter.get().unwrap_or_default()) verdict=move || view! { <Verdict capture /> }>
                 <Problems capture />
+                <Cautions capture />
                 <Show when=needs_key>
                     <KeyPrompt id=Signal::derive(move || meter.read().as_ref()?.id.clone()) />
                 </Show>
@@ -135,7 +164,12 @@ fn Problems(capture: Capture) -> impl IntoView {
 
 /// What stands below the card: values beside bytes.
 #[component]
-pub fn FrameDetail(capture: Capture) -> impl IntoView {
+pub fn FrameDetail(
+    capture: Capture,
+    /// A Modbus reply's raw registers are shown elsewhere.
+    #[prop(optional)]
+    without_registers: bool,
+) -> impl IntoView {
     let comparison = move || {
         let numbered = |index: usize| Some((index + 1, capture.frame(index)?));
         let (baseline, selected) =
@@ -143,8 +177,16 @@ pub fn FrameDetail(capture: Capture) -> impl IntoView {
         let (before, after) = (numbered(baseline)?, numbered(selected)?);
         Some(view! { <Comparison before after /> })
     };
-    let registers =
-        move || capture.shown.read().frame()?.modbus().cloned().map(|adu| view! { <Registers adu /> });
+    let registers = move || {
+        capture
+            .shown
+            .read()
+            .frame()?
+            .modbus()
+            .filter(|_| !without_registers)
+            .cloned()
+            .map(|adu| view! { <Registers adu /> })
+    };
     view! {
         {comparison}
         <div class="detail">

@@ -4,7 +4,9 @@ mod answer;
 mod card;
 mod key_prompt;
 mod registers;
+mod standing;
 mod values;
 
 pub use answer::{Answer, Editors, FrameCard, FrameDetail};
-pub use values::Values;
+pub use standing::Guesses;
+pub use values::{Phases, Values};

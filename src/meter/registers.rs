@@ -1,11 +1,16 @@
 //! Modbus values with their addresses, and the same registers read every way at once.
 
-use crate::widgets::{Pick, Table};
+use crate::{
+    naming::NameButton,
+    widgets::{Pick, Table},
+};
 use leptos::prelude::*;
 use meterscope_codec::{
     Value,
+    discover::{Named, suggest},
     modbus::{Adu, Order, ValueType},
 };
+use std::sync::Arc;
 
 #[component]
 pub fn Registers(adu: Adu) -> impl IntoView {
@@ -23,6 +28,18 @@ pub fn Registers(adu: Adu) -> impl IntoView {
     let place = |offset: u16| {
         address(offset).map_or(format!("+{offset}"), |address| format!("{address} (0x{address:04X})"))
     };
+    let named_from = first.filter(|_| adu.is_valid() && !table.holds_bits());
+    let suggestions = named_from.map(|first| suggest(table, first, &values)).unwrap_or_default();
+    let registers = Arc::<[u16]>::from(values.as_slice());
+    let name = |offset: u16| {
+        let (first, mut plain) = (named_from?, Named::default());
+        (plain.table, plain.address) = (table, first.checked_add(offset)?);
+        let known = suggestions.iter().map(|suggestion| &suggestion.named).find(|named| named.is_at(&plain));
+        let (suggested, registers) = (known.cloned().unwrap_or(plain), registers.clone());
+        Some(view! { <td class="no-print"><NameButton suggested first registers /></td> })
+    };
+    let mut headings = vec![">Wire address", ">Number", ">Value", ">Hex"];
+    headings.extend(named_from.map(|_| "Name"));
     let row = |(offset, &value): (u16, &u16)| {
         view! {
             <tr>
@@ -30,6 +47,7 @@ pub fn Registers(adu: Adu) -> impl IntoView {
                 <td class="number">{address(offset).map(|address| table.number(address))}</td>
                 <td class="number strong">{value}</td>
                 <td class="number">{format!("0x{value:04X}")}</td>
+                {name(offset)}
             </tr>
         }
     };
@@ -38,7 +56,7 @@ pub fn Registers(adu: Adu) -> impl IntoView {
         (0..).zip(&values).map(|(offset, _)| (offset.into(), place(offset))).collect();
     view! {
         <h3>{if table.holds_bits() { "Coils and inputs" } else { "Registers" }} {(!adu.is_valid()).then_some(" (unverified)")}</h3>
-        <Table name="Registers" class="limited" headings=[">Wire address", ">Number", ">Value", ">Hex"]>{rows}</Table>
+        <Table name="Registers" class="limited" headings>{rows}</Table>
         {(!table.holds_bits()).then(|| view! { <Inspector values places /> })}
     }
     .into_any()

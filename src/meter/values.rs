@@ -11,45 +11,35 @@ use meterscope_codec::{
     listing::{Kind, Line, Listing, Naming, PhaseLine, Series},
 };
 
-#[derive(Clone, Copy, PartialEq)]
-enum Layout {
-    Named,
-    ByPhase,
-    Standard,
-}
+const NAMINGS: [(Naming, &str); 2] =
+    [(Naming::Profile, "All values"), (Naming::Standard, "By the standard alone")];
 
 #[component]
 pub fn Values(capture: Capture) -> impl IntoView {
-    let wanted = RwSignal::new(Layout::Named);
-    let naming =
-        Memo::new(move |_| if wanted.get() == Layout::Standard { Naming::Standard } else { Naming::Profile });
-    let named = Memo::new(move |_| Listing::of(&capture.shown.read().readout, Naming::Profile));
-    let layouts = Memo::new(move |_| {
-        let is_renamed = capture
-            .shown
-            .read()
-            .readout
-            .iter()
-            .any(|frame| !frame.readings().is_empty() && !frame.records().is_empty());
-        let by_phase = (!named.read().phases.is_empty()).then_some((Layout::ByPhase, "By phase"));
-        let standard = is_renamed.then_some((Layout::Standard, "By the standard alone"));
-        [Some((Layout::Named, "All values")), by_phase, standard].into_iter().flatten().collect::<Vec<_>>()
+    let wanted = RwSignal::new(Naming::Profile);
+    let is_renamed = Memo::new(move |_| {
+        let shown = capture.shown.read();
+        shown.readout.iter().any(|frame| !frame.readings().is_empty() && !frame.records().is_empty())
     });
-    let listing = Memo::new(move |_| match naming.get() {
-        Naming::Standard => Listing::of(&capture.shown.read().readout, Naming::Standard),
-        _ => named.get(),
+    let listing = Memo::new(move |_| {
+        Listing::of(
+            &capture.shown.read().readout,
+            if is_renamed.get() { wanted.get() } else { Naming::Profile },
+        )
     });
-    let is_by_phase = move || wanted.get() == Layout::ByPhase && !named.read().phases.is_empty();
+    let phases = Memo::new(move |_| listing.read().phases.clone());
     let series = Memo::new(move |_| listing.read().series.clone());
+    let has_lines = move || listing.with(|listing| listing.present.len() + listing.stored.len() > 0);
     view! {
-        <Show when=move || listing.with(|listing| listing.present.len() + listing.stored.len() > 0)>
+        <Show when=move || has_lines() || !phases.read().is_empty()>
             <div class="heading">
                 <h3>"Records"</h3>
-                {move || (layouts.read().len() > 1).then(|| view! { <Pick label="Show records" class="bare no-print" options=layouts.get() value=wanted /> })}
+                <Show when=move || is_renamed.get()>
+                    <Pick label="Show records" class="bare no-print" options=NAMINGS value=wanted />
+                </Show>
             </div>
-            <Show when=is_by_phase fallback=move || view! { <Records capture listing /> }>
-                <Phases phases=Signal::derive(move || named.read().phases.clone()) />
-            </Show>
+            <Phases phases />
+            <Show when=has_lines><Records capture listing /></Show>
             <Show when=move || !series.read().is_empty()>
                 <HistoryChart series />
             </Show>
@@ -142,19 +132,23 @@ fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl I
 }
 
 #[component]
-fn Phases(phases: Signal<Vec<PhaseLine>>) -> impl IntoView {
+pub fn Phases(phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
     let row = |line: PhaseLine| {
+        let remark =
+            (!line.remark.is_empty()).then(|| view! { " " <span class="remark">{line.remark}</span> });
         view! {
             <tr>
-                <td>{line.name}</td>
-                {line.values.map(|value| view! { <td class="number strong">{value}</td> })}
+                <td>{line.name} {remark}</td>
+                {line.values.map(|value| view! { <td class="number strong" translate="no">{value}</td> })}
             </tr>
         }
     };
     view! {
-        <Table name="Phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
-            {move || phases.get().into_iter().map(row).collect_view()}
-        </Table>
+        <Show when=move || !phases.read().is_empty()>
+            <Table name="Phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
+                {move || phases.get().into_iter().map(row).collect_view()}
+            </Table>
+        </Show>
     }
 }
 

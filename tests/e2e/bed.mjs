@@ -137,13 +137,13 @@ export async function onSimulatedBus(t, protocol, ...parameters) {
   return bed;
 }
 
-/** The console, connected over Web Serial to a pymodbus server at unit 7. */
-export async function onPymodbus(t) {
+/** The console, connected over Web Serial to a pymodbus server at unit 7; or to `meters`, as units 1, 2 and so on. */
+export async function onPymodbus(t, ...meters) {
   const bed = await openSite(t, '#/console', { serial: true });
   const link = `${scratch()}/tty`;
   join(bed.wire, await terminal(t, link));
-  await once(start(t, 'python3', 'tests/peers/pymodbus_server.py', link).stdout, 'data');
+  await once(start(t, 'python3', `tests/peers/pymodbus_${meters.length ? 'meters' : 'server'}.py`, link, ...meters).stdout, 'data');
   await bed.page.connect('Modbus RTU');
-  await bed.page.type('Unit', '7');
+  await bed.page.type('Unit', meters.length ? '1' : '7');
   return bed;
 }

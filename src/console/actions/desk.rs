@@ -1,13 +1,11 @@
 use crate::{
     browser::clock,
-    console::stores::{Jobs, Meters, Polled, Preferences, Selection},
+    console::stores::{Jobs, Meters, Polled, Preferences, Selection, Units},
     shelf::Shelf,
 };
 use leptos::prelude::*;
-use meterscope_bus::{Line, device::Device, modbus::Server};
-use meterscope_codec::{
-    Conversation, Frame, Overview, capture::Entry, command::Route, mbus::Address, profile::Library,
-};
+use meterscope_bus::{Line, device::Device, modbus::Server, unit::Visit};
+use meterscope_codec::{capture::Entry, command::Route, mbus::Address, profile::Library};
 
 /// The stores that an action works with. A job outlives its screen, so it cannot ask the context later.
 #[derive(Clone, Copy)]
@@ -17,6 +15,7 @@ pub struct Desk {
     pub meters: Meters,
     pub selection: Selection,
     pub polled: Polled,
+    pub units: Units,
     pub shelf: Shelf,
 }
 
@@ -28,6 +27,7 @@ impl Desk {
             meters: expect_context(),
             selection: expect_context(),
             polled: expect_context(),
+            units: expect_context(),
             shelf: expect_context(),
         }
     }
@@ -56,28 +56,19 @@ impl Desk {
 
     /// The chosen meter with its profile.
     pub fn device(self) -> Result<Device, String> {
-        let profile = self.selection.profile.get_untracked().ok_or("Choose the device's profile first.")?;
+        let profile =
+            self.selection.profile.get_untracked().ok_or("Read the device first, or choose its profile.")?;
         Ok(Device { profile, route: self.route()?, library: self.library() })
     }
 
     /// Shows what the device at `route` answered, and enters a Modbus unit and its reading in the list.
     pub(super) fn take_replies(self, route: Route, line: Line, entries: Vec<Entry>) -> Result<(), String> {
         if let (Route::Modbus(framing, unit), false) = (route, entries.is_empty()) {
-            let key = self.meters.list.write().enter_unit(framing, unit, line)?;
+            let (options, picked) = untrack(|| (self.shelf.options(), self.selection.picked_at(route)));
+            let whole = self.selection.behind_proof(route, entries.clone());
+            let visit = Visit::new(Server { framing, unit }, line, whole, picked);
+            let key = visit.enter_in(&mut self.meters.list.write(), &options, clock::now())?;
             self.selection.adopt_pick(route, key);
-            let mut options = untrack(|| self.shelf.options());
-            options.profile = self.meters.list.read_untracked().row(key).and_then(|row| row.profile.clone());
-            let is_picked = options.profile.is_some();
-            let mut conversation = Conversation::new(options);
-            entries.iter().for_each(|entry| conversation.push(entry.clone()));
-            let (frames, library): (Vec<Frame>, _) = (conversation.frames().collect(), self.library());
-            let mut list = self.meters.list.write();
-            if let Some(detected) =
-                frames.iter().find_map(|frame| library.for_registers(frame.modbus()?)).filter(|_| !is_picked)
-            {
-                list.set_profile(key, Some(detected.id().into()));
-            }
-            Overview::of(&frames).inspect(|overview| list.enter_overview(key, overview, clock::now()));
         }
         self.selection.show(route, entries);
         Ok(())

@@ -3,15 +3,11 @@
 use super::desk::Desk;
 use crate::{
     console::stores::{Job, Next, Outcome},
-    widgets::{Message, Tone},
+    widgets::Message,
 };
 use leptos::prelude::*;
-use meterscope_bus::{
-    Fault, Link, find,
-    mbus::Scan,
-    modbus::{self, Unit},
-};
-use meterscope_codec::{command::Route, modbus::Framing};
+use meterscope_bus::{Fault, Link, find, mbus::Scan, modbus::Server};
+use meterscope_codec::command::Route;
 use std::ops::RangeInclusive;
 
 impl Desk {
@@ -24,8 +20,9 @@ impl Desk {
             let read = match found.route {
                 Route::Mbus(address) => self.read_mbus(link, address).await?,
                 Route::Modbus(framing, unit) => {
-                    self.meters.list.write().enter_unit(framing, unit, found.line).map_err(Fault::Refused)?;
-                    return Ok(Message::done(found.summary).into());
+                    let key = self.meters.list.write().enter_unit(framing, unit, found.line);
+                    self.selection.adopt_pick(found.route, key.map_err(Fault::Refused)?);
+                    self.read_modbus(link, Server { framing, unit }).await?
                 }
             };
             Ok(Message::new(read.message.tone, format!("{} {}", found.summary, read.message.text)).into())
@@ -44,22 +41,6 @@ impl Desk {
                 self.preferences.go_to(Route::Mbus(address), None);
             }
             Ok(Outcome { next: survey.next.map(Next::Scan), ..survey.verdict.into() })
-        };
-        Job::new(work).resuming()
-    }
-
-    pub fn scan_units(self, units: RangeInclusive<u8>, sweeps: bool) -> Job {
-        let framing = untrack(|| self.preferences.mode()).framing().unwrap_or(Framing::Rtu);
-        let work = async move |link: &mut Link| {
-            let lines = if sweeps { modbus::usual_lines(link.settings().line) } else { Vec::new() };
-            let mut found = 0;
-            let enter = &mut |unit: Unit| {
-                found +=
-                    usize::from(self.meters.list.write().enter_unit(framing, unit.unit, unit.line).is_ok());
-            };
-            modbus::scan_units(link, framing, units.clone(), &lines, enter).await?;
-            Ok(Message::new(if found == 0 { Tone::Warning } else { Tone::Done }, modbus::scan_summary(found))
-                .into())
         };
         Job::new(work).resuming()
     }

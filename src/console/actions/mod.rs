@@ -5,6 +5,7 @@ mod finding;
 mod polling;
 mod reading;
 mod sending;
+mod units;
 mod writing;
 
 pub use desk::Desk;

@@ -8,6 +8,7 @@ use crate::{
 };
 use leptos::prelude::*;
 use meterscope_bus::site::Row;
+use meterscope_codec::Overview;
 
 #[component]
 pub fn ChosenCard() -> impl IntoView {
@@ -16,10 +17,35 @@ pub fn ChosenCard() -> impl IntoView {
     let read_at = move || {
         desk.selection.read_at.get().map(|time| format!("Read {}", clock::written(time))).unwrap_or_default()
     };
+    let is_named =
+        move || desk.preferences.is_mbus() || Overview::of(&capture.shown.read().readout).is_some();
+    let remembered = move || row.get().map(|row| view! { <Remembered row /> });
     view! {
-        <Show when=move || capture.shown.read().frame().is_some() fallback=move || move || row.get().map(|row| view! { <Remembered row /> })>
-            <FrameCard capture remark=Signal::derive(read_at) />
+        <Show when=move || capture.shown.read().frame().is_some() fallback=move || remembered>
+            <Show when=is_named fallback=UnknownUnit>
+                <FrameCard capture remark=Signal::derive(read_at) />
+            </Show>
         </Show>
+    }
+}
+
+#[component]
+fn UnknownUnit() -> impl IntoView {
+    let selection = Desk::from_context().selection;
+    let advice = move || match selection.capture.standing.read().guesses.is_empty() {
+        true => {
+            "Choose its model under Device. If it is not listed, scan its registers or import its maker's list."
+        }
+        false => "It has not said what it is, so no value is shown until you pick a profile.",
+    };
+    view! {
+        <section class="meter-card panel" aria-label="Meter">
+            <div class="card-title">
+                <h2>{move || selection.row.read().as_ref().map(Row::title)}</h2>
+                <span class="chip">"Model not known"</span>
+            </div>
+            <p>{advice}</p>
+        </section>
     }
 }
 

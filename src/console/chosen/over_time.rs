@@ -1,6 +1,6 @@
 //! The tab that polls, and charts what it gets.
 
-use super::watch_list::WatchList;
+use super::unit_polling::UnitPolling;
 use crate::{
     browser::{clock, files},
     console::{
@@ -9,29 +9,34 @@ use crate::{
         stores::{Polled, SavedStoreFields},
     },
     sharing::CsvButton,
-    widgets::{Bound, Chart, Checkbox, Choice, Point, Select, Table, TextField},
+    widgets::{Bound, Chart, Checkbox, Choice, Select, Table, TextField},
 };
 use leptos::prelude::*;
 use meterscope_bus::watch::{BATTERY_WARNING, Sample};
 
-const CHARTED: usize = 500;
-
 #[component]
 pub fn OverTime() -> impl IntoView {
+    let desk = Desk::from_context();
+    view! {
+        <Show when=move || desk.preferences.is_mbus() fallback=UnitPolling><MeterPolling /></Show>
+        <Show when=move || { desk.polled.samples.read().iter().len() > 0 }><PolledValues /></Show>
+    }
+}
+
+#[component]
+fn MeterPolling() -> impl IntoView {
     let (desk, every_meter) = (Desk::from_context(), RwSignal::new(false));
-    let is_mbus = move || desk.preferences.is_mbus();
+    let start = move || desk.jobs.run("poll", desk.poll(every_meter.get()));
     view! {
         <div class="panel stack no-print">
-            <Show when=move || !is_mbus()><WatchList /></Show>
             <div class="row fields">
                 <TextField label="Interval (s)" class="narrow" value=Bound::to(desk.preferences.saved.interval()) />
-                <BusButton label="Start polling" class="primary" on_press=move || desk.jobs.run("poll", desk.poll(every_meter.get())) />
-                <Show when=is_mbus><Checkbox label="Poll every meter in the list" value=every_meter /></Show>
+                <BusButton label="Start polling" class="primary" on_press=start />
+                <Checkbox label="Poll every meter in the list" value=every_meter />
             </div>
-            <Show when=is_mbus><p class="hint">{BATTERY_WARNING}</p></Show>
+            <p class="hint">{BATTERY_WARNING}</p>
             <OutcomeAt spot="poll" />
         </div>
-        <Show when=move || { desk.polled.samples.read().iter().len() > 0 }><PolledValues /></Show>
     }
 }
 
@@ -41,7 +46,8 @@ fn time_of(sample: &Sample) -> String {
 
 #[component]
 fn PolledValues() -> impl IntoView {
-    let (samples, wanted) = (expect_context::<Polled>().samples, RwSignal::new(String::new()));
+    let polled = expect_context::<Polled>();
+    let (samples, wanted) = (polled.samples, RwSignal::new(String::new()));
     let latest = Memo::new(move |_| samples.read().latest().into_iter().cloned().collect::<Vec<_>>());
     let charted = Memo::new(move |_| {
         let latest = latest.read();
@@ -61,18 +67,7 @@ fn PolledValues() -> impl IntoView {
             </tr>
         }
     };
-    let chart = move || {
-        let point = |sample: &Sample| {
-            Some(Point {
-                x: sample.time.into(),
-                y: sample.number()?.approximate(),
-                x_label: time_of(sample),
-                y_label: sample.shown(),
-            })
-        };
-        let points = samples.read().series(&charted.read(), CHARTED).into_iter().filter_map(point).collect();
-        view! { <Chart name=charted.get() points /> }
-    };
+    let chart = move || view! { <Chart name=charted.get() points=polled.points(&charted.read()) /> };
     view! {
         <div class="panel stack">
             <div class="heading">

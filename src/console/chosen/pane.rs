@@ -1,5 +1,6 @@
 use super::{
     card::{ChosenCard, PlaceField},
+    live::WatchLive,
     over_time::OverTime,
     profile_picker::ProfilePicker,
     readings::Readings,
@@ -9,6 +10,7 @@ use super::{
 };
 use crate::{
     console::{actions::Desk, stores::Connection},
+    meter::Guesses,
     widgets::{Bound, Tabs},
 };
 use leptos::prelude::*;
@@ -38,18 +40,27 @@ pub fn ChosenMeter() -> impl IntoView {
     let has_tabs = Memo::new(move |_| {
         has_meter.get() || connection.is_open() || desk.polled.samples.read().iter().len() > 0
     });
+    let is_read_by_profile = move || !desk.preferences.is_mbus() && selection.profile.read().is_some();
+    let pick = Callback::new(move |id| {
+        wanted.set(READINGS);
+        desk.read_as("reach", id);
+    });
     view! {
         <div class="chosen stack roomy">
             <Show when=move || !connection.is_open() || !has_meter.get()><Welcome is_brief=has_meter.into() /></Show>
             <Show when=move || has_meter.get()><ChosenCard /></Show>
+            <Guesses capture=selection.capture on_pick=pick disabled=Signal::derive(move || desk.jobs.is_busy()) />
             <Show when=move || has_tabs.get()>
                 <div class="row about no-print">
                     <PlaceField />
                     <ProfilePicker />
+                    <Show when=is_read_by_profile>
+                        <WatchLive on_start=move || wanted.set(OVER_TIME) />
+                    </Show>
                 </div>
                 <Tabs label="The chosen meter" names chosen=Bound::new(move || tab.get(), move |name| wanted.set(name))>
                     {move || match tab.get() {
-                        REGISTERS => view! { <RegisterTools /> }.into_any(),
+                        REGISTERS => view! { <RegisterTools on_saved=pick /> }.into_any(),
                         SET_UP => view! { <SetUp /> }.into_any(),
                         OVER_TIME => view! { <OverTime /> }.into_any(),
                         _ => view! { <Readings /> }.into_any(),

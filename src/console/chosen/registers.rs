@@ -1,11 +1,13 @@
 //! The tab with a Modbus unit's raw registers.
 
+use super::register_scan::RegisterScan;
 use crate::{
     console::{
         actions::Desk,
         controls::{BusButton, OutcomeAt},
     },
     meter::FrameDetail,
+    naming::OwnProfile,
     widgets::{Bound, Pick, Table, TextField},
 };
 use leptos::prelude::*;
@@ -30,7 +32,10 @@ pub fn AddressHint(source: Bound<Source>, address: Bound<String>) -> impl IntoVi
 }
 
 #[component]
-pub fn RegisterTools() -> impl IntoView {
+pub fn RegisterTools(
+    /// Gets the ID of a profile that was made here.
+    on_saved: Callback<String>,
+) -> impl IntoView {
     let desk = Desk::from_context();
     let (capture, range) = (desk.selection.capture, Bound::to(desk.selection.registers));
     let (source, address) = (range.part(|range| &mut range.table), range.part(|range| &mut range.address));
@@ -40,7 +45,10 @@ pub fn RegisterTools() -> impl IntoView {
         (!registers.is_empty()).then(|| view! { <RegisterMap registers /> })
     };
     view! {
+        <RegisterScan />
+        <OwnProfile on_saved reads=Signal::derive(move || desk.jobs.is_ready()) />
         <div class="panel stack no-print">
+            <h3>"Read single registers"</h3>
             <div class="row fields">
                 <Pick label="Table" options=SOURCES value=source />
                 <TextField label="Wire address" class="narrow" value=address on_enter=read />

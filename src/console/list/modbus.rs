@@ -16,10 +16,16 @@ pub fn ModbusControls() -> impl IntoView {
     let desk = Desk::from_context();
     let unit = Bound::to(desk.preferences.saved.unit());
     let (first, last, sweeps) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new(false));
-    let read = move || match desk.device() {
-        Ok(device) => desk.jobs.run("reach", Ok(desk.read_device(device, None))),
-        Err(_) => desk.read_registers("reach"),
+    let read = move || match desk.selection.picked.get().as_deref() {
+        Some("none") => desk.read_registers("reach"),
+        _ => desk.jobs.run("reach", desk.read_unit()),
     };
+    let has_several = Memo::new(move |_| {
+        let protocol = desk.preferences.mode().protocol();
+        desk.meters.list.read().rows().iter().filter(|row| row.protocol == protocol).count() > 1
+    });
+    let read_all = move || desk.jobs.run("reach", Ok(desk.read_listed_units()));
+    let note = move || modbus::parse_unit(&unit.get()).ok().and_then(modbus::unit_note);
     let scan = move || {
         let units = first.get().unwrap_or(1) as u8..=last.get().unwrap_or(247) as u8;
         desk.jobs.run("reach", Ok(desk.scan_units(units, sweeps.get())));
@@ -31,7 +37,7 @@ pub fn ModbusControls() -> impl IntoView {
                 <BusButton label="Read" class="primary" on_press=read />
                 <BusButton label="Find my meter" on_press=move || desk.jobs.run("reach", Ok(desk.find_meter())) />
             </div>
-            {move || modbus::parse_unit(&unit.get()).ok().and_then(modbus::unit_note).map(|note| view! { <p class="hint">{note}</p> })}
+            {move || note().map(|note| view! { <p class="hint">{note}</p> })}
             <div class="row small">
                 <BusButton label="Scan units" on_press=scan />
                 <DialogButton label="Scan options">
@@ -41,6 +47,9 @@ pub fn ModbusControls() -> impl IntoView {
                     </div>
                     <Checkbox label="Sweep baud rate and parity" value=sweeps />
                 </DialogButton>
+                <Show when=move || has_several.get()>
+                    <BusButton label="Read all meters" on_press=read_all />
+                </Show>
             </div>
             <OutcomeAt spot="reach" />
         </div>

@@ -10,6 +10,7 @@ mod samples;
 mod selection;
 mod sites;
 mod traffic;
+mod units;
 
 pub use connection::{Connection, State};
 pub use demo::in_real_time;
@@ -19,6 +20,7 @@ pub use preferences::{Mode, Preferences, SavedStoreFields};
 pub use samples::Polled;
 pub use selection::{RegisterRange, Selection};
 pub use traffic::Traffic;
+pub use units::Units;
 
 use crate::{browser::Storage, shelf::Shelf};
 use leptos::prelude::{Effect, provide_context};
@@ -36,5 +38,6 @@ pub fn provide_stores(storage: Storage, shelf: Shelf) {
     // Another site's meter may have the same address.
     Effect::watch(move || meters.sites.open_key(), move |_, _, _| selection.forget_replies(), false);
     provide_context(selection);
+    provide_context(Units::default());
     provide_context(Polled::new(storage));
 }

@@ -1,12 +1,16 @@
 //! The values that polling has brought.
 
-use crate::browser::{Journal, Storage, clock};
+use crate::{
+    browser::{Journal, Storage, clock},
+    widgets::Point,
+};
 use leptos::prelude::*;
 use meterscope_bus::watch::{MOST_SAMPLES, Sample, Samples};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
 const FORMAT: u32 = 1;
+const CHARTED: usize = 500;
 
 #[derive(Serialize, Deserialize)]
 struct Chunk {
@@ -52,6 +56,15 @@ impl Polled {
             journal.append(sample.clone());
             samples.push(sample);
         }
+    }
+
+    /// The latest values of this name, for a chart.
+    pub fn points(self, name: &str) -> Vec<Point> {
+        let point = |sample: &Sample| {
+            let (y, x_label) = (sample.number()?.approximate(), clock::written(clock::local(sample.time)));
+            Some(Point { x: sample.time.into(), y, x_label, y_label: sample.shown() })
+        };
+        self.samples.read().series(name, CHARTED).into_iter().filter_map(point).collect()
     }
 
     pub fn clear(self) {

@@ -3,7 +3,10 @@
 use super::{meters::Meters, preferences::Preferences};
 use crate::{browser::clock, frames::Capture, shelf::Shelf};
 use leptos::prelude::*;
-use meterscope_bus::site::{Row, RowKey};
+use meterscope_bus::{
+    site::{Row, RowKey},
+    unit::Proof,
+};
 use meterscope_codec::{DateTime, capture::Entry, command::Route, modbus::Table, profile::Profile};
 use std::{collections::HashMap, sync::Arc};
 
@@ -42,6 +45,8 @@ pub struct Selection {
     pub read_at: Memo<Option<DateTime>>,
     pub registers: RwSignal<RegisterRange>,
     replies: RwSignal<HashMap<Sender, Replies>>,
+    /// What each Modbus unit has shown itself to be. Unlike an M-Bus meter's, its replies do not say.
+    proofs: RwSignal<HashMap<Sender, Proof>>,
     /// Picked for an address at which no meter is listed yet.
     early_pick: RwSignal<Option<(Route, String)>>,
 }
@@ -60,11 +65,13 @@ impl Selection {
             Some(row) => row.profile,
             None => early_pick.get().filter(|(at, _)| Some(*at) == route.get()).map(|(_, id)| id),
         });
+        let proofs = RwSignal::<HashMap<Sender, Proof>>::default();
+        let proven = move || Some(proofs.read().get(&sender(meters, route.get()?))?.profile.clone());
         let profile = Memo::new_with_compare(
             move |_| {
                 let library = shelf.profiles.library.read();
                 picked.get().map_or_else(
-                    || library.for_meter(row.get()?.identity?).cloned(),
+                    || proven().or_else(|| library.for_meter(row.get()?.identity?).cloned()),
                     |id| library.get(&id).cloned(),
                 )
             },
@@ -79,16 +86,28 @@ impl Selection {
             let mut options = shelf.options();
             options.profile = picked.get().or(profile.read().as_ref().map(|profile| profile.id().into()));
             capture.show(latest.get().map(|latest| latest.entries).unwrap_or_default(), options);
+            // The first exchanges only name the device.
+            if matches!(route.get_untracked(), Some(Route::Modbus(..))) {
+                capture.selected.set(capture.peek(|conversation| conversation.len().checked_sub(1)));
+            }
         });
         let registers =
             RwSignal::new(RegisterRange { table: Table::Holding, address: "0".into(), quantity: "1".into() });
-        Self { meters, route, row, picked, profile, capture, read_at, registers, replies, early_pick }
+        Self { meters, route, row, picked, profile, capture, read_at, registers, replies, proofs, early_pick }
     }
 
     pub fn pick_profile(self, id: Option<String>) {
         match self.row.get_untracked() {
             Some(row) => self.meters.list.write().set_profile(row.key, id),
             None => self.early_pick.set(self.route.get_untracked().zip(id)),
+        }
+    }
+
+    /// The ID of the profile picked for the meter at `route`, chosen or not.
+    pub fn picked_at(self, route: Route) -> Option<String> {
+        match self.meters.key_at(route) {
+            Some(key) => self.meters.list.read().row(key)?.profile.clone(),
+            None => self.early_pick.get().filter(|(at, _)| *at == route).map(|(_, id)| id),
         }
     }
 
@@ -102,7 +121,25 @@ impl Selection {
 
     /// Keeps the replies of the meter at `route`. With none, an old reading does not stay beside a new failure.
     pub fn show(self, route: Route, entries: Vec<Entry>) {
-        self.keep(untrack(|| sender(self.meters, route)), entries);
+        self.keep(untrack(|| sender(self.meters, route)), self.behind_proof(route, entries));
+    }
+
+    /// `entries` after the exchanges by which the unit at `route` was named, so that its profile applies to them.
+    pub fn behind_proof(self, route: Route, entries: Vec<Entry>) -> Vec<Entry> {
+        match self.proofs.read_untracked().get(&untrack(|| sender(self.meters, route))) {
+            Some(proof) if !entries.is_empty() => [proof.entries.clone(), entries].concat(),
+            _ => entries,
+        }
+    }
+
+    /// After a unit was asked what it is. `entries` include those of `proof`.
+    pub fn show_unit(self, route: Route, proof: Option<Proof>, entries: Vec<Entry>) {
+        let sender = untrack(|| sender(self.meters, route));
+        match proof {
+            Some(proof) => self.proofs.write().insert(sender.clone(), proof),
+            None => self.proofs.write().remove(&sender),
+        };
+        self.keep(sender, entries);
     }
 
     pub fn show_listed(self, key: RowKey, entries: Vec<Entry>) {
@@ -120,5 +157,6 @@ impl Selection {
 
     pub fn forget_replies(self) {
         self.replies.write().clear();
+        self.proofs.write().clear();
     }
 }

@@ -1,0 +1,59 @@
+//! What to poll on Modbus.
+
+use super::{live::LiveView, watch_list::WatchList};
+use crate::{
+    console::{
+        actions::Desk,
+        controls::{BusButton, OutcomeAt},
+        stores::SavedStoreFields,
+    },
+    widgets::{Bound, Pick, TextField},
+};
+use leptos::prelude::*;
+use meterscope_bus::watch::parse_interval;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    ThisUnit,
+    EveryUnit,
+    WatchList,
+}
+
+const SCOPES: [(Scope, &str); 3] = [
+    (Scope::ThisUnit, "All values of this unit"),
+    (Scope::EveryUnit, "Every unit in the list, in turn"),
+    (Scope::WatchList, "The watch list"),
+];
+
+#[component]
+pub fn UnitPolling() -> impl IntoView {
+    let (desk, wanted) = (Desk::from_context(), RwSignal::new(None));
+    let saved = desk.preferences.saved;
+    let usual = move || if saved.watch_list().read().is_empty() { Scope::ThisUnit } else { Scope::WatchList };
+    let scope = Bound::new(move || wanted.get().unwrap_or_else(usual), move |scope| wanted.set(Some(scope)));
+    let needs_watch_list = move || match scope.get() {
+        Scope::ThisUnit => desk.selection.profile.read().is_none(),
+        Scope::EveryUnit => false,
+        Scope::WatchList => true,
+    };
+    let start = move || {
+        let job = match scope.get() {
+            Scope::WatchList => desk.poll(false),
+            scope => parse_interval(&saved.interval().get())
+                .and_then(|interval| desk.poll_units(scope == Scope::EveryUnit, interval)),
+        };
+        desk.jobs.run("poll", job);
+    };
+    view! {
+        <div class="panel stack no-print">
+            <div class="row fields">
+                <Pick label="Poll" options=SCOPES value=scope />
+                <TextField label="Interval (s)" class="narrow" value=Bound::to(saved.interval()) />
+                <BusButton label="Start polling" class="primary" on_press=start />
+            </div>
+            <OutcomeAt spot="poll" />
+            <Show when=needs_watch_list><WatchList /></Show>
+        </div>
+        <LiveView />
+    }
+}

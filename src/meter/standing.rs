@@ -1,0 +1,78 @@
+//! How far a Modbus device's profile can be trusted, and which others may fit.
+
+use crate::{
+    frames::Capture,
+    widgets::{Message, Notice, Table},
+};
+use leptos::prelude::*;
+use meterscope_codec::profile::Guess;
+
+/// For the card: what speaks against its values, and what a user of this family should know.
+#[component]
+pub fn Cautions(capture: Capture) -> impl IntoView {
+    let standing = capture.standing;
+    let warning = move || {
+        let standing = standing.read();
+        let message = match (&standing.doubt, standing.is_guess) {
+            (Some(doubt), true) => Message::error(format!("{doubt} is not plausible. Try another profile.")),
+            (Some(doubt), false) => Message::error(format!(
+                "{doubt} is not plausible. The meter's word order or number format may have been changed."
+            )),
+            (None, true) => Message::note(
+                "The device has not said that it is this model. Compare the values with its display.",
+            ),
+            (None, false) => return None,
+        };
+        Some(view! { <Notice message /> })
+    };
+    let note = |note: &String| view! { <p class="hint">{note.clone()}</p> };
+    view! {
+        {warning}
+        {move || standing.read().notes.iter().map(note).collect_view()}
+    }
+}
+
+/// None is applied until the user picks it.
+#[component]
+pub fn Guesses(
+    capture: Capture,
+    /// Gets the profile's ID.
+    on_pick: Callback<String>,
+    #[prop(into, optional)] disabled: Signal<bool>,
+) -> impl IntoView {
+    let standing = capture.standing;
+    let others = Memo::new(move |_| {
+        let applied = capture.with(|conversation| conversation.options().profile.clone());
+        let mut guesses = standing.read().guesses.clone();
+        guesses.retain(|guess| Some(&guess.id) != applied.as_ref());
+        guesses
+    });
+    let is_settled =
+        Memo::new(move |_| standing.with(|standing| standing.is_guess && standing.doubt.is_none()));
+    let row = move |Guess { id, name, evidence, .. }: Guess| {
+        view! {
+            <tr>
+                <td>
+                    <button class="link" disabled=disabled on:click=move |_| on_pick.run(id.clone())>
+                        "Read as " {name}
+                    </button>
+                </td>
+                <td translate="no">{evidence}</td>
+            </tr>
+        }
+    };
+    view! {
+        <Show when=move || !others.read().is_empty()>
+            <details class="guesses panel no-print" open=move || !is_settled.get()>
+                <summary>{move || if is_settled.get() { "Other guesses" } else { "Which meter is this?" }}</summary>
+                <p class="hint">
+                    "These are guesses, the likeliest first: each gives a plausible voltage or frequency. "
+                    "Pick the one on the meter's label."
+                </p>
+                <Table name="Guesses" headings=["Guess", "It would read"]>
+                    {move || others.get().into_iter().map(row).collect_view()}
+                </Table>
+            </details>
+        </Show>
+    }
+}

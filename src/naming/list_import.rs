@@ -1,0 +1,140 @@
+//! Shows what a vendor's register list would give, before it is taken.
+
+use super::store::Naming;
+use crate::{
+    browser::files::Opened,
+    widgets::{Bound, ColumnPreview, Dialog, FaultList, FileButton, Message, Pick, Status, Table, count},
+};
+use leptos::prelude::*;
+use meterscope_codec::{
+    discover::{ListColumn, ListPreview, Named, Numbering, RegisterList},
+    modbus::{Order, Table as Source, ValueType},
+};
+
+/// Enough to compare with the manual.
+const SHOWN_REGISTERS: usize = 5;
+
+#[component]
+pub fn ListImport(outcome: RwSignal<Option<Message>>) -> impl IntoView {
+    let opened = RwSignal::new(None::<RegisterList>);
+    let open = move |file: Opened| {
+        let list = file.and_then(|file| RegisterList::read(&file.bytes));
+        outcome.set(list.as_ref().err().map(Message::error));
+        opened.set(list.ok());
+    };
+    let done = Callback::new(move |added| {
+        let sentence = format!("Added {}. Save the profile to read with it.", count(added, "register"));
+        outcome.set(Some(Message::done(sentence)));
+        opened.set(None);
+    });
+    let is_open = Bound::new(move || opened.read().is_some(), move |_| opened.set(None));
+    view! {
+        <FileButton label="Import a register list" on_open=open />
+        <Dialog title="Import a register list" class="wide" is_open>
+            {opened.get_untracked().map(|list| view! { <ListForm list done /> })}
+        </Dialog>
+    }
+}
+
+#[component]
+fn ListForm(list: RegisterList, done: Callback<usize>) -> impl IntoView {
+    let (draft, list, refusal) = (expect_context::<Naming>().draft, RwSignal::new(list), RwSignal::new(None));
+    let preview = Memo::new(move |_| list.read().preview());
+    let sheets = preview.read_untracked().sheets.clone();
+    let sheet = Bound::new(move || preview.read().sheet, move |index| list.write().set_sheet(index));
+    let columns = Signal::derive(move || {
+        let place = |meaning| ListColumn::ALL.iter().position(|known| known == meaning).unwrap_or(0);
+        let columns = preview.get().columns;
+        columns.iter().map(|(heading, meaning)| (heading.clone(), place(meaning))).collect::<Vec<_>>()
+    });
+    let choose = Callback::new(move |(column, meaning): (usize, usize)| {
+        list.write().set_column(column, ListColumn::ALL.get(meaning).copied().unwrap_or_default());
+    });
+    let summary = move || {
+        let preview = preview.read();
+        let is_clean = !preview.registers.is_empty() && preview.faults.is_empty();
+        let message =
+            if is_clean { Message::note(&preview.summary) } else { Message::warning(&preview.summary) };
+        refusal.get().or(Some(message))
+    };
+    let add = move |_| {
+        let registers = preview.get().registers;
+        let added = draft.write().add(&registers);
+        match added {
+            Ok(()) => done.run(registers.len()),
+            Err(why) => refusal.set(Some(Message::error(why))),
+        }
+    };
+    Effect::watch(move || preview.track(), move |(), _, _| refusal.set(None), false);
+    view! {
+        {(!sheets.is_empty()).then(|| view! {
+            <Pick label="Sheet" class="inline" options=sheets.into_iter().enumerate() value=sheet />
+        })}
+        <ColumnPreview
+            meanings={ListColumn::ALL.iter().map(|meaning| meaning.title()).collect::<Vec<_>>()}
+            columns
+            rows=Signal::derive(move || preview.read().rows.clone())
+            on_choose=choose
+        />
+        <Questions list=Bound::to(list) />
+        <Status message=Signal::derive(summary) />
+        <Outcome preview />
+        <FaultList faults=Signal::derive(move || preview.read().faults.clone()) />
+        <div class="row end">
+            <button class="primary" disabled=move || preview.read().registers.is_empty() on:click=add>
+                "Add these registers"
+            </button>
+        </div>
+    }
+}
+
+/// What a list does not say.
+#[component]
+fn Questions(list: Bound<RegisterList>) -> impl IntoView {
+    let numberings = Numbering::ALL.iter().map(|&numbering| (Some(numbering), numbering.title()));
+    let types = ValueType::ALL.map(|kind| (Some(kind), kind.name()));
+    view! {
+        <div class="row fields">
+            <Pick
+                label="The list counts"
+                options=[(None, "Choose…")].into_iter().chain(numberings)
+                value=list.part(|list| &mut list.numbering)
+            />
+            <Pick
+                label="Table, if not given"
+                options=[(Source::Holding, "Holding registers"), (Source::Input, "Input registers")]
+                value=list.part(|list| &mut list.table)
+            />
+            <Pick
+                label="Word order, if not given"
+                options=Order::ALL.map(|order| (order, order.name()))
+                value=list.part(|list| &mut list.order)
+            />
+            <Pick
+                label="Type, if not known"
+                options=[(None, "Leave the row out")].into_iter().chain(types)
+                value=list.part(|list| &mut list.value_type)
+            />
+        </div>
+    }
+}
+
+#[component]
+fn Outcome(preview: Memo<ListPreview>) -> impl IntoView {
+    let row = |named: &Named| {
+        view! {
+            <tr>
+                <td>{named.name.clone()}</td>
+                <td>{named.place()}</td>
+                <td>{named.read_as()}</td>
+            </tr>
+        }
+    };
+    view! {
+        <Show when=move || !preview.read().registers.is_empty()>
+            <Table name="First registers" headings=["The first ones", "On the wire", "Read as"]>
+                {move || preview.read().registers.iter().take(SHOWN_REGISTERS).map(row).collect_view()}
+            </Table>
+        </Show>
+    }
+}

@@ -1,0 +1,62 @@
+//! The named registers, kept across reloads.
+
+use crate::browser::{Kept, Mirror, Storage};
+use leptos::prelude::*;
+use meterscope_codec::discover::{Draft, Named};
+use std::{slice, sync::Arc};
+
+impl Kept for Draft {
+    const NAME: &str = "named registers";
+
+    fn parse(text: &str) -> Option<Self> {
+        Self::from_json(text)
+    }
+
+    fn write(&self) -> String {
+        self.to_json()
+    }
+
+    fn merge(base: &Self, mine: &Self, theirs: &Self) -> Self {
+        if mine == base {
+            return theirs.clone();
+        }
+        let mut merged = mine.clone();
+        for added in theirs.registers().iter().filter(|named| !base.registers().contains(named)) {
+            // Where both tabs gave the same name, this tab's stands.
+            merged.add(slice::from_ref(added)).ok();
+        }
+        merged
+    }
+}
+
+/// The register in the naming dialog.
+#[derive(Clone)]
+pub(super) struct Subject {
+    pub named: Named,
+    /// The address of the first of `registers`, which were read around it.
+    pub first: u16,
+    pub registers: Arc<[u16]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Naming {
+    pub(super) draft: RwSignal<Draft>,
+    pub(super) subject: RwSignal<Option<Subject>>,
+}
+
+impl Naming {
+    pub fn new(storage: Storage) -> Self {
+        let draft = RwSignal::default();
+        Mirror::new(storage, "named-registers", draft.into(), Callback::new(move |merged| draft.set(merged)));
+        Self { draft, subject: RwSignal::default() }
+    }
+
+    pub fn is_begun(self) -> bool {
+        !self.draft.read().registers().is_empty()
+    }
+
+    /// What the user has made of the register at which `place` starts.
+    pub fn named_at(self, place: &Named) -> Option<Named> {
+        self.draft.read().registers().iter().find(|named| named.is_at(place)).cloned()
+    }
+}
