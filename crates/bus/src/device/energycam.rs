@@ -18,6 +18,7 @@ const OMS_CONFIG: u16 = 0x0F;
 const STATUS: u16 = 0x1F;
 const RESULT_INSTALLATION: u16 = 0x20;
 const RESULT_VALID: u16 = 0x21;
+const RESULT_CHARACTERS: RangeInclusive<u16> = 0x22..=0x2D;
 const RESULTS: RangeInclusive<u16> = 0x43..=0x51;
 const TEST_INPUTS: RangeInclusive<u16> = 0x16..=0x17;
 const TEST_HOLDINGS: RangeInclusive<u16> = 0x07..=0x0A;
@@ -84,7 +85,7 @@ impl Device {
             let version = self.input(link, PROTOCOL_VERSION).await?;
             return Ok((version < FIRST_VERSION_WITH_TESTS).then_some(Obstacle::NoTestRegisters(version)));
         }
-        if touches(Table::Input, RESULTS) {
+        if touches(Table::Input, RESULT_CHARACTERS) || touches(Table::Input, RESULTS) {
             let validity = self.input(link, RESULT_VALID).await?;
             return Ok((!matches!(validity, 1 | 3)).then_some(Obstacle::NoResult(validity)));
         }

@@ -23,14 +23,35 @@ fn list(values: &[u16]) -> String {
     values.iter().map(u16::to_string).collect::<Vec<_>>().join(", ")
 }
 
+/// Where a write's values go, and how many they are.
+fn written_range(request: &Adu) -> Option<((Table, u16), usize)> {
+    let count = Some(request.values().len()).filter(|&count| count > 0);
+    request.table().zip(request.first_address()).zip(count)
+}
+
 impl Server {
-    /// [`Self::apply`], as a sentence or a fault.
+    /// Like [`Self::apply`], as a sentence or a fault, and with no look at the values before.
     pub async fn send(self, link: &mut Link, library: &Library, pdu: &[u8]) -> Result<String, Fault> {
-        self.apply(link, library, pdu).await.into_result()
+        self.send_once(link, library, pdu).await.into_result()
     }
 
-    /// Sends a request that the user has confirmed, once, and reads a write back where it can.
+    /// Sends a request that the user has confirmed, once. A write's values are read before and after, where they can be.
     pub async fn apply(self, link: &mut Link, library: &Library, pdu: &[u8]) -> Written {
+        let request = Adu::decode(&self.framing.wrap(self.unit, pdu), self.framing, Some(Direction::Request));
+        let before = match written_range(&request) {
+            Some((start, count)) => self.read_back(link, library, start, count).await,
+            None => Ok(None),
+        };
+        match before {
+            Ok(before) => Written {
+                value_before: before.as_deref().map(list),
+                ..self.send_once(link, library, pdu).await
+            },
+            Err(fault) => Written::not_sent(fault),
+        }
+    }
+
+    async fn send_once(self, link: &mut Link, library: &Library, pdu: &[u8]) -> Written {
         let frame = self.framing.wrap(self.unit, pdu);
         let request = Adu::decode(&frame, self.framing, Some(Direction::Request));
         let mut written = match self.prepare(link, library, &request).await {
@@ -72,7 +93,7 @@ impl Server {
             });
         }
         let values = request.values();
-        let Some(start) = request.table().zip(request.first_address()).filter(|_| !values.is_empty()) else {
+        let Some((start, _)) = written_range(request) else {
             return Ok(match sent {
                 Ok(()) => Written::new(State::Unverified, "The device answered."),
                 Err(fault) if is_working => Written::new(State::Unverified, fault.to_string()),

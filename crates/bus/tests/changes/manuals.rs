@@ -119,8 +119,9 @@ fn a_result_is_not_read_while_it_is_invalid() {
     let mut device = device("energycam", "unit 1");
     let fault = run(device.read(&mut rig.link, "read-reading", &values(""))).unwrap_err();
     assert!(fault.to_string().contains("no valid reading"), "{fault}");
-    assert_eq!(run(device.read_everything(&mut rig.link)).unwrap().len(), 2);
-    assert_eq!(rig.count_sent("04 00 43"), 0);
+    let unread = run(device.read_everything(&mut rig.link)).unwrap();
+    assert!(unread.len() == 3 && unread.iter().all(|(_, why)| why.to_string().contains("no valid reading")));
+    assert_eq!(["04 00 43", "04 00 4E", "04 00 1F 00 0F"].map(|part| rig.count_sent(part)), [0; 3]);
     run(device.write(&mut rig.link, "install", &values(""))).unwrap();
     run(device.read(&mut rig.link, "read-reading", &values(""))).unwrap();
 }

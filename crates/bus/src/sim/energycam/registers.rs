@@ -191,7 +191,7 @@ impl Registers for Camera {
         match (table, address) {
             (Table::Input, 0x16 | 0x17) | (Table::Holding, 7..=10) if self.protocol_version < 5 => None,
             // The manual forbids this read, and does not say what comes of it.
-            (Table::Input, 0x43..=0x45) if self.validity() != 1 => return Err(FAILURE),
+            (Table::Input, 0x22..=0x29 | 0x43..=0x45) if self.validity() != 1 => return Err(FAILURE),
             (Table::Input, 0x7FFF) => Some(self.install_update()),
             (Table::Input, _) => self.input(address),
             (Table::Holding, 3) => Some(self.serial),
