@@ -26,17 +26,21 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn new(locale: Locale, headings: &[&str]) -> Self {
-        let writer = WriterBuilder::new()
-            .delimiter(if locale == Locale::Point { b',' } else { b';' })
-            .terminator(Terminator::CRLF)
-            .flexible(true)
-            .from_writer("\u{FEFF}".into());
-        let mut sheet = Self { writer, locale };
+        let mut sheet = Self::starting_with("\u{FEFF}", locale);
         for heading in headings {
             sheet.text(heading);
         }
         sheet.end_row();
         sheet
+    }
+
+    fn starting_with(start: &str, locale: Locale) -> Self {
+        let writer = WriterBuilder::new()
+            .delimiter(if locale == Locale::Point { b',' } else { b';' })
+            .terminator(Terminator::CRLF)
+            .flexible(true)
+            .from_writer(start.into());
+        Self { writer, locale }
     }
 
     fn cell(&mut self, content: &str) -> &mut Self {
@@ -61,6 +65,12 @@ impl Sheet {
     /// In bytes, up to the last whole row.
     pub(crate) fn size(&self) -> usize {
         self.writer.get_ref().len()
+    }
+
+    /// The rows since the last call, without the mark that Excel needs at the start of a file.
+    pub(crate) fn take_rows(&mut self) -> String {
+        let written = std::mem::replace(self, Self::starting_with("", self.locale)).finish();
+        written.trim_start_matches('\u{FEFF}').into()
     }
 
     pub fn finish(self) -> String {

@@ -84,16 +84,29 @@ impl Decimal {
 
     /// Like `to_string`, but with the trailing zeros that show the resolution.
     pub(crate) fn with_resolution(self) -> String {
-        let sign = if self.mantissa < 0 { "-" } else { "" };
-        let digits = self.mantissa.unsigned_abs().to_string();
+        let size = self.mantissa.unsigned_abs();
+        // WebAssembly divides 128 bits in software.
+        let mut text = u64::try_from(size).map_or_else(|_| size.to_string(), |size| size.to_string());
         let places = usize::from(self.exponent.unsigned_abs());
-        if self.exponent >= 0 {
-            let zeros = if self.mantissa == 0 { 0 } else { places };
-            return format!("{sign}{digits}{}", "0".repeat(zeros));
+        if self.exponent < 0 {
+            text.insert_str(0, &"0".repeat((places + 1).saturating_sub(text.len())));
+            text.insert(text.len() - places, '.');
+        } else if size > 0 {
+            text.extend(std::iter::repeat_n('0', places));
         }
-        let mut text = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-        text.insert(text.len() - places, '.');
-        format!("{sign}{text}")
+        if self.mantissa < 0 {
+            text.insert(0, '-');
+        }
+        text
+    }
+
+    /// As `to_string`, without the formatter.
+    pub(crate) fn shortest(self) -> String {
+        let mut text = self.with_resolution();
+        if self.exponent < 0 {
+            text.truncate(text.trim_end_matches('0').trim_end_matches('.').len());
+        }
+        text
     }
 
     fn normalised(mut self) -> Self {
@@ -122,7 +135,7 @@ impl PartialEq for Decimal {
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.normalised().with_resolution())
+        f.write_str(&self.shortest())
     }
 }
 
@@ -146,6 +159,9 @@ mod tests {
             (-18, -2, "-0.18"),
             (2250, -2, "22.5"),
             (0, 5, "0"),
+            (0, -2, "0"),
+            (-1000, -2, "-10"),
+            (1 << 70, -1, "118059162071741130342.4"),
             (1, -9, "0.000000001"),
         ] {
             assert_eq!(Decimal::new(mantissa, exponent).to_string(), text);

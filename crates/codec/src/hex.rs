@@ -6,9 +6,9 @@ fn join(bytes: &[u8], separator: &str) -> String {
         if !text.is_empty() {
             text.push_str(separator);
         }
-        let digits =
-            [byte >> 4, byte & 15].into_iter().filter_map(|nibble| char::from_digit(nibble.into(), 16));
-        text.extend(digits.map(|digit| digit.to_ascii_uppercase()));
+        for nibble in [byte >> 4, byte & 15] {
+            text.push(char::from(nibble + if nibble < 10 { b'0' } else { b'A' - 10 }));
+        }
     }
     text
 }

@@ -43,6 +43,7 @@ mod reading;
 pub mod share;
 pub mod sheet;
 mod span;
+pub mod stream;
 mod units;
 mod value;
 mod wmbus;

@@ -26,7 +26,7 @@ impl Value {
     /// An exact decimal, ISO 8601, text or hex; none where there is no valid value.
     pub fn exact(&self) -> Option<String> {
         match self {
-            Self::Number(number) => Some(number.to_string()),
+            Self::Number(number) => Some(number.shortest()),
             Self::Date(date) => Some(date.date()),
             Self::DateTime(date) => Some(date.to_string()),
             Self::Time(time) => Some(time.time()),

@@ -50,6 +50,11 @@ impl Lines {
         Self { above: (text.len(), count_lines(text)), ..Self::default() }
     }
 
+    /// Turns to the text that follows, and goes on counting.
+    pub fn go_on(&mut self, text: &str) {
+        self.rest = 0..text.len();
+    }
+
     /// In bytes.
     pub fn remaining(&self) -> usize {
         self.rest.len() + self.above.0

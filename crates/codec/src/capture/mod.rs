@@ -9,11 +9,13 @@
 //! 5. `cut` joins the rest by direction and cuts it by length and checksum: a line only hints at a frame's end.
 //!
 //! `pass` takes a text through stages 3 to 5, and [`Reader`] does so a slice at a time.
+//! `feed` hands a reader a text that has no end yet.
 
 mod chunk;
 mod cut;
 mod entry;
 mod envelope;
+mod feed;
 mod file;
 mod findings;
 mod layout;
@@ -32,6 +34,8 @@ mod text;
 
 pub use cut::split_bytes;
 pub use entry::{Entry, Mark};
+pub(crate) use feed::Feed;
+pub use feed::Flow;
 pub use file::{Opener, text_of_file};
 pub use findings::Skipped;
 pub use limits::{MOST_BYTES, MOST_FRAMES, check_size};

@@ -61,6 +61,8 @@ pub(super) struct Pass {
     /// The number of each connection that the log names.
     connections: BTreeMap<Source, u32>,
     line_number: usize,
+    /// The bytes of the texts before this one, where a text comes in pieces.
+    pub earlier_bytes: usize,
 }
 
 impl Pass {
@@ -97,6 +99,12 @@ impl Pass {
         Ok(())
     }
 
+    /// In place of reading a text that is just this frame in hex.
+    pub fn take_lone_frame(&mut self, bytes: Vec<u8>) {
+        self.splitter.push(Chunk::new(bytes));
+        self.findings.credit(Notation::Hex.name());
+    }
+
     /// Hands over all that is held back.
     pub fn close(&mut self) {
         self.close_block();
@@ -127,6 +135,14 @@ impl Pass {
                 line.note = line.note.take().or(note);
             }
         }
+    }
+
+    /// Whether a frame or a dump has begun and not ended.
+    pub fn is_in_frame(&self) -> bool {
+        self.block.is_some()
+            || self.odd_digit.is_some()
+            || self.broken_off.is_some()
+            || self.sieve.is_in_frame(None)
     }
 
     /// A line of no known layout.
@@ -260,7 +276,7 @@ impl Pass {
         }
         let too_large =
             || Problem::error("too-large", "A * row of this dump stands for more than the limit of 32 MiB.");
-        let room = MOST_BYTES.saturating_sub(self.splitter.total_bytes());
+        let room = MOST_BYTES.saturating_sub(self.splitter.total_bytes() - self.earlier_bytes);
         let bytes = self.dump.advance(row, room).ok_or_else(too_large)?;
         let mut block = self.block.take().unwrap_or_default();
         block.bytes.extend(bytes);

@@ -7,7 +7,7 @@ use super::{
     lines::{Lines, Piece},
     own::{LineFault, Parser, View, reopen},
     pass::{Pass, Reading},
-    recognise::recognise,
+    recognise::{lone_frame, recognise},
     text::without_colours,
 };
 use crate::{Key, Problem, Protocol};
@@ -17,12 +17,14 @@ pub struct Reader {
     text: Arc<str>,
     lines: Lines,
     only: Option<Protocol>,
-    pass: Pass,
+    pub(super) pass: Pass,
     /// One of our own files is read as it was written.
     own: Option<Parser>,
     ready: Vec<Entry>,
     frames: usize,
     known_frames: usize,
+    /// More text may follow this one.
+    pub(super) is_open: bool,
     finished: bool,
 }
 
@@ -38,6 +40,7 @@ impl Reader {
             ready: Vec::new(),
             frames: 0,
             known_frames: 0,
+            is_open: false,
             finished: false,
         };
         if let Err(problem) = reader.prepare() {
@@ -48,6 +51,10 @@ impl Reader {
 
     fn prepare(&mut self) -> Result<(), Problem> {
         check_size(self.text.len()).map_err(|message| Problem::error("too-large", message))?;
+        if let Some(frame) = lone_frame(&self.text, self.only) {
+            self.pass.take_lone_frame(frame);
+            return Ok(());
+        }
         if let Cow::Owned(plain) = without_colours(&self.text) {
             self.text = plain.into();
         }
@@ -83,7 +90,7 @@ impl Reader {
                 self.fail(problem);
             }
         }
-        let at_end = self.lines.remaining() == 0 && !self.finished;
+        let at_end = self.lines.remaining() == 0 && !self.finished && !self.is_open;
         if at_end {
             self.pass.close();
         }
@@ -96,6 +103,13 @@ impl Reader {
             self.finish(&mut entries);
         }
         entries
+    }
+
+    /// Turns to the text that follows, in the same layout. The limits hold for each text alone.
+    pub(super) fn go_on(&mut self, text: &str) {
+        (self.text, self.frames) = (without_colours(text).into(), 0);
+        self.lines.go_on(&self.text);
+        self.pass.earlier_bytes = self.pass.splitter.total_bytes();
     }
 
     fn read(&mut self, piece: Piece) -> Result<(), Problem> {

@@ -6,12 +6,16 @@ use super::{
     line::{Notation, Take},
     lines::Lines,
     pass::{Notes, Pass, Reading},
+    shape,
     text::cut_at,
 };
-use crate::{Problem, Protocol};
+use crate::{Problem, Protocol, hex};
 use std::collections::BTreeMap;
 
 const SAMPLE: usize = 8 << 10;
+const LONGEST_LONE: usize = 1024;
+/// With no checksum to say otherwise, so many bytes may be a key.
+const KEY_BYTES: usize = 16;
 /// How many statements are tried as printers of traffic.
 const MOST_SUSPECTS: usize = 5;
 
@@ -135,6 +139,18 @@ fn sample_of(text: &str) -> String {
     let (head, _) = cut_at(text, SAMPLE);
     let (middle, _) = cut_at(cut_at(text, text.len() / 2).1, SAMPLE);
     format!("{head}\n{middle}")
+}
+
+/// The bytes of a text that is one frame in plain hex and nothing else, as programs give it. That needs no trial.
+pub(super) fn lone_frame(text: &str, only: Option<Protocol>) -> Option<Vec<u8>> {
+    let digits = Some(text).filter(|text| text.len() <= LONGEST_LONE && only.is_none())?.as_bytes();
+    let bytes = hex::pairs(digits).or_else(|| {
+        let is_spaced = digits.iter().skip(2).step_by(3).all(|&gap| gap == b' ');
+        is_spaced.then(|| hex::parse(text).ok().filter(|bytes| 3 * bytes.len() == digits.len() + 1))?
+    })?;
+    (shape::is_verified(&bytes)
+        || shape::opens_radio(&bytes) && shape::is_frame(&bytes) && bytes.len() > KEY_BYTES)
+        .then_some(bytes)
 }
 
 /// The reading to take, and what the user should know about it.

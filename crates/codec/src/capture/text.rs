@@ -35,7 +35,7 @@ pub fn without_colours(text: &str) -> Cow<'_, str> {
 
 /// Colour codes that were pasted without their escape character, or with it spelt out.
 pub(super) fn without_colour_remains(line: &str) -> Cow<'_, str> {
-    if !line.contains("[0m") && !line.contains("[0;") {
+    if !line.contains('[') || !line.contains("[0m") && !line.contains("[0;") {
         return line.into();
     }
     let mut parts = line.split('[');

@@ -1,6 +1,8 @@
 //! Frames in their order: who answers whom, and what each means given those before it.
 
+mod awaiting;
 mod compare;
+mod forgetting;
 mod history;
 mod intake;
 mod log;

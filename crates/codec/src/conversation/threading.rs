@@ -263,8 +263,9 @@ impl Conversation {
         }
         let Some(device) = thread.meter.map(Station::Meter).or(thread.station) else { return };
         thread.known = self.tracker.known.get(&device).cloned();
+        let profile = self.profile_of(&frame, index, thread.station);
         let Some(profile) =
-            self.profile_of(&frame, index, thread.station).filter(|_| thread.has_values).cloned()
+            profile.filter(|profile| thread.has_values && profile.may_need_earlier_readings()).cloned()
         else {
             return;
         };

@@ -5,7 +5,9 @@ mod table;
 mod ticket;
 mod writer;
 
-pub use report::Report;
+pub(crate) use report::frame_report;
+pub use report::{FrameReport, Report};
 pub use table::csv;
+pub(crate) use table::{Table, register_name};
 pub use ticket::text;
 pub use writer::{Export, Format, json};

@@ -1,7 +1,7 @@
 //! The structure that the JavaScript API returns and the JSON export holds.
 
 use crate::{
-    Conversation, Direction, Field, Frame, Problem, Record, Span,
+    Conversation, Decimal, Direction, Field, Frame, Problem, Record, Span,
     capture::own::{View, mark_id},
     hex,
     mbus::{Element, Function, transport::Content},
@@ -25,9 +25,10 @@ pub struct Report {
     problems: Vec<Problem>,
 }
 
+/// One of a [`Report`]'s frames.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct FrameReport {
+pub struct FrameReport {
     protocol: &'static str,
     hex: String,
     direction: Option<Direction>,
@@ -51,7 +52,8 @@ struct FrameReport {
     headline: Option<HeadlineReport>,
     alarms: Vec<String>,
     readings: Vec<ReadingReport>,
-    fields: Vec<Field>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fields: Option<Vec<Field>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     plain: Option<PlainReport>,
 }
@@ -109,35 +111,62 @@ struct ReadingReport {
 #[derive(Serialize)]
 struct PlainReport {
     hex: String,
-    fields: Vec<Field>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fields: Option<Vec<Field>>,
 }
 
 impl Report {
     pub fn of(conversation: &Conversation) -> Self {
-        let frames = (0..conversation.len()).filter_map(|index| frame_report(conversation, index)).collect();
+        let frames = (0..conversation.len()).filter_map(|index| FrameReport::of(conversation, index, true));
+        Self { frames: frames.collect(), ..Self::without_frames(conversation) }
+    }
+
+    /// For a caller that takes the frames one by one from [`FrameReport::of`].
+    pub fn without_frames(conversation: &Conversation) -> Self {
         Self {
             format: FORMAT,
             note: String::new(),
             profile: None,
             own_profile: None,
-            frames,
+            frames: Vec::new(),
             problems: conversation.problems().into(),
         }
     }
 }
 
-fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport> {
-    let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?);
-    let mut sources = frame.sources().into_iter();
-    let readings = frame.readings().iter().map(|reading| ReadingReport {
-        name: reading.name.clone(),
-        value: reading.value.exact().unwrap_or_else(|| reading.value.friendly_text("")),
-        unit: reading.unit.clone(),
-        valid: reading.value.exact().is_some(),
-        note: reading.note.clone(),
+impl FrameReport {
+    /// The field trees are most of the work, and are made only `with_fields`.
+    pub fn of(conversation: &Conversation, index: usize, with_fields: bool) -> Option<Self> {
+        frame_report(conversation, index, &conversation.frame(index)?, with_fields)
+    }
+
+    /// For a frame of a stream, which has let go of its first `forgotten` frames.
+    pub(crate) fn after(self, forgotten: usize) -> Self {
+        Self { reply_to: self.reply_to.map(|index| index + forgotten), ..self }
+    }
+}
+
+pub(crate) fn frame_report(
+    conversation: &Conversation,
+    index: usize,
+    frame: &Frame,
+    with_fields: bool,
+) -> Option<FrameReport> {
+    let entry = conversation.entries().get(index)?;
+    let mut trees = with_fields.then(|| frame.sources()).into_iter().flatten().map(|source| source.fields);
+    let readings = frame.readings().iter().map(|reading| {
+        let exact = reading.value.exact();
+        ReadingReport {
+            name: reading.name.clone(),
+            valid: exact.is_some(),
+            value: exact.unwrap_or_else(|| reading.value.friendly_text("")),
+            unit: reading.unit.clone(),
+            note: reading.note.clone(),
+        }
     });
-    let overview = frame.overview().unwrap_or_default();
-    let headline = overview.headline.map(|figure| HeadlineReport {
+    let gist = frame.gist();
+    let summary = frame.summary_with(&gist);
+    let headline = gist.headline.map(|figure| HeadlineReport {
         name: figure.name,
         value: figure.value.to_string(),
         unit: figure.unit,
@@ -147,7 +176,7 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         hex: hex::compact(frame.bytes()),
         direction: frame.direction(),
         valid: frame.is_valid(),
-        summary: frame.summary(),
+        summary,
         time: entry.time.clone(),
         mark: entry.mark.map(mark_id),
         cut: entry.cut,
@@ -155,18 +184,16 @@ fn frame_report(conversation: &Conversation, index: usize) -> Option<FrameReport
         connection: entry.connection,
         reply_to: conversation.thread(index)?.reply_to,
         problems: frame.problems(),
-        meter: meter_report(&frame),
+        meter: meter_report(frame),
         records: frame.records().iter().map(|record| record_report(record, frame.records())).collect(),
         manufacturer_data: frame.manufacturer_data().map(hex::compact),
         more_records: frame.telegram().is_some_and(|telegram| telegram.more_follows()),
         profile: frame.profile().map(Into::into),
         headline,
-        alarms: overview.alarms,
+        alarms: gist.alarms,
         readings: readings.collect(),
-        fields: sources.next()?.fields,
-        plain: sources
-            .next()
-            .map(|source| PlainReport { hex: hex::compact(&source.bytes), fields: source.fields }),
+        fields: trees.next(),
+        plain: frame.plain().map(|plain| PlainReport { hex: hex::compact(plain), fields: trees.next() }),
     })
 }
 
@@ -198,7 +225,7 @@ fn record_report(record: &Record, readout: &[Record]) -> RecordReport {
         kind: record.kind(),
         value: record.value.exact(),
         unit: elements.first().map_or(record.unit(), |element| element.unit).into(),
-        mantissa: number.map(|number| number.mantissa().to_string()),
+        mantissa: number.map(|number| Decimal::from(number.mantissa()).shortest()),
         exponent: number.map(|number| number.exponent()),
         span: record.span,
         elements: elements.iter().map(element_report).collect(),
@@ -216,5 +243,5 @@ pub(super) fn json_around_frames(conversation: &Conversation, view: &View) -> Op
 }
 
 pub(super) fn json_of_frame(conversation: &Conversation, index: usize) -> Option<String> {
-    serde_json::to_string(&frame_report(conversation, index)?).ok()
+    serde_json::to_string(&FrameReport::of(conversation, index, true)?).ok()
 }

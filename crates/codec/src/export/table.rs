@@ -5,6 +5,7 @@ use crate::{
     capture::{Entry, own::mark_id},
     csv::{Locale, Sheet},
     hex,
+    modbus::Adu,
 };
 
 const HEADINGS: [&str; 17] = [
@@ -25,6 +26,15 @@ struct Row<'a> {
     note: &'a str,
 }
 
+/// The name of the value at `offset` among those that `adu` carries.
+pub(crate) fn register_name(adu: &Adu, offset: u16) -> String {
+    let table = adu.table().unwrap_or_default();
+    let place = adu
+        .first_address()
+        .map_or(format!("at offset {offset}"), |first| table.describe(first.wrapping_add(offset)));
+    format!("{} {place}", table.name())
+}
+
 fn rows(frame: &Frame) -> Vec<Row<'_>> {
     let row = |source, name, value, unit| Row { source, name, record: None, value, unit, note: "" };
     let records = frame.records().iter().map(|record| Row {
@@ -33,12 +43,8 @@ fn rows(frame: &Frame) -> Vec<Row<'_>> {
     });
     let mut rows: Vec<Row> = records.collect();
     if let Some(adu) = frame.modbus() {
-        let table = adu.table().unwrap_or_default();
-        rows.extend((0..).zip(adu.values()).map(|(offset, value): (u16, _)| {
-            let place = adu
-                .first_address()
-                .map_or(format!("at offset {offset}"), |first| table.describe(first.wrapping_add(offset)));
-            row("standard", format!("{} {place}", table.name()), Value::Number(i128::from(value).into()), "")
+        rows.extend((0..).zip(adu.values()).map(|(offset, value)| {
+            row("standard", register_name(adu, offset), Value::Number(i128::from(value).into()), "")
         }));
     }
     let readings = frame.readings().iter();
@@ -60,7 +66,7 @@ pub fn csv(conversation: &Conversation, locale: Locale) -> String {
     table.sheet.finish()
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub sheet: Sheet,
     has_rare_columns: bool,
 }
@@ -71,6 +77,10 @@ impl Table {
             .entries()
             .iter()
             .any(|entry| entry.cut || entry.rejected || entry.connection.is_some());
+        Self::with_columns(has_rare_columns, locale)
+    }
+
+    pub fn with_columns(has_rare_columns: bool, locale: Locale) -> Self {
         let rare: &[&str] = if has_rare_columns { &RARE_HEADINGS } else { &[] };
         Self { sheet: Sheet::new(locale, &[&HEADINGS, rare, &[LAST_HEADING]].concat()), has_rare_columns }
     }

@@ -24,7 +24,7 @@ impl Frame {
         let (mut captured, plain) = match &self.body {
             Body::Wired(telegram) => {
                 let fields = |bytes| mbus::describe::telegram_fields(telegram, bytes, self.tunnel_field());
-                (fields(bytes), (message != bytes).then(|| fields(message)))
+                (fields(bytes), self.plain().map(fields))
             }
             Body::Radio(radio) if radio.joined.is_some() => {
                 let joined = radio.whole().message_fields(message, self.layout_field());
@@ -32,12 +32,11 @@ impl Frame {
                 return captured.chain([source("Joined", message, joined)]).collect();
             }
             Body::Radio(radio) => {
-                let differs = radio.has_crcs() || radio.application.plain.is_some();
                 let fields = |bytes| radio.message_fields(bytes, self.layout_field());
                 let mut captured = if radio.has_crcs() { radio.block_fields(bytes) } else { fields(bytes) };
                 captured = self.with_hidden_part(captured, radio.message.len(), radio.has_crcs());
                 captured.push(radio.trailing_field(bytes));
-                (captured, differs.then(|| fields(message)))
+                (captured, self.plain().map(fields))
             }
             Body::Push(push) => (push.fields(bytes), push.plain_fields()),
             Body::Modbus(adu) => (modbus::fields::adu_fields(adu, bytes), None),
@@ -59,6 +58,17 @@ impl Frame {
             .into_iter()
             .chain(plain.map(|fields| source(name, message, fields)))
             .collect()
+    }
+
+    /// The bytes of the second of [`Self::sources`].
+    pub(crate) fn plain(&self) -> Option<&[u8]> {
+        let differs = match &self.body {
+            Body::Radio(radio) => {
+                radio.joined.is_some() || radio.has_crcs() || radio.application.plain.is_some()
+            }
+            _ => self.message() != self.bytes,
+        };
+        differs.then(|| self.message())
     }
 
     /// Puts one leaf in place of the fields that only the plain message has.

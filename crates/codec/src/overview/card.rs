@@ -48,6 +48,33 @@ impl Frame {
     pub fn overview(&self) -> Option<Overview> {
         Overview::of(std::slice::from_ref(self))
     }
+
+    /// As in [`Self::overview`], for a fraction of the work.
+    pub(crate) fn gist(&self) -> Gist {
+        if !tells_of_a_meter(self) || !self.is_valid() {
+            return Gist::default();
+        }
+        Gist::of(&[self], &Readout::of(&[self]), metering_device(self))
+    }
+}
+
+/// The part of an [`Overview`] that a list or a program shows of every frame.
+#[derive(Default)]
+pub(crate) struct Gist {
+    pub headline: Option<Figure>,
+    pub alarms: Vec<String>,
+}
+
+impl Gist {
+    fn of(intact: &[&Frame], readout: &Readout, meter: Option<Identity>) -> Self {
+        let mut alarms = Vec::new();
+        for alarm in intact.iter().flat_map(|frame| alarms::of(frame)).chain(readout.alarms()) {
+            if !alarms.contains(&alarm) {
+                alarms.push(alarm);
+            }
+        }
+        Self { headline: readout.headline(meter.map(|meter| meter.medium)), alarms }
+    }
 }
 
 impl Overview {
@@ -60,15 +87,9 @@ impl Overview {
         let intact: Vec<&Frame> = replies.iter().copied().filter(|frame| frame.is_valid()).collect();
         let meter = intact.iter().chain(&replies).find_map(|frame| metering_device(frame));
         let readout = Readout::of(&intact);
-        let headline = readout.headline(meter.map(|meter| meter.medium));
+        let Gist { headline, alarms } = Gist::of(&intact, &readout, meter);
         let live = readout.live().into_iter().filter(|figure| Some(figure) != headline.as_ref());
         let live = live.take(MOST_LIVE).collect();
-        let mut alarms = Vec::new();
-        for alarm in intact.iter().flat_map(|frame| alarms::of(frame)).chain(readout.alarms()) {
-            if !alarms.contains(&alarm) {
-                alarms.push(alarm);
-            }
-        }
         let overview = Self {
             model: replies.iter().find_map(|frame| frame.profile()).map(Into::into),
             medium: meter

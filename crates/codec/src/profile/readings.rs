@@ -49,6 +49,14 @@ impl Profile {
             || self.register.iter().any(|rule| self.scale_name(rule) == Some(name))
     }
 
+    /// False if [`Self::depends_on`] holds for none of its readings.
+    pub(crate) fn may_need_earlier_readings(&self) -> bool {
+        !self.register.is_empty()
+            || self
+                .rules()
+                .any(|rule| rule.name == direction::PARAMETER_SET || rule.dependencies().next().is_some())
+    }
+
     fn status_readings(&self, frame: &Frame, collector: &mut Collector) {
         let alarm = frame
             .application()

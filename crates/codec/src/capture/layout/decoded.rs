@@ -20,7 +20,8 @@ const SIGNS: &[(&str, &str)] = &[
 ];
 
 fn read(text: &str) -> Option<Line> {
-    let &(_, advice) = SIGNS.iter().find(|(sign, _)| text.contains(['<', '"']) && text.contains(sign))?;
+    let signs = if text.contains(['<', '"']) { SIGNS } else { &[] };
+    let &(_, advice) = signs.iter().find(|(sign, _)| text.contains(sign))?;
     let line = only_frames(text);
     line.chunks.is_empty().then(|| Line { advice: Some(advice), keys: line.keys, ..Line::skipped(DECODED) })
 }

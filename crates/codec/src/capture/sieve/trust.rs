@@ -30,8 +30,7 @@ impl Sieve {
 
     /// Whether a frame with no direction has begun and not ended.
     pub fn is_in_unmarked_frame(&self) -> bool {
-        self.held.as_ref().is_some_and(|chunk| chunk.mark.is_none())
-            && !self.repeats.lane(None).unfinished().is_empty()
+        self.held.as_ref().is_some_and(|chunk| chunk.mark.is_none()) && self.is_in_frame(None)
     }
 
     /// Whether bytes with this mark would go on with a frame that has begun.
