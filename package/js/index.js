@@ -1,0 +1,1 @@
+export { build, decode, version } from './module.js';

@@ -1,0 +1,180 @@
+// The package that scripts/build left, installed with no network in a folder outside the checkout.
+import assert from 'node:assert/strict';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import readline from 'node:readline';
+import { after, test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { args, executablePath } from '../../scripts/lib/chromium.mjs';
+import { install, version } from '../../scripts/lib/install.mjs';
+
+const REQUEST = '107B037E16';
+const REPLY = '6815156808037264161023C4180102000000000405FD850A009E16';
+const DAMAGED = REPLY.replace('9E16', '9F16');
+const ENCRYPTED = '224424402143658701077A2A0010056FDD8848C535567BF6BAC167FFEC295701FD1704';
+const KEY = '8F1E2D3C4B5A69788796A5B4C3D2E1F0';
+const MODBUS = '01 04 00 16 00 02 90 0F\n01 04 04 AB CD 12 34 47 28';
+const OWN_PROFILE = 'format = 1\nid = "mine"\nname = "Mine"\nregister = [{ table = "input", address = 0x17, name = "Level", unit = "mm" }]';
+const USE = `[decode('${REPLY}').frames[0].headline.value, build({ command: 'req-ud2', address: 3 })].join()`;
+const USED = `68966100,${REQUEST}`;
+
+const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope package '));
+after(() => fs.rmSync(folder, { recursive: true }));
+const { library, command } = await install(folder);
+const { decode, build } = library;
+
+/** @param {string} name @param {string | Uint8Array} content */
+function file(name, content) {
+  fs.writeFileSync(path.join(folder, name), content);
+  return path.join(folder, name);
+}
+
+/** @param {string} script */
+const node = (script) => execFileSync(process.execPath, [script], { encoding: 'utf8', cwd: os.tmpdir() }).trim();
+
+/** @param {string[]} words @param {string | Uint8Array} [input] */
+const run = (words, input = '') => spawnSync(command, words, { input, encoding: 'utf8', cwd: folder, maxBuffer: 1 << 28 });
+
+/** @param {string[]} words @param {string | Uint8Array} [input] @returns {import('../index.js').Frame[]} */
+const frames = (words, input) => run(['--format', 'json', ...words], input).stdout.trimEnd().split('\n').map((line) => JSON.parse(line));
+
+test('import and require work with no set-up call', () => {
+  assert.equal(node(file('use.mjs', `import { decode, build } from 'meterscope'; console.log(${USE});`)), USED);
+  assert.equal(node(file('use.cjs', `const { decode, build } = require('meterscope'); console.log(${USE});`)), USED);
+  assert.equal(library.version, version);
+});
+
+test('a bundle needs no settings and no second file, in Node and in a browser', async () => {
+  const entryPoints = [file('app.js', `import { decode, build } from 'meterscope'; console.log(globalThis.result = ${USE});`)];
+  const bundle = (/** @type {'node' | 'browser'} */ platform) =>
+    buildSync({ entryPoints, bundle: true, minify: true, platform, write: false }).outputFiles[0]?.text ?? '';
+  assert.equal(node(file('bundle.cjs', bundle('node'))), USED);
+  const browser = await chromium.launch({ executablePath, args });
+  try {
+    const page = await browser.newPage();
+    await page.addScriptTag({ content: bundle('browser') });
+    assert.equal(await page.evaluate('result'), USED);
+  } finally {
+    await browser.close();
+  }
+});
+
+test('the types describe what is returned, key for key, and refuse a wrong call', () => {
+  const capture = [REQUEST, REPLY, DAMAGED, ENCRYPTED, MODBUS, 'FD FE'].join('\n');
+  const source = `import { decode, build, type Frame, type Result } from 'meterscope';
+    export const whole: Result = ${JSON.stringify(decode(capture, { keys: [KEY] }))};
+    export const slim: Result<Frame> = ${JSON.stringify(decode(capture, { keys: [KEY], fields: false }))};
+    export const leaves: number | undefined = decode('E5').frames[0]?.fields.length;
+    export const hex: string = build({ command: 'rsp-ud', records: [{ quantity: '13', value: 1 }] });
+    // @ts-expect-error
+    decode('E5', { fields: false }).frames[0]?.fields.length;
+    // @ts-expect-error
+    decode('E5', { protocol: 'can' });`;
+  const files = [file('typed.mts', source), file('typed.cts', source)];
+  const check = spawnSync('tsc', ['--strict', '--noEmit', '--module', 'nodenext', ...files], { cwd: folder, encoding: 'utf8' });
+  assert.deepEqual([check.stdout, check.status], ['', 0]);
+});
+
+test('the examples of the README run, and give what they say', () => {
+  const readme = fs.readFileSync(path.join(folder, 'node_modules/meterscope/README.md'), 'utf8');
+  const code = [...readme.matchAll(/```js\n(.*?)```/gs)].map(([, block]) => block).join('');
+  const checked = code.replace(/^(.+); +\/\/ → (.+)$/gm, 'assert.deepEqual($1, $2);');
+  assert.notEqual(checked, code);
+  node(file('readme.mjs', `import assert from 'node:assert/strict';\n${checked}`));
+  assert.ok(readme.includes(run([REPLY]).stdout));
+});
+
+test('without fields, all else stays', () => {
+  const capture = [REQUEST, REPLY, ENCRYPTED, MODBUS].join('\n');
+  const stripped = JSON.stringify(decode(capture, { keys: [KEY] }), (key, value) => (key === 'fields' ? undefined : value));
+  assert.equal(JSON.stringify(decode(capture, { keys: [KEY], fields: false })), stripped);
+});
+
+test('decode takes bytes, keys by ID and an own profile', () => {
+  assert.deepEqual(decode(Buffer.from(REPLY, 'hex')), decode(REPLY));
+  assert.deepEqual(decode(gzipSync(REPLY)), decode(REPLY));
+  const volume = (/** @type {string} */ key) => decode(ENCRYPTED, { keys: [key] }).frames[0]?.headline?.value;
+  assert.deepEqual([KEY, `87654321,${KEY}`, `11111111,${KEY}`].map(volume), ['12.345', '12.345', undefined]);
+  assert.equal(decode(MODBUS, { ownProfile: OWN_PROFILE, profile: 'mine' }).frames[1]?.readings[0]?.value, '4660');
+});
+
+test('a wrong argument throws its cause, and leaves the module working', () => {
+  /** @type {any} */
+  const loose = decode;
+  assert.throws(() => loose(5), /must be a string/);
+  assert.throws(() => loose(new Uint16Array(2)), /must be a string/);
+  assert.throws(() => loose('E5', { fields: 'no' }), /true or false/);
+  assert.throws(() => decode('E5', { keys: ['12'] }), /32 hex digits/);
+  assert.throws(() => decode('E5', { ownProfile: 'id =' }), /Line 1/);
+  assert.throws(() => build({ command: 'jump' }), /There are: req-ud2/);
+  assert.equal(decode('E5').frames[0]?.valid, true);
+});
+
+test('the command reads arguments, files and standard input alike', () => {
+  const log = `${REQUEST}\n${REPLY}\n`;
+  const expected = decode(log, { fields: false }).frames;
+  assert.deepEqual(frames([REQUEST, REPLY]), expected);
+  assert.deepEqual(frames(`${REQUEST}${REPLY}`.match(/../g) ?? []), expected);
+  assert.deepEqual(frames([], log), expected);
+  assert.deepEqual(frames(['-'], Buffer.from(REQUEST + REPLY, 'hex')), expected);
+  assert.deepEqual(frames([file('day.log.gz', gzipSync(log))]), expected);
+  assert.deepEqual(frames(['--fields', REPLY]), decode(REPLY).frames);
+  assert.deepEqual(frames([file('a', log), file('b', log)]).map((frame) => frame.replyTo), [null, 0, null, 2]);
+  assert.match(run(['-f', 'csv', REPLY]).stdout, /^frame,time,.*\r\n1,.*,Energy,instantaneous,0,0,0,68966100,Wh,/);
+});
+
+test('the command takes keys and profiles', () => {
+  assert.match(run([ENCRYPTED, '--key', KEY]).stdout, /12\.345 m³/);
+  assert.match(run([ENCRYPTED, '--keys', file('keys.csv', `Meter ID;Key\n87654321;${KEY}\n`)]).stdout, /12\.345 m³/);
+  assert.equal(frames([REPLY, '--profile', 'none'])[0]?.profile, null);
+  assert.match(run(['--own-profile', file('mine.toml', OWN_PROFILE), '-p', 'mine'], MODBUS).stdout, /Level +4660 mm/);
+  assert.match(run(['--list-profiles']).stdout, /^nzr-dhz +NZR/m);
+});
+
+test('the exit status tells intact from damaged from wrong use', () => {
+  for (const [words, status, said] of /** @type {[string[], number, RegExp][]} */ ([
+    [[REPLY], 0, /^$/],
+    [['--help'], 0, /^$/],
+    [[REPLY, DAMAGED, REPLY], 1, /Damaged: 1 of 3 frames/],
+    [['no frame here'], 1, /No frame found/],
+    [[], 1, /holds no frame/],
+    [['missing.log', REPLY], 2, /missing.log: There is no such file/],
+    [['node_modules'], 2, /is a folder/],
+    [['--colour'], 2, /Unknown option '--colour'. --help/],
+    [['--format', 'xml', REPLY], 2, /not a format/],
+    [['--profile', 'nobody', REPLY], 2, /no profile “nobody”/],
+    [['--key', KEY.slice(1), REPLY], 2, /^meterscope: A key is 32 hex digits.\n$/],
+  ])) {
+    const result = run(words);
+    assert.match(result.stderr, said);
+    assert.equal(result.status, status, words.join(' '));
+  }
+  assert.equal(run(['--version']).stdout, `${version}\n`);
+  assert.match(run([DAMAGED]).stdout, /68966\.1 kWh \(unverified\)/);
+});
+
+test('the command writes each frame while its input stays open', { timeout: 60_000 }, async () => {
+  const child = spawn(command, ['--format', 'json']);
+  const lines = readline.createInterface(child.stdout)[Symbol.asyncIterator]();
+  for (const frame of [REPLY, DAMAGED, REPLY]) {
+    child.stdin.write(`${frame}\n`);
+    assert.equal(JSON.parse((await lines.next()).value).hex, frame);
+  }
+  child.stdin.end();
+  assert.deepEqual(await once(child, 'exit'), [1, null]);
+});
+
+test('a long input loses no frame, and a reader may leave early', () => {
+  const log = `TX ${REQUEST}\nRX ${REPLY}\n`.repeat(10_000);
+  for (const all of [frames([], log), frames([file('long.log', log)])]) {
+    assert.equal(all.length, 20_000);
+    assert.ok(all.every((frame, index) => frame.problems.length === 0 && frame.replyTo === (index % 2 ? index - 1 : null)));
+  }
+  const piped = spawnSync('bash', ['-o', 'pipefail', '-c', '"$0" long.log | head -n 1', command], { cwd: folder, encoding: 'utf8' });
+  assert.deepEqual([piped.stderr, piped.status], ['', 0]);
+});
