@@ -38,8 +38,7 @@ pub fn Values(capture: Capture) -> impl IntoView {
                     <Pick label="Show records" class="bare no-print" options=NAMINGS value=wanted />
                 </Show>
             </div>
-            <Phases phases />
-            <Show when=has_lines><Records capture listing /></Show>
+            <Records capture listing phases />
             <Show when=move || !series.read().is_empty()>
                 <HistoryChart series />
             </Show>
@@ -48,7 +47,7 @@ pub fn Values(capture: Capture) -> impl IntoView {
 }
 
 #[component]
-fn Records(capture: Capture, listing: Memo<Listing>) -> impl IntoView {
+fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
     let place_at = move |at: Option<usize>| {
         listing.with(|listing| listing.present.iter().chain(&listing.stored).nth(at?)?.place)
     };
@@ -93,7 +92,12 @@ fn Records(capture: Capture, listing: Memo<Listing>) -> impl IntoView {
                 <thead class="unseen">
                     <tr><th>"Quantity"</th><th>"Value"</th></tr>
                 </thead>
-                <tbody>{move || rows(&listing.read().present, 0)}</tbody>
+                <tbody>
+                    <Show when=move || !phases.read().is_empty()>
+                        <tr><td colspan="2" class="by-phase"><Phases phases /></td></tr>
+                    </Show>
+                    {move || rows(&listing.read().present, 0)}
+                </tbody>
                 <Show when=move || !listing.read().stored.is_empty()>
                     <tbody>
                         <tr><th colspan="2" scope="rowgroup">"Stored values"</th></tr>

@@ -7,7 +7,7 @@ use meterscope_bus::{
     site::{Row, RowKey},
     unit::Proof,
 };
-use meterscope_codec::{DateTime, capture::Entry, command::Route, modbus::Table, profile::Profile};
+use meterscope_codec::{DateTime, Overview, capture::Entry, command::Route, modbus::Table, profile::Profile};
 use std::{collections::HashMap, sync::Arc};
 
 /// Whose replies they are: a listed meter's, or those of whatever answers at an address.
@@ -82,7 +82,7 @@ impl Selection {
         let latest = Memo::new(move |_| replies.read().get(&sender(meters, route.get()?)).cloned());
         let (capture, read_at) =
             (Capture::of_one_meter(), Memo::new(move |_| latest.read().as_ref().map(|latest| latest.time)));
-        Effect::new(move || {
+        Effect::new(move |last: Option<(Option<RowKey>, Option<String>)>| {
             let mut options = shelf.options();
             options.profile = picked.get().or(profile.read().as_ref().map(|profile| profile.id().into()));
             capture.show(latest.get().map(|latest| latest.entries).unwrap_or_default(), options);
@@ -90,6 +90,15 @@ impl Selection {
             if matches!(route.get_untracked(), Some(Route::Modbus(..))) {
                 capture.selected.set(capture.peek(|conversation| conversation.len().checked_sub(1)));
             }
+            let key = row.read_untracked().as_ref().map(|row| row.key);
+            // Another profile may make another reading of the same replies, and the list must agree with the card.
+            if last.is_some_and(|(same, earlier)| same == key && earlier != picked.get())
+                && let Some((key, time)) = key.zip(read_at.get())
+                && let Some(overview) = Overview::of(&capture.shown.read_untracked().readout)
+            {
+                meters.list.write().enter_overview(key, &overview, time);
+            }
+            (key, picked.get())
         });
         let registers =
             RwSignal::new(RegisterRange { table: Table::Holding, address: "0".into(), quantity: "1".into() });
