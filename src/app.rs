@@ -34,6 +34,7 @@ pub fn App() -> impl IntoView {
     });
     console::provide_stores(storage, shelf);
     provide_context(Earlier::new(expect_context()));
+    console::provide_walk(shelf);
     api::install(move || shelf.profiles.library.get_untracked());
 
     let address = RwSignal::new(page::fragment());

@@ -8,6 +8,7 @@ mod chosen;
 mod confirmation;
 mod controls;
 mod list;
+mod radio;
 mod saved_data;
 mod screen;
 mod send_draft;
@@ -16,6 +17,7 @@ mod traffic;
 
 pub use bar::ConnectionBadge;
 pub use confirmation::ConfirmationDialog;
+pub use radio::provide_walk;
 pub use saved_data::SavedData;
 pub use screen::Console;
 pub use send_draft::SendDraft;

@@ -2,7 +2,8 @@ use super::{
     bar::ConnectionBar,
     chosen::ChosenMeter,
     list::MeterPane,
-    stores::{Polled, Traffic},
+    radio::{CustomerPort, WalkByPanes},
+    stores::{Polled, Preferences, Traffic},
     traffic::TrafficDrawer,
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -11,14 +12,24 @@ use leptos::{prelude::*, task::spawn_local};
 pub fn Console() -> impl IntoView {
     spawn_local(expect_context::<Traffic>().restore());
     spawn_local(expect_context::<Polled>().restore());
+    let preferences = expect_context::<Preferences>();
+    let wired = || {
+        view! {
+            <div class="panes">
+                <MeterPane />
+                <CustomerPort>
+                    <ChosenMeter />
+                </CustomerPort>
+            </div>
+            <TrafficDrawer />
+        }
+    };
     view! {
         <div class="console">
             <ConnectionBar />
-            <div class="panes">
-                <MeterPane />
-                <ChosenMeter />
-            </div>
-            <TrafficDrawer />
+            <Show when=move || preferences.is_wireless() fallback=wired>
+                <WalkByPanes />
+            </Show>
         </div>
     }
 }

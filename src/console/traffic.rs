@@ -12,7 +12,8 @@ use leptos::prelude::*;
 
 #[component]
 pub fn TrafficDrawer() -> impl IntoView {
-    let (desk, log) = (Desk::from_context(), expect_context::<Traffic>().log);
+    let (desk, traffic) = (Desk::from_context(), expect_context::<Traffic>());
+    let log = traffic.log;
     let (outbox, is_open) = (Outbox::new(log), RwSignal::new(false));
     let tally = move || {
         let faults = log.with(|log| {
@@ -29,6 +30,7 @@ pub fn TrafficDrawer() -> impl IntoView {
         page::reveal(".drawer");
     };
     let listen = move || {
+        traffic.begin_listening();
         desk.jobs.run("traffic", Ok(desk.listen()));
         set_open(true);
     };

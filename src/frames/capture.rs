@@ -156,6 +156,13 @@ impl Capture {
         self.replace(conversation, None);
     }
 
+    /// Shows the last of `entries`, which take the place of earlier ones like them: the chosen field stays.
+    pub fn follow(self, entries: Vec<Entry>, options: Options) {
+        let (mut conversation, last) = (Conversation::new(options), entries.len().checked_sub(1));
+        entries.into_iter().for_each(|entry| conversation.push(entry));
+        self.replace(conversation, last);
+    }
+
     /// Changes the conversation; that is drawn at the next [`Self::announce`].
     pub fn grow_quietly<T>(self, add: impl FnOnce(&mut Conversation) -> T) -> T {
         add(&mut self.conversation.write_value())

@@ -84,6 +84,8 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
     let is_unknown = of_frame(capture, |frame| {
         frame.profile().is_none() && frame.is_valid() && !frame.records().is_empty()
     });
+    // A customer port has no M-Bus ID for its key to stand under.
+    let key_id = of_frame(capture, |frame| frame.identity().map(|meter| meter.id_text()));
     let needs_key = move || {
         meter
             .read()
@@ -107,7 +109,7 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
                 <Problems capture />
                 <Cautions capture />
                 <Show when=needs_key>
-                    <KeyPrompt id=Signal::derive(move || meter.read().as_ref()?.id.clone()) />
+                    <KeyPrompt id=key_id />
                 </Show>
                 <p class="facts">
                     {move || facts.get().map(|(kind, address)| view! { <span>{kind} <span translate="no">{address}</span></span> })}

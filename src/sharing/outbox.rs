@@ -52,6 +52,11 @@ impl Outbox {
         Signal::derive(move || self.outcome.get().filter(|_| self.is_dialog_open.get() == dialog))
     }
 
+    /// While it is, the capture should not be replaced.
+    pub fn is_open(self) -> bool {
+        self.is_dialog_open.get()
+    }
+
     pub fn message(self) -> Signal<Option<Message>> {
         self.message_for(false)
     }

@@ -39,9 +39,11 @@ pub fn ConnectionBar() -> impl IntoView {
         <section class="connection panel stack no-print" aria-label="Connection">
             <div class="row">
                 <Pick label="Protocol" class="inline" options=Mode::ALL value=Bound::to(preferences.saved.mode()) disabled=is_busy />
-                <Pick label="Baud rate" class="bare" options=BAUD_RATES.map(|baud| (baud, baud.to_string())) value=line.part(|line| &mut line.baud) />
-                <Pick label="Parity" class="bare" options=PARITIES value=line.part(|line| &mut line.parity) />
-                <DialogButton label="Line settings"><LineSettings /></DialogButton>
+                <Show when=move || !preferences.is_wireless()>
+                    <Pick label="Baud rate" class="bare" options=BAUD_RATES.map(|baud| (baud, baud.to_string())) value=line.part(|line| &mut line.baud) />
+                    <Pick label="Parity" class="bare" options=PARITIES value=line.part(|line| &mut line.parity) />
+                    <DialogButton label="Line settings"><LineSettings /></DialogButton>
+                </Show>
                 <button
                     class:primary=is_closed
                     disabled=move || is_closed() && cannot_connect()

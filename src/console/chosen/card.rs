@@ -51,7 +51,12 @@ fn UnknownUnit() -> impl IntoView {
 
 /// An earlier reading is never shown as if it were the present one.
 #[component]
-fn Remembered(row: Row) -> impl IntoView {
+pub fn Remembered(
+    row: Row,
+    /// How to get its present values.
+    #[prop(default = "Press Read for its present values.")]
+    next: &'static str,
+) -> impl IntoView {
     let earlier = row.reading.as_ref().map(|reading| {
         let time = reading.time.map(|time| format!(", on {}", clock::written(time))).unwrap_or_default();
         view! { "Last read as " <strong translate="no">{reading.shown.clone()}</strong> {time} ". " }
@@ -68,16 +73,15 @@ fn Remembered(row: Row) -> impl IntoView {
                 <h2>{kind} <span translate="no">{row.title()}</span></h2>
                 <span class="chip" class:bad=row.fault.is_some()>{state}</span>
             </div>
-            <p>{earlier} "Press Read for its present values."</p>
+            <p>{earlier} {next}</p>
         </section>
     }
 }
 
 /// Where the chosen meter is, for the list and the report.
 #[component]
-pub fn PlaceField() -> impl IntoView {
+pub fn PlaceField(row: Memo<Option<Row>>) -> impl IntoView {
     let desk = Desk::from_context();
-    let row = desk.selection.row;
     let place = Bound::new(
         move || row.read().as_ref().map(|row| row.label.clone()).unwrap_or_default(),
         move |label: String| {

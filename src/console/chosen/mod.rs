@@ -13,4 +13,6 @@ mod unit_polling;
 mod watch_list;
 mod welcome;
 
+pub use card::{PlaceField, Remembered};
 pub use pane::ChosenMeter;
+pub use welcome::Welcome;

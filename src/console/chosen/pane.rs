@@ -52,7 +52,7 @@ pub fn ChosenMeter() -> impl IntoView {
             <Guesses capture=selection.capture on_pick=pick disabled=Signal::derive(move || desk.jobs.is_busy()) />
             <Show when=move || has_tabs.get()>
                 <div class="row about no-print">
-                    <PlaceField />
+                    <PlaceField row=selection.row />
                     <ProfilePicker />
                     <Show when=is_read_by_profile>
                         <WatchLive on_start=move || wanted.set(OVER_TIME) />

@@ -17,6 +17,12 @@ pub fn Welcome(
 ) -> impl IntoView {
     let (connection, preferences) = (expect_context::<Connection>(), expect_context::<Preferences>());
     let advice = move || match (connection.state.get(), preferences.is_mbus()) {
+        (State::Demo, _) if preferences.is_wireless() => {
+            "The demo has a street of radio meters, and whichever stick you choose. Then press Start receiving."
+        }
+        _ if preferences.is_wireless() => {
+            "Choose the stick that is plugged in, and press Start receiving. Meters send unasked, some every few seconds and some only a few times an hour."
+        }
         (State::Demo, true) => {
             "The demo bus has meters at addresses 1 to 6, and two new ones at 0. Type 2 and press Read, or scan for them all."
         }
@@ -24,7 +30,7 @@ pub fn Welcome(
             "The demo bus has a few Modbus devices, from unit 1 on. Press Find my meter, or scan for them all."
         }
         (_, true) => {
-            "Type the meter's address, or the 8-digit ID on its label, and press Read. If you know neither, press Find my meter; on a bus with several meters, scan."
+            "Type the meter's address, or the 8-digit ID on its label, and press Read. If you know neither, press Find my meter; on a bus with several meters, scan. An electricity meter's customer port sends unasked: press Listen only, below."
         }
         (_, false) => {
             "Give the unit and press Read. If you know neither the unit nor the line settings, press Find my meter."
@@ -37,7 +43,7 @@ pub fn Welcome(
             <div class="ways-in no-print" class:brief=is_brief>
                 <div class="panel stack">
                     <h2>"With an adapter"</h2>
-                    <p>"Plug in a USB M-Bus or RS-485 adapter. Nothing is sent to a meter until you ask."</p>
+                    <p>"Plug in a USB M-Bus or RS-485 adapter, or a wireless M-Bus stick. Nothing is sent to a meter until you ask."</p>
                     <button disabled=move || is_taken() || !serial::is_supported() on:click=move |_| connection.connect(false)>"Use an adapter"</button>
                 </div>
                 <div class="panel stack">

@@ -7,4 +7,7 @@ mod pane;
 mod site;
 mod table;
 
+pub use files::ImportList;
 pub use pane::MeterPane;
+pub use site::SiteBar;
+pub use table::SearchedTable;

@@ -22,25 +22,45 @@ fn matches(row: &Row, states: &[State], query: &str) -> bool {
 #[component]
 pub fn MeterTable() -> impl IntoView {
     let list = Desk::from_context().meters.list;
+    view! {
+        <SearchedTable
+            headings=vec!["Meter", ">Address", ">Reading"]
+            keys=Signal::derive(move || list.read().rows().iter().map(|row| row.key).collect())
+            when_empty=Signal::stored("Meters appear here as they are read or found.")
+            draw=|key| view! { <MeterRow key /> }.into_any()
+        />
+    }
+}
+
+/// The rows with `keys`, a page at a time.
+#[component]
+pub fn SearchedTable(
+    headings: Vec<&'static str>,
+    keys: Signal<Vec<RowKey>>,
+    when_empty: Signal<&'static str>,
+    draw: fn(RowKey) -> AnyView,
+) -> impl IntoView {
+    let list = Desk::from_context().meters.list;
     let (query, limit) = (RwSignal::new(String::new()), RwSignal::new(PAGE));
     let keys = Memo::new(move |_| {
-        let (list, query) = (list.read(), query.read().trim().to_lowercase());
-        let found =
-            list.rows().iter().filter(|row| query.is_empty() || matches(row, &list.states(row), &query));
-        found.map(|row| row.key).collect::<Vec<_>>()
+        let (mut keys, list, query) = (keys.get(), list.read(), query.read().trim().to_lowercase());
+        keys.retain(|&key| {
+            query.is_empty() || list.row(key).is_some_and(|row| matches(row, &list.states(row), &query))
+        });
+        keys
     });
     let hidden = move || keys.read().len().saturating_sub(limit.get());
     view! {
         <Show when=move || { list.read().rows().len() >= SEARCHED_FROM || !query.read().is_empty() }>
             <TextField label="Search meters" class="bare grow" placeholder="Search by ID, place, model or state" value=query />
         </Show>
-        <Table name="Meters" class="meters" headings=["Meter", ">Address", ">Reading"]>
+        <Table name="Meters" class="meters" headings>
             <For each=move || { keys.read().iter().take(limit.get()).copied().collect::<Vec<_>>() } key=|key| *key let:key>
-                <MeterRow key />
+                {draw(key)}
             </For>
         </Table>
         <Show when=move || keys.read().is_empty()>
-            <p class="hint">{move || if query.read().is_empty() { "Meters appear here as they are read or found." } else { "No meter matches." }}</p>
+            <p class="hint">{move || if query.read().is_empty() { when_empty.get() } else { "No meter matches." }}</p>
         </Show>
         <Show when=move || { hidden() > 0 }>
             <button class="link" on:click=move |_| *limit.write() += 2 * PAGE>"Show more of the other " {hidden}</button>

@@ -13,7 +13,11 @@ use crate::{
     widgets::Message,
 };
 use leptos::{prelude::*, task::spawn_local};
-use meterscope_bus::{Fault, Link, Port, Progress, Settings, Stop};
+use meterscope_bus::{
+    Fault, Link, Port, Progress, Settings, Stop,
+    radio::Stick,
+    sim::{Radio, VirtualPort, demo_street},
+};
 use std::time::Duration;
 
 /// The system needs a moment after plugging before the port can be opened.
@@ -37,6 +41,7 @@ pub enum State {
 struct Wire {
     stop: Stop,
     adapter: Option<Adapter>,
+    demo: Option<VirtualPort>,
 }
 
 #[derive(Clone, Copy)]
@@ -110,7 +115,7 @@ impl Connection {
             adapter.as_ref().map_or(State::Demo, |adapter| State::Open(serial::port_name(adapter.port()))),
             None,
         );
-        self.wire.set_value(Some(Wire { stop: link.stop_handle(), adapter }));
+        self.wire.set_value(Some(Wire { stop: link.stop_handle(), adapter, demo: None }));
         self.link.set_value(Some(link));
     }
 
@@ -118,8 +123,20 @@ impl Connection {
         self.change(State::Changing, None);
         spawn_local(async move {
             let settings = self.settings().await;
-            self.attach(Box::new(DemoPort::new(settings.line)), None, settings);
+            let port = DemoPort::new(settings.line);
+            let bus = port.bus();
+            self.attach(Box::new(port), None, settings);
+            self.wire.write_value().iter_mut().for_each(|wire| wire.demo = Some(bus.clone()));
         });
+    }
+
+    /// The demo has whichever stick the user names.
+    pub fn plug_into_demo(self, stick: Option<Stick>) {
+        if let Some(VirtualPort(bus)) = self.wire.get_value().and_then(|wire| wire.demo) {
+            let mut bus = bus.borrow_mut();
+            let radio = stick.map(|stick| Radio::new(stick, demo_street(), bus.now()));
+            bus.plug_in(radio);
+        }
     }
 
     /// Opens the one port that is granted; or, with `choose`, the one that the user picks.

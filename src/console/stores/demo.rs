@@ -36,6 +36,10 @@ impl DemoPort {
         Self { port: VirtualPort::new(demo_bus(line)), moved_at: timer::now(), owed: Duration::ZERO }
     }
 
+    pub fn bus(&self) -> VirtualPort {
+        self.port.clone()
+    }
+
     /// Meters fall asleep and timers run out while the user thinks.
     fn catch_up(&mut self) {
         let away = timer::now().saturating_sub(std::mem::replace(&mut self.moved_at, timer::now()));

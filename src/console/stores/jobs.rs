@@ -52,6 +52,7 @@ pub struct Job {
     work: Rc<Work>,
     /// It only reads, and starts again when an unplugged adapter returns.
     resumes: bool,
+    is_for_stick: bool,
 }
 
 impl Job {
@@ -63,11 +64,17 @@ impl Job {
                 async move { work(link).await }.boxed_local()
             }),
             resumes: false,
+            is_for_stick: false,
         }
     }
 
     pub fn resuming(self) -> Self {
         Self { resumes: true, ..self }
+    }
+
+    /// No other job may use a radio stick's port: the stick might transmit its bytes.
+    pub fn for_stick(self) -> Self {
+        Self { is_for_stick: true, ..self }
     }
 }
 
@@ -156,12 +163,18 @@ impl Jobs {
                 "Connect first, or try the demo bus."
             }
         };
+        let job = job.and_then(|job| match (job.is_for_stick, untrack(|| self.preferences.is_wireless())) {
+            (false, true) => Err("The console is set to wireless M-Bus, which only receives.".into()),
+            _ => Ok(job),
+        });
         match job.and_then(|job| Ok((job, self.connection.lend().ok_or_else(lacking)?))) {
             Ok((job, link)) => {
                 self.outcome.set(None);
                 self.connection.message.set(None);
                 self.interrupted.set_value(None);
-                spawn_local(self.see_through(spot, job, link, untrack(|| self.preferences.settings())));
+                let settings =
+                    if job.is_for_stick { link.settings() } else { untrack(|| self.preferences.settings()) };
+                spawn_local(self.see_through(spot, job, link, settings));
             }
             Err(why) => self.tell(spot, Message::error(why)),
         }

@@ -5,7 +5,7 @@ use crate::{
     widgets::Bound,
 };
 use leptos::prelude::*;
-use meterscope_bus::{Line, Settings, Signals, modbus, watch::Item};
+use meterscope_bus::{Line, Parity, Settings, Signals, modbus, watch::Item};
 use meterscope_codec::{Protocol, command::Route, modbus::Framing};
 use reactive_stores::Store;
 use serde::{Deserialize, Serialize};
@@ -19,17 +19,23 @@ pub enum Mode {
     Mbus,
     ModbusRtu,
     ModbusAscii,
+    Wireless,
 }
 
 impl Mode {
-    pub const ALL: [(Self, &str); 3] =
-        [(Self::Mbus, "M-Bus"), (Self::ModbusRtu, "Modbus RTU"), (Self::ModbusAscii, "Modbus ASCII")];
+    pub const ALL: [(Self, &str); 4] = [
+        (Self::Mbus, "M-Bus"),
+        (Self::ModbusRtu, "Modbus RTU"),
+        (Self::ModbusAscii, "Modbus ASCII"),
+        (Self::Wireless, "Wireless M-Bus"),
+    ];
 
     pub fn protocol(self) -> Protocol {
         match self {
             Self::Mbus => Protocol::Mbus,
             Self::ModbusRtu => Protocol::ModbusRtu,
             Self::ModbusAscii => Protocol::ModbusAscii,
+            Self::Wireless => Protocol::Wmbus,
         }
     }
 
@@ -42,6 +48,8 @@ impl Mode {
             Self::Mbus => Line::at(2400),
             Self::ModbusRtu => Line::at(9600),
             Self::ModbusAscii => Line { data_bits: 7, ..Line::at(9600) },
+            // Only to open the port with: the stick that is named has its own rate.
+            Self::Wireless => Line { parity: Parity::None, ..Line::at(9600) },
         })
     }
 }
@@ -55,6 +63,9 @@ pub struct Saved {
     modbus_ascii: Settings,
     #[serde(default)]
     signals: Signals,
+    /// Radio meters that are not on the imported list are left out.
+    #[serde(default)]
+    hides_unlisted: bool,
     address: String,
     unit: String,
     interval: String,
@@ -70,6 +81,7 @@ impl Default for Saved {
             modbus_rtu: Mode::ModbusRtu.preset(),
             modbus_ascii: Mode::ModbusAscii.preset(),
             signals: Signals::default(),
+            hides_unlisted: false,
             address: String::new(),
             unit: "1".into(),
             interval: "60".into(),
@@ -123,12 +135,17 @@ impl Preferences {
         self.mode() == Mode::Mbus
     }
 
+    pub fn is_wireless(self) -> bool {
+        self.mode() == Mode::Wireless
+    }
+
     /// Of the present protocol.
     pub fn settings(self) -> Settings {
         match self.mode() {
             Mode::Mbus => self.saved.mbus().get(),
             Mode::ModbusRtu => self.saved.modbus_rtu().get(),
             Mode::ModbusAscii => self.saved.modbus_ascii().get(),
+            Mode::Wireless => Mode::Wireless.preset(),
         }
     }
 
@@ -137,6 +154,7 @@ impl Preferences {
             Mode::Mbus => self.saved.mbus().update(change),
             Mode::ModbusRtu => self.saved.modbus_rtu().update(change),
             Mode::ModbusAscii => self.saved.modbus_ascii().update(change),
+            Mode::Wireless => {}
         }
     }
 

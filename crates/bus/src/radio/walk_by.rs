@@ -18,7 +18,8 @@ struct Message {
 #[derive(Default)]
 pub struct WalkBy {
     options: Options,
-    hides_strangers: bool,
+    /// Where meters are expected, those that are not leave no trace.
+    pub hides_strangers: bool,
     latest: HashMap<RowKey, Message>,
     fragments: VecDeque<(Identity, Entry)>,
     /// Meters whose message has not been read with the present keys.
@@ -61,15 +62,6 @@ impl WalkBy {
         self.stale.is_empty()
     }
 
-    /// While set, meters that are not on the list leave no trace. Those that were heard before are removed.
-    pub fn hide_strangers(&mut self, hides: bool, list: &mut MeterList) {
-        self.hides_strangers = hides;
-        if hides {
-            list.retain(|row| !row.is_stranger());
-            self.forget_removed(list);
-        }
-    }
-
     /// Drops the messages of meters that the list no longer has as heard.
     pub fn forget_removed(&mut self, list: &MeterList) {
         self.latest.retain(|&key, _| list.row(key).is_some_and(|row| row.reception.is_some()));
@@ -98,7 +90,10 @@ impl WalkBy {
             return Ok(None);
         };
         let Some((meter, overview)) = frame.identity().zip(frame.overview()) else { return Ok(None) };
-        if self.hides_strangers && list.row_of_sender(meter).is_none_or(Row::is_stranger) {
+        if self.hides_strangers
+            && list.expects_any()
+            && list.row_of_sender(meter).is_none_or(Row::is_stranger)
+        {
             return Ok(None);
         }
         let (has_reading, is_locked) = (overview.headline.is_some(), overview.lock.is_some());

@@ -32,6 +32,10 @@ impl MeterList {
         self.rows.get(*self.by_key.get(&key)?)
     }
 
+    pub(crate) fn expects_any(&self) -> bool {
+        self.expects_any
+    }
+
     /// Oldest first.
     pub fn writes(&self) -> &[WriteRecord] {
         &self.writes

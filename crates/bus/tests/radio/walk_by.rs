@@ -66,6 +66,8 @@ fn ids(count: u32) -> impl Iterator<Item = u32> {
 #[test]
 fn the_list_gives_model_reading_signal_time_and_alarms() {
     let mut walk = Walk::default();
+    // With no list to go by, nothing is hidden.
+    walk.walk.hides_strangers = true;
     walk.past(demo_street());
     assert_eq!(Round::of(&walk.list).to_string(), "5 heard");
     assert_eq!(walk.reading("26110402"), "21050 kWh");
@@ -112,7 +114,9 @@ fn hidden_meters_are_not_stored_and_those_heard_before_go() {
     walk.past(water(ids(1).chain([0x7700_0001, 0x7700_0002])));
     let [stranger, named] = ["77000001", "77000002"].map(|id| walk.row(id).key);
     walk.list.set_label(named, "Cellar");
-    walk.walk.hide_strangers(true, &mut walk.list);
+    walk.walk.hides_strangers = true;
+    walk.list.retain(|row| !row.is_stranger());
+    walk.walk.forget_removed(&walk.list);
     walk.past(water(ids(2).chain([0x7700_0001, 0x7700_0003])));
     assert_eq!(Vec::from_iter(walk.list.rows().iter().map(Row::title)), ["26000001", "26000002", "77000002"]);
     assert!(walk.walk.message(stranger).is_none() && walk.walk.message(named).is_some());
