@@ -107,11 +107,11 @@ pub(crate) fn complete(mut fields: Vec<Field>, bytes: &[u8]) -> Vec<Field> {
 }
 
 /// Keeps what lies inside `window`.
-pub(crate) fn clip(fields: Vec<Field>, window: Span) -> Vec<Field> {
-    let clipped = fields.into_iter().map(|field| Field {
-        span: Span::new(field.span.start.max(window.start), field.span.end.min(window.end)),
-        children: clip(field.children, window),
-        ..field
+pub(crate) fn clip(mut fields: Vec<Field>, window: Span) -> Vec<Field> {
+    fields.retain_mut(|field| {
+        field.span = Span::new(field.span.start.max(window.start), field.span.end.min(window.end));
+        field.children = clip(std::mem::take(&mut field.children), window);
+        !field.span.is_empty()
     });
-    clipped.filter(|field| !field.span.is_empty()).collect()
+    fields
 }

@@ -1,8 +1,8 @@
 //! One frame of any protocol, decoded.
 
-use super::{noise::noise, protocol::Protocol};
+use super::noise::noise;
 use crate::{
-    Direction, Identity, Problem, Record, Severity, Span,
+    Direction, Identity, Problem, Protocol, Record, Severity, Span,
     dlms::{self, Push},
     mbus::{
         Header, Telegram,

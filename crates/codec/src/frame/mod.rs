@@ -2,10 +2,8 @@
 
 mod decoded;
 mod noise;
-mod protocol;
 mod sources;
 
 pub use decoded::Frame;
 pub(crate) use decoded::{Body, Logged};
-pub use protocol::Protocol;
 pub use sources::Source;

@@ -99,7 +99,10 @@ impl Frame {
         let leaves = placed.into_iter().map(|reading| {
             Field::leaf(Role::Data, &reading.name, reading.value.friendly_text(&reading.unit), reading.span)
         });
-        let children = field::clip(field::complete(leaves.collect(), self.message()), payload);
+        let headers = Field::leaf(Role::Framing, "", "", Span::new(0, payload.start));
+        let through_payload = Span::new(0, payload.end).of(self.message());
+        let mut children = field::complete([headers].into_iter().chain(leaves).collect(), through_payload);
+        children.retain(|child| child.span.start >= payload.start);
         Some(Field::group(Role::Data, "Maker's own layout", words::count(payload.len(), "byte"), children))
     }
 

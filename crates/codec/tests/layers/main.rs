@@ -53,6 +53,11 @@ fn parse(source: &str) -> Module {
             }
             module.uses.extend(expand(tree.trim_end_matches(';')));
         } else {
+            // Where an item is visible is no import.
+            let line = line
+                .strip_prefix("pub(in ")
+                .and_then(|rest| rest.split_once(')'))
+                .map_or(line, |split| split.1);
             let words = line.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':');
             module.paths.extend(words.filter(|word| word.contains("::")).flat_map(expand));
         }

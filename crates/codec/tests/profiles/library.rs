@@ -9,14 +9,15 @@ fn model(library: &Library, picked: Option<&str>, address: &str) -> Option<Strin
 
 #[test]
 fn every_built_in_profile_passes_its_own_tests_and_says_what_it_rests_on() {
-    let library = Library::default();
+    let (library, mut mistakes) = (Library::default(), Vec::new());
     for entry in library.catalogue() {
         let source = library.get(&entry.id).unwrap().source();
-        Profile::parse(source).unwrap_or_else(|mistake| panic!("{}: {mistake}", entry.id));
+        mistakes.extend(Profile::parse(source).err().map(|mistake| format!("{}: {mistake}", entry.id)));
         assert!(source.contains("[[test]]"), "{}", entry.id);
         let told = [entry.maker.len(), entry.medium.len(), entry.basis.len(), entry.sources.len()];
         assert!(!told.contains(&0), "{}", entry.id);
     }
+    assert!(mistakes.is_empty(), "{}", mistakes.join("\n"));
 }
 
 #[test]

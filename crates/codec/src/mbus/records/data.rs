@@ -69,6 +69,7 @@ pub(crate) fn of_lvar(lvar: u8) -> Option<(Coding, usize)> {
 }
 
 /// The number as sent, before any scale. `data` is low byte first.
+#[inline(always)]
 pub(crate) fn raw_number(coding: Coding, data: &[u8], signed: bool) -> Option<Decimal> {
     let (&top, lower) = data.split_last()?;
     match coding {
@@ -91,27 +92,31 @@ pub(crate) fn raw_number(coding: Coding, data: &[u8], signed: bool) -> Option<De
 }
 
 /// The value of `data`, which is low byte first, and the raw number behind it.
+#[inline(always)]
 pub(crate) fn decode(coding: Coding, data: &[u8], quantity: Quantity) -> (Value, Option<Decimal>) {
-    let reversed = || data.iter().rev().copied().collect::<Vec<u8>>();
     let raw = raw_number(coding, data, !matches!(quantity.nature, Nature::Code | Nature::Identifier));
-    let value = match (coding, quantity.nature, raw) {
-        (Coding::Text, nature, _) if nature != Nature::Bytes => {
-            text(&reversed()).unwrap_or_else(|| Value::Bytes(data.into()))
+    let value = match raw {
+        Some(raw) if !matches!(quantity.nature, Nature::Bytes | Nature::Date | Nature::Reserved) => {
+            let mantissa = raw.mantissa() * i128::from(quantity.factor);
+            Value::Number(Decimal::new(mantissa, raw.exponent() + quantity.exponent))
         }
-        _ if data.is_empty() => Value::None,
-        (Coding::Integer, Nature::Date, _) => date::decode(data).unwrap_or_else(|| Value::Bytes(data.into())),
-        (Coding::Bcd, Nature::Date, _) => date::decode_bcd(data).unwrap_or_else(|| Value::Bytes(data.into())),
-        (_, Nature::Bytes | Nature::Date | Nature::Reserved, _) | (Coding::Integer, _, None) => {
-            Value::Bytes(data.into())
-        }
-        (_, _, Some(raw)) => Value::Number(Decimal::new(
-            raw.mantissa() * i128::from(quantity.factor),
-            raw.exponent() + quantity.exponent,
-        )),
-        (Coding::Float, _, None) => Value::Invalid("no value (the float is not a number)".into()),
-        (_, _, None) => Value::Invalid(format!("not a number (digits {})", hex::compact(&reversed()))),
+        _ => other_than_a_number(coding, data, quantity.nature),
     };
     (value, raw)
+}
+
+fn other_than_a_number(coding: Coding, data: &[u8], nature: Nature) -> Value {
+    let reversed = || data.iter().rev().copied().collect::<Vec<u8>>();
+    let bytes = || Value::Bytes(data.into());
+    match (coding, nature) {
+        (Coding::Text, _) if nature != Nature::Bytes => text(&reversed()).unwrap_or_else(bytes),
+        _ if data.is_empty() => Value::None,
+        (Coding::Integer, Nature::Date) => date::decode(data).unwrap_or_else(bytes),
+        (Coding::Bcd, Nature::Date) => date::decode_bcd(data).unwrap_or_else(bytes),
+        (_, Nature::Bytes | Nature::Date | Nature::Reserved) | (Coding::Integer, _) => bytes(),
+        (Coding::Float, _) => Value::Invalid("no value (the float is not a number)".into()),
+        _ => Value::Invalid(format!("not a number (digits {})", hex::compact(&reversed()))),
+    }
 }
 
 /// None where the bytes are not text.

@@ -7,6 +7,7 @@ use super::{
     vife::Chain,
 };
 use crate::{Problem, Span, Value, words};
+use std::borrow::Cow;
 
 const PLACEHOLDER: &str = "no value (a placeholder)";
 const MOST_EXTENSIONS: usize = 10;
@@ -53,19 +54,28 @@ impl Reader<'_> {
 
     /// The byte that `previous`, the `count`th extension of a DIF or VIF, announces.
     fn extension(&mut self, field: &str, previous: u8, count: usize) -> Result<u8, Problem> {
+        match self.rest().first() {
+            Some(&byte) if count < MOST_EXTENSIONS => {
+                self.at += 1;
+                Ok(byte)
+            }
+            _ => Err(self.without_extension(field, previous, count)),
+        }
+    }
+
+    #[cold]
+    fn without_extension(&self, field: &str, previous: u8, count: usize) -> Problem {
         let number = self.number;
         if count == MOST_EXTENSIONS {
             let total = count + 1 + self.rest().iter().take_while(|&&byte| byte >= 0x80).count();
             let message = format!("Record {number} has {total} {field}Es, and at most 10 are allowed.");
-            return Err(Problem::error("too-many-extensions", message));
+            return Problem::error("too-many-extensions", message);
         }
-        self.byte("").map_err(|_| {
-            let (suffix, article) = if count == 0 { ("", "a") } else { ("E", "another") };
-            let message = format!(
-                "The data ends after {field}{suffix} {previous:02X} of record {number}, which announces {article} {field}E."
-            );
-            Problem::error("record-cut", message)
-        })
+        let (suffix, article) = if count == 0 { ("", "a") } else { ("E", "another") };
+        let message = format!(
+            "The data ends after {field}{suffix} {previous:02X} of record {number}, which announces {article} {field}E."
+        );
+        Problem::error("record-cut", message)
     }
 
     /// Adds it to `list`, because a record is too large to hand back cheaply.
@@ -90,15 +100,11 @@ impl Reader<'_> {
         let (chain, unit_text) = self.chain()?;
         let (coding, data) = self.data(dif)?;
         let meaning = chain.meaning();
-        let (mut value, raw) = if self.style.high_byte_first {
-            data::decode(
-                coding,
-                &data.of(self.bytes).iter().rev().copied().collect::<Vec<_>>(),
-                meaning.quantity,
-            )
-        } else {
-            data::decode(coding, data.of(self.bytes), meaning.quantity)
-        };
+        let mut low_first = Cow::from(data.of(self.bytes));
+        if self.style.high_byte_first {
+            low_first.to_mut().reverse();
+        }
+        let (mut value, raw) = data::decode(coding, &low_first, meaning.quantity);
         let error =
             meaning.record_error.or_else(|| self.style.closing_status.then(|| chain.closing_error())?);
         if let Some(error) = error {
