@@ -1,22 +1,26 @@
 //! Keeps an endless conversation small.
 
-use super::{log::Conversation, tracker::Tracker};
-use std::mem::take;
+use super::log::Conversation;
 
 impl Conversation {
     /// Lets go of the first `count` frames, but not of what they have told about their devices.
+    /// Every index that names a frame moves down by as many.
     pub(crate) fn forget(&mut self, count: usize) {
-        let Self { options, entries, threads, mut tracker, problems } = take(self);
-        let mut devices = Tracker::default();
-        devices.meters = take(&mut tracker.meters);
-        devices.profiles = take(&mut tracker.profiles);
-        devices.layouts = take(&mut tracker.layouts);
-        *self = Self { options, problems, tracker: devices, ..Self::default() };
-        // Threads and lines name frames by their index, so they are made anew.
-        entries.into_iter().skip(count).for_each(|entry| self.push(entry));
-        (self.tracker.known, self.tracker.fragments) = (tracker.known, tracker.fragments);
-        for (thread, before) in self.threads.iter_mut().zip(threads.into_iter().skip(count)) {
-            (thread.known, thread.joined) = (before.known, before.joined);
+        let count = count.min(self.len());
+        self.entries.drain(..count);
+        self.threads.drain(..count);
+        for thread in &mut self.threads {
+            let indices = [
+                &mut thread.reply_to,
+                &mut thread.modbus_request,
+                &mut thread.previous_part,
+                &mut thread.next_part,
+                &mut thread.selection,
+            ];
+            for index in indices {
+                *index = index.and_then(|index| index.checked_sub(count));
+            }
         }
+        self.tracker.forget(count);
     }
 }

@@ -42,7 +42,30 @@ pub(super) struct Tracker {
     pub layouts: BTreeMap<u16, Layout>,
 }
 
+impl Line {
+    fn forget(&mut self, count: usize) {
+        fn moved<T>(named: Option<(usize, T)>, count: usize) -> Option<(usize, T)> {
+            named.and_then(|(index, rest)| Some((index.checked_sub(count)?, rest)))
+        }
+        self.pending = self.pending.take().and_then(|Pending { index, adu, good_reply }| {
+            let good_reply = good_reply.and_then(|reply| reply.checked_sub(count));
+            Some(Pending { index: index.checked_sub(count)?, adu, good_reply })
+        });
+        self.tunnelled = moved(self.tunnelled.take(), count);
+        self.selection = moved(self.selection, count);
+        self.open_readout = moved(self.open_readout, count);
+    }
+}
+
 impl Tracker {
+    /// The conversation has let go of its first `count` frames.
+    pub fn forget(&mut self, count: usize) {
+        self.line.forget(count);
+        self.other_lines.values_mut().for_each(|line| line.forget(count));
+        self.other_lines.retain(|_, line| line.pending.is_some());
+        self.units.values_mut().for_each(|timeline| timeline.forget(count));
+    }
+
     pub fn turn_to(&mut self, connection: Option<u32>) {
         if connection != self.connection {
             let line = self.other_lines.remove(&connection).unwrap_or_default();

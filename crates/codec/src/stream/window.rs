@@ -8,7 +8,7 @@ use crate::{
 
 /// So many frames before and after one may explain it: its request, its reply, the rest of its readout.
 const CONTEXT: usize = 128;
-/// Forgetting reads the context anew, so it waits until that is a small part of what goes.
+/// Forgetting moves the context, so it waits until that is a small part of what goes.
 const MOST_KEPT: usize = 16 * CONTEXT;
 /// Text is given in pieces of about this many bytes.
 const PIECE: usize = 32 << 10;

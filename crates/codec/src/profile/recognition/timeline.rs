@@ -21,6 +21,13 @@ impl Timeline {
         }
     }
 
+    /// The capture has let go of its first `count` frames.
+    pub fn forget(&mut self, count: usize) {
+        let gone = self.0.partition_point(|(from, _)| *from <= count).saturating_sub(1);
+        self.0.drain(..gone);
+        self.0.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(count));
+    }
+
     pub fn at(&self, index: usize) -> Option<&Recognition> {
         let later = self.0.partition_point(|(from, _)| *from <= index);
         self.0.get(later.checked_sub(1)?).map(|(_, device)| device)
