@@ -10,7 +10,8 @@ use meterscope_codec::{Protocol, command::Route, modbus::Framing};
 use reactive_stores::Store;
 use serde::{Deserialize, Serialize};
 
-const FORMAT: u32 = 1;
+/// Format 1 lacks the wireless mode, and the fields that have a default.
+const FORMAT: u32 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -94,7 +95,8 @@ impl Kept for Saved {
     const NAME: &str = "settings";
 
     fn parse(text: &str) -> Option<Self> {
-        serde_json::from_str(text).ok().filter(|saved: &Self| saved.format == FORMAT)
+        let saved = serde_json::from_str(text).ok().filter(|saved: &Self| saved.format <= FORMAT)?;
+        Some(Self { format: FORMAT, ..saved })
     }
 
     fn write(&self) -> String {
