@@ -52,7 +52,7 @@ test('an imported list shows who is left, and hidden meters are not stored', asy
   await page.upload('Import list', 'list.csv', 'Meter ID,Place\n26110401,Kitchen\n26110402,Cellar\n26119999,Attic');
   await page.press('Import 3 meters');
   await page.shows(/2 of 3 heard, and 3 others/);
-  await page.tableShows('Meters', /^Meter Reading Signal Heard 26119999 Attic Not heard yet 26110401 Kitchen/);
+  await page.tableShows('Meters', /^Meter Reading Signal Heard 26119999 Attic Not heard 26110401 Kitchen/);
 
   await page.role('checkbox', 'Hide meters not on the list').check();
   // The gas meter sends again within this time.

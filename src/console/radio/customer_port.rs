@@ -2,10 +2,10 @@
 
 use crate::{
     browser::page,
-    console::stores::Traffic,
+    console::stores::{Jobs, Selection, Traffic},
     frames::Capture,
     meter::{FrameCard, Values},
-    shelf::Shelf,
+    shelf::{KeysButton, Shelf},
 };
 use leptos::prelude::*;
 
@@ -28,6 +28,14 @@ pub fn CustomerPort(children: ChildrenFn) -> impl IntoView {
             page::reveal(".customer-port");
         }
     });
+    // Once the listening has ended, the next meter that is chosen gets its place back.
+    let (route, jobs) = (expect_context::<Selection>().route, expect_context::<Jobs>());
+    Effect::new(move |earlier: Option<()>| {
+        route.track();
+        if earlier.is_some() && !untrack(|| jobs.is_busy()) {
+            traffic.forget_listening();
+        }
+    });
     view! {
         <Show when=move || is_heard.get() fallback=move || children()>
             <section class="customer-port chosen stack roomy" aria-label="Customer port">
@@ -37,6 +45,9 @@ pub fn CustomerPort(children: ChildrenFn) -> impl IntoView {
                         <Values capture />
                     </div>
                 </Show>
+                <div class="row small no-print">
+                    <KeysButton />
+                </div>
             </section>
         </Show>
     }

@@ -60,6 +60,9 @@ fn WalkByList() -> impl IntoView {
     let round = Memo::new(move |_| Round::of(&list.read()));
     let (is_begun, shown) = (move || round.get() != Round::default(), RwSignal::new(Shown::All));
     let has_list = move || round.get().expected > 0;
+    // What the import said of missing meters is out of date once the stick receives.
+    let about = expect_context::<Walk>().about;
+    Effect::watch(move || about.track(), move |(), _, _| imported.set(None), false);
     view! {
         <div class="heading ruled">
             <h2>"Meters"</h2>

@@ -88,7 +88,7 @@ fn last_heard(row: &Row) -> Option<String> {
 
 fn flags(row: &Row) -> impl IntoView + use<> {
     let lack = match row.reception {
-        None => Some("Not heard yet".into()),
+        None => Some("Not heard".into()),
         Some(heard) if heard.key_missing => Some("Key missing".into()),
         Some(_) => row.fault.clone(),
     };

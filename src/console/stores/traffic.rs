@@ -93,6 +93,12 @@ impl Traffic {
         self.overheard.set_value(Some(0));
     }
 
+    pub fn forget_listening(self) {
+        if self.overheard.write_value().take().is_some() {
+            self.log.announce();
+        }
+    }
+
     /// How many of the log's last frames are from the latest listening. It changes with the log.
     pub fn overheard(self) -> usize {
         self.overheard.get_value().unwrap_or(0)

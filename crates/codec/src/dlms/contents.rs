@@ -121,6 +121,8 @@ impl Contents {
             }
             None => imply_codes(&mut registers),
         }
+        // A single-phase meter may fill the places of the other phases with nothing.
+        registers.retain(|register| register.code.is_some() || register.item.datum != Datum::Nothing);
         let meter_type =
             registers.iter().find(|register| register.is(Obis::METER_TYPE)).and_then(Register::text);
         Self { meter_type: meter_type.unwrap_or_default().into(), registers, list, is_list_assumed }
@@ -174,8 +176,15 @@ impl Contents {
         }
     }
 
+    /// No meter with a customer port measures 10 kV.
+    fn has_fine_volts(&self) -> bool {
+        let mut voltages =
+            [32, 52, 72].into_iter().filter_map(|phase| self.value(Obis::electric(phase, 7))?.number());
+        voltages.any(|sent| sent.mantissa() >= 10_000)
+    }
+
     fn scaled(&self, number: Decimal, register: &Register) -> (Value, &'static str, String) {
-        let agreed = || self.list?.scale(register.code?, &self.meter_type);
+        let agreed = || self.list?.scale(register.code?, &self.meter_type, self.has_fine_volts());
         let (power, unit, note) = match (register.scale, agreed()) {
             (Some(Scale { power, unit, .. }), _) => match obis::unit(unit) {
                 Some((unit, to_base)) => (i16::from(power) + to_base, unit, String::new()),

@@ -26,13 +26,16 @@ impl List {
         }
     }
 
-    /// The power of ten and the unit that the list gives a value by agreement.
-    pub fn scale(self, code: Obis, meter_type: &str) -> Option<(i16, &'static str)> {
+    /// The power of ten and the unit that the list gives a value by agreement. `has_fine_volts` is for
+    /// those Kamstrup meters that count hundredths of a volt under the same list name.
+    pub fn scale(self, code: Obis, meter_type: &str, has_fine_volts: bool) -> Option<(i16, &'static str)> {
         let [1, _, quantity @ ..80, processing, 0, 255] = code.0 else { return None };
         let (energy, current, voltage) = match self {
             Self::Aidon => return None,
             Self::Kaifa => (0, -3, -1),
-            Self::Kamstrup => (1, if meter_type.starts_with("685") { -3 } else { -2 }, 0),
+            Self::Kamstrup => {
+                (1, if meter_type.starts_with("685") { -3 } else { -2 }, if has_fine_volts { -2 } else { 0 })
+            }
         };
         match (quantity, processing) {
             (1 | 2, 7) => Some((0, "W")),

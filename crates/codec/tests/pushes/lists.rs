@@ -23,6 +23,13 @@ fn kamstrup_sends_codes_without_scales() {
 }
 
 #[test]
+fn a_kamstrup_may_count_hundredths_of_a_volt_and_leave_phases_empty() {
+    let name = text("0A", "Kamstrup_V0001");
+    let frame = pushed(&format!("0207 {name} 09060101200700FF 1259F1 0000 09060101480700FF 120096"));
+    assert_eq!(values(&frame)[1..], ["Voltage L1: 230.25 V", "Voltage L3: 1.5 V"]);
+}
+
+#[test]
 fn kaifa_sends_values_by_their_place() {
     let names = [text("09", "KFM_001"), text("09", "6970631400112233"), text("09", "MA304H3E")].concat();
     let numbers =
