@@ -203,17 +203,18 @@ impl Conversation {
         }
     }
 
+    fn misfit(&self, reply: &Frame) -> Option<Misfit> {
+        let (pending, request, _) = self.pending_entry().filter(|(.., asked)| asked.unanswered)?;
+        let are_modbus = request.protocol.framing().and(reply.protocol().framing()).is_some();
+        let is_other_transaction = [request.protocol, reply.protocol()] == [Protocol::ModbusTcp; 2]
+            && request.bytes.get(..2) != reply.bytes().get(..2);
+        let misfit =
+            Misfit::of((request.protocol, pending.adu.as_ref()?), (reply.protocol(), reply.modbus()?));
+        (are_modbus && !is_other_transaction).then_some(misfit)
+    }
+
     fn note_misfit(&mut self, reply: &Frame, thread: &mut Thread) {
-        let misfit = || {
-            let (pending, request, _) = self.pending_entry().filter(|(.., asked)| asked.unanswered)?;
-            let are_modbus = request.protocol.framing().and(reply.protocol().framing()).is_some();
-            let is_other_transaction = [request.protocol, reply.protocol()] == [Protocol::ModbusTcp; 2]
-                && request.bytes.get(..2) != reply.bytes().get(..2);
-            let misfit =
-                Misfit::of((request.protocol, pending.adu.as_ref()?), (reply.protocol(), reply.modbus()?));
-            (are_modbus && !is_other_transaction).then_some(misfit)
-        };
-        thread.misfit = misfit();
+        thread.misfit = self.misfit(reply);
         if let Some(request) = self.pending_thread().filter(|_| thread.misfit.is_some()) {
             request.misfit = thread.misfit;
         }

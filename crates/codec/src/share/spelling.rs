@@ -11,6 +11,7 @@ pub(super) enum Digits {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::enum_variant_names, reason = "“High” alone would not say where")]
 pub(super) enum Order {
     HighFirst,
     LowFirst,

@@ -34,8 +34,9 @@ pub(super) fn is_key(window: &Window, guess: Protocol, follows_damage: bool) -> 
     let Some(line) = window.line_at(0).filter(|line| line.chunk.may_be_key) else { return false };
     let bytes = Span::new(0, LENGTH).of(window.bytes);
     if follows_damage && may_begin(window) {
-        return !matches!(bytes, [0x68, length, again, 0x68, ..] if length == again)
-            && !(shape::opens_radio(bytes) && matches!(bytes.get(10), Some(0x72..=0x90 | 0xA0..=0xA2)));
+        let is_wired = matches!(bytes, [0x68, length, again, 0x68, ..] if length == again);
+        let is_radio = shape::opens_radio(bytes) && matches!(bytes.get(10), Some(0x72..=0x90 | 0xA0..=0xA2));
+        return !is_wired && !is_radio;
     }
     let is_rtu_sized = modbus::resembles_rtu(bytes, LENGTH).is_some_and(|length| {
         length == LENGTH || length > LENGTH && matches!(bytes, [_, 3 | 4, ..]) && !looks_random(bytes)
