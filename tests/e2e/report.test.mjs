@@ -47,7 +47,7 @@ test('a job on the demo bus ends in a report with its meters, differences and wr
   await page.type('Technician', 'Night shift');
   await page.shows(/Site report: Mill Lane 4.*Technician Night shift.*M-Bus 2400 8E1.*3 meters, 1 not found, 1 not expected/, page.role('article', 'Report'));
   await page.tableShows('Meters', /Kitchen .*26041101 primary 9 26041101\w{8} 119\.\d+ m³ \d{4}-/);
-  await page.tableShows('Expected, not found', /Loft 77777777$/);
+  await page.tableShows('Expected, not found', /Addresses Loft 77777777 $/);
   await page.tableShows('Found, not expected', /25073310/);
   await page.tableShows('Writes', /26041101 Kitchen Primary address 1 9 /);
 

@@ -24,6 +24,11 @@ impl Source {
         Self(if is_named { hasher.finish() } else { 0 })
     }
 
+    /// Tells what came out of an envelope from what the same words print bare.
+    pub fn opened(self) -> Self {
+        Self(self.0.rotate_left(1))
+    }
+
     pub fn is_named(self) -> bool {
         self.0 != 0
     }

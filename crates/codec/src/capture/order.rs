@@ -1,6 +1,9 @@
 //! Whether a log's times run backwards.
 
-use super::{entry::Mark, line::time_of_day};
+use super::{
+    entry::Mark,
+    line::{time_of_day, unix_time},
+};
 use std::cmp::Ordering;
 
 const HALF_A_DAY: u32 = 12 * 3600 * 1000;
@@ -17,6 +20,9 @@ pub(super) struct Order {
 
 /// How `later`, which stands further down, compares with `earlier`.
 fn compare(earlier: &str, later: &str) -> Option<Ordering> {
+    if let Some((earlier, later)) = unix_time(earlier).zip(unix_time(later)) {
+        return Some(later.cmp(&earlier));
+    }
     let [(earlier_date, earlier), (later_date, later)] =
         [earlier, later].map(|time| time.rsplit_once([' ', 'T']).unwrap_or(("", time)));
     if earlier_date != later_date {

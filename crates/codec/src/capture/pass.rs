@@ -132,6 +132,7 @@ impl Pass {
             if let Some((telegram, note)) = opened.filter(|_| !shape::starts_with_frame(&chunk.bytes)) {
                 (chunk.bytes, chunk.mark, chunk.trust, chunk.may_be_key) =
                     (telegram, None, Trust::Firm, false);
+                chunk.source = chunk.source.opened();
                 line.note = line.note.take().or(note);
             }
         }
@@ -149,8 +150,9 @@ impl Pass {
     fn read_any(&mut self, text: &str) -> Line {
         let Reading { notation, take, .. } = self.reading;
         // Mail and source code break long hex at any digit. Thirty-two more cannot make it even, but may be a key.
+        let appended = text.split_once("+=").map_or(text, |(_, appended)| appended);
         let unquoted =
-            text.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '+' | '"' | '\'' | '>'));
+            appended.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '+' | '"' | '\'' | '>'));
         let digits = unquoted.bytes().take_while(u8::is_ascii_hexdigit).count();
         let goes_on = |_: &mut u8| {
             digits > 0

@@ -96,7 +96,8 @@ impl Contest<'_> {
         self.challenge_within(reading, usize::MAX);
     }
 
-    /// The reading loses if it leaves more than `most_added` further bytes outside frames.
+    /// The reading loses if it leaves more than `most_added` further bytes outside frames. Noise between two prints
+    /// of one frame would otherwise win, by making two frames of them.
     fn challenge_within(&mut self, reading: Reading, most_added: usize) {
         if self.is_settled() {
             return;
@@ -126,7 +127,6 @@ impl Contest<'_> {
             let mut reading =
                 if self.best.reading.trusted.is_empty() { base } else { &self.best.reading }.clone();
             reading.trusted.push(suspect);
-            // Noise between two prints of one frame would otherwise win, by making two frames of them.
             self.challenge_within(reading, bytes / 2);
         }
     }
@@ -171,7 +171,10 @@ pub(super) fn recognise(text: &str, only: Option<Protocol>) -> (Reading, Vec<Pro
     // Only words beside the bytes make these differ from the likely reading.
     if sample.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit()) {
         for take in [Take::Leading, Take::LeadingPairs, Take::Trailing] {
-            contest.challenge(Reading { take, ..Reading::default() });
+            contest.challenge_within(Reading { take, ..Reading::default() }, 0);
+        }
+        if sample.contains("0x") || sample.contains("&H") {
+            contest.challenge_within(Reading { take: Take::Marked, ..Reading::default() }, 0);
         }
         for notation in [Notation::LooseHex, Notation::Decimal] {
             if contest.score().is_none() {

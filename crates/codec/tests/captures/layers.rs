@@ -133,3 +133,50 @@ fn a_receiver_s_stages_and_a_link_to_the_telegram_are_one_telegram() {
     assert_reads(&log, &[&checked]);
     assert_reads(&format!("{RADIO}\nSee https://wmbusmeters.org/analyze/{RADIO}"), &[RADIO]);
 }
+
+#[test]
+fn source_code_may_cast_its_bytes_and_break_its_strings_anywhere() {
+    let (head, tail) = WIRED.split_at(21);
+    for text in [
+        each(WIRED, |byte| format!("0x{byte:02X}U"), ", "),
+        each(WIRED, |byte| format!("0x{byte:02x}.toByte()"), ", "),
+        each(WIRED, |byte| format!("static_cast<char>(0x{byte:02x})"), ",\n"),
+        each(WIRED, |byte| format!("Chr(&H{byte:02X})"), " & "),
+        format!("text = \"{head}\\\n{tail}\""),
+        format!("text = \"{head}\"\ntext += \"{tail}\""),
+    ] {
+        assert_reads(&text, &[WIRED]);
+    }
+}
+
+#[test]
+fn values_addresses_and_hashes_below_a_frame_are_no_noise() {
+    for below in [
+        "payload: handle: b'Cf3\\x04'",
+        "www.example.org/68/10-40-fe",
+        "1f2cd10aa5e34c2b9d0e7f6a5b4c3d2e1f001122",
+    ] {
+        assert_reads(&format!("{WIRED}\n{below}"), &[WIRED]);
+    }
+}
+
+#[test]
+fn a_damaged_reply_in_small_pieces_is_one_frame_with_a_wrong_crc() {
+    let (request, damaged) = (rtu(REQUEST), rtu(REPLY).replace("4366", "4367"));
+    let pieces = each(&damaged, |byte| format!("RX {byte:02X}\n"), "");
+    let conversation = read(&format!("TX {request}\n{pieces}"));
+    assert_eq!((frames_hex(&conversation), alarms(&conversation)), (vec![request, damaged], vec!["crc"]));
+}
+
+#[test]
+fn unix_times_give_the_order() {
+    let (request, reply) = (rtu(REQUEST), rtu(REPLY));
+    assert_reads(&format!("1770000013.2 RX {reply}\n1770000013.120 TX {request}\n"), &[&request, &reply]);
+}
+
+#[test]
+fn register_values_need_no_brackets() {
+    for text in ["17260, 39322", "(17260, 39322)", "[0]: 0x436C\n[1]: 0x999A"] {
+        assert_eq!(read(text).frame(0).unwrap().modbus().unwrap().values(), [17260, 39322], "{text}");
+    }
+}

@@ -185,6 +185,11 @@ fn bare_records(window: &Window, limit: usize) -> Option<usize> {
 
 fn rtu(window: &Window, limit: usize) -> Option<usize> {
     let line = window.breaks_within(limit).next().unwrap_or(limit);
+    // A log may give a frame a byte or two a line.
+    let is_in_pieces = window.is_break(0) && window.is_break(limit) && line < 3 && (5..=256).contains(&limit);
+    if is_in_pieces && modbus::resembles_rtu(window.bytes, limit) == Some(limit) {
+        return Some(limit);
+    }
     let expected = modbus::resembles_rtu(window.bytes, line.min(256)).filter(|_| line >= 3)?;
     let end = nearest_end(window, limit, expected, 3);
     // Inside a line only a frame of about the right length is believed; noise would pass too often.

@@ -14,7 +14,13 @@ fn read(text: &str) -> Option<Line> {
         let registers = value.split_whitespace().next().and_then(register).into_iter().collect();
         return Some(Line { registers, ..Line::skipped(DECODED) });
     }
-    let mut lists = text.split('[').skip(1).take(8).filter_map(|rest| Some(rest.split_once(']')?.0));
+    let alone = text.trim().trim_start_matches('(').trim_end_matches(')');
+    // Five digits cannot be bytes in hex.
+    let has_five_digits =
+        |list: &&str| list.split(", ").any(|value| value.len() == 5 && line::is_decimal(value));
+    let alone = Some(alone).filter(|list| list.contains(',')).filter(has_five_digits);
+    let mut lists =
+        text.split('[').skip(1).take(8).filter_map(|rest| Some(rest.split_once(']')?.0)).chain(alone);
     let registers = lists.find_map(|list| {
         let values: Vec<u16> = list.split(',').map(register).collect::<Option<_>>()?;
         let is_named = || text.split_once(list).is_some_and(|(before, _)| names_registers(before));
@@ -44,5 +50,6 @@ fn register(text: &str) -> Option<u16> {
 fn polled(text: &str) -> Option<&str> {
     let (number, value) = text.trim().strip_prefix('[')?.split_once("]:")?;
     let is_one_value = value.split('(').next()?.split_whitespace().count() == 1 && value.trim().len() <= 16;
-    (line::is_decimal(number) && is_one_value && value.contains('\t')).then_some(value)
+    let is_wide_hex = value.trim().len() == 6 && value.contains("0x");
+    (line::is_decimal(number) && is_one_value && (value.contains('\t') || is_wide_hex)).then_some(value)
 }

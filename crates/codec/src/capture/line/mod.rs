@@ -13,4 +13,4 @@ mod word;
 pub(super) use dump::{Dump, Row};
 pub(super) use notation::{Notation, Take};
 pub(super) use read::{after_prefix, keys_in, mentions_key, read, read_hex};
-pub(super) use stamp::{is_decimal, time_of_day};
+pub(super) use stamp::{is_decimal, time_of_day, unix_time};

@@ -29,6 +29,8 @@ pub(in crate::capture) enum Take {
     LeadingPairs,
     /// Those that end the line: the words before them name a field.
     Trailing,
+    /// Those that are marked as hex: the words between them are source code.
+    Marked,
 }
 
 /// `01101000` or `0b01101000`.

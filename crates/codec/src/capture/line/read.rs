@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Direction, Key,
     capture::{
-        chunk::{Chunk, KEY, Line},
+        chunk::{Chunk, KEY, Line, Trust},
         shape,
     },
     hex,
@@ -24,14 +24,19 @@ pub(in crate::capture) fn read_hex(text: &str) -> Line {
 
 pub(in crate::capture) fn read(text: &str, notation: Notation, take: Take) -> Line {
     if let Some(bytes) = leading_bytes(text, take) {
-        return Line::of(Chunk::new(bytes));
+        return Line::of(Chunk {
+            may_be_key: take == Take::Marked && bytes.len() == 16,
+            ..Chunk::new(bytes)
+        });
     }
+    // Source code may end a line in a backslash.
+    let text = text.strip_suffix('\\').filter(|_| text.matches('\\').count() == 1).unwrap_or(text);
     let row = dump::without_text_column(text);
     if let Some((bytes, start, cut)) = literal::read(row).or_else(|| modbus_ascii(row)) {
         let prefix = row.get(..start).unwrap_or_default();
         return match Key::parse(&hex::compact(&bytes)).ok().filter(|_| mentions_key(prefix)) {
             Some(key) => Line { keys: vec![key], ..Line::skipped(KEY) },
-            None => Line::of(Chunk { cut, ..after_prefix(prefix, bytes) }),
+            None => Line::of(weighed(Chunk { cut, ..after_prefix(prefix, bytes) })),
         };
     }
     let plain = without_addresses(row);
@@ -55,6 +60,15 @@ pub(in crate::capture) fn read(text: &str, notation: Notation, take: Take) -> Li
         line.chunks.iter_mut().for_each(|chunk| chunk.may_be_key = false);
     }
     line
+}
+
+/// Programs also print the values that they took from a frame as strings.
+fn weighed(literal: Chunk) -> Chunk {
+    let is_traffic = literal.mark.is_some()
+        || !literal.source.is_named()
+        || shape::opens_frame(&literal.bytes)
+        || shape::holds_frame(&literal.bytes);
+    Chunk { trust: if is_traffic { Trust::Firm } else { Trust::Doubtful }, ..literal }
 }
 
 /// `bytes` with the direction, the time and the source that the text before them gives.
@@ -86,6 +100,7 @@ fn leading_bytes(text: &str, take: Take) -> Option<Vec<u8>> {
     let field = match take {
         Take::Leading => text.split("  ").next()?.split(['\t', '|']).next()?,
         Take::LeadingPairs => text,
+        Take::Marked => return marked_bytes(text),
         Take::Likely | Take::Trailing => return None,
     };
     let mut bytes = Vec::new();
@@ -102,9 +117,17 @@ fn leading_bytes(text: &str, take: Take) -> Option<Vec<u8>> {
         .filter(|bytes| !bytes.is_empty() && (bytes.len() != 16 || field.len() < text.trim_end().len()))
 }
 
+/// Each `0x68` or `&H68`, whatever cast or suffix it has.
+fn marked_bytes(text: &str) -> Option<Vec<u8>> {
+    let marks = ["0x", "&H"].into_iter().flat_map(|mark| text.split(mark).skip(1));
+    let byte = |rest: &str| u8::from_str_radix(rest.split(|c: char| !c.is_ascii_hexdigit()).next()?, 16).ok();
+    marks.map(byte).collect::<Option<Vec<u8>>>().filter(|bytes| !bytes.is_empty() && !mentions_key(text))
+}
+
 /// Of a web address only a frame is kept, as in `?hex=107B037E16`.
 fn without_addresses(text: &str) -> Cow<'_, str> {
-    if !text.contains("://") {
+    let is_address = |text: &str| text.contains("://") || text.contains("www.");
+    if !is_address(text) {
         return text.into();
     }
     let is_frame = |digits: &&str| {
@@ -113,7 +136,7 @@ fn without_addresses(text: &str) -> Cow<'_, str> {
     };
     let mut kept = String::with_capacity(text.len());
     for word in text.split_inclusive([' ', '\t', '"', ')', ']', ',', ';']) {
-        if word.contains("://") {
+        if is_address(word) {
             let frame = word.split(|c: char| !c.is_ascii_hexdigit()).find(is_frame);
             kept.extend(["link ", frame.unwrap_or_default(), " "]);
         } else {

@@ -119,7 +119,9 @@ impl<'a> Scan<'a> {
         let bracket = gap.chars().last().filter(|open| {
             matches!((open, after.chars().next()), ('[', Some(']')) | ('(', Some(')')) | ('<', Some('>')))
         });
-        if !text.contains(char::is_alphanumeric) || bracket == Some('(') && word::is_aside(text) {
+        if !text.contains(char::is_alphanumeric)
+            || bracket == Some('(') && (word::is_aside(text) || self.notation == Notation::Binary)
+        {
             return;
         }
         let kind = self.stamp(text, gap, after).or_else(|| {
@@ -155,7 +157,10 @@ impl<'a> Scan<'a> {
                 .split_once(['T', '_'])
                 .filter(|(date, _)| stamp::is_date(date))
                 .map_or(text, |(_, time)| time);
-            if !self.has_time && !is_last_after_label && stamp::time_of_day(clock).is_some() {
+            if !self.has_time
+                && !is_last_after_label
+                && (stamp::time_of_day(clock).is_some() || stamp::unix_time(text).is_some())
+            {
                 return Some(Kind::Time);
             }
             let is_address = || (stamp::is_ip_address(text) || stamp::is_uuid(text)).then_some(Kind::Text);

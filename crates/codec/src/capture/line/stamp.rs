@@ -80,6 +80,12 @@ pub(in crate::capture) fn time_of_day(text: &str) -> Option<u32> {
     Some(((hour * 60 + minute) * 60 + second) * 1000 + milliseconds)
 }
 
+/// The milliseconds since 1970 of `1770000013.120`.
+pub(in crate::capture) fn unix_time(text: &str) -> Option<u64> {
+    let [seconds, fraction] = numbers(text, '.').filter(|[seconds, _]| seconds.len() == 10)?;
+    format!("{seconds}{fraction:0<3.3}").parse().ok()
+}
+
 /// `192.0.2.17` or `192.0.2.17:502`. Bytes with dots between them keep their leading zeros.
 pub(super) fn is_ip_address(text: &str) -> bool {
     numbers::<4>(text.split(':').next().unwrap_or_default(), '.').is_some_and(|parts| {

@@ -20,6 +20,8 @@ use crate::{
 
 /// A run this long may be bytes wherever it stands; a shorter one needs a reason.
 const CONVINCING: usize = 4;
+/// Tools print theirs on a line of its own.
+const COMMIT_HASH: usize = 20;
 
 /// What holds for a whole line.
 struct Setting {
@@ -103,7 +105,9 @@ impl Place<'_> {
         let is_bare = !setting.has_text && self.run.mark.is_none();
         if is_bare && (is_long || is_only_choice) || is_only_choice && self.is_announced() && self.ends_line()
         {
-            let is_odd = is_number && !shape::opens_frame(bytes) && !shape::starts_with_frame(bytes);
+            let is_commit = is_bare && self.own.len() == 1 && bytes.len() == COMMIT_HASH;
+            let is_odd =
+                (is_number || is_commit) && !shape::opens_frame(bytes) && !shape::starts_with_frame(bytes);
             return Some(if is_odd { Trust::Doubtful } else { Trust::Firm });
         }
         if !is_long {

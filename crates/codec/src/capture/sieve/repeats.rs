@@ -34,7 +34,8 @@ pub(super) struct Repeats {
     /// The direction of the latest marked bytes.
     mark: Option<Mark>,
     has_turned: bool,
-    radio: Option<(Vec<u8>, Source)>,
+    /// The last telegram, who printed it, and as how many bytes.
+    radio: Option<(Vec<u8>, (Source, usize))>,
     /// Of a message that is printed as Modbus TCP and as RTU, whether the former is kept.
     keeps_tcp: Option<bool>,
     fingerprints: VecDeque<(u64, Source)>,
@@ -109,7 +110,10 @@ impl Repeats {
 
     /// A radio frame is printed with and without its CRCs, and again once it is decrypted.
     fn judge_radio(&self, chunk: &Chunk, last: Option<&Chunk>) -> Option<Verdict> {
-        let (known, _) = self.radio.as_ref().filter(|(_, source)| *source != chunk.source)?;
+        let is_other_print = |&(source, length): &(Source, usize)| {
+            source != chunk.source || length > chunk.bytes.len() + shape::MOST_TRAILING
+        };
+        let (known, _) = self.radio.as_ref().filter(|(_, print)| is_other_print(print))?;
         let message = shape::radio_message(&chunk.bytes)?;
         if message == *known {
             return Some(Verdict::Copy);
@@ -220,7 +224,8 @@ impl Repeats {
         }
         lane.add(&chunk.bytes, chunk.source);
         if chunk.source.is_named() || shape::opens_radio(&chunk.bytes) {
-            self.radio = shape::radio_message(&chunk.bytes).map(|message| (message, chunk.source));
+            self.radio = shape::radio_message(&chunk.bytes)
+                .map(|message| (message, (chunk.source, chunk.bytes.len())));
         }
         if chunk.source.is_named() {
             self.fingerprints.truncate(MOST_REMEMBERED);
