@@ -79,7 +79,7 @@ test('a full site imports each of its own exports, and no further meter', async 
   for (const file of [...files, fs.readFileSync(await saving.path())]) {
     await page.upload('Import list', 'saved', file);
     await page.press('Expect its meters here');
-    await page.shows(/5000 meters, 5000 not found.*5000 expected, 5000 missing/);
+    await page.shows(/5000 meters, 5000 not found.*5000 meters imported/);
   }
   await expect(page, '12345678,One more');
   await page.shows(/A site holds up to 5000 meters/, page.tab.getByRole('dialog'));

@@ -4,11 +4,15 @@ use crate::{
     browser::files::Opened,
     console::actions::Desk,
     import::{ImportDialog, Pending},
-    widgets::{Bound, Dialog, FileButton, Message},
+    widgets::{Bound, Dialog, FileButton, Message, count},
 };
 use leptos::prelude::*;
 use meterscope_bus::site::MeterList;
 use meterscope_codec::sheet::{Import, Purpose};
+
+fn imported(meters: usize) -> Message {
+    Message::done(format!("{} imported as expected.", count(meters, "meter")))
+}
 
 #[component]
 pub fn ImportList(outcome: RwSignal<Option<Message>>) -> impl IntoView {
@@ -24,7 +28,8 @@ pub fn ImportList(outcome: RwSignal<Option<Message>>) -> impl IntoView {
         Ok(())
     };
     let take = move |import: &Import| {
-        outcome.set(Some(Message::done(list.write().import(import)?)));
+        list.write().import(import)?;
+        outcome.set(Some(imported(import.preview().usable)));
         Ok(())
     };
     view! {
@@ -41,7 +46,8 @@ fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<
     let is_open = Bound::new(move || saved.read().is_some(), move |_| saved.set(None));
     let expect = move |_| {
         let site = saved.write().take().unwrap_or_default();
-        outcome.set(Some(Message::of(desk.meters.list.write().expect(&site))));
+        let expected = desk.meters.list.write().expect(&site);
+        outcome.set(Some(expected.map_or_else(Message::error, |_| imported(site.rows().len()))));
     };
     let open = move |_| {
         let site = saved.write().take().unwrap_or_default();

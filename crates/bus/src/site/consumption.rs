@@ -51,7 +51,7 @@ fn cells(row: &Row, now: &Reading, earlier: &MeterList) -> Vec<Cell> {
         number(now.value),
         Cell::time(now.time),
         number(used.ok()),
-        Cell::text(unit),
+        Cell::code(Some(unit)),
         remark,
     ]
 }

@@ -18,7 +18,9 @@ impl MeterList {
         Ok(match faults.as_slice() {
             [] => done,
             [only] => format!("{done} {only}"),
-            [first, rest @ ..] => format!("{done} {first} {} more rows or cells are not used.", rest.len()),
+            [first, rest @ ..] => {
+                format!("{done} {first} In all, {} rows or cells are not used.", rest.len() + 1)
+            }
         })
     }
 

@@ -111,8 +111,11 @@ impl Contest<'_> {
         let is_outranked = trial.tally.checked == 0
             && (self.best.tally.checked > 0 && self.score().is_some()
                 || trial.reading.notation == Notation::Decimal && trial.bytes.len() <= self.best.bytes.len());
-        let adds_noise =
-            self.score().is_some() && trial.left_over().saturating_sub(self.best.left_over()) > most_added;
+        let added = trial.left_over().saturating_sub(self.best.left_over());
+        // Where known tools print all the traffic, the other lines need a checksum to be more than prose.
+        let is_prose =
+            !self.best.uses_notation && (added > 0 || trial.tally.checked <= self.best.tally.checked);
+        let adds_noise = self.score().is_some() && (added > most_added || is_prose);
         if !is_outranked && !adds_noise && trial.score(self.length) > self.score() {
             self.best = trial;
         }

@@ -154,6 +154,9 @@ impl Repeats {
             if let Some(behind) = ahead.strip_prefix(bytes).map(<[u8]>::len) {
                 lane.catch_up(source, behind);
                 return Some(Verdict::Copy);
+            } else if lane.bytes().ends_with(bytes) {
+                lane.catch_up(source, 0);
+                return Some(Verdict::Copy);
             } else if bytes.starts_with(ahead) {
                 return Some(Verdict::New(ahead.len()));
             }
