@@ -55,6 +55,15 @@ async function tour(page, look) {
   await page.reports(/answered/);
   await look('console-modbus');
 
+  await page.inDialog('Manage…', () => look('site', true));
+  await page.upload('Import list', 'order.csv', 'Flat,Meter ID\n1,77777777\n2,soon');
+  await page.shows(/first rows/);
+  await look('import', true);
+  await page.press('Import 1 meter');
+  await page.press('Report');
+  await page.shows(/Expected, not found/);
+  await look('report');
+
   await page.role('link', 'Builder').click();
   await page.choose('Command', "Meter's reply (RSP_UD)");
   await page.press('Add a record');
