@@ -137,6 +137,8 @@ impl Jobs {
         guard_while(connection.is_lent.into());
         // What was confirmed for one bus must not go to another.
         Effect::watch(move || connection.state.track(), move |(), _, _| jobs.asked.set(None), false);
+        let mode = Memo::new(move |_| preferences.mode());
+        Effect::watch(move || mode.get(), move |_, _, _| jobs.outcome.set(None), false);
         Effect::watch(move || connection.regained.track(), move |(), _, _| jobs.resume(), false);
         jobs
     }
