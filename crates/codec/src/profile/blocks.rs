@@ -5,7 +5,7 @@ use super::{
     rule::{Access, Rule},
 };
 use crate::modbus::Table;
-use std::ops::Range;
+use std::{collections::BTreeMap, iter::successors, ops::Range};
 
 /// The most that the protocol allows.
 pub(super) const MOST_REGISTERS: u16 = 125;
@@ -55,18 +55,7 @@ impl Profile {
                 }
             }
             wanted.sort_by_key(|range| (range.start, u32::MAX - range.end));
-            let mut joined: Vec<Range<u32>> = Vec::new();
-            for range in wanted {
-                match joined.last_mut() {
-                    Some(last)
-                        if range.start <= last.end + u32::from(widest_gap)
-                            && is_allowed(&hull(last, &range)) =>
-                    {
-                        *last = hull(last, &range);
-                    }
-                    _ => joined.push(range),
-                }
-            }
+            let joined = join(&wanted, widest_gap.into(), is_allowed);
             blocks.extend(joined.into_iter().map(|range| Block {
                 table,
                 first: range.start as u16,
@@ -87,6 +76,28 @@ impl Rule {
     pub(super) fn is_barred(&self) -> bool {
         self.hazard.is_some() || self.access == Access::WriteOnly
     }
+}
+
+/// The cheapest reads of the sorted `ranges`, where one more read costs as much as `widest_gap` registers.
+///
+/// Filling each read to its limit is not enough: that may read one gap along and leave a wider one for the next.
+fn join(ranges: &[Range<u32>], widest_gap: u32, is_allowed: impl Fn(&Range<u32>) -> bool) -> Vec<Range<u32>> {
+    // By the index of a range: the cost from there on, the first read, and the index after that read.
+    let mut best: BTreeMap<usize, (u32, Range<u32>, usize)> = BTreeMap::new();
+    for (index, first) in ranges.iter().enumerate().rev() {
+        let mut read = first.clone();
+        for (next, range) in (1..).zip(ranges).skip(index) {
+            if range.start > read.end + widest_gap || !is_allowed(&hull(&read, range)) {
+                break;
+            }
+            read = hull(&read, range);
+            let cost = widest_gap + (read.end - read.start) + best.get(&next).map_or(0, |(cost, ..)| *cost);
+            if best.get(&index).is_none_or(|(least, ..)| cost <= *least) {
+                best.insert(index, (cost, read.clone(), next));
+            }
+        }
+    }
+    successors(best.get(&0), |(.., next)| best.get(next)).map(|(_, read, _)| read.clone()).collect()
 }
 
 fn own_range(rule: &Rule) -> Range<u32> {

@@ -190,3 +190,14 @@ fn a_frequency_whose_scale_is_disputed_is_told_by_its_size() {
         }
     }
 }
+
+#[test]
+fn reads_are_cut_where_the_least_is_read_in_vain() {
+    let library = meterscope_codec::profile::Library::default();
+    let blocks = library.get("gavazzi-em300").unwrap().blocks(25);
+    // Filling the first read to the limit of 50 would give (0, 50) and (51, 29).
+    assert_eq!(
+        blocks.iter().map(|read| (read.first, read.quantity)).collect::<Vec<_>>(),
+        [(0, 24), (40, 40)]
+    );
+}
