@@ -136,11 +136,10 @@ fn Verdict(capture: Capture) -> impl IntoView {
             true => ("chip", "Length fits; it has no checksum"),
             false => ("chip bad", "✕ Values are unverified"),
         };
+        let parts = if frame.protocol().framing().is_some() { "replies" } else { "telegrams" };
         let mut chips = vec![(class, verdict.to_owned()), ("chip", frame.protocol().name().into())];
         chips.extend(frame.was_decrypted().then(|| ("chip", "Decrypted".into())));
-        chips.extend(
-            (shown.readout.len() > 1).then(|| ("chip", format!("{} telegrams", shown.readout.len()))),
-        );
+        chips.extend((shown.readout.len() > 1).then(|| ("chip", format!("{} {parts}", shown.readout.len()))));
         chips
     });
     move || {

@@ -149,7 +149,7 @@ pub fn Phases(phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
     };
     view! {
         <Show when=move || !phases.read().is_empty()>
-            <Table name="Phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
+            <Table name="Phases" class="phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
                 {move || phases.get().into_iter().map(row).collect_view()}
             </Table>
         </Show>

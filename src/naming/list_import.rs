@@ -30,7 +30,7 @@ pub fn ListImport(outcome: RwSignal<Option<Message>>) -> impl IntoView {
     let is_open = Bound::new(move || opened.read().is_some(), move |_| opened.set(None));
     view! {
         <FileButton label="Import a register list" on_open=open />
-        <Dialog title="Import a register list" class="wide" is_open>
+        <Dialog title="Import a register list" class="widest" is_open>
             {opened.get_untracked().map(|list| view! { <ListForm list done /> })}
         </Dialog>
     }

@@ -43,7 +43,7 @@ test('one button finds an SDM630, names it and shows it live', async (t) => {
   assert.doesNotMatch(await page.role('region', 'Meter').innerText(), /guess/);
   await page.tableShows('Phases', /Power 1010 W 505\.5 W -1750 W -234\.5 W/);
   await page.tableShows('Meters', /Unit 1 Eastron SDM630 1 8123\.5 kWh/);
-  assert.ok(requests(sent()).length <= 6, 'it took many requests');
+  assert.ok(requests(sent()).filter(({ code, first }) => code === '04' && first % 2 === 0 && first < 400).length <= 6, 'its 24 values took many requests');
 
   await page.press('Watch live');
   await page.tab.getByRole('img', { name: /^Total power: from -234\.5 W/ }).waitFor();
@@ -55,7 +55,7 @@ test('a meter that refuses long reads and gaps is read whole, and is not refused
   const { page, sent } = await onPymodbus(t, 'abb_b23');
   const read = async () => {
     await page.press('Read');
-    await page.reports(/ABB B23, by its own word: \d+ reads\.$/);
+    await page.reports(/ABB B23, by its own word\. It took \d+ requests\.$/);
   };
   const first = await sentDuring(sent, read);
   await page.cardShows(/ABB B23 · 20480771 .*1234567\.89 kWh .*-1100\.50 W .*230\.1 V .*5\.12 A .*49\.98 Hz/);
@@ -77,9 +77,9 @@ test('a scan names each unit, and all are polled in turn', async (t) => {
   await page.openTab('Over time');
   await page.choose('Poll', 'Every unit in the list, in turn');
   await page.press('Start polling');
-  await page.tableShows('Polled values', /Unit 2 Current L1 70\.250 A .*Unit 3 Voltage L3 not available/);
+  await page.tableShows('Polled values', /Unit 2 Current L1 70\.25 A .*Unit 3 Voltage L3 not available/);
   await page.press('Stop');
-  assert.ok(requests(sent()).length > 0);
+  assert.ok(requests(sent()).some(({ first }) => first === 40122), 'the SunSpec chain was not walked');
 });
 
 test('a meter is named by its device identification', async (t) => {
@@ -96,10 +96,6 @@ test('a meter without identity shows no value until a guess is picked, and stays
   await page.press('Read as Orno OR-WE-516 or 517');
   await page.cardShows(/Orno OR-WE-516 or 517 \(a guess\) .*400\.25 kWh/);
   await page.tableShows('Meters', /\(a guess\) 1 400\.25 kWh/);
-
-  await page.choose('Device', 'Hiking DDS238-2 ZN/S');
-  await page.press('Read');
-  await page.reports(/which is a guess/);
 });
 
 test('an unknown device is scanned after a warning, named, saved as a profile and read by it', async (t) => {

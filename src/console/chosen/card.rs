@@ -36,7 +36,7 @@ fn UnknownUnit() -> impl IntoView {
         true => {
             "Choose its model under Device. If it is not listed, scan its registers or import its maker's list."
         }
-        false => "It has not said what it is, so no value is shown until you pick a profile.",
+        false => "No value is shown until you pick its profile below.",
     };
     view! {
         <section class="meter-card panel" aria-label="Meter">

@@ -35,9 +35,14 @@ pub fn provide_stores(storage: Storage, shelf: Shelf) {
     provide_context(connection);
     provide_context(Jobs::new(connection, preferences));
     let selection = Selection::new(preferences, meters, shelf);
+    let units = Units::default();
     // Another site's meter may have the same address.
-    Effect::watch(move || meters.sites.open_key(), move |_, _, _| selection.forget_replies(), false);
+    let forget = move || {
+        selection.forget_replies();
+        units.forget();
+    };
+    Effect::watch(move || meters.sites.open_key(), move |_, _, _| forget(), false);
     provide_context(selection);
-    provide_context(Units::default());
+    provide_context(units);
     provide_context(Polled::new(storage));
 }

@@ -24,6 +24,11 @@ impl Units {
         reader
     }
 
+    pub fn forget(self) {
+        self.readers.write_value().clear();
+        self.scanned.set(HashMap::new());
+    }
+
     pub fn keep(self, reader: Reader) {
         self.readers.write_value().insert(reader.server.unit, reader);
     }

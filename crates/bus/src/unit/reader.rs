@@ -206,7 +206,7 @@ impl Known {
                 "{who}. Do not trust these values: {doubt} is not plausible. {cause}."
             ));
         }
-        let read = format!("{who}: {}.", count(asker.replies.len(), "read"));
+        let read = format!("{who}. It took {}.", count(asker.replies.len(), "request"));
         match missing.is_empty() {
             true => Verdict::good(read),
             false => Verdict::warning(format!("{read} The device does not give {}.", list(&missing))),

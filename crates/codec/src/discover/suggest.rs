@@ -29,17 +29,13 @@ impl Suggestion {
 /// The value at the start of `registers` as this type, with how much speaks for that.
 fn weigh(mut named: Named, registers: &[u16]) -> Option<(i32, Named)> {
     let value = named.value_type.read(registers, named.order)?.number()?.approximate();
+    let swaps_bytes = matches!(named.order, Order::Badc | Order::Dcba);
     let (mut points, scales) = match named.value_type {
         ValueType::F32 if value == 0.0 => (1, 0..=0),
-        ValueType::F32 if LIKELY_FLOATS.contains(&value.abs()) => (30, 0..=0),
+        // Few devices swap bytes, and many a small integer is a likely float that way round.
+        ValueType::F32 if LIKELY_FLOATS.contains(&value.abs()) => (if swaps_bytes { 8 } else { 30 }, 0..=0),
         // A sign or a zero fills the high word of a small integer.
-        ValueType::I32
-            if value != 0.0
-                && value.abs() < f64::from(1 << 19)
-                && matches!(named.order, Order::Abcd | Order::Cdab) =>
-        {
-            (10, -3..=0)
-        }
+        ValueType::I32 if value != 0.0 && value.abs() < f64::from(1 << 19) && !swaps_bytes => (10, -3..=0),
         ValueType::U16 => (0, -2..=0),
         _ => return None,
     };

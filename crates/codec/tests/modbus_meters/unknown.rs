@@ -22,6 +22,9 @@ fn types_and_word_orders_are_suggested_from_plausible_values() {
         suggested(65_533, &[2301, 437, 4998, 1]),
         ["65533 u16 230.1 V", "65534 u16 437", "65535 u16 49.98 Hz"]
     );
+    assert_eq!(suggested(30, &[0x0001, 0xE240]), ["30 i32 ABCD 123456"]);
+    words.iter_mut().for_each(|word| *word = word.swap_bytes());
+    assert_eq!(suggested(0, &words), ["0 f32 DCBA 230.1 V", "2 f32 DCBA 4.37", "4 f32 DCBA 49.98 Hz"]);
     assert!(suggested(0, &[]).is_empty());
 }
 
