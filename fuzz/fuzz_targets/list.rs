@@ -4,6 +4,7 @@ use meterscope_bus::site::{MeterList, Report};
 use meterscope_codec::{
     DateTime, Key,
     csv::Locale,
+    discover::{Numbering, RegisterList},
     sheet::{Import, Purpose},
 };
 
@@ -11,6 +12,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Ok(keys) = Import::read(data, Purpose::Keys) {
         keys.preview();
         assert_eq!(Key::parse_list(&keys.add_keys_to("")).1, [""; 0], "imported keys do not read back");
+    }
+    if let Ok(mut registers) = RegisterList::read(data) {
+        for &numbering in Numbering::ALL {
+            registers.numbering = Some(numbering);
+            registers.preview();
+        }
     }
     let mut list = MeterList::open(data).unwrap_or_default();
     if let Ok(meters) = Import::read(data, Purpose::Meters) {

@@ -55,7 +55,10 @@ pub fn Registers(adu: Adu) -> impl IntoView {
     let places: Vec<(usize, String)> =
         (0..).zip(&values).map(|(offset, _)| (offset.into(), place(offset))).collect();
     view! {
-        <h3>{if table.holds_bits() { "Coils and inputs" } else { "Registers" }} {(!adu.is_valid()).then_some(" (unverified)")}</h3>
+        <h3>
+            {if table.holds_bits() { "Coils and inputs" } else { "Registers" }}
+            {(!adu.is_valid()).then_some(" (unverified)")}
+        </h3>
         <Table name="Registers" class="limited" headings>{rows}</Table>
         {(!table.holds_bits()).then(|| view! { <Inspector values places /> })}
     }

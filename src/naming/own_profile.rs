@@ -77,7 +77,9 @@ fn NamedRow(named: Named) -> impl IntoView {
             <td><NameButton suggested=named /></td>
             <td>{place}</td>
             <td>{read_as}</td>
-            <td><button class="link" aria-label=label on:click=move |_| draft.write().remove(&name)>"Remove"</button></td>
+            <td>
+                <button class="link" aria-label=label on:click=move |_| draft.write().remove(&name)>"Remove"</button>
+            </td>
         </tr>
     }
 }

@@ -115,7 +115,9 @@ fn Found() -> impl IntoView {
                 {rows}
             </Table>
             <Show when=move || { hidden() > 0 }>
-                <button class="link" on:click=move |_| *limit.write() += PAGE>"Show more of the other " {hidden}</button>
+                <button class="link" on:click=move |_| *limit.write() += PAGE>
+                    "Show more of the other " {hidden}
+                </button>
             </Show>
         </Show>
     }

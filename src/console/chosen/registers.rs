@@ -39,6 +39,7 @@ pub fn RegisterTools(
     let desk = Desk::from_context();
     let (capture, range) = (desk.selection.capture, Bound::to(desk.selection.registers));
     let (source, address) = (range.part(|range| &mut range.table), range.part(|range| &mut range.address));
+    let quantity = range.part(|range| &mut range.quantity);
     let read = move || desk.read_registers("registers");
     let map = move || {
         let registers = desk.selection.profile.get()?.registers().to_vec();
@@ -52,7 +53,7 @@ pub fn RegisterTools(
             <div class="row fields">
                 <Pick label="Table" options=SOURCES value=source />
                 <TextField label="Wire address" class="narrow" value=address on_enter=read />
-                <TextField label="Quantity" class="narrow" value=range.part(|range| &mut range.quantity) on_enter=read />
+                <TextField label="Quantity" class="narrow" value=quantity on_enter=read />
                 <BusButton label="Read registers" on_press=read />
                 <BusButton label="Identify" on_press=move || desk.jobs.run("registers", desk.identify()) />
                 <AddressHint source address />
@@ -83,7 +84,9 @@ fn RegisterMap(registers: Vec<Rule>) -> impl IntoView {
     view! {
         <details>
             <summary>"Register map"</summary>
-            <Table name="Register map" class="limited" headings=["Register", ">From 0", ">From 1", ">Words", "Access"]>{rows}</Table>
+            <Table name="Register map" class="limited" headings=["Register", ">From 0", ">From 1", ">Words", "Access"]>
+                {rows}
+            </Table>
         </details>
     }
 }
