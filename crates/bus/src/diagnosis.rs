@@ -50,6 +50,10 @@ impl Link {
         let line = self.settings().line;
         match (fault, &modbus) {
             (Fault::Exception(code), Some(request)) => exception(*code, request),
+            (Fault::Stopped, _) => {
+                let trouble = self.line_trouble.as_ref().map(|trouble| format!("{trouble}."));
+                Diagnosis::new(fault.to_string(), trouble.unwrap_or_default(), None)
+            }
             (Fault::Late(millis), _) => plain(Some(Remedy::UseTimeout(*millis))),
             (Fault::Unplugged | Fault::Port(_), _) => plain(Some(Remedy::ChoosePort)),
             (Fault::Silent, _) if self.echoes == Some(true) => Diagnosis::new(

@@ -15,18 +15,19 @@ impl Desk {
     /// On M-Bus the chosen meter or `every_meter` of the list; on Modbus the watch list.
     pub fn poll(self, every_meter: bool) -> Result<Job, String> {
         let saved = self.preferences.saved;
-        let (interval, library) = (watch::parse_interval(&saved.interval().get_untracked())?, self.library());
-        let source = match saved.mode().get_untracked().framing() {
-            Some(framing) => Some(Source::Registers(framing, saved.watch_list().get_untracked())),
-            None if every_meter => None,
-            None => Some(Source::Meters(vec![self.address()?])),
-        };
+        let interval = watch::parse_interval(&saved.interval().get_untracked())?;
+        let framing = saved.mode().get_untracked().framing();
+        let registers = framing.map(|framing| Source::Registers(framing, saved.watch_list().get_untracked()));
+        let only = (registers.is_none() && !every_meter).then(|| self.address()).transpose()?;
         let work = async move |link: &mut Link| {
             self.polled.restore().await;
+            let (list, options) = untrack(|| (self.meters.list.get(), self.shelf.options()));
             let keep = &mut |samples| self.polled.keep(samples);
-            match &source {
-                Some(source) => in_real_time(watch::poll(link, source, &library, interval, keep)).await?,
-                None => in_real_time(watch::poll_site(link, &self.meters.site(), interval, keep)).await?,
+            match &registers {
+                Some(source) => {
+                    in_real_time(watch::poll(link, source, &options.library, interval, keep)).await?
+                }
+                None => in_real_time(watch::poll_list(link, &list, only, &options, interval, keep)).await?,
             }
             Ok(Message::done("Polling has ended.").into())
         };

@@ -78,6 +78,11 @@ impl Link {
         Ok(reply)
     }
 
+    /// Whether a reply has come that was, or may have been, out of turn.
+    pub(crate) fn is_troubled(&self) -> bool {
+        self.ledger.is_troubled()
+    }
+
     /// Whether the meter at this address has acknowledged a reset or a selection before.
     pub(crate) fn acknowledges(&self, primary: u8) -> bool {
         self.ledger.acknowledges(primary)

@@ -19,6 +19,9 @@ use std::{collections::VecDeque, time::Duration};
 const OWED_FOR: Duration = Duration::from_secs(600);
 /// How long the reply to a skipped request is still reckoned with.
 const DOUBTED_FOR: Duration = Duration::from_secs(30);
+/// A device that was far behind may have much left to send, so a request that was open for long is doubted for
+/// four times that on top, but no more than this.
+const MOST_EXTRA_DOUBT: Duration = Duration::from_secs(90);
 /// A request is given up after so many tries, which bounds the equal replies that it can leave on their way.
 const MOST_EQUAL_STRAGGLERS: usize = 3;
 const MOST_DEBTS: usize = 1024;
@@ -31,6 +34,7 @@ struct Debt {
     turn: u64,
     /// The device has answered a later request.
     is_skipped: bool,
+    since: Duration,
     until: Duration,
 }
 
@@ -101,6 +105,7 @@ impl Ledger {
             line,
             turn: self.turn,
             is_skipped: false,
+            since: now,
             until: now + OWED_FOR,
         });
     }
@@ -115,6 +120,10 @@ impl Ledger {
     /// Whether a try of the present request is still open.
     pub fn is_owed(&self) -> bool {
         self.debts.back().is_some_and(|debt| debt.turn == self.turn)
+    }
+
+    pub fn is_troubled(&self) -> bool {
+        self.is_troubled
     }
 
     pub fn last_is_read(&self) -> bool {
@@ -220,7 +229,8 @@ impl Ledger {
         for (index, debt) in self.debts.iter_mut().enumerate() {
             if debt.request.party == party && !debt.is_skipped {
                 debt.is_skipped = index < count;
-                debt.until = now + if debt.is_skipped { DOUBTED_FOR } else { OWED_FOR };
+                let doubt = DOUBTED_FOR + MOST_EXTRA_DOUBT.min(4 * now.saturating_sub(debt.since));
+                debt.until = now + if debt.is_skipped { doubt } else { OWED_FOR };
             }
         }
     }

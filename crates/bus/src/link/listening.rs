@@ -44,24 +44,25 @@ impl Heard {
     }
 }
 
-fn status(line_errors: usize, bytes: usize, line: Line) -> String {
-    let cause = match line_errors {
-        0 => return "Listening; nothing is sent".into(),
-        _ if line_errors * 10 > bytes => {
-            format!("the bus probably has another parity or baud rate than {line}")
-        }
-        _ => "probably noise, or two devices that sent at once".into(),
+const LISTENING: &str = "Listening; nothing is sent";
+
+/// How many line errors came among so many bytes, and their likely cause.
+fn trouble(line_errors: usize, bytes: usize, line: Line) -> String {
+    let cause = if line_errors * 10 > bytes {
+        format!("the bus probably has another parity or baud rate than {line}")
+    } else {
+        "probably noise, or two devices that sent at once".into()
     };
-    let errors = if line_errors == 1 { "error" } else { "errors" };
-    format!("Listening; nothing is sent. {line_errors} parity or framing {errors}: {cause}")
+    format!("{line_errors} parity or framing {}: {cause}", if line_errors == 1 { "error" } else { "errors" })
 }
 
 impl Link {
-    /// Logs another master's traffic until stopped. It never transmits. Line errors are reported as progress.
+    /// Logs another master's traffic until stopped. It never transmits. Line errors are reported as progress,
+    /// and by [`Self::diagnose`] afterwards.
     pub async fn listen(&mut self) -> Result<(), Fault> {
         let line = self.settings.line;
         let (mut heard, mut bytes, mut line_errors) = (Heard::default(), 0, 0);
-        self.report(status(0, 0, line), None);
+        self.report(LISTENING.into(), None);
         loop {
             let event = self.event(self.now() + line.time_of(4) + QUIET).await;
             let frames = match &event {
@@ -82,7 +83,9 @@ impl Link {
                 _ => heard.take_frames(0),
             };
             if event == Ok(Event::LineError) || line_errors > 0 && !frames.is_empty() {
-                self.report(status(line_errors, bytes, line), None);
+                let trouble = trouble(line_errors, bytes, line);
+                self.report(format!("{LISTENING}. {trouble}"), None);
+                self.line_trouble = Some(trouble);
             }
             for (entry, began) in frames {
                 let age = self.now().saturating_sub(began);

@@ -17,8 +17,8 @@ pub(crate) use request::could_be_from;
 
 use self::{ledger::Ledger, request::Party};
 use crate::{Fault, Port, Progress, Settings, WakeUp, progress::Estimate};
-use meterscope_codec::{Protocol, capture::Entry};
-use std::{cell::Cell, rc::Rc, time::Duration};
+use meterscope_codec::{Identity, Protocol, capture::Entry};
+use std::{cell::Cell, collections::BTreeMap, rc::Rc, time::Duration};
 
 /// A request and at most two repeats.
 pub(crate) const TRIES: usize = 3;
@@ -64,6 +64,10 @@ pub struct Link {
     transcript: Vec<Entry>,
     estimate: Estimate,
     pub(crate) last_request: Option<(Protocol, Vec<u8>)>,
+    /// The line errors that this job met while it listened, in words.
+    pub(crate) line_trouble: Option<String>,
+    /// How many telegrams each meter had at its last readout, at least.
+    pub(crate) readout_lengths: BTreeMap<Identity, usize>,
 }
 
 impl Link {
@@ -89,6 +93,8 @@ impl Link {
             transcript: Vec::new(),
             estimate: Estimate::default(),
             last_request: None,
+            line_trouble: None,
+            readout_lengths: BTreeMap::new(),
         }
     }
 
@@ -155,6 +161,15 @@ impl Link {
     /// Drops the last request and reply from the transcript.
     pub(crate) fn forget_last_exchange(&mut self) {
         self.transcript.truncate(self.transcript.len().saturating_sub(2));
+    }
+
+    /// A place in the transcript, for [`Self::forget_since`].
+    pub(crate) fn transcript_end(&self) -> usize {
+        self.transcript.len()
+    }
+
+    pub(crate) fn forget_since(&mut self, place: usize) {
+        self.transcript.truncate(place);
     }
 
     /// Drops all else from the transcript.

@@ -14,7 +14,7 @@ impl Link {
         self.stop.set(false);
         (self.committed, self.better_timeout, self.response_time, self.last_request) =
             (false, None, None, None);
-        self.estimate = Estimate::default();
+        (self.estimate, self.line_trouble) = (Estimate::default(), None);
         self.transcript.clear();
         self.set_line(settings.line).await?;
         self.settings = settings;

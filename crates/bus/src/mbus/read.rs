@@ -41,6 +41,27 @@ pub(super) async fn wake_all(link: &mut Link) -> Result<(), Fault> {
 
 pub async fn read(link: &mut Link, address: Address) -> Result<Readout, Fault> {
     refuse_broadcast(address)?;
+    let start = link.transcript_end();
+    let mut readout = read_once(link, address).await?;
+    let meter = readout.telegrams.first().and_then(Telegram::identity);
+    let before = meter.and_then(|meter| link.readout_lengths.get(&meter).copied()).unwrap_or(0);
+    // A stray E5 can hide a lost reset, and the meter then starts where its last readout ended.
+    let is_shorter = readout.telegrams.len() < before;
+    // A stray first telegram can hide a lost request, and the meter then seems to repeat itself.
+    let is_cut_by_repeat = link.is_troubled() && readout.telegrams.last().is_some_and(Telegram::more_follows);
+    if readout.incomplete.is_none() && (is_shorter || is_cut_by_repeat && before == 0) {
+        link.forget_since(start);
+        readout = read_once(link, address).await?;
+    }
+    let least = match readout.incomplete {
+        Some(_) => before.max(MOST_TELEGRAMS.min(readout.telegrams.len() + 1)),
+        None => readout.telegrams.len(),
+    };
+    link.readout_lengths.extend(meter.map(|meter| (meter, least)));
+    Ok(readout)
+}
+
+async fn read_once(link: &mut Link, address: Address) -> Result<Readout, Fault> {
     if let Address::Secondary(_) = address {
         // Not every meter restarts its telegram sequence on selection, and a reset to 253 would not reach it yet.
         reset_all(link, link.settings().line.bit_times(33)).await?;

@@ -1,9 +1,14 @@
 //! Reads meters or registers round after round.
 
-use super::{item::Item, samples::Sample};
-use crate::{Fault, Line, Link, fault::Survivable, mbus, site::Site};
+use super::{item::Item, measurements, samples::Sample};
+use crate::{
+    Fault, Line, Link,
+    fault::Survivable,
+    mbus::{self, Readout},
+    site::{MeterList, Site},
+};
 use meterscope_codec::{
-    Value,
+    Options,
     command::{Param, Values},
     mbus::{Address, Telegram},
     modbus::Framing,
@@ -39,9 +44,10 @@ pub async fn poll(
 ) -> Result<(), Fault> {
     match source {
         Source::Meters(addresses) => {
-            let line = link.settings().line;
-            poll_meters(link, addresses.iter().map(|&address| (line, address)).collect(), interval, report)
-                .await
+            let (line, mut options) = (link.settings().line, Options::default());
+            options.library = library.clone();
+            let meters = addresses.iter().map(|&address| (line, address)).collect();
+            poll_meters(link, meters, (&MeterList::default(), &options), interval, report).await
         }
         Source::Registers(_, items) if items.is_empty() => {
             Err(Fault::Refused("Add a value to the watch list first.".into()))
@@ -59,14 +65,23 @@ pub async fn poll(
     }
 }
 
-/// Like [`poll`], for every meter of a list, each at its own baud rate.
-pub async fn poll_site(
+/// Like [`poll`], with each meter read by the profile that was picked for it in `list`. It polls the meter at `only`,
+/// or else every meter of the list, each at its own baud rate.
+pub async fn poll_list(
     link: &mut Link,
-    site: &Site,
+    list: &MeterList,
+    only: Option<Address>,
+    options: &Options,
     interval: Duration,
     report: &mut dyn FnMut(Vec<Sample>),
 ) -> Result<(), Fault> {
     let home = link.settings().line;
+    let meters = only.map_or_else(|| listed(&list.site(), home), |address| vec![(home, address)]);
+    let result = poll_meters(link, meters, (list, options), interval, report).await;
+    result.and(link.set_line(home).await)
+}
+
+fn listed(site: &Site, home: Line) -> Vec<(Line, Address)> {
     let mut meters = Vec::new();
     for meter in site.meters.iter().filter(|meter| !meter.unresolved) {
         let line = if meter.is_missing() { home } else { Line { baud: meter.baud, ..home } };
@@ -74,13 +89,19 @@ pub async fn poll_site(
     }
     // Each change of rate reopens the port.
     meters.sort_by_key(|(line, _)| line.baud);
-    let result = poll_meters(link, meters, interval, report).await;
-    result.and(link.set_line(home).await)
+    meters
+}
+
+/// By who answered, so that a pick does not pass to another meter that has taken the address.
+fn picked_profile(list: &MeterList, address: Address, readout: &Readout) -> Option<String> {
+    let meter = readout.telegrams.first().and_then(Telegram::identity);
+    list.row(list.key_at(meter.map_or(address, Address::Secondary))?)?.profile.clone()
 }
 
 async fn poll_meters(
     link: &mut Link,
     meters: Vec<(Line, Address)>,
+    (list, options): (&MeterList, &Options),
     interval: Duration,
     report: &mut dyn FnMut(Vec<Sample>),
 ) -> Result<(), Fault> {
@@ -91,7 +112,11 @@ async fn poll_meters(
         for &(line, address) in &meters {
             link.set_line(line).await?;
             report(match mbus::read(link, address).await.survivable()? {
-                Ok(readout) => measurements(address, &readout.telegrams),
+                Ok(readout) => {
+                    let mut options = options.clone();
+                    options.profile = picked_profile(list, address, &readout);
+                    measurements::samples(address, &readout, options)
+                }
                 Err(fault) => vec![Sample::new(format!("Address {address}"), "", Err(briefly(fault)))],
             });
         }
@@ -119,29 +144,4 @@ pub(crate) async fn repeat(
 /// The first sentence: a record of a day's failures need not repeat the advice.
 pub(crate) fn briefly(fault: Fault) -> String {
     fault.to_string().split(". ").next().unwrap_or_default().into()
-}
-
-fn measurements(address: Address, telegrams: &[Telegram]) -> Vec<Sample> {
-    let meter =
-        telegrams.first().and_then(Telegram::identity).map_or(address.to_string(), |meter| meter.id_text());
-    let mut samples: Vec<Sample> = Vec::new();
-    for record in telegrams
-        .iter()
-        .flat_map(Telegram::records)
-        .filter(|record| record.storage <= 1 && !record.unit().is_empty())
-    {
-        let value = match &record.value {
-            Value::Number(number) => Ok(*number),
-            other => Err(other.friendly_text("")),
-        };
-        // Some meters send two records with one header, and they are two series.
-        let name = format!("{meter} {}", record.full_name());
-        let twins = samples.iter().filter(|sample| sample.name.split(" #").next() == Some(&name)).count();
-        samples.push(Sample::new(
-            if twins == 0 { name } else { format!("{name} #{}", twins + 1) },
-            record.unit(),
-            value,
-        ));
-    }
-    samples
 }

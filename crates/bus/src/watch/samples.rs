@@ -24,6 +24,9 @@ pub struct Sample {
     pub unit: String,
     /// Why there is no value.
     pub fault: String,
+    /// Its meter's main reading.
+    #[serde(skip)]
+    pub(crate) is_main: bool,
 }
 
 impl Sample {
@@ -34,6 +37,7 @@ impl Sample {
             value: value.as_ref().ok().map(Decimal::to_string),
             unit: unit.into(),
             fault: value.err().unwrap_or_default(),
+            is_main: false,
         }
     }
 
@@ -66,13 +70,15 @@ impl Samples {
         self.0.iter()
     }
 
-    /// The last sample of each name, in the order of the names.
+    /// The last sample of each name: the main readings, then the others, each in the order of the names.
     pub fn latest(&self) -> Vec<&Sample> {
         let mut latest = BTreeMap::new();
         for sample in self.iter().rev().take(RECENT) {
             latest.entry(&sample.name).or_insert(sample);
         }
-        latest.into_values().collect()
+        let mut latest: Vec<&Sample> = latest.into_values().collect();
+        latest.sort_by_key(|sample| !sample.is_main);
+        latest
     }
 
     /// The last `most` samples of this name that have a value, the oldest first.

@@ -8,6 +8,8 @@ use meterscope_bus::{
     sim::{self, Bus, Disorder, Faults, run},
 };
 use meterscope_codec::{
+    capture::Entry,
+    hex,
     mbus::Address,
     modbus::{Framing, Table},
     profile::Library,
@@ -23,6 +25,28 @@ fn disorder(random: &mut fastrand::Rng, most: u16) -> Disorder {
         [(); 4].map(|()| if random.bool() { random.u16(..most) } else { 0 });
     disorder.longest_wait = Duration::from_millis([300, 3000, 8000, 25_000][random.usize(..4)]);
     disorder
+}
+
+/// `CHAOS_SEED` names the one seed to run, whose traffic is then printed.
+fn only_seed() -> Option<u64> {
+    std::env::var("CHAOS_SEED").ok().map(|seed| seed.parse().unwrap())
+}
+
+fn bench_on(bus: Bus) -> Bench {
+    let mut bench = Bench::on(bus);
+    if only_seed().is_some() {
+        let bus = bench.bus.clone();
+        let print = move |entry: Entry, age| {
+            println!(
+                "{:8.3?} {:?} {}",
+                bus.borrow().now() - age,
+                entry.mark.unwrap(),
+                hex::spaced(&entry.bytes)
+            );
+        };
+        bench.link = bench.link.observed(print, drop);
+    }
+    bench
 }
 
 /// How many jobs of a run succeeded, of how many.
@@ -52,7 +76,7 @@ fn one_run(seed: u64) -> (usize, usize) {
     if seed.is_multiple_of(3) {
         bus.disorder = disorder(&mut random, 30);
     }
-    let mut bench = Bench::on(bus);
+    let mut bench = bench_on(bus);
     bench.adjust(|settings| settings.pace = if seed.is_multiple_of(2) { Pace::Fast } else { Pace::Normal });
     let mut results: Vec<Result<(), Fault>> = Vec::new();
 
@@ -125,7 +149,7 @@ fn one_disorderly_run(seed: u64) -> (usize, usize) {
     bus.disorder = disorder(&mut random, 150);
     (bus.faults.echo, bus.faults.lost_requests) = (random.bool(), random.u16(..100));
     bus.faults.batch = Duration::from_millis(16);
-    let (mut bench, library) = (Bench::on(bus), Library::default());
+    let (mut bench, library) = (bench_on(bus), Library::default());
     let framing = [Some(Framing::Rtu), Some(Framing::Ascii), None][seed as usize % 3];
     let mut read_one = || {
         let unit = random.u8(1..=2);
@@ -154,11 +178,15 @@ fn assert_whole(readout: &Readout, number: u32, seed: u64) {
     );
 }
 
-/// `CHAOS_RUNS` sets the number of seeds.
-fn with_each_seed(one_run: fn(u64) -> (usize, usize)) {
+/// `CHAOS_RUNS` sets the number of seeds. Those that `once_failed` run in any case.
+fn with_each_seed(one_run: fn(u64) -> (usize, usize), once_failed: &[u64]) {
+    if let Some(seed) = only_seed() {
+        one_run(seed);
+        return;
+    }
     let runs = std::env::var("CHAOS_RUNS").map_or(1000, |runs| runs.parse().unwrap());
     let (mut succeeded, mut jobs, mut failed_seeds) = (0, 0, Vec::new());
-    for seed in 0..runs {
+    for seed in (0..runs).chain(once_failed.iter().copied().filter(|&seed| seed >= runs)) {
         match std::panic::catch_unwind(|| one_run(seed)) {
             Ok(run) => (succeeded, jobs) = (succeeded + run.0, jobs + run.1),
             Err(_) => failed_seeds.push(seed),
@@ -172,10 +200,10 @@ fn with_each_seed(one_run: fn(u64) -> (usize, usize)) {
 
 #[test]
 fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
-    with_each_seed(one_run);
+    with_each_seed(one_run, &[6912]);
 }
 
 #[test]
 fn no_late_doubled_or_swapped_reply_is_taken_for_another() {
-    with_each_seed(one_disorderly_run);
+    with_each_seed(one_disorderly_run, &[26_390, 64_997, 71_564]);
 }

@@ -7,7 +7,7 @@ use meterscope_bus::{
     modbus::Server,
     send::{self, Plan},
     sim::{self, Bus, Meter, run},
-    site::{self, Site},
+    site,
     watch::{self, Item},
 };
 use meterscope_codec::{
@@ -152,10 +152,10 @@ fn a_read_goes_out_at_once_and_a_write_is_confirmed_and_read_back() {
 
 #[test]
 fn each_meter_of_a_list_is_polled_at_its_own_rate() {
-    let (mut fast, mut list) = (meter(2000, 2, 1), Site::default());
+    let (mut fast, mut list) = (meter(2000, 2, 1), site::MeterList::default());
     fast.line.baud = 9600;
-    list.add(site::Meter::found(Some(identity(2000)), Some(2), 9600));
-    list.add(site::Meter::found(Some(identity(1000)), Some(1), 2400));
+    list.enter_found(&site::Meter::found(Some(identity(2000)), Some(2), 9600), Line::at(2400)).unwrap();
+    list.enter_found(&site::Meter::found(Some(identity(1000)), Some(1), 2400), Line::at(2400)).unwrap();
     let mut bench = Bench::new(vec![meter(1000, 1, 1), fast]);
     let (stop, mut kept) = (bench.link.stop_handle(), watch::Samples::default());
     let mut keep = |samples: Vec<watch::Sample>| {
@@ -163,7 +163,14 @@ fn each_meter_of_a_list_is_polled_at_its_own_rate() {
         stop.set(kept.iter().len() == 4);
     };
     assert_eq!(
-        run(watch::poll_site(&mut bench.link, &list, Duration::from_secs(5), &mut keep)),
+        run(watch::poll_list(
+            &mut bench.link,
+            &list,
+            None,
+            &Default::default(),
+            Duration::from_secs(5),
+            &mut keep
+        )),
         Err(Fault::Stopped)
     );
     let latest = kept.latest();

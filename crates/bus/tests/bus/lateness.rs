@@ -1,7 +1,11 @@
 //! Replies that come late or twice, from a device that knows nothing of our simulator.
 
 use crate::support::*;
-use meterscope_bus::{Event, Fault, Line, Link, Pending, Port, Settings, mbus, modbus::Server, sim::run};
+use meterscope_bus::{
+    Event, Fault, Line, Link, Pending, Port, Settings, mbus,
+    modbus::Server,
+    sim::{Bus, VirtualPort, run},
+};
 use meterscope_codec::{
     mbus::Address,
     modbus::{Framing, Table},
@@ -154,5 +158,45 @@ fn a_slow_meter_gives_its_telegrams_in_order() {
                 Err(fault) => assert!(delay > 2500, "{delay} ms: {fault}"),
             }
         }
+    }
+}
+
+#[test]
+fn a_stray_acknowledgement_in_place_of_a_lost_reset_costs_no_telegram() {
+    const RESET: [u8; 5] = [0x10, 0x40, 0x01, 0x41, 0x16];
+    /// Loses the second reset, and answers it itself.
+    struct Deceiver {
+        port: VirtualPort,
+        resets: usize,
+        owes_ack: bool,
+    }
+    impl Port for Deceiver {
+        fn now(&self) -> Duration {
+            self.port.now()
+        }
+
+        fn write<'a>(&'a mut self, bytes: &'a [u8]) -> Pending<'a, ()> {
+            self.resets += usize::from(bytes == RESET);
+            self.owes_ack = bytes == RESET && self.resets == 2;
+            if self.owes_ack { Box::pin(ready(Ok(()))) } else { self.port.write(bytes) }
+        }
+
+        fn read(&mut self, deadline: Duration) -> Pending<'_, Event> {
+            match std::mem::take(&mut self.owes_ack) {
+                true => Box::pin(ready(Ok(Event::Bytes(vec![0xE5])))),
+                false => self.port.read(deadline),
+            }
+        }
+
+        fn configure(&mut self, line: Line) -> Pending<'_, ()> {
+            self.port.configure(line)
+        }
+    }
+    let port = VirtualPort::new(Bus::new(vec![meter(70, 1, 3)], Line::at(2400), 0));
+    let mut link =
+        Link::new(Box::new(Deceiver { port, resets: 0, owes_ack: false }), Settings::new(Line::at(2400)));
+    for _ in 0..2 {
+        assert_eq!(litres(&run(mbus::read(&mut link, Address::Primary(1))).unwrap()), [70, 71, 72]);
+        assert_eq!(link.take_transcript().len(), 8);
     }
 }

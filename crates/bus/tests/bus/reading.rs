@@ -172,6 +172,8 @@ fn listen_to(mut bench: Bench, requests: &[(u64, u8)]) -> (Vec<u128>, String) {
     let note = move |_, age| log.borrow_mut().push((bus.borrow().now() - age).as_millis());
     bench.link = bench.link.observed(note, move |progress| *shown.borrow_mut() = progress.doing);
     assert_eq!(run(bench.link.listen()), Err(Fault::Unplugged));
+    let after_stop = bench.link.diagnose(&Fault::Stopped).to_string();
+    assert_eq!(after_stop.contains("framing errors"), status.borrow().contains("framing errors"));
     (times.take(), status.take())
 }
 

@@ -6,8 +6,10 @@ use meterscope_bus::{
     mbus::{AddressPlan, Finding, Scan, Search, State, Survey, Target, read_listed},
     sim::{Meter, demo_bus, run},
     site::{MeterList, Site},
+    watch,
 };
 use meterscope_codec::{DateTime, Options, Protocol, mbus::Address, profile::Library};
+use std::time::Duration;
 
 fn now() -> DateTime {
     DateTime::from_unix(1_800_000_000)
@@ -130,4 +132,29 @@ fn a_camera_keeps_one_row_and_its_label_through_every_change() {
             assert!(protocol != Protocol::Mbus || row.identity == Some(meter.identity), "{command}");
         }
     }
+}
+
+#[test]
+fn polled_values_are_named_by_the_meters_profile_with_the_main_reading_first() {
+    let mut renamed = Meter::ecs(0x22, 4, true);
+    renamed.identity.manufacturer = 0x4024;
+    let (mut rig, mut list) = (Rig::new(vec![renamed, Meter::conto(0x33, 5)]), MeterList::default());
+    scan(&mut rig, &Scan::primary(4..=5, &[]), &mut list);
+    list.set_profile(list.key_at(Address::Primary(4)).unwrap(), Some("janitza-ecs".into()));
+    let (stop, mut kept, mut meters) = (rig.link.stop_handle(), watch::Samples::default(), 0);
+    let mut keep = |samples: Vec<watch::Sample>| {
+        samples.into_iter().for_each(|sample| kept.push(sample));
+        meters += 1;
+        stop.set(meters == 2);
+    };
+    run(watch::poll_list(&mut rig.link, &list, None, &Options::default(), Duration::ZERO, &mut keep))
+        .unwrap_err();
+    let latest: Vec<(&str, &str)> =
+        kept.latest().into_iter().map(|sample| (&*sample.name, &*sample.unit)).collect();
+    assert_eq!(
+        latest[..2],
+        [("00000022 Active energy import total, tariff 1", "Wh"), ("00000033 Total active energy", "Wh")]
+    );
+    assert!(latest.contains(&("00000033 Total reactive energy", "varh")), "{latest:?}");
+    assert!(latest.iter().all(|(name, _)| !name.contains("manufacturer")), "{latest:?}");
 }
