@@ -171,7 +171,7 @@ test('the command writes each frame while its input stays open', { timeout: 60_0
 
 test('a long input loses no frame, and a reader may leave early', () => {
   const log = `TX ${REQUEST}\nRX ${REPLY}\n`.repeat(10_000);
-  for (const all of [frames([], log), frames([file('long.log', log)])]) {
+  for (const all of [frames([], log), frames([file('long.log', log)]), decode(log, { fields: false }).frames]) {
     assert.equal(all.length, 20_000);
     assert.ok(all.every((frame, index) => frame.problems.length === 0 && frame.replyTo === (index % 2 ? index - 1 : null)));
   }

@@ -48,28 +48,29 @@ async function againstMBusParser(corpus) {
   console.log(`  m-bus-parser, bound as in its own package: ${against(theirs)}; through JSON.parse: ${against(theirsByJson)}`);
 }
 
-/** The quickest of three runs. @param {string} format @param {string} log */
+/** @param {string} format @param {string} log */
 function runCommand(format, log) {
   const tellPeak = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-  let peak = 0;
-  const run = () => {
-    const result = spawnSync(process.execPath, ['--import', tellPeak, command, '--format', format, log], { stdio: ['ignore', 'ignore', 'pipe'] });
-    if (result.status !== 0) throw new Error(String(result.stderr));
-    peak = Math.max(peak, Number(result.stderr) / 1024);
-  };
-  return { seconds: Math.min(...[run, run, run].map(milliseconds)) / 1000, peak };
+  const start = performance.now();
+  const result = spawnSync(process.execPath, ['--import', tellPeak, command, '--format', format, log], { stdio: ['ignore', 'ignore', 'pipe'] });
+  if (result.status !== 0) throw new Error(String(result.stderr));
+  return { seconds: (performance.now() - start) / 1000, peak: Number(result.stderr) / 1024 };
 }
 
+/** @param {ReturnType<typeof runCommand>[]} runs */
+const overall = (runs) => ({ seconds: Math.min(...runs.map((run) => run.seconds)), peak: Math.max(...runs.map((run) => run.peak)) });
+
 function growth() {
-  const [short = '', long = ''] = [100_000, 1_000_000].map((lines) => {
+  const [short = '', long = ''] = [50_000, 500_000].map((lines) => {
     const log = path.join(folder, `${lines}.log`);
     fs.writeFileSync(log, `10:15:02 TX 10 7B 03 7E 16\n10:15:03 RX ${REPLY}\n`.repeat(lines / 2));
     return log;
   });
   for (const format of ['table', 'json', 'csv']) {
-    const [small, large] = [runCommand(format, short), runCommand(format, long)];
+    const runs = [short, long, short, long].map((log) => runCommand(format, log));
+    const [small, large] = [overall(runs.filter((_, turn) => turn % 2 === 0)), overall(runs.filter((_, turn) => turn % 2 === 1))];
     console.log(
-      `The command, 100,000 against 1,000,000 lines to ${format}: ${(large.seconds / small.seconds).toFixed(1)} times the time ` +
+      `The command, 50,000 against 500,000 lines to ${format}: ${(large.seconds / small.seconds).toFixed(1)} times the time ` +
         `(${large.seconds.toFixed(1)} s), ${small.peak.toFixed(0)} against ${large.peak.toFixed(0)} MiB`,
     );
   }

@@ -11,6 +11,8 @@ use meterscope_codec::{
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
+/// Any further frames go over one by one, so that only JavaScript ever holds them all.
+const FRAMES_AT_ONCE: usize = 64;
 /// Holds the JSON of most frames without growing.
 const USUAL_JSON: usize = 8 << 10;
 
@@ -20,13 +22,12 @@ pub fn decode(capture: &JsValue, options: &JsValue, library: Library) -> Result<
     let Request { options, with_fields } = Request::read(options, library)?;
     let conversation = Conversation::read(&text, options);
     let mut json = Vec::with_capacity(USUAL_JSON);
-    let report = to_object(&Report::without_frames(&conversation), &mut json)?;
-    let frames: Array = Reflect::get(&report, &"frames".into()).unwrap_or_default().unchecked_into();
-    // One by one, so that only JavaScript ever holds them all.
-    for frame in
-        (0..conversation.len()).filter_map(|index| FrameReport::of(&conversation, index, with_fields))
-    {
-        frames.push(&to_object(&frame, &mut json)?);
+    let report = to_object(&Report::of_first(&conversation, FRAMES_AT_ONCE, with_fields), &mut json)?;
+    if conversation.len() > FRAMES_AT_ONCE {
+        let frames: Array = Reflect::get(&report, &"frames".into()).unwrap_or_default().unchecked_into();
+        for index in FRAMES_AT_ONCE..conversation.len() {
+            frames.push(&to_object(&FrameReport::of(&conversation, index, with_fields), &mut json)?);
+        }
     }
     Ok(report)
 }
@@ -45,7 +46,7 @@ fn text_of(capture: &JsValue) -> Result<String, String> {
     text_of_file(&bytes.to_vec())
 }
 
-/// The engine's own parser makes objects several times as fast as a call across the boundary for each property.
+/// By the engine's own parser, which takes one call across the boundary for all properties.
 fn to_object(value: &impl Serialize, json: &mut Vec<u8>) -> Result<JsValue, String> {
     json.clear();
     let text = serde_json::to_writer(&mut *json, value).ok().and_then(|()| str::from_utf8(json).ok());

@@ -117,18 +117,19 @@ struct PlainReport {
 
 impl Report {
     pub fn of(conversation: &Conversation) -> Self {
-        let frames = (0..conversation.len()).filter_map(|index| FrameReport::of(conversation, index, true));
-        Self { frames: frames.collect(), ..Self::without_frames(conversation) }
+        Self::of_first(conversation, usize::MAX, true)
     }
 
-    /// For a caller that takes the frames one by one from [`FrameReport::of`].
-    pub fn without_frames(conversation: &Conversation) -> Self {
+    /// With the first `count` frames only, for a caller that takes the others from [`FrameReport::of`].
+    pub fn of_first(conversation: &Conversation, count: usize, with_fields: bool) -> Self {
+        let frames = (0..conversation.len().min(count))
+            .filter_map(|index| FrameReport::of(conversation, index, with_fields));
         Self {
             format: FORMAT,
             note: String::new(),
             profile: None,
             own_profile: None,
-            frames: Vec::new(),
+            frames: frames.collect(),
             problems: conversation.problems().into(),
         }
     }
