@@ -1,7 +1,13 @@
 //! What radio receivers put around a telegram.
 
 use super::shape;
-use crate::{Problem, wmbus};
+use crate::{
+    Problem,
+    wmbus::{
+        self,
+        stick::{self, Cut},
+    },
+};
 
 /// The six chips that mode T sends for each half of a byte.
 const THREE_OF_SIX: [u8; 16] =
@@ -22,6 +28,11 @@ pub(super) fn open(bytes: &[u8]) -> Option<(Vec<u8>, Option<Problem>)> {
         _ => checked(&of_chips(bytes))?,
     };
     Some((telegram, None))
+}
+
+/// Whether the envelope's own CRC shows that the telegram in it was changed.
+pub(super) fn is_damaged(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&0xA5) && stick::im871a(bytes) == Cut::Noise
 }
 
 /// A telegram without CRCs, after which up to `most_trailing` bytes follow.

@@ -130,6 +130,7 @@ impl Pass {
             // In the middle of a frame they are its data.
             let opened = envelope::open(&chunk.bytes).filter(|_| !self.sieve.is_in_frame(chunk.mark));
             if let Some((telegram, note)) = opened.filter(|_| !shape::starts_with_frame(&chunk.bytes)) {
+                chunk.rejected |= envelope::is_damaged(&chunk.bytes);
                 (chunk.bytes, chunk.mark, chunk.trust, chunk.may_be_key) =
                     (telegram, None, Trust::Firm, false);
                 chunk.source = chunk.source.opened();

@@ -110,7 +110,7 @@ fn a_telegram_comes_out_of_its_receiver_s_envelope() {
     let (checked, amber) = (with_crcs(RADIO), format!("FF0319{}5A", &RADIO[2..]));
     let sum = bytes(&amber).into_iter().fold(0, |sum, byte| sum ^ byte);
     for (text, telegram) in [
-        (format!("(serial) received binary \"A5C203{RADIO}8D1234\""), RADIO),
+        (format!("(serial) received binary \"A5C203{RADIO}8D6849\""), RADIO),
         (format!("Message received: {amber}{sum:02X}"), RADIO),
         (format!("FF{RADIO}5A"), RADIO),
         (format!("543D54CD{checked}"), &checked),
