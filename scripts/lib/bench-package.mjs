@@ -48,17 +48,15 @@ async function againstMBusParser(corpus) {
   console.log(`  m-bus-parser, bound as in its own package: ${against(theirs)}; through JSON.parse: ${against(theirsByJson)}`);
 }
 
-/** @param {string} format @param {string} log */
+/** Processor time, which other work on the machine hardly moves. @param {string} format @param {string} log */
 function runCommand(format, log) {
-  const tellPeak = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-  const start = performance.now();
-  const result = spawnSync(process.execPath, ['--import', tellPeak, command, '--format', format, log], { stdio: ['ignore', 'ignore', 'pipe'] });
+  const tellUsage = 'data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))';
+  const result = spawnSync(process.execPath, ['--import', tellUsage, command, '--format', format, log], { stdio: ['ignore', 'ignore', 'pipe'] });
   if (result.status !== 0) throw new Error(String(result.stderr));
-  return { seconds: (performance.now() - start) / 1000, peak: Number(result.stderr) / 1024 };
+  /** @type {NodeJS.ResourceUsage} */
+  const usage = JSON.parse(String(result.stderr));
+  return { seconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6, peak: usage.maxRSS / 1024 };
 }
-
-/** @param {ReturnType<typeof runCommand>[]} runs */
-const overall = (runs) => ({ seconds: Math.min(...runs.map((run) => run.seconds)), peak: Math.max(...runs.map((run) => run.peak)) });
 
 function growth() {
   const [short = '', long = ''] = [50_000, 500_000].map((lines) => {
@@ -67,10 +65,9 @@ function growth() {
     return log;
   });
   for (const format of ['table', 'json', 'csv']) {
-    const runs = [short, long, short, long].map((log) => runCommand(format, log));
-    const [small, large] = [overall(runs.filter((_, turn) => turn % 2 === 0)), overall(runs.filter((_, turn) => turn % 2 === 1))];
+    const [small, large] = [runCommand(format, short), runCommand(format, long)];
     console.log(
-      `The command, 50,000 against 500,000 lines to ${format}: ${(large.seconds / small.seconds).toFixed(1)} times the time ` +
+      `The command, 50,000 against 500,000 lines to ${format}: ${(large.seconds / small.seconds).toFixed(1)} times the processor time ` +
         `(${large.seconds.toFixed(1)} s), ${small.peak.toFixed(0)} against ${large.peak.toFixed(0)} MiB`,
     );
   }
