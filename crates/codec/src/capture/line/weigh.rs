@@ -81,6 +81,11 @@ impl Place<'_> {
 
     fn trust(&self, setting: &Setting) -> Option<Trust> {
         let (bytes, style) = (self.run.bytes.as_slice(), self.run.style);
+        let is_named = self.label().is_some_and(|word| word::names_a_number(word.text));
+        let is_hash = is_named && self.own.len() == 1 && bytes.len() > 2 * CONVINCING;
+        if is_hash && !shape::holds_frame(bytes) {
+            return None;
+        }
         if setting.take == Take::Trailing && self.is_last && self.after.is_empty() {
             return Some(Trust::Firm);
         }
@@ -98,7 +103,6 @@ impl Place<'_> {
         let is_one_number = self.own.len() == 1 && bytes.len() <= CONVINCING;
         let is_long = bytes.len() >= CONVINCING && !is_one_number;
         let is_only_choice = self.is_last && bytes.len() == setting.longest;
-        let is_named = self.label().is_some_and(|word| word::names_a_number(word.text));
         if bytes == [ACK] && setting.notation != Notation::Decimal && !is_named {
             return Some(Trust::Firm);
         }
