@@ -55,25 +55,30 @@ pub fn growth() {
         ("one endless line", &|lines| format!("10 7B 03 7E 16 {reply} ").repeat(lines)),
     ];
     for (name, make) in inputs {
-        let (small, large) = (make(10_000), make(100_000));
-        let read = |text: &str| drop(black_box(Conversation::read(text, Options::default())));
-        let [small_heap, heap] = [&small, &large].map(|text| {
-            let before = HEAP.current_usage();
-            HEAP.reset_peak_usage();
-            read(text);
-            (HEAP.peak_usage() - before) as f64
+        report_growth(name, [&make(10_000), &make(100_000)], |text| {
+            drop(black_box(Conversation::read(text, Options::default())));
         });
-        // Equally long runs, by turns, so that a shared machine's changes of speed hit both sizes alike.
-        let (mut small_time, mut time) = (0.0, 0.0);
-        for _ in 0..ROUNDS {
-            small_time += best_of(1, || (0..10).for_each(|_| read(&small))) / f64::from(10 * ROUNDS);
-            time += best_of(1, || read(&large)) / f64::from(ROUNDS);
-        }
-        println!(
-            "Ten times the input, {name}: {:.1} times the time, {:.1} times the memory ({time:.2} s, {:.0} MB)",
-            time / small_time,
-            heap / small_heap,
-            heap / 1e6
-        );
     }
+}
+
+/// What `read` costs on `large`, which is ten times `small`.
+pub fn report_growth<T>(name: &str, [small, large]: [&T; 2], read: impl Fn(&T)) {
+    let [small_heap, heap] = [small, large].map(|input| {
+        let before = HEAP.current_usage();
+        HEAP.reset_peak_usage();
+        read(input);
+        (HEAP.peak_usage() - before) as f64
+    });
+    // Equally long runs, by turns, so that a shared machine's changes of speed hit both sizes alike.
+    let (mut small_time, mut time) = (0.0, 0.0);
+    for _ in 0..ROUNDS {
+        small_time += best_of(1, || (0..10).for_each(|_| read(small))) / f64::from(10 * ROUNDS);
+        time += best_of(1, || read(large)) / f64::from(ROUNDS);
+    }
+    println!(
+        "Ten times the input, {name}: {:.1} times the time, {:.1} times the memory ({time:.2} s, {:.0} MB)",
+        time / small_time,
+        heap / small_heap,
+        heap / 1e6
+    );
 }

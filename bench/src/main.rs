@@ -2,6 +2,7 @@
 
 mod bus;
 mod decoding;
+mod files;
 #[path = "../../src/console/stores/log_bound.rs"]
 mod log_bound;
 mod memory;
@@ -13,6 +14,7 @@ static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 fn main() {
     decoding::against_m_bus_parser();
     decoding::growth();
+    files::growth();
     bus::probe_ratios();
     bus::bus_time();
     modbus::full_reads();
