@@ -115,7 +115,7 @@ impl Contest<'_> {
         // Where known tools print all the traffic, the other lines need a checksum to be more than prose.
         let is_prose =
             !self.best.uses_notation && (added > 0 || trial.tally.checked <= self.best.tally.checked);
-        let adds_noise = self.score().is_some() && (added > most_added || is_prose);
+        let adds_noise = self.score().is_some() && added > most_added || self.best.framed() > 0 && is_prose;
         if !is_outranked && !adds_noise && trial.score(self.length) > self.score() {
             self.best = trial;
         }

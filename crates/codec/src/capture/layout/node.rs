@@ -18,7 +18,8 @@ const OPENING: &str = "<Buffer ";
 fn read(text: &str) -> Option<Line> {
     let action = action(text);
     if !text.contains(OPENING) {
-        let mark = action.filter(|_| !text.contains('['))?;
+        let has_list = text.split_once("action: ").is_some_and(|(_, rest)| rest.contains('['));
+        let mark = action.filter(|_| !has_list)?;
         return Some(Line {
             heading: Some((mark, line::after_prefix(text, Vec::new()).time)),
             ..Line::default()
