@@ -88,10 +88,10 @@ fn Preview(outbox: Outbox, scope: Vec<usize>) -> impl IntoView {
         Some(Err(why)) => warning(why),
         Some(Ok(link)) => {
             let remark = match link.len() {
-                ..=LONGEST_QR_LINK => {
+                length if length <= LONGEST_QR_LINK => {
                     view! { <QrCode label="QR code of the link" text=link.clone() /> }.into_any()
                 }
-                ..=LONGEST_SAFE_LINK => {
+                length if length <= LONGEST_SAFE_LINK => {
                     view! { <p class="hint">"This link is too long for a QR code."</p> }.into_any()
                 }
                 _ => warning(too_long(&link)),
