@@ -23,7 +23,7 @@ pub use traffic::Traffic;
 pub use units::Units;
 
 use crate::{browser::Storage, shelf::Shelf};
-use leptos::prelude::{Effect, provide_context};
+use leptos::prelude::*;
 
 pub fn provide_stores(storage: Storage, shelf: Shelf) {
     let (preferences, meters, traffic) =
@@ -42,6 +42,13 @@ pub fn provide_stores(storage: Storage, shelf: Shelf) {
         units.forget();
     };
     Effect::watch(move || meters.sites.open_key(), move |_, _, _| forget(), false);
+    // A simulated reading must not pass for a real one in a report.
+    Effect::new(move || {
+        let is_simulating = connection.is_lent.get() && connection.state.get() == State::Demo;
+        if is_simulating && !meters.list.read().has_used_demo {
+            meters.list.write().has_used_demo = true;
+        }
+    });
     provide_context(selection);
     provide_context(units);
     provide_context(Polled::new(storage));

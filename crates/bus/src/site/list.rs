@@ -16,6 +16,8 @@ use std::collections::{HashMap, HashSet};
 pub struct MeterList {
     pub name: String,
     pub technician: String,
+    /// The demo bus was used here, so some meters and readings may be simulated ones.
+    pub has_used_demo: bool,
     rows: Vec<Row>,
     pub(super) writes: Vec<WriteRecord>,
     by_key: HashMap<RowKey, usize>,
@@ -127,6 +129,7 @@ impl MeterList {
     /// Removes all meters and writes. The site keeps its name and technician.
     pub fn clear(&mut self) {
         self.writes.clear();
+        self.has_used_demo = false;
         self.set_rows(Vec::new());
     }
 

@@ -11,6 +11,8 @@ use super::{
 use meterscope_codec::DateTime;
 use std::collections::BTreeSet;
 
+const DEMO_WARNING: &str = "The demo bus was used for this site: meters and readings may be simulated.";
+
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
@@ -90,6 +92,7 @@ fn facts(list: &MeterList, now: DateTime) -> Vec<(&'static str, String)> {
         ("Date", Cell::time(Some(now)).text),
         ("Line settings", Vec::from_iter(lines).join(", ")),
         ("Result", list.summary()),
+        ("Warning", if list.has_used_demo { DEMO_WARNING } else { "" }.into()),
     ];
     facts.into_iter().filter(|(_, value)| !value.is_empty()).collect()
 }

@@ -24,6 +24,8 @@ struct Stored<'a> {
     format: u32,
     name: Cow<'a, str>,
     technician: Cow<'a, str>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_used_demo: bool,
     meters: Cow<'a, [Row]>,
     writes: Cow<'a, [WriteRecord]>,
 }
@@ -34,6 +36,7 @@ impl MeterList {
             format: FORMAT,
             name: self.name.as_str().into(),
             technician: self.technician.as_str().into(),
+            has_used_demo: self.has_used_demo,
             meters: self.rows().into(),
             writes: self.writes().into(),
         };
@@ -50,7 +53,7 @@ impl MeterList {
                 let stored: Stored = serde_json::from_str(text).map_err(foreign)?;
                 let mut list = Self::default();
                 (list.name, list.technician) = (stored.name.into(), stored.technician.into());
-                list.writes = stored.writes.into();
+                (list.writes, list.has_used_demo) = (stored.writes.into(), stored.has_used_demo);
                 list.set_rows(stored.meters.into());
                 Ok(list)
             }
