@@ -51,7 +51,9 @@ pub fn App() -> impl IntoView {
 
     let link = move |target: Screen| {
         view! {
-            <a href=target.address() aria-current=move || (screen.get() == target).then_some("page")>{target.name()}</a>
+            <a href=target.address() aria-current=move || (screen.get() == target).then_some("page")>
+                {target.name()}
+            </a>
         }
     };
     view! {
@@ -77,7 +79,9 @@ pub fn App() -> impl IntoView {
                 "Meterscope " {env!("CARGO_PKG_VERSION")}
                 " · Runs in this browser alone; nothing is uploaded · Not yet tested on real hardware"
             </span>
-            <DialogButton label="Saved data"><console::SavedData /></DialogButton>
+            <DialogButton label="Saved data">
+                <console::SavedData />
+            </DialogButton>
         </footer>
         <ConfirmationDialog />
         <NamingDialog />

@@ -26,7 +26,9 @@ pub fn Findings() -> impl IntoView {
         );
         view! {
             <Notice message=Message::note(text)>
-                <button class="link" on:click=move |_| analysis.keep_enclosed_profile()>"Keep this profile"</button>
+                <button class="link" on:click=move |_| analysis.keep_enclosed_profile()>
+                    "Keep this profile"
+                </button>
             </Notice>
         }
     };
@@ -34,7 +36,9 @@ pub fn Findings() -> impl IntoView {
         <Status message=analysis.message />
         <Show when=move || analysis.rescued.read().is_some()>
             <Notice message=Message::note("Your capture from before the fault was kept.")>
-                <button class="link" on:click=restore>"Restore it"</button>
+                <button class="link" on:click=restore>
+                    "Restore it"
+                </button>
             </Notice>
         </Show>
         <Show when=move || analysis.progress.read().is_some()>
@@ -66,20 +70,32 @@ pub fn LayoutLine() -> impl IntoView {
     };
     let rows = move || {
         let lines = layout.get().skipped.into_iter();
-        lines.map(|line| view! { <tr><td class="number">{line.line}</td><td class="code">{line.text}</td><td>{line.why}</td></tr> }).collect_view()
+        lines
+            .map(|line| {
+                view! {
+                    <tr>
+                        <td class="number">{line.line}</td>
+                        <td class="code">{line.text}</td>
+                        <td>{line.why}</td>
+                    </tr>
+                }
+            })
+            .collect_view()
     };
     view! {
         <p class="hint layout">
-            {too_long}
-            {move || layout.read().name.as_ref().map(|name| format!("Layout: {name}. "))}
+            {too_long} {move || layout.read().name.as_ref().map(|name| format!("Layout: {name}. "))}
             <Show when=move || { layout.read().skipped_count > 0 }>
                 <button class="link" aria-haspopup="dialog" on:click=move |_| is_open.set(true)>
-                    {move || count(layout.read().skipped_count, "line")} " skipped"
+                    {move || count(layout.read().skipped_count, "line")}
+                    " skipped"
                 </button>
             </Show>
         </p>
         <Dialog title="Skipped lines" class="wide" is_open>
-            <Table name="Skipped text" class="limited" headings=[">Line", "Text", "Why"]>{rows}</Table>
+            <Table name="Skipped text" class="limited" headings=[">Line", "Text", "Why"]>
+                {rows}
+            </Table>
             <Show when=move || layout.with(|layout| layout.skipped_count > layout.skipped.len())>
                 <p class="hint">"The first " {move || layout.read().skipped.len()} " are shown."</p>
             </Show>

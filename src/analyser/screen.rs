@@ -33,23 +33,36 @@ pub fn Analyser() -> impl IntoView {
                 <CaptureBox />
                 <div class="toolbar">
                     <div class="row">
-                        <Show when=move || !is_empty.get()><ShareButtons outbox /></Show>
+                        <Show when=move || !is_empty.get()>
+                            <ShareButtons outbox />
+                        </Show>
                         <KeysButton />
                         <ProfilesButton />
-                        <FileButton label="Open file" on_open=Callback::new(move |file| analysis.open_file(file)) />
+                        <FileButton
+                            label="Open file"
+                            on_open=Callback::new(move |file| analysis.open_file(file))
+                        />
                         <Show when=move || !is_empty.get()>
                             <button on:click=move |_| analysis.clear()>"Clear"</button>
                         </Show>
                     </div>
-                    <Show when=move || !is_empty.get()><Overrides /></Show>
+                    <Show when=move || !is_empty.get()>
+                        <Overrides />
+                    </Show>
                 </div>
                 <Status message=outbox.message() />
             </div>
-            <div class="findings stack"><Findings /></div>
-            <Show when=move || is_empty.get()><Examples /></Show>
+            <div class="findings stack">
+                <Findings />
+            </div>
+            <Show when=move || is_empty.get()>
+                <Examples />
+            </Show>
             <div class="results">
                 <Show when=move || { capture.len() > 1 }>
-                    <div class="panel frame-list"><FrameList capture name="Frames" /></div>
+                    <div class="panel frame-list">
+                        <FrameList capture name="Frames" />
+                    </div>
                 </Show>
                 <Answer capture on_pick=Callback::new(move |id| analysis.profile.set(Some(id))) />
             </div>
@@ -109,7 +122,9 @@ fn Examples() -> impl IntoView {
     let example = move |(title, about, text): (&'static str, &'static str, &'static str)| {
         view! {
             <li class="example">
-                <button class="link" on:click=move |_| analysis.open_text("The example", text.into())>{title}</button>
+                <button class="link" on:click=move |_| analysis.open_text("The example", text.into())>
+                    {title}
+                </button>
                 <span class="hint">{about}</span>
             </li>
         }

@@ -14,11 +14,16 @@ pub fn Output(bytes: Signal<Vec<u8>>) -> impl IntoView {
         )
     };
     view! {
-        <output class="built" translate="no" aria-label="Built frame">{digits}</output>
+        <output class="built" translate="no" aria-label="Built frame">
+            {digits}
+        </output>
         <div class="row small">
             <CopyButton label="Copy as hex" text=digits />
             <CopyButton label="Copy as C" text=Signal::derive(as_c) />
-            <CopyButton label="Copy as Python" text=Signal::derive(move || format!("bytes.fromhex(\"{}\")", digits.get())) />
+            <CopyButton
+                label="Copy as Python"
+                text=Signal::derive(move || format!("bytes.fromhex(\"{}\")", digits.get()))
+            />
         </div>
     }
 }

@@ -18,7 +18,9 @@ pub fn RecordEditor(draft: RwSignal<Draft>, params: Vec<Param>) -> impl IntoView
                 <legend>"Record " {index + 1}</legend>
                 <div class="row fields">
                     <ParamFields params=params.clone() values />
-                    <button class="link" aria-label=format!("Remove record {}", index + 1) on:click=remove>"Remove"</button>
+                    <button class="link" aria-label=format!("Remove record {}", index + 1) on:click=remove>
+                        "Remove"
+                    </button>
                 </div>
             </fieldset>
         }
@@ -26,8 +28,12 @@ pub fn RecordEditor(draft: RwSignal<Draft>, params: Vec<Param>) -> impl IntoView
     view! {
         <For each=move || 0..length.get() key=|index| *index children=record />
         <div class="row">
-            <button on:click=move |_| draft.write().records.push(Values::default().with("value", "0"))>"Add a record"</button>
+            <button on:click=move |_| {
+                draft.write().records.push(Values::default().with("value", "0"))
+            }>"Add a record"</button>
         </div>
-        <p class="hint">"A value is in the unit that its quantity names. A quantity may also be a VIF with its VIFEs in hex."</p>
+        <p class="hint">
+            "A value is in the unit that its quantity names. A quantity may also be a VIF with its VIFEs in hex."
+        </p>
     }
 }

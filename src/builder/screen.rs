@@ -46,7 +46,9 @@ pub fn Builder() -> impl IntoView {
         let Form { params, record_params, .. } =
             forms.read().iter().find(|form| draft.read_untracked().is_for(form))?.clone();
         Some(view! {
-            <div class="row fields"><ParamFields params values=Bound::to(draft).part(|draft| &mut draft.values) /></div>
+            <div class="row fields">
+                <ParamFields params values=Bound::to(draft).part(|draft| &mut draft.values) />
+            </div>
             {(!record_params.is_empty()).then(|| view! { <RecordEditor draft params=record_params /> })}
         })
     };
@@ -67,7 +69,9 @@ pub fn Builder() -> impl IntoView {
                     <Status message=Signal::derive(move || built.get().err().map(Message::warning)) />
                     <Show when=move || built.read().is_ok()>
                         <Output bytes />
-                        <div class="row"><ShareButtons outbox /></div>
+                        <div class="row">
+                            <ShareButtons outbox />
+                        </div>
                         <Status message=outbox.message() />
                         <SendDraft draft=draft.into() />
                     </Show>

@@ -22,7 +22,9 @@ pub fn ConfirmationDialog() -> impl IntoView {
         asked.read().as_ref().map(|(_, asked)| asked.title.clone()).unwrap_or_default()
     });
     view! {
-        <Dialog title is_open>{move || asked.get().map(|(_, confirmation)| view! { <Question confirmation /> })}</Dialog>
+        <Dialog title is_open>
+            {move || asked.get().map(|(_, confirmation)| view! { <Question confirmation /> })}
+        </Dialog>
     }
 }
 
@@ -40,7 +42,9 @@ fn Question(confirmation: Confirmation) -> impl IntoView {
         view! {
             <div class="planned">
                 <span>{frame.summary()}</span>
-                <span class="code" translate="no">{hex::spaced(frame.bytes())}</span>
+                <span class="code" translate="no">
+                    {hex::spaced(frame.bytes())}
+                </span>
             </div>
         }
     };
@@ -49,12 +53,20 @@ fn Question(confirmation: Confirmation) -> impl IntoView {
     let is_allowed = move || !is_grave || typed.read().trim().eq_ignore_ascii_case(WORD);
     view! {
         {warnings.into_iter().map(warning).collect_view()}
-        <div class="plan" tabindex="0" role="group" aria-label="What will be sent">{conversation.frames().map(planned).collect_view()}</div>
+        <div class="plan" tabindex="0" role="group" aria-label="What will be sent">
+            {conversation.frames().map(planned).collect_view()}
+        </div>
         <p class="hint">"Where it can, the console checks who answers first and reads the result back."</p>
         {is_grave.then(|| view! { <TextField label=format!("Type {WORD} to confirm") value=typed /> })}
         <div class="row end">
             <button on:click=move |_| jobs.asked.set(None)>"Cancel"</button>
-            <button class=if is_grave { "danger" } else { "primary" } disabled=move || !is_allowed() on:click=move |_| jobs.confirm()>"Send"</button>
+            <button
+                class=if is_grave { "danger" } else { "primary" }
+                disabled=move || !is_allowed()
+                on:click=move |_| jobs.confirm()
+            >
+                "Send"
+            </button>
         </div>
     }
 }

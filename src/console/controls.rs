@@ -19,7 +19,11 @@ pub fn BusButton(
     #[prop(into)] on_press: Callback<()>,
 ) -> impl IntoView {
     let jobs = expect_context::<Jobs>();
-    view! { <button class=class disabled=move || !jobs.is_ready() on:click=move |_| on_press.run(())>{label}</button> }
+    view! {
+        <button class=class disabled=move || !jobs.is_ready() on:click=move |_| on_press.run(())>
+            {label}
+        </button>
+    }
 }
 
 /// The outcome of the jobs that were started at `spot`.
@@ -51,7 +55,11 @@ fn Outcomes(is_mine: Callback<Spot, bool>) -> impl IntoView {
             jobs.outcome.get().filter(|(spot, _)| is_mine.run(spot.clone()))?;
         Some(view! { <Notice message>{next.map(|next| view! { <NextStep spot next /> })}</Notice> })
     };
-    view! { <div class="status outcome" role="status">{notice}</div> }
+    view! {
+        <div class="status outcome" role="status">
+            {notice}
+        </div>
+    }
 }
 
 #[component]
@@ -78,5 +86,9 @@ fn NextStep(spot: Spot, next: Next) -> impl IntoView {
         }
         Next::Remedy(_) => desk.jobs.run(spot.clone(), Ok(desk.find_meter())),
     };
-    Some(view! { <button class="link" disabled=move || !connection.is_open() on:click=take>{label}</button> })
+    Some(view! {
+        <button class="link" disabled=move || !connection.is_open() on:click=take>
+            {label}
+        </button>
+    })
 }

@@ -27,9 +27,20 @@ pub fn SavedData() -> impl IntoView {
             "the last 20,000 frames and the last 100,000 polled values. None of it leaves this computer."
         </p>
         <div class="row">
-            <button on:click=move |_| { traffic.clear(); cleared("The log is") }>"Clear the log"</button>
-            <button on:click=move |_| { polled.clear(); cleared("The polled values are") }>"Clear polled values"</button>
-            <SureButton label="Clear everything…" sure="Yes, clear it all" disabled=Signal::derive(move || jobs.is_busy()) on_sure=clear_everything />
+            <button on:click=move |_| {
+                traffic.clear();
+                cleared("The log is")
+            }>"Clear the log"</button>
+            <button on:click=move |_| {
+                polled.clear();
+                cleared("The polled values are")
+            }>"Clear polled values"</button>
+            <SureButton
+                label="Clear everything…"
+                sure="Yes, clear it all"
+                disabled=Signal::derive(move || jobs.is_busy())
+                on_sure=clear_everything
+            />
         </div>
         <Status message=outcome />
     }

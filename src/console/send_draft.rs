@@ -16,8 +16,19 @@ pub fn SendDraft(draft: Signal<Draft>) -> impl IntoView {
         <div class="row">
             <BusButton label="Send…" on_press=move || desk.send("builder", Ok(draft.get())) />
             <span class="hint">
-                <Show when=move || connection.is_open() fallback=move || view! { "To send, " {to_console("connect in the console")} " first." }>
-                    "Anything but a read is shown again first. Replies are in the " {to_console("console's traffic")} "."
+                <Show
+                    when=move || connection.is_open()
+                    fallback=move || {
+                        view! {
+                            "To send, "
+                            {to_console("connect in the console")}
+                            " first."
+                        }
+                    }
+                >
+                    "Anything but a read is shown again first. Replies are in the "
+                    {to_console("console's traffic")}
+                    "."
                 </Show>
             </span>
         </div>

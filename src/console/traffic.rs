@@ -37,8 +37,13 @@ pub fn TrafficDrawer() -> impl IntoView {
     view! {
         <section class="drawer panel stack" class:open=is_open aria-label="Traffic log">
             <div class="heading">
-                <button class="plain fold" aria-expanded=move || is_open.get().to_string() on:click=move |_| set_open(!is_open.get())>
-                    <strong>"Traffic"</strong>{tally}
+                <button
+                    class="plain fold"
+                    aria-expanded=move || is_open.get().to_string()
+                    on:click=move |_| set_open(!is_open.get())
+                >
+                    <strong>"Traffic"</strong>
+                    {tally}
                 </button>
                 <div class="row">
                     <BusButton label="Listen only" on_press=listen />
@@ -49,8 +54,12 @@ pub fn TrafficDrawer() -> impl IntoView {
             <Show when=move || is_open.get()>
                 <Show
                     when=move || { log.len() > 0 }
-                    fallback=|| view! {
-                        <p class="hint">"Every frame sent or received appears here, with its time. “Listen only” logs what others send, and never transmits."</p>
+                    fallback=|| {
+                        view! {
+                            <p class="hint">
+                                "Every frame sent or received appears here, with its time. “Listen only” logs what others send, and never transmits."
+                            </p>
+                        }
                     }
                 >
                     <FrameList capture=log name="Traffic" follows=true />

@@ -55,7 +55,11 @@ impl ProfileDraft {
 #[component]
 pub fn ProfileEditor() -> impl IntoView {
     let draft = expect_context::<ProfileDraft>();
-    view! { <Dialog title="Profile editor" class="widest" is_open=draft.is_open><Workbench draft /></Dialog> }
+    view! {
+        <Dialog title="Profile editor" class="widest" is_open=draft.is_open>
+            <Workbench draft />
+        </Dialog>
+    }
 }
 
 #[component]
@@ -95,8 +99,13 @@ fn Workbench(draft: ProfileDraft) -> impl IntoView {
                 <TextArea label="Profile text" class="code bare source" value=draft.source />
                 <Status message=verdict />
                 <div class="row">
-                    <button class="primary" disabled=move || !is_sound.get() on:click=keep>"Keep this profile"</button>
-                    <button on:click=move |_| files::save(&format!("{}.toml", id.get_value()), draft.source.get())>"Download"</button>
+                    <button class="primary" disabled=move || !is_sound.get() on:click=keep>
+                        "Keep this profile"
+                    </button>
+                    <button on:click=move |_| files::save(
+                        &format!("{}.toml", id.get_value()),
+                        draft.source.get(),
+                    )>"Download"</button>
                 </div>
             </div>
             <div class="stack preview" tabindex="0" role="group" aria-label="Result">

@@ -23,9 +23,14 @@ pub fn Devices() -> impl IntoView {
         let models = (!entry.name.contains(&models)).then(|| view! { <div class="hint">{models}</div> });
         view! {
             <tr>
-                <td><strong>{entry.name}</strong>{models}</td>
+                <td>
+                    <strong>{entry.name}</strong>
+                    {models}
+                </td>
                 <td>{entry.medium}</td>
-                <td class="nowrap">{protocol} {entry.has_commands.then(|| view! { <div class="hint">"with set-up"</div> })}</td>
+                <td class="nowrap">
+                    {protocol} {entry.has_commands.then(|| view! { <div class="hint">"with set-up"</div> })}
+                </td>
                 <td>{basis}</td>
             </tr>
         }
@@ -36,14 +41,29 @@ pub fn Devices() -> impl IntoView {
                 <div class="heading">
                     <h2>"Known devices"</h2>
                     <div class="row">
-                        <span class="tally" role="status">{move || count(found.read().len(), "profile")}</span>
-                        <TextField label="Search devices" class="bare wide" placeholder="Maker, model or medium" value=query />
+                        <span class="tally" role="status">
+                            {move || count(found.read().len(), "profile")}
+                        </span>
+                        <TextField
+                            label="Search devices"
+                            class="bare wide"
+                            placeholder="Maker, model or medium"
+                            value=query
+                        />
                     </div>
                 </div>
-                <p class="hint">"Any other M-Bus meter is read by the standard, and any other Modbus device by its registers. No profile has been tried on real hardware."</p>
+                <p class="hint">
+                    "Any other M-Bus meter is read by the standard, and any other Modbus device by its registers. No profile has been tried on real hardware."
+                </p>
                 <Show
                     when=move || !found.read().is_empty()
-                    fallback=|| view! { <p>"No device matches. Paste one of its telegrams into the analyser and press “Make a profile”."</p> }
+                    fallback=|| {
+                        view! {
+                            <p>
+                                "No device matches. Paste one of its telegrams into the analyser and press “Make a profile”."
+                            </p>
+                        }
+                    }
                 >
                     <Table name="Devices" headings=["Device", "Measures", "Protocol", "Rests on"]>
                         {move || found.get().into_iter().map(row).collect_view()}
@@ -52,7 +72,9 @@ pub fn Devices() -> impl IntoView {
             </section>
             <section class="panel stack">
                 <h2>"Your own profiles"</h2>
-                <p class="hint">"Load a TOML file, or press “Make a profile” on an unknown meter's card."</p>
+                <p class="hint">
+                    "Load a TOML file, or press “Make a profile” on an unknown meter's card."
+                </p>
                 <OwnProfiles on_edit=Callback::new(move |source| draft.edit(source)) />
             </section>
         </div>

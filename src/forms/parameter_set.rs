@@ -49,7 +49,10 @@ pub fn ParameterSetTable(text: Bound<String>) -> impl IntoView {
     });
     view! {
         <div class="parameter-set">
-            <Table name="Parameter set" headings={["Quantity"].into_iter().chain(ParameterSet::COLUMNS).collect::<Vec<_>>()}>
+            <Table
+                name="Parameter set"
+                headings={["Quantity"].into_iter().chain(ParameterSet::COLUMNS).collect::<Vec<_>>()}
+            >
                 <For each=move || table.get() key=|row| row.name.clone() children=row />
             </Table>
             <Status message=size />

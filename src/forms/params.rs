@@ -59,7 +59,13 @@ fn ParamField(param: Param, text: Bound<String>) -> impl IntoView {
                 }))
             };
             view! {
-                <TextField label=param.label class=if is_wide { "wide" } else { "" } placeholder suggestions value=text />
+                <TextField
+                    label=param.label
+                    class=if is_wide { "wide" } else { "" }
+                    placeholder
+                    suggestions
+                    value=text
+                />
                 {(kind == Kind::Time).then(|| view! { <button on:click=now>"Now"</button> })}
             }
             .into_any()

@@ -15,15 +15,19 @@ pub fn Bytes(capture: Capture) -> impl IntoView {
         }
     };
     view! {
-        <For each=move || 0..sources.get() key=|index| *index children=move |index| {
-            let pane = Pane { capture, index };
-            view! {
-                <h3>{move || title(pane)}</h3>
-                <div class="bytes">
-                    <HexView pane />
-                    <FieldTree pane />
-                </div>
+        <For
+            each=move || 0..sources.get()
+            key=|index| *index
+            children=move |index| {
+                let pane = Pane { capture, index };
+                view! {
+                    <h3>{move || title(pane)}</h3>
+                    <div class="bytes">
+                        <HexView pane />
+                        <FieldTree pane />
+                    </div>
+                }
             }
-        } />
+        />
     }
 }

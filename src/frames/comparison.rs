@@ -36,7 +36,9 @@ pub fn Comparison(before: (usize, Frame), after: (usize, Frame)) -> impl IntoVie
     view! {
         <div class="panel stack">
             <h3>{format!("Compared with frame {old}")}</h3>
-            <p class="hint" hidden=!is_same>"No value differs."</p>
+            <p class="hint" hidden=!is_same>
+                "No value differs."
+            </p>
             <div class="scroller" tabindex="0" role="group" aria-label="Changes table" hidden=is_same>
                 <table aria-label="Changes">
                     <thead>
@@ -50,8 +52,12 @@ pub fn Comparison(before: (usize, Frame), after: (usize, Frame)) -> impl IntoVie
                     <tbody>{changes.into_iter().map(change).collect_view()}</tbody>
                 </table>
             </div>
-            <div class="byte-pairs" translate="no">{(0..length).map(pair).collect_view()}</div>
-            <p class="hint">{format!("{changed} of {length} changed. Frame {old} stands above frame {new}.")}</p>
+            <div class="byte-pairs" translate="no">
+                {(0..length).map(pair).collect_view()}
+            </div>
+            <p class="hint">
+                {format!("{changed} of {length} changed. Frame {old} stands above frame {new}.")}
+            </p>
         </div>
     }
 }

@@ -87,9 +87,16 @@ pub fn FrameFilter(capture: Capture) -> impl IntoView {
     view! {
         <div class="row filter no-print">
             <Pick label="Show" class="bare" options=KINDS value=filter.part(|filter| &mut filter.show) />
-            <TextField label="Search" class="bare grow" placeholder="Search" value=filter.part(|filter| &mut filter.text) />
+            <TextField
+                label="Search"
+                class="bare grow"
+                placeholder="Search"
+                value=filter.part(|filter| &mut filter.text)
+            />
             <Show when=move || !capture.marked.read().is_empty()>
-                <button on:click=move |_| capture.marked.set(Vec::new())>"Unmark " {move || capture.marked.read().len()}</button>
+                <button on:click=move |_| {
+                    capture.marked.set(Vec::new())
+                }>"Unmark " {move || capture.marked.read().len()}</button>
             </Show>
             <span class="tally">{tally}</span>
         </div>

@@ -50,7 +50,11 @@ pub fn HexView(pane: Pane) -> impl IntoView {
             } else {
                 hex::compact(&[byte])
             };
-            view! { <span class=class data-at=at data-selected=is_in(selected) data-hovered=is_in(hovered)>{text}</span> }
+            view! {
+                <span class=class data-at=at data-selected=is_in(selected) data-hovered=is_in(hovered)>
+                    {text}
+                </span>
+            }
         };
         cells.read().iter().enumerate().map(cell).collect_view()
     };
@@ -62,7 +66,9 @@ pub fn HexView(pane: Pane) -> impl IntoView {
             role="group"
             aria-label=move || format!("Hex view, {}", pane.name())
             on:click=move |event| page::place_of(&event).into_iter().for_each(choose)
-            on:mouseover=move |event| pane.hover(page::place_of(&event).and_then(|at| Some(cells.read().get(at)?.span)))
+            on:mouseover=move |event| {
+                pane.hover(page::place_of(&event).and_then(|at| Some(cells.read().get(at)?.span)))
+            }
             on:mouseleave=move |_| pane.hover(None)
             on:keydown=pressed
         >

@@ -172,7 +172,12 @@ pub fn FrameList(
             <div class="extent" style:height=move || format!("{}px", (rows.len() * ROW_HEIGHT).min(TALLEST))>
                 <div
                     class="window"
-                    style:top=move || format!("{}px", (rows.scrolled.get() + first.get() * ROW_HEIGHT).saturating_sub(rows.offset()))
+                    style:top=move || {
+                        format!(
+                            "{}px",
+                            (rows.scrolled.get() + first.get() * ROW_HEIGHT).saturating_sub(rows.offset()),
+                        )
+                    }
                 >
                     <For each=move || drawn.get() key=|index| *index let:index>
                         <FrameRow capture index />
@@ -181,7 +186,13 @@ pub fn FrameList(
             </div>
         </div>
         <p class="hint no-print">
-            {move || if rows.len() == 0 { "No frame matches." } else { "Shift- or Ctrl-click, or Space, marks frames to share." }}
+            {move || {
+                if rows.len() == 0 {
+                    "No frame matches."
+                } else {
+                    "Shift- or Ctrl-click, or Space, marks frames to share."
+                }
+            }}
         </p>
     }
 }

@@ -62,11 +62,15 @@ pub fn FrameRow(capture: Capture, index: usize) -> impl IntoView {
             class:faint=move || cells.read().flag.1 == "echo"
             aria-selected=move || (capture.selected.get() == Some(index)).to_string()
         >
-            <span class="index">{move || format!("{}{}", if is_marked.get() { "✓ " } else { "" }, index + 1)}</span>
+            <span class="index">
+                {move || format!("{}{}", if is_marked.get() { "✓ " } else { "" }, index + 1)}
+            </span>
             <span class="time">{move || cells.read().time.clone()}</span>
             <span class="arrow">{move || cells.read().arrow}</span>
             <span class="summary">{move || cells.read().summary.clone()}</span>
-            <span class="reading" translate="no" aria-hidden="true">{move || cells.read().reading.clone()}</span>
+            <span class="reading" translate="no" aria-hidden="true">
+                {move || cells.read().reading.clone()}
+            </span>
             <span class=move || cells.read().flag.0>{move || cells.read().flag.1}</span>
         </div>
     }

@@ -100,7 +100,9 @@ fn Review(pending: RwSignal<Option<Pending>>, preview: Memo<Preview>) -> impl In
         <p class="hint">"These are the first rows. Check what each column is taken to mean."</p>
         <ColumnPreview meanings columns rows on_choose />
         <Status message=Signal::derive(move || preview.read().warning.clone().map(Message::warning)) />
-        <p class="strong" role="status">{move || preview.read().summary.clone()}</p>
+        <p class="strong" role="status">
+            {move || preview.read().summary.clone()}
+        </p>
         <FaultList faults />
     }
 }

@@ -97,7 +97,9 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
             <div class="meter-card panel">
                 <div class="card-title">
                     <h2>{summary}</h2>
-                    <div class="chips"><Verdict capture /></div>
+                    <div class="chips">
+                        <Verdict capture />
+                    </div>
                 </div>
                 <Problems capture />
             </div>
@@ -105,17 +107,29 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
     };
     view! {
         <Show when=move || meter.read().is_some() fallback=plain_card>
-            <MeterCard meter=Signal::derive(move || meter.get().unwrap_or_default()) verdict=move || view! { <Verdict capture /> }>
+            <MeterCard
+                meter=Signal::derive(move || meter.get().unwrap_or_default())
+                verdict=move || view! { <Verdict capture /> }
+            >
                 <Problems capture />
                 <Cautions capture />
                 <Show when=needs_key>
                     <KeyPrompt id=key_id />
                 </Show>
                 <p class="facts">
-                    {move || facts.get().map(|(kind, address)| view! { <span>{kind} <span translate="no">{address}</span></span> })}
-                    <span>{remark}</span>
-                    <Show when=move || is_unknown.get()>
-                        <button class="link no-print" on:click=move |_| hand_over(capture, editors.make_profile)>"Make a profile"</button>
+                    {move || {
+                        facts
+                            .get()
+                            .map(|(kind, address)| {
+                                view! { <span>{kind} <span translate="no">{address}</span></span> }
+                            })
+                    }} <span>{remark}</span> <Show when=move || is_unknown.get()>
+                        <button
+                            class="link no-print"
+                            on:click=move |_| hand_over(capture, editors.make_profile)
+                        >
+                            "Make a profile"
+                        </button>
                     </Show>
                 </p>
             </MeterCard>
@@ -156,7 +170,12 @@ fn Problems(capture: Capture) -> impl IntoView {
                 capture.point_at_byte(0, span.start);
                 page::reveal(".hex [data-selected]");
             };
-            view! { <button class="link" on:click=show>"Show byte " {span.start}</button> }
+            view! {
+                <button class="link" on:click=show>
+                    "Show byte "
+                    {span.start}
+                </button>
+            }
         });
         view! { <Notice message=message_of(&problem)>{link}</Notice> }
     };
@@ -222,7 +241,9 @@ fn FrameActions(capture: Capture) -> impl IntoView {
                 <button on:click=move |_| hand_over(capture, editors.build)>"Edit in builder"</button>
             </Show>
             <Show when=move || capture.is_listed && { capture.len() > 1 }>
-                <button on:click=compare>{move || if is_comparing() { "Stop comparing" } else { "Compare with another frame" }}</button>
+                <button on:click=compare>
+                    {move || if is_comparing() { "Stop comparing" } else { "Compare with another frame" }}
+                </button>
             </Show>
             <Show when=move || is_comparing() && capture.baseline.get() == capture.selected.get()>
                 <span class="hint">"Now pick another frame in the list."</span>

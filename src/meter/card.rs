@@ -17,8 +17,22 @@ pub fn MeterCard(
         let maker = meter.maker.clone().filter(|_| meter.model.is_none());
         [Some(name), maker].into_iter().flatten().collect::<Vec<_>>().join(" · ")
     };
-    let id = move || meter.read().id.clone().map(|id| view! { " · " <span translate="no">{id}</span> });
-    let alarm = |alarm: String| view! { <li><span aria-hidden="true">"⚠ "</span>{alarm}</li> };
+    let id = move || {
+        meter.read().id.clone().map(|id| {
+            view! {
+                " · "
+                <span translate="no">{id}</span>
+            }
+        })
+    };
+    let alarm = |alarm: String| {
+        view! {
+            <li>
+                <span aria-hidden="true">"⚠ "</span>
+                {alarm}
+            </li>
+        }
+    };
     view! {
         <section class="meter-card panel" aria-label="Meter">
             <div class="card-title">
@@ -26,11 +40,27 @@ pub fn MeterCard(
                 <div class="chips">{verdict.run()}</div>
             </div>
             <div class="figures">
-                {move || meter.read().headline.clone().map(|figure| view! { <Quantity figure time=meter.read().time.clone() large=true /> })}
-                {move || meter.read().live.iter().cloned().map(|figure| view! { <Quantity figure time=None /> }).collect_view()}
+                {move || {
+                    meter
+                        .read()
+                        .headline
+                        .clone()
+                        .map(|figure| view! { <Quantity figure time=meter.read().time.clone() large=true /> })
+                }}
+                {move || {
+                    meter
+                        .read()
+                        .live
+                        .iter()
+                        .cloned()
+                        .map(|figure| view! { <Quantity figure time=None /> })
+                        .collect_view()
+                }}
             </div>
             <Show when=move || !meter.read().alarms.is_empty()>
-                <ul class="alarms" aria-label="Alarms">{move || meter.read().alarms.iter().cloned().map(alarm).collect_view()}</ul>
+                <ul class="alarms" aria-label="Alarms">
+                    {move || meter.read().alarms.iter().cloned().map(alarm).collect_view()}
+                </ul>
             </Show>
             {children()}
         </section>
@@ -42,7 +72,13 @@ fn Quantity(figure: Figure, time: Option<String>, #[prop(optional)] large: bool)
     view! {
         <div class="quantity" class:large=large>
             <p class="figure">
-                <span class="amount" translate="no">{figure.shown}</span> " " <span class="unit" translate="no">{figure.shown_unit}</span>
+                <span class="amount" translate="no">
+                    {figure.shown}
+                </span>
+                " "
+                <span class="unit" translate="no">
+                    {figure.shown_unit}
+                </span>
             </p>
             <p class="caption">{figure.name} {time.map(|time| format!(" · meter's clock {time}"))}</p>
         </div>

@@ -33,9 +33,16 @@ pub fn KeyPrompt(#[prop(into)] id: Signal<Option<String>>) -> impl IntoView {
     });
     view! {
         <div class="key-prompt no-print">
-            <TextField label="Key for this meter" class="key" placeholder="32 hex digits" value=Bound::new(move || typed.get(), enter) />
+            <TextField
+                label="Key for this meter"
+                class="key"
+                placeholder="32 hex digits"
+                value=Bound::new(move || typed.get(), enter)
+            />
             <p class="hint" role="status">
-                {move || fault.get().unwrap_or("It stays in this browser, and enters no link or export.".into())}
+                {move || {
+                    fault.get().unwrap_or("It stays in this browser, and enters no link or export.".into())
+                }}
             </p>
         </div>
     }

@@ -17,9 +17,21 @@ pub fn Registers(adu: Adu) -> impl IntoView {
     let (values, first, table, objects) =
         (adu.values(), adu.first_address(), adu.table().unwrap_or_default(), adu.objects());
     if !objects.is_empty() {
-        let row = |(name, text)| view! { <tr><td>{name}</td><td class="strong">{text}</td></tr> };
+        let row = |(name, text)| {
+            view! {
+                <tr>
+                    <td>{name}</td>
+                    <td class="strong">{text}</td>
+                </tr>
+            }
+        };
         let rows = objects.into_iter().map(row).collect_view();
-        return view! { <Table name="Identification" headings=["Object", "Value"]>{rows}</Table> }.into_any();
+        return view! {
+            <Table name="Identification" headings=["Object", "Value"]>
+                {rows}
+            </Table>
+        }
+        .into_any();
     }
     if values.is_empty() {
         return ().into_any();
@@ -36,7 +48,11 @@ pub fn Registers(adu: Adu) -> impl IntoView {
         (plain.table, plain.address) = (table, first.checked_add(offset)?);
         let known = suggestions.iter().map(|suggestion| &suggestion.named).find(|named| named.is_at(&plain));
         let (suggested, registers) = (known.cloned().unwrap_or(plain), registers.clone());
-        Some(view! { <td class="no-print"><NameButton suggested first registers /></td> })
+        Some(view! {
+            <td class="no-print">
+                <NameButton suggested first registers />
+            </td>
+        })
     };
     let mut headings = vec![">Wire address", ">Number", ">Value", ">Hex"];
     headings.extend(named_from.map(|_| "Name"));
@@ -59,7 +75,9 @@ pub fn Registers(adu: Adu) -> impl IntoView {
             {if table.holds_bits() { "Coils and inputs" } else { "Registers" }}
             {(!adu.is_valid()).then_some(" (unverified)")}
         </h3>
-        <Table name="Registers" class="limited" headings>{rows}</Table>
+        <Table name="Registers" class="limited" headings>
+            {rows}
+        </Table>
         {(!table.holds_bits()).then(|| view! { <Inspector values places /> })}
     }
     .into_any()
@@ -82,9 +100,18 @@ fn Inspector(values: Vec<u16>, places: Vec<(usize, String)>) -> impl IntoView {
     let row = |name: &'static str, texts: [String; 4]| {
         let cell = |text: String| {
             let is_long = text.len() > 14;
-            view! { <td class="number" class:long=is_long>{text}</td> }
+            view! {
+                <td class="number" class:long=is_long>
+                    {text}
+                </td>
+            }
         };
-        view! { <tr><td>{name}</td>{texts.map(cell)}</tr> }
+        view! {
+            <tr>
+                <td>{name}</td>
+                {texts.map(cell)}
+            </tr>
+        }
     };
     let rows = move || {
         let registers = values.get(from.get()..).unwrap_or_default();
@@ -101,6 +128,8 @@ fn Inspector(values: Vec<u16>, places: Vec<(usize, String)>) -> impl IntoView {
             <h3>"In every type and word order"</h3>
             <Pick label="Inspect from" class="inline" options=places value=from />
         </div>
-        <Table name="Register inspector" headings=["Type", ">ABCD", ">CDAB", ">BADC", ">DCBA"]>{rows}</Table>
+        <Table name="Register inspector" headings=["Type", ">ABCD", ">CDAB", ">BADC", ">DCBA"]>
+            {rows}
+        </Table>
     }
 }

@@ -54,7 +54,8 @@ pub fn Guesses(
             <tr>
                 <td>
                     <button class="link" disabled=disabled on:click=move |_| on_pick.run(id.clone())>
-                        "Read as " {name}
+                        "Read as "
+                        {name}
                     </button>
                 </td>
                 <td translate="no">{evidence}</td>
@@ -64,7 +65,9 @@ pub fn Guesses(
     view! {
         <Show when=move || !others.read().is_empty()>
             <details class="guesses panel no-print" open=move || !is_settled.get()>
-                <summary>{move || if is_settled.get() { "Other guesses" } else { "Which meter is this?" }}</summary>
+                <summary>
+                    {move || if is_settled.get() { "Other guesses" } else { "Which meter is this?" }}
+                </summary>
                 <p class="hint">
                     "These are guesses, the likeliest first: each gives a plausible voltage or frequency. "
                     "Pick the one on the meter's label."

@@ -90,17 +90,28 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
                 on:mouseleave=move |_| hover(None)
             >
                 <thead class="unseen">
-                    <tr><th>"Quantity"</th><th>"Value"</th></tr>
+                    <tr>
+                        <th>"Quantity"</th>
+                        <th>"Value"</th>
+                    </tr>
                 </thead>
                 <tbody>
                     <Show when=move || !phases.read().is_empty()>
-                        <tr><td colspan="2" class="by-phase"><Phases phases /></td></tr>
+                        <tr>
+                            <td colspan="2" class="by-phase">
+                                <Phases phases />
+                            </td>
+                        </tr>
                     </Show>
                     {move || rows(&listing.read().present, 0)}
                 </tbody>
                 <Show when=move || !listing.read().stored.is_empty()>
                     <tbody>
-                        <tr><th colspan="2" scope="rowgroup">"Stored values"</th></tr>
+                        <tr>
+                            <th colspan="2" scope="rowgroup">
+                                "Stored values"
+                            </th>
+                        </tr>
                         {move || listing.with(|listing| rows(&listing.stored, listing.present.len()))}
                     </tbody>
                 </Show>
@@ -117,12 +128,20 @@ fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl I
         Kind::Absent => "value words absent",
         _ => "value words",
     };
-    let remark =
-        |class, text: String| (!text.is_empty()).then(|| view! { " " <span class=class>{text}</span> });
+    let remark = |class, text: String| {
+        (!text.is_empty()).then(|| {
+            view! {
+                " "
+                <span class=class>{text}</span>
+            }
+        })
+    };
     view! {
         <tr data-at=at data-selected=is_chosen data-hovered=is_hovered>
             <td>
-                <button class="plain" disabled=line.place.is_none()>{line.name}</button>
+                <button class="plain" disabled=line.place.is_none()>
+                    {line.name}
+                </button>
                 {remark("when", line.when)}
                 {remark("remark", line.remark)}
                 {remark("remark bad", if line.is_unverified { "unverified" } else { "" }.into())}
@@ -138,12 +157,24 @@ fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl I
 #[component]
 pub fn Phases(phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
     let row = |line: PhaseLine| {
-        let remark =
-            (!line.remark.is_empty()).then(|| view! { " " <span class="remark">{line.remark}</span> });
+        let remark = (!line.remark.is_empty()).then(|| {
+            view! {
+                " "
+                <span class="remark">{line.remark}</span>
+            }
+        });
         view! {
             <tr>
                 <td>{line.name} {remark}</td>
-                {line.values.map(|value| view! { <td class="number strong" translate="no">{value}</td> })}
+                {line
+                    .values
+                    .map(|value| {
+                        view! {
+                            <td class="number strong" translate="no">
+                                {value}
+                            </td>
+                        }
+                    })}
             </tr>
         }
     };

@@ -133,7 +133,9 @@ fn NamingForm(subject: Subject) -> impl IntoView {
         <div role="status">{reads}</div>
         <Status message=refusal />
         <div class="row end">
-            <button class="primary" on:click=move |_| add()>"Name it"</button>
+            <button class="primary" on:click=move |_| add()>
+                "Name it"
+            </button>
         </div>
     }
 }

@@ -67,9 +67,12 @@ fn ListForm(list: RegisterList, done: Callback<usize>) -> impl IntoView {
     };
     Effect::watch(move || preview.track(), move |(), _, _| refusal.set(None), false);
     view! {
-        {(!sheets.is_empty()).then(|| view! {
-            <Pick label="Sheet" class="inline" options=sheets.into_iter().enumerate() value=sheet />
-        })}
+        {(!sheets.is_empty())
+            .then(|| {
+                view! {
+                    <Pick label="Sheet" class="inline" options=sheets.into_iter().enumerate() value=sheet />
+                }
+            })}
         <ColumnPreview
             meanings={ListColumn::ALL.iter().map(|meaning| meaning.title()).collect::<Vec<_>>()}
             columns

@@ -35,19 +35,25 @@ pub fn OwnProfile(
         <section class="panel stack no-print" aria-label="Your own profile">
             <div class="heading">
                 <h3>"Your own profile"</h3>
-                <div class="row small"><ListImport outcome /></div>
+                <div class="row small">
+                    <ListImport outcome />
+                </div>
             </div>
             <Show
                 when=move || naming.is_begun()
-                fallback=|| view! {
-                    <p class="hint">
-                        "For a device that has none: press “Name…” beside a register, "
-                        "or import its maker's register list as CSV or xlsx."
-                    </p>
+                fallback=|| {
+                    view! {
+                        <p class="hint">
+                            "For a device that has none: press “Name…” beside a register, "
+                            "or import its maker's register list as CSV or xlsx."
+                        </p>
+                    }
                 }
             >
                 <Table name="Named registers" class="limited" headings=["Name", "Where", "Read as", "Action"]>
-                    {move || registers.get().into_iter().map(|named| view! { <NamedRow named /> }).collect_view()}
+                    {move || {
+                        registers.get().into_iter().map(|named| view! { <NamedRow named /> }).collect_view()
+                    }}
                 </Table>
                 <div class="row fields">
                     <TextField
@@ -58,7 +64,8 @@ pub fn OwnProfile(
                         on_enter=save
                     />
                     <button class="primary" on:click=move |_| save()>
-                        "Save as a profile" {move || reads.get().then_some(" and read")}
+                        "Save as a profile"
+                        {move || reads.get().then_some(" and read")}
                     </button>
                     <SureButton label="Start anew…" sure="Yes, empty this list" on_sure=start_anew />
                 </div>
@@ -74,11 +81,15 @@ fn NamedRow(named: Named) -> impl IntoView {
     let (place, read_as, label) = (named.place(), named.read_as(), format!("Remove {name}"));
     view! {
         <tr>
-            <td><NameButton suggested=named /></td>
+            <td>
+                <NameButton suggested=named />
+            </td>
             <td>{place}</td>
             <td>{read_as}</td>
             <td>
-                <button class="link" aria-label=label on:click=move |_| draft.write().remove(&name)>"Remove"</button>
+                <button class="link" aria-label=label on:click=move |_| draft.write().remove(&name)>
+                    "Remove"
+                </button>
             </td>
         </tr>
     }

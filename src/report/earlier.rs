@@ -61,7 +61,11 @@ pub fn EarlierPicker(outcome: RwSignal<Option<Message>>) -> impl IntoView {
     let earlier = expect_context::<Earlier>();
     let open = move |file| outcome.set(earlier.open(file).err().map(Message::error));
     view! {
-        <Select label="Consumption since" choices=Signal::derive(move || earlier.choices()) value=earlier.chosen />
+        <Select
+            label="Consumption since"
+            choices=Signal::derive(move || earlier.choices())
+            value=earlier.chosen
+        />
         <FileButton label="Open an earlier list" on_open=open />
     }
 }

@@ -53,7 +53,8 @@ fn SectionTable(section: Section, limit: usize) -> impl IntoView {
                 <tbody>{rows.into_iter().take(limit).map(row).collect_view()}</tbody>
             </table>
         </div>
-        {(hidden > 0).then(|| view! { <p class="hint">"And " {hidden} " more, which are printed and saved too."</p> })}
+        {(hidden > 0)
+            .then(|| view! { <p class="hint">"And " {hidden} " more, which are printed and saved too."</p> })}
     }
 }
 
@@ -64,5 +65,9 @@ fn cell(cell: Cell) -> impl IntoView {
         CellKind::Warning => "attention",
         _ => "words",
     };
-    view! { <td class=class translate=(cell.kind == CellKind::Code).then_some("no")>{cell.text}</td> }
+    view! {
+        <td class=class translate=(cell.kind == CellKind::Code).then_some("no")>
+            {cell.text}
+        </td>
+    }
 }

@@ -30,14 +30,21 @@ pub fn SiteReport() -> impl IntoView {
                 <div class="heading">
                     <a href=Screen::Console.address()>"← Back to the console"</a>
                     <div class="row">
-                        <button disabled=is_empty on:click=save>"Save as xlsx"</button>
+                        <button disabled=is_empty on:click=save>
+                            "Save as xlsx"
+                        </button>
                         <button class="primary" disabled=is_empty on:click=move |_| page::print()>
                             "Print or save as PDF"
                         </button>
                     </div>
                 </div>
                 <div class="row fields">
-                    <TextField label="Site" class="grow" placeholder="Building or customer" value=meters.name() />
+                    <TextField
+                        label="Site"
+                        class="grow"
+                        placeholder="Building or customer"
+                        value=meters.name()
+                    />
                     <TextField label="Technician" class="grow" value=meters.technician() />
                     <EarlierPicker outcome />
                 </div>

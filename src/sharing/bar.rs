@@ -8,7 +8,12 @@ pub fn ShareButtons(outbox: Outbox) -> impl IntoView {
     let is_empty = Signal::derive(move || outbox.capture.len() == 0);
     view! {
         // The dialog has this button too.
-        <button class="primary" class:invisible=outbox.is_dialog_open disabled=is_empty on:click=move |_| outbox.copy_link()>
+        <button
+            class="primary"
+            class:invisible=outbox.is_dialog_open
+            disabled=is_empty
+            on:click=move |_| outbox.copy_link()
+        >
             "Copy link"
         </button>
         <DialogButton label="Export" class="wide" disabled=is_empty is_open=outbox.is_dialog_open>

@@ -8,6 +8,11 @@ pub fn CsvButton(label: &'static str, #[prop(into)] on_save: Callback<(Locale,)>
     let locale = RwSignal::new(files::csv_locale());
     view! {
         <button on:click=move |_| on_save.run((locale.get(),))>{label}</button>
-        <Pick label="Excel writes" class="inline" options=[(Locale::Point, "1234.5"), (Locale::Comma, "1234,5")] value=locale />
+        <Pick
+            label="Excel writes"
+            class="inline"
+            options=[(Locale::Point, "1234.5"), (Locale::Comma, "1234,5")]
+            value=locale
+        />
     }
 }

@@ -38,12 +38,28 @@ pub fn Export(outbox: Outbox) -> impl IntoView {
     view! {
         <div class="export">
             <div class="stack">
-                <Checkbox label="Hide meter identity" value=privacy.part(|privacy| &mut privacy.hide_identity) />
-                <Show when=move || outbox.privacy.read().hide_identity><p class="hint">{HIDING_NOTE}</p></Show>
-                {has_decrypted.then(|| view! { <Pick label="Share encrypted frames" options=forms value=privacy.part(|privacy| &mut privacy.decrypted) /> })}
+                <Checkbox
+                    label="Hide meter identity"
+                    value=privacy.part(|privacy| &mut privacy.hide_identity)
+                />
+                <Show when=move || outbox.privacy.read().hide_identity>
+                    <p class="hint">{HIDING_NOTE}</p>
+                </Show>
+                {has_decrypted
+                    .then(|| {
+                        view! {
+                            <Pick
+                                label="Share encrypted frames"
+                                options=forms
+                                value=privacy.part(|privacy| &mut privacy.decrypted)
+                            />
+                        }
+                    })}
                 <TextArea label="Note for the reader" placeholder="Optional" value=note />
                 <div class="row">
-                    <button class="primary" on:click=move |_| outbox.copy_link()>"Copy link"</button>
+                    <button class="primary" on:click=move |_| outbox.copy_link()>
+                        "Copy link"
+                    </button>
                     <button on:click=print>"Print"</button>
                 </div>
                 <Status message=outbox.message_for(true) />
@@ -56,7 +72,9 @@ pub fn Export(outbox: Outbox) -> impl IntoView {
                 <div class="row">
                     <CsvButton label="CSV" on_save=move |locale| outbox.save(Format::Csv(locale)) />
                 </div>
-                <p class="hint">"Text, JSON and CSV hold the values on screen, decrypted ones too. No link or file ever holds a key."</p>
+                <p class="hint">
+                    "Text, JSON and CSV hold the values on screen, decrypted ones too. No link or file ever holds a key."
+                </p>
             </div>
             <div class="stack">{move || view! { <Preview outbox scope=capture.scope() /> }}</div>
         </div>
@@ -96,12 +114,20 @@ fn Preview(outbox: Outbox, scope: Vec<usize>) -> impl IntoView {
                 }
                 _ => warning(too_long(&link)),
             };
-            view! { <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">{link}</pre> {remark} }.into_any()
+            view! {
+                <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
+                    {link}
+                </pre>
+                {remark}
+            }
+            .into_any()
         }
     };
     view! {
         <h3>"What will be sent: " {count(frames, "frame")}</h3>
-        <pre translate="no" tabindex="0" role="group" aria-label="What will be sent">{bytes}</pre>
+        <pre translate="no" tabindex="0" role="group" aria-label="What will be sent">
+            {bytes}
+        </pre>
         {link}
     }
 }

@@ -11,7 +11,11 @@ const MOST_FAULTS_SHOWN: usize = 3;
 
 #[component]
 pub fn KeysButton() -> impl IntoView {
-    view! { <DialogButton label="Keys"><KeyList /></DialogButton> }
+    view! {
+        <DialogButton label="Keys">
+            <KeyList />
+        </DialogButton>
+    }
 }
 
 #[component]
@@ -38,7 +42,12 @@ fn KeyList() -> impl IntoView {
         faults.into_iter().map(|message| view! { <Notice message /> }).collect_view()
     };
     view! {
-        <TextArea label="AES keys" class="code tall" placeholder="32 hex digits a line, with or without the meter's ID before them" value=text />
+        <TextArea
+            label="AES keys"
+            class="code tall"
+            placeholder="32 hex digits a line, with or without the meter's ID before them"
+            value=text
+        />
         <div class="row">
             <FileButton label="Import keys" on_open=import />
             <Checkbox label="Keep keys in this browser" value=keys.is_kept />
@@ -47,6 +56,9 @@ fn KeyList() -> impl IntoView {
         <ImportDialog pending noun="key" take />
         <Status message=outcome />
         {faults}
-        <p class="hint">{move || count(keys.parsed.read().0.len(), "key")} ". Keys never enter a link, an export or a log."</p>
+        <p class="hint">
+            {move || count(keys.parsed.read().0.len(), "key")}
+            ". Keys never enter a link, an export or a log."
+        </p>
     }
 }

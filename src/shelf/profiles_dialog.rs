@@ -13,7 +13,8 @@ pub fn ProfilesButton() -> impl IntoView {
     view! {
         <DialogButton label="Profiles">
             <p>
-                "A profile names a device's values, alarms and commands. " <a href=Screen::Devices.address()>"See the built-in ones"</a>
+                "A profile names a device's values, alarms and commands. "
+                <a href=Screen::Devices.address()>"See the built-in ones"</a>
                 ", load your own here, or press “Make a profile” on an unknown meter's card."
             </p>
             <OwnProfiles />
@@ -30,8 +31,16 @@ pub fn OwnProfiles(#[prop(optional)] on_edit: Option<Callback<String>>) -> impl 
     };
     let line = move |profile: &Arc<Profile>| {
         let (name, profile) = (profile.name().to_owned(), StoredValue::new(profile.clone()));
-        let edit = on_edit.map(|edit| view! {
-            <button class="link" aria-label=format!("Edit {name}") on:click=move |_| edit.run(profile.read_value().source().into())>"Edit"</button>
+        let edit = on_edit.map(|edit| {
+            view! {
+                <button
+                    class="link"
+                    aria-label=format!("Edit {name}")
+                    on:click=move |_| edit.run(profile.read_value().source().into())
+                >
+                    "Edit"
+                </button>
+            }
         });
         let save = move |_| {
             profile.with_value(|profile| files::save(&format!("{}.toml", profile.id()), profile.source()))
@@ -40,14 +49,24 @@ pub fn OwnProfiles(#[prop(optional)] on_edit: Option<Callback<String>>) -> impl 
             <li>
                 <strong>{name.clone()}</strong>
                 {edit}
-                <button class="link" aria-label=format!("Download {name}") on:click=save>"Download"</button>
-                <button class="link" aria-label=format!("Remove {name}") on:click=move |_| profiles.remove(profile.get_value().id())>"Remove"</button>
+                <button class="link" aria-label=format!("Download {name}") on:click=save>
+                    "Download"
+                </button>
+                <button
+                    class="link"
+                    aria-label=format!("Remove {name}")
+                    on:click=move |_| profiles.remove(profile.get_value().id())
+                >
+                    "Remove"
+                </button>
             </li>
         }
     };
     view! {
         <ul class="own-profiles">{move || profiles.library.read().own().iter().map(line).collect_view()}</ul>
-        <div class="row"><FileButton label="Load a profile" on_open=load /></div>
+        <div class="row">
+            <FileButton label="Load a profile" on_open=load />
+        </div>
         <Status message=outcome />
     }
 }

@@ -30,7 +30,9 @@ pub fn CopyButton(label: &'static str, #[prop(into)] text: Signal<String>) -> im
     view! {
         <span class="copy">
             <button on:click=copy>{label}</button>
-            <span class="copied" role="status">{outcome}</span>
+            <span class="copied" role="status">
+                {outcome}
+            </span>
         </span>
     }
 }
@@ -53,7 +55,9 @@ pub fn SureButton(
             {move || if is_asking.get() { "Keep it" } else { label }}
         </button>
         <Show when=move || is_asking.get()>
-            <button class="danger" disabled=disabled on:click=confirm>{sure}</button>
+            <button class="danger" disabled=disabled on:click=confirm>
+                {sure}
+            </button>
         </Show>
     }
 }

@@ -45,7 +45,12 @@ pub fn Chart(name: String, points: Vec<Point>) -> impl IntoView {
                 <span>{high.y_label.clone()}</span>
                 <span>{low.y_label.clone()}</span>
             </div>
-            <svg role="img" aria-label=description viewBox=format!("0 0 {WIDTH} {HEIGHT}") preserveAspectRatio="none">
+            <svg
+                role="img"
+                aria-label=description
+                viewBox=format!("0 0 {WIDTH} {HEIGHT}")
+                preserveAspectRatio="none"
+            >
                 <path class="trace" d=format!("M{}", places.join("L")) />
                 <path class="dots" d=dots />
             </svg>

@@ -74,7 +74,8 @@ pub fn FaultList(#[prop(into)] faults: Signal<Vec<String>>) -> impl IntoView {
                 <ul>{items}</ul>
                 <Show when=move || hidden() != 0>
                     <button class="link" on:click=move |_| *limit.write() += PAGE>
-                        "Show more of the other " {hidden}
+                        "Show more of the other "
+                        {hidden}
                     </button>
                 </Show>
             </div>

@@ -13,7 +13,9 @@ pub fn Dialog(
     let children = StoredValue::new(children);
     view! {
         <Show when=move || is_open.get()>
-            <OpenDialog title is_open class>{children.read_value()()}</OpenDialog>
+            <OpenDialog title is_open class>
+                {children.read_value()()}
+            </OpenDialog>
         </Show>
     }
 }
@@ -39,7 +41,9 @@ fn OpenDialog(
         <dialog node_ref=dialog class=class aria-label=title on:cancel=cancel>
             <h2>{title}</h2>
             <div class="stack">{children()}</div>
-            <button class="close" aria-label="Close" on:click=move |_| is_open.set(false)>"✕"</button>
+            <button class="close" aria-label="Close" on:click=move |_| is_open.set(false)>
+                "✕"
+            </button>
         </dialog>
     }
 }
@@ -55,7 +59,11 @@ pub fn DialogButton(
     children: ChildrenFn,
 ) -> impl IntoView {
     view! {
-        <button aria-haspopup="dialog" disabled=disabled on:click=move |_| is_open.set(true)>{label}</button>
-        <Dialog title=title.unwrap_or(label) is_open class>{children()}</Dialog>
+        <button aria-haspopup="dialog" disabled=disabled on:click=move |_| is_open.set(true)>
+            {label}
+        </button>
+        <Dialog title=title.unwrap_or(label) is_open class>
+            {children()}
+        </Dialog>
     }
 }

@@ -53,8 +53,10 @@ pub fn Notice(message: Message, #[prop(optional)] children: Option<Children>) ->
     };
     view! {
         <div class=class>
-            <span class="tone">{word}</span> " "
-            <span class="text">{message.text}</span> " "
+            <span class="tone">{word}</span>
+            " "
+            <span class="text">{message.text}</span>
+            " "
             {children.map(|children| children())}
         </div>
     }

@@ -58,7 +58,12 @@ pub fn Select(
     view! {
         <div class=format!("field {class}")>
             <label for=id.clone()>{label}</label>
-            <select id=id node_ref=list disabled=disabled on:change:target=move |event| value.set(event.target().value())>
+            <select
+                id=id
+                node_ref=list
+                disabled=disabled
+                on:change:target=move |event| value.set(event.target().value())
+            >
                 {move || choices.read().chunk_by(|a, b| a.group == b.group).map(group).collect_view()}
             </select>
         </div>

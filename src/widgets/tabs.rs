@@ -49,6 +49,8 @@ pub fn Tabs(
         <div class="tabs" role="tablist" aria-label=label on:keydown=pressed>
             <For each=move || names.get() key=|name| *name children=tab />
         </div>
-        <div class="tab-panel" role="tabpanel" id=panel.get_value() aria-label=move || chosen.get()>{children()}</div>
+        <div class="tab-panel" role="tabpanel" id=panel.get_value() aria-label=move || chosen.get()>
+            {children()}
+        </div>
     }
 }

@@ -29,10 +29,23 @@ pub fn LineSettings() -> impl IntoView {
     );
     view! {
         <div class="row fields">
-            <Pick label="Data bits" options=[(8, "8"), (7, "7")] value=settings.part(|settings| &mut settings.line.data_bits) />
-            <Pick label="Stop bits" options=[(1, "1"), (2, "2")] value=settings.part(|settings| &mut settings.line.stop_bits) />
+            <Pick
+                label="Data bits"
+                options=[(8, "8"), (7, "7")]
+                value=settings.part(|settings| &mut settings.line.data_bits)
+            />
+            <Pick
+                label="Stop bits"
+                options=[(1, "1"), (2, "2")]
+                value=settings.part(|settings| &mut settings.line.stop_bits)
+            />
             <Pick label="Pace" options=PACES value=settings.part(|settings| &mut settings.pace) />
-            <NumberField label="Timeout (ms)" most=60_000 placeholder=Signal::derive(usual_timeout) value=timeout />
+            <NumberField
+                label="Timeout (ms)"
+                most=60_000
+                placeholder=Signal::derive(usual_timeout)
+                value=timeout
+            />
         </div>
         <WakeUpSettings wake_up=settings.part(|settings| &mut settings.wake_up) />
         <div class="row">
@@ -40,7 +53,9 @@ pub fn LineSettings() -> impl IntoView {
             <Checkbox label="RTS on" value=signals.part(|signals| &mut signals.rts) />
             <span class="hint">"Some adapters and optical heads draw their power from these."</span>
         </div>
-        <div class="row"><button on:click=move |_| settings.set(preferences.mode().preset())>"Back to the preset"</button></div>
+        <div class="row">
+            <button on:click=move |_| settings.set(preferences.mode().preset())>"Back to the preset"</button>
+        </div>
     }
 }
 
@@ -69,9 +84,22 @@ fn WakeUpSettings(wake_up: Bound<Option<WakeUp>>) -> impl IntoView {
         <div class="row fields">
             <Pick label="Wake-up" options=kinds value=kind />
             <Show when=move || wake_up.get().is_some()>
-                <NumberField label="Bytes" most=2000 placeholder="0" value=number(chosen.part(|wake_up| &mut wake_up.count)) />
-                <NumberField label="Pause (ms)" most=5000 placeholder="0" value=number(chosen.part(|wake_up| &mut wake_up.pause_ms)) />
-                <Checkbox label="Send them without parity" value=chosen.part(|wake_up| &mut wake_up.no_parity) />
+                <NumberField
+                    label="Bytes"
+                    most=2000
+                    placeholder="0"
+                    value=number(chosen.part(|wake_up| &mut wake_up.count))
+                />
+                <NumberField
+                    label="Pause (ms)"
+                    most=5000
+                    placeholder="0"
+                    value=number(chosen.part(|wake_up| &mut wake_up.pause_ms))
+                />
+                <Checkbox
+                    label="Send them without parity"
+                    value=chosen.part(|wake_up| &mut wake_up.no_parity)
+                />
             </Show>
         </div>
     }

@@ -38,21 +38,43 @@ pub fn ConnectionBar() -> impl IntoView {
     view! {
         <section class="connection panel stack no-print" aria-label="Connection">
             <div class="row">
-                <Pick label="Protocol" class="inline" options=Mode::ALL value=Bound::to(preferences.saved.mode()) disabled=is_busy />
+                <Pick
+                    label="Protocol"
+                    class="inline"
+                    options=Mode::ALL
+                    value=Bound::to(preferences.saved.mode())
+                    disabled=is_busy
+                />
                 <Show when=move || !preferences.is_wireless()>
-                    <Pick label="Baud rate" class="bare" options=BAUD_RATES.map(|baud| (baud, baud.to_string())) value=line.part(|line| &mut line.baud) />
-                    <Pick label="Parity" class="bare" options=PARITIES value=line.part(|line| &mut line.parity) />
-                    <DialogButton label="Line settings"><LineSettings /></DialogButton>
+                    <Pick
+                        label="Baud rate"
+                        class="bare"
+                        options=BAUD_RATES.map(|baud| (baud, baud.to_string()))
+                        value=line.part(|line| &mut line.baud)
+                    />
+                    <Pick
+                        label="Parity"
+                        class="bare"
+                        options=PARITIES
+                        value=line.part(|line| &mut line.parity)
+                    />
+                    <DialogButton label="Line settings">
+                        <LineSettings />
+                    </DialogButton>
                 </Show>
                 <button
                     class:primary=is_closed
                     disabled=move || is_closed() && cannot_connect()
-                    on:click=move |_| if is_closed() { connection.connect(false) } else { connection.disconnect() }
+                    on:click=move |_| {
+                        if is_closed() { connection.connect(false) } else { connection.disconnect() }
+                    }
                 >
                     {move || if is_closed() { "Connect" } else { "Disconnect" }}
                 </button>
                 <Show when=move || !connection.is_open()>
-                    <button disabled=cannot_connect on:click=move |_| connection.connect(true)>"Choose port…"</button>
+                    <button disabled=cannot_connect on:click=move |_| connection.connect(true)>
+                        "Choose port…"
+                    </button>
                 </Show>
                 <ConnectionBadge />
                 <Activity />
@@ -71,10 +93,16 @@ fn Activity() -> impl IntoView {
     view! {
         <div class="activity">
             <Show when=move || connection.is_lent.get()>
-                <span class="doing">{move || progress.read().as_ref().map_or("Waiting for the reply".into(), ToString::to_string)}</span>
+                <span class="doing">
+                    {move || {
+                        progress.read().as_ref().map_or("Waiting for the reply".into(), ToString::to_string)
+                    }}
+                </span>
                 <Progress label="Progress" done=Signal::derive(move || progress.read().as_ref()?.done) />
             </Show>
-            <button disabled=move || !connection.is_lent.get() on:click=move |_| connection.stop_job()>"Stop"</button>
+            <button disabled=move || !connection.is_lent.get() on:click=move |_| connection.stop_job()>
+                "Stop"
+            </button>
         </div>
     }
 }
@@ -88,7 +116,11 @@ fn Lookalike() -> impl IntoView {
     view! {
         <div class="status" role="status">
             <Show when=move || connection.lookalike.read().is_some()>
-                <Notice message=Message::note(question)><button class="link" on:click=accept>"It is the same: go on"</button></Notice>
+                <Notice message=Message::note(question)>
+                    <button class="link" on:click=accept>
+                        "It is the same: go on"
+                    </button>
+                </Notice>
             </Show>
         </div>
     }

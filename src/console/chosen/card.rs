@@ -59,7 +59,12 @@ pub fn Remembered(
 ) -> impl IntoView {
     let earlier = row.reading.as_ref().map(|reading| {
         let time = reading.time.map(|time| format!(", on {}", clock::written(time))).unwrap_or_default();
-        view! { "Last read as " <strong translate="no">{reading.shown.clone()}</strong> {time} ". " }
+        view! {
+            "Last read as "
+            <strong translate="no">{reading.shown.clone()}</strong>
+            {time}
+            ". "
+        }
     });
     let state = match (&row.fault, row.is_missing()) {
         (Some(_), _) => "The last read failed",
@@ -71,7 +76,9 @@ pub fn Remembered(
         <section class="meter-card panel" aria-label="Meter">
             <div class="card-title">
                 <h2>{kind} <span translate="no">{row.title()}</span></h2>
-                <span class="chip" class:bad=row.fault.is_some()>{state}</span>
+                <span class="chip" class:bad=row.fault.is_some()>
+                    {state}
+                </span>
             </div>
             <p>{earlier} {next}</p>
         </section>
@@ -88,5 +95,9 @@ pub fn PlaceField(row: Memo<Option<Row>>) -> impl IntoView {
             row.get().into_iter().for_each(|row| desk.meters.list.write().set_label(row.key, &label))
         },
     );
-    view! { <Show when=move || row.read().is_some()><TextField label="Place" class="inline" placeholder="Flat, floor or room" value=place /></Show> }
+    view! {
+        <Show when=move || row.read().is_some()>
+            <TextField label="Place" class="inline" placeholder="Flat, floor or room" value=place />
+        </Show>
+    }
 }

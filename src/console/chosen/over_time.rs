@@ -18,8 +18,12 @@ use meterscope_bus::watch::{BATTERY_WARNING, Sample};
 pub fn OverTime() -> impl IntoView {
     let desk = Desk::from_context();
     view! {
-        <Show when=move || desk.preferences.is_mbus() fallback=UnitPolling><MeterPolling /></Show>
-        <Show when=move || { desk.polled.samples.read().iter().len() > 0 }><PolledValues /></Show>
+        <Show when=move || desk.preferences.is_mbus() fallback=UnitPolling>
+            <MeterPolling />
+        </Show>
+        <Show when=move || { desk.polled.samples.read().iter().len() > 0 }>
+            <PolledValues />
+        </Show>
     }
 }
 
@@ -30,7 +34,11 @@ fn MeterPolling() -> impl IntoView {
     view! {
         <div class="panel stack no-print">
             <div class="row fields">
-                <TextField label="Interval (s)" class="narrow" value=Bound::to(desk.preferences.saved.interval()) />
+                <TextField
+                    label="Interval (s)"
+                    class="narrow"
+                    value=Bound::to(desk.preferences.saved.interval())
+                />
                 <BusButton label="Start polling" class="primary" on_press=start />
                 <Checkbox label="Poll every meter in the list" value=every_meter />
             </div>
@@ -62,7 +70,11 @@ fn PolledValues() -> impl IntoView {
         view! {
             <tr>
                 <td>{sample.name.clone()}</td>
-                <td class=if sample.value.is_some() { "number strong" } else { "absent" }>{sample.shown()}</td>
+                <td class=if sample.value.is_some() {
+                    "number strong"
+                } else {
+                    "absent"
+                }>{sample.shown()}</td>
                 <td class="number faint">{time_of(sample)}</td>
             </tr>
         }
@@ -74,11 +86,16 @@ fn PolledValues() -> impl IntoView {
                 <Select
                     label="Chart"
                     class="inline"
-                    choices=Signal::derive(move || latest.read().iter().map(|sample| Choice::plain(&sample.name)).collect())
+                    choices=Signal::derive(move || {
+                        latest.read().iter().map(|sample| Choice::plain(&sample.name)).collect()
+                    })
                     value=Bound::new(move || charted.get(), move |name| wanted.set(name))
                 />
                 <div class="row small no-print">
-                    <CsvButton label="Values as CSV" on_save=move |locale| files::save("values.csv", samples.read().to_csv(locale)) />
+                    <CsvButton
+                        label="Values as CSV"
+                        on_save=move |locale| files::save("values.csv", samples.read().to_csv(locale))
+                    />
                 </div>
             </div>
             {chart}

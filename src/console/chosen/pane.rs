@@ -47,9 +47,17 @@ pub fn ChosenMeter() -> impl IntoView {
     });
     view! {
         <div class="chosen stack roomy">
-            <Show when=move || !connection.is_open() || !has_meter.get()><Welcome is_brief=has_meter.into() /></Show>
-            <Show when=move || has_meter.get()><ChosenCard /></Show>
-            <Guesses capture=selection.capture on_pick=pick disabled=Signal::derive(move || desk.jobs.is_busy()) />
+            <Show when=move || !connection.is_open() || !has_meter.get()>
+                <Welcome is_brief=has_meter.into() />
+            </Show>
+            <Show when=move || has_meter.get()>
+                <ChosenCard />
+            </Show>
+            <Guesses
+                capture=selection.capture
+                on_pick=pick
+                disabled=Signal::derive(move || desk.jobs.is_busy())
+            />
             <Show when=move || has_tabs.get()>
                 <div class="row about no-print">
                     <PlaceField row=selection.row />
@@ -58,7 +66,11 @@ pub fn ChosenMeter() -> impl IntoView {
                         <WatchLive on_start=move || wanted.set(OVER_TIME) />
                     </Show>
                 </div>
-                <Tabs label="The chosen meter" names chosen=Bound::new(move || tab.get(), move |name| wanted.set(name))>
+                <Tabs
+                    label="The chosen meter"
+                    names
+                    chosen=Bound::new(move || tab.get(), move |name| wanted.set(name))
+                >
                     {move || match tab.get() {
                         REGISTERS => view! { <RegisterTools on_saved=pick /> }.into_any(),
                         SET_UP => view! { <SetUp /> }.into_any(),

@@ -18,7 +18,10 @@ pub fn ProfilePicker() -> impl IntoView {
     });
     let offer = move |line: Line| {
         view! {
-            <button class="link" on:click=move |_| preferences.adjust(|settings| settings.line = line)>"Use its factory settings, " {line.to_string()}</button>
+            <button class="link" on:click=move |_| preferences.adjust(|settings| settings.line = line)>
+                "Use its factory settings, "
+                {line.to_string()}
+            </button>
         }
     };
     view! {

@@ -21,7 +21,9 @@ pub fn Readings() -> impl IntoView {
     let capture = Desk::from_context().selection.capture;
     view! {
         <MoreValues />
-        <Show when=move || capture.shown.read().frame().is_some()><FrameDetail capture without_registers=true /></Show>
+        <Show when=move || capture.shown.read().frame().is_some()>
+            <FrameDetail capture without_registers=true />
+        </Show>
     }
 }
 

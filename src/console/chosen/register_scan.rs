@@ -106,17 +106,24 @@ fn Found() -> impl IntoView {
     view! {
         <Show when=move || !all.read().is_empty()>
             <div class="heading">
-                <p class="hint">"Types and values are suggestions. Compare each with the device's display."</p>
+                <p class="hint">
+                    "Types and values are suggestions. Compare each with the device's display."
+                </p>
                 <Show when=move || all.read().iter().any(is_zero)>
                     <Checkbox label="Show registers that hold 0" value=with_zeros />
                 </Show>
             </div>
-            <Table name="Found registers" class="limited" headings=[">Address", "Hex", "Type", ">Value", "Name"]>
+            <Table
+                name="Found registers"
+                class="limited"
+                headings=[">Address", "Hex", "Type", ">Value", "Name"]
+            >
                 {rows}
             </Table>
             <Show when=move || { hidden() > 0 }>
                 <button class="link" on:click=move |_| *limit.write() += PAGE>
-                    "Show more of the other " {hidden}
+                    "Show more of the other "
+                    {hidden}
                 </button>
             </Show>
         </Show>
@@ -140,8 +147,12 @@ fn FoundRow(find: Find) -> impl IntoView {
             <td class="number">{address}</td>
             <td class="code faint">{hex}</td>
             <td>{move || reading.get().0}</td>
-            <td class="number" class:strong=move || reading.get().2 translate="no">{move || reading.get().1}</td>
-            <td><NameButton suggested first registers /></td>
+            <td class="number" class:strong=move || reading.get().2 translate="no">
+                {move || reading.get().1}
+            </td>
+            <td>
+                <NameButton suggested first registers />
+            </td>
         </tr>
     }
 }

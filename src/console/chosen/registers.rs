@@ -61,7 +61,9 @@ pub fn RegisterTools(
             <OutcomeAt spot="registers" />
             {map}
         </div>
-        <Show when=move || capture.shown.read().frame().is_some()><FrameDetail capture /></Show>
+        <Show when=move || capture.shown.read().frame().is_some()>
+            <FrameDetail capture />
+        </Show>
     }
 }
 
@@ -84,7 +86,11 @@ fn RegisterMap(registers: Vec<Rule>) -> impl IntoView {
     view! {
         <details>
             <summary>"Register map"</summary>
-            <Table name="Register map" class="limited" headings=["Register", ">From 0", ">From 1", ">Words", "Access"]>
+            <Table
+                name="Register map"
+                class="limited"
+                headings=["Register", ">From 0", ">From 1", ">Words", "Access"]
+            >
                 {rows}
             </Table>
         </details>

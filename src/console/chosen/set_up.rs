@@ -46,7 +46,9 @@ pub fn SetUp() -> impl IntoView {
     };
     view! {
         <div class="panel set-up">
-            <p class="hint">"Each change goes to the meter whose address is typed in, and is shown before it is sent."</p>
+            <p class="hint">
+                "Each change goes to the meter whose address is typed in, and is shown before it is sent."
+            </p>
             {forms}
         </div>
     }
@@ -95,7 +97,10 @@ fn Setting(
         <div class="setting" role="group" aria-label=title.clone()>
             <h3>{title.clone()}</h3>
             <div class="stack">
-                <div class="row fields"><ParamFields params values /> {children()}</div>
+                <div class="row fields">
+                    <ParamFields params values />
+                    {children()}
+                </div>
                 <p class="hint">{remark}</p>
                 <OutcomeAt spot />
             </div>
@@ -114,7 +119,11 @@ fn StandardForm(form: Form) -> impl IntoView {
         draft.values = values.get();
         desk.jobs.ask(asked_at.clone(), desk.write_standard(&form.title, draft));
     };
-    view! { <Setting title spot params values><BusButton label="Write…" on_press=write /></Setting> }
+    view! {
+        <Setting title spot params values>
+            <BusButton label="Write…" on_press=write />
+        </Setting>
+    }
 }
 
 #[component]
@@ -143,7 +152,8 @@ fn CommandForm(command: Command) -> impl IntoView {
     view! {
         <Setting title spot=spot() params values remark>
             {if is_firmware {
-                view! { <FileButton label="Choose a firmware image…" on_open=Callback::new(update) /> }.into_any()
+                view! { <FileButton label="Choose a firmware image…" on_open=Callback::new(update) /> }
+                    .into_any()
             } else {
                 view! { <BusButton label="Write…" on_press=write /> }.into_any()
             }}
@@ -167,9 +177,18 @@ fn RequestForm() -> impl IntoView {
             <h3>"Any request"</h3>
             <div class="stack">
                 <div class="row fields">
-                    <Select label="Request" choices value=Bound::new(move || chosen.get(), move |id: String| draft.set(Draft::new(&id))) />
+                    <Select
+                        label="Request"
+                        choices
+                        value=Bound::new(move || chosen.get(), move |id: String| draft.set(Draft::new(&id)))
+                    />
                     {fields}
-                    <BusButton label="Send…" on_press=move || desk.send("request", desk.server().map(|server| server.draft(draft.get()))) />
+                    <BusButton
+                        label="Send…"
+                        on_press=move || {
+                            desk.send("request", desk.server().map(|server| server.draft(draft.get())))
+                        }
+                    />
                 </div>
                 <p class="hint">"Unit 0 is a broadcast."</p>
                 <OutcomeAt spot="request" />

@@ -52,7 +52,9 @@ pub fn UnitPolling() -> impl IntoView {
                 <BusButton label="Start polling" class="primary" on_press=start />
             </div>
             <OutcomeAt spot="poll" />
-            <Show when=needs_watch_list><WatchList /></Show>
+            <Show when=needs_watch_list>
+                <WatchList />
+            </Show>
         </div>
         <LiveView />
     }

@@ -29,7 +29,13 @@ pub fn WatchList() -> impl IntoView {
                 <td>{place}</td>
                 <td>{read_as}</td>
                 <td>
-                    <button class="link" aria-label=format!("Remove {name}") on:click=move |_| items.write().retain(|other| other.name != item.name)>"Remove"</button>
+                    <button
+                        class="link"
+                        aria-label=format!("Remove {name}")
+                        on:click=move |_| items.write().retain(|other| other.name != item.name)
+                    >
+                        "Remove"
+                    </button>
                 </td>
             </tr>
         }
@@ -38,16 +44,32 @@ pub fn WatchList() -> impl IntoView {
         <h3>"Watch list"</h3>
         <Show
             when=move || !items.read().is_empty()
-            fallback=|| view! { <p class="hint">"Add the registers to poll. Each belongs to the chosen unit, and has its own word order."</p> }
+            fallback=|| {
+                view! {
+                    <p class="hint">
+                        "Add the registers to poll. Each belongs to the chosen unit, and has its own word order."
+                    </p>
+                }
+            }
         >
-            <Table name="Watch list" headings=["Name", "Where", "Read as", "Action"]>{move || items.get().into_iter().map(row).collect_view()}</Table>
+            <Table name="Watch list" headings=["Name", "Where", "Read as", "Action"]>
+                {move || items.get().into_iter().map(row).collect_view()}
+            </Table>
         </Show>
         <div class="row fields">
             <TextField label="Name" value=item.part(|item| &mut item.name) />
             <Pick label="Source" options=SOURCES value=source />
             <TextField label="Register (from 0)" class="narrow" value=address />
-            <Pick label="Type" options=ValueType::ALL.map(|kind| (kind, kind.name())) value=item.part(|item| &mut item.value_type) />
-            <Pick label="Word order" options=Order::ALL.map(|order| (order, order.name())) value=item.part(|item| &mut item.order) />
+            <Pick
+                label="Type"
+                options=ValueType::ALL.map(|kind| (kind, kind.name()))
+                value=item.part(|item| &mut item.value_type)
+            />
+            <Pick
+                label="Word order"
+                options=Order::ALL.map(|order| (order, order.name()))
+                value=item.part(|item| &mut item.order)
+            />
             <TextField label="Multiply by" class="narrow" value=item.part(|item| &mut item.scale) />
             <TextField label="Shown in" class="narrow" value=item.part(|item| &mut item.unit) />
             <button on:click=move |_| refusal.set(add().err().map(Message::error))>"Add to the list"</button>

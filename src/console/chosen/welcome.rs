@@ -43,13 +43,24 @@ pub fn Welcome(
             <div class="ways-in no-print" class:brief=is_brief>
                 <div class="panel stack">
                     <h2>"With an adapter"</h2>
-                    <p>"Plug in a USB M-Bus or RS-485 adapter, or a wireless M-Bus stick. Nothing is sent to a meter until you ask."</p>
-                    <button disabled=move || is_taken() || !serial::is_supported() on:click=move |_| connection.connect(false)>"Use an adapter"</button>
+                    <p>
+                        "Plug in a USB M-Bus or RS-485 adapter, or a wireless M-Bus stick. Nothing is sent to a meter until you ask."
+                    </p>
+                    <button
+                        disabled=move || is_taken() || !serial::is_supported()
+                        on:click=move |_| connection.connect(false)
+                    >
+                        "Use an adapter"
+                    </button>
                 </div>
                 <div class="panel stack">
                     <h2>"With no hardware"</h2>
-                    <p>"Read, scan and set up simulated heat, water and electricity meters, just as you would real ones."</p>
-                    <button disabled=is_taken on:click=move |_| connection.connect_demo()>"Try the demo bus"</button>
+                    <p>
+                        "Read, scan and set up simulated heat, water and electricity meters, just as you would real ones."
+                    </p>
+                    <button disabled=is_taken on:click=move |_| connection.connect_demo()>
+                        "Try the demo bus"
+                    </button>
                 </div>
             </div>
         }

@@ -33,7 +33,10 @@ pub fn ImportList(outcome: RwSignal<Option<Message>>) -> impl IntoView {
         Ok(())
     };
     view! {
-        <FileButton label="Import list" on_open=move |file| outcome.set(read(file).err().map(Message::error)) />
+        <FileButton
+            label="Import list"
+            on_open=move |file| outcome.set(read(file).err().map(Message::error))
+        />
         <ImportDialog pending=foreign noun="meter" take />
         <SavedSiteDialog saved outcome />
     }
@@ -66,8 +69,12 @@ fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<
                 "and their old readings are not. To carry on with it, open it as it was saved."
             </p>
             <div class="row end">
-                <button disabled=move || desk.jobs.is_busy() on:click=open>"Open as its own site"</button>
-                <button class="primary" on:click=expect>"Expect its meters here"</button>
+                <button disabled=move || desk.jobs.is_busy() on:click=open>
+                    "Open as its own site"
+                </button>
+                <button class="primary" on:click=expect>
+                    "Expect its meters here"
+                </button>
             </div>
         </Dialog>
     }

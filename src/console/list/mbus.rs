@@ -65,17 +65,30 @@ pub fn MbusControls() -> impl IntoView {
     view! {
         <div class="stack no-print">
             <div class="row fields">
-                <TextField label="Address" class="grow" placeholder="0 to 250, or an ID" value=Bound::to(desk.preferences.saved.address()) on_enter=read />
+                <TextField
+                    label="Address"
+                    class="grow"
+                    placeholder="0 to 250, or an ID"
+                    value=Bound::to(desk.preferences.saved.address())
+                    on_enter=read
+                />
                 <BusButton label="Read" class="primary" on_press=read />
-                <BusButton label="Find my meter" on_press=move || desk.jobs.run("reach", Ok(desk.find_meter())) />
+                <BusButton
+                    label="Find my meter"
+                    on_press=move || desk.jobs.run("reach", Ok(desk.find_meter()))
+                />
             </div>
             <div class="row small">
                 <BusButton label="Scan primary" on_press=move || scan(options.read().primary()) />
                 <BusButton label="Scan secondary" on_press=move || scan(options.read().secondary()) />
-                <DialogButton label="Scan options"><ScanForm options /></DialogButton>
+                <DialogButton label="Scan options">
+                    <ScanForm options />
+                </DialogButton>
             </div>
             <OutcomeAt spot="reach" />
-            <Show when=move || !answers.read().is_empty()><Answers answers /></Show>
+            <Show when=move || !answers.read().is_empty()>
+                <Answers answers />
+            </Show>
         </div>
     }
 }
@@ -84,14 +97,26 @@ pub fn MbusControls() -> impl IntoView {
 fn ScanForm(options: Store<ScanOptions>) -> impl IntoView {
     view! {
         <div class="row fields">
-            <NumberField label="Primary from" most=LAST_ADDRESS placeholder="0" value=Bound::to(options.first()) />
-            <NumberField label="Primary to" most=LAST_ADDRESS placeholder="250" value=Bound::to(options.last()) />
+            <NumberField
+                label="Primary from"
+                most=LAST_ADDRESS
+                placeholder="0"
+                value=Bound::to(options.first())
+            />
+            <NumberField
+                label="Primary to"
+                most=LAST_ADDRESS
+                placeholder="250"
+                value=Bound::to(options.last())
+            />
         </div>
         <div class="row fields">
             <TextField label="Secondary mask" placeholder="FFFFFFFF" value=Bound::to(options.mask()) />
             <Pick label="Digit order" options=ORDERS value=Bound::to(options.order()) />
         </div>
-        <p class="hint">"The ID is the 8-digit number on the meter's label; F in a mask stands for any digit."</p>
+        <p class="hint">
+            "The ID is the 8-digit number on the meter's label; F in a mask stands for any digit."
+        </p>
         <Checkbox label="Also try ID digits A to E" value=Bound::to(options.hex_digits()) />
         <Checkbox label="Sweep all baud rates" value=Bound::to(options.sweeps()) />
     }
@@ -102,7 +127,12 @@ fn Answers(answers: RwSignal<Vec<(RangeInclusive<u8>, String)>>) -> impl IntoVie
     let row = |(range, answer): (RangeInclusive<u8>, String)| {
         let (first, last) = range.into_inner();
         let addresses = if first == last { first.to_string() } else { format!("{first}–{last}") };
-        view! { <tr><td class="number">{addresses}</td><td>{answer}</td></tr> }
+        view! {
+            <tr>
+                <td class="number">{addresses}</td>
+                <td>{answer}</td>
+            </tr>
+        }
     };
     view! {
         <details>

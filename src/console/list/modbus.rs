@@ -35,7 +35,10 @@ pub fn ModbusControls() -> impl IntoView {
             <div class="row fields">
                 <TextField label="Unit" class="grow" placeholder="1 to 247" value=unit on_enter=read />
                 <BusButton label="Read" class="primary" on_press=read />
-                <BusButton label="Find my meter" on_press=move || desk.jobs.run("reach", Ok(desk.find_meter())) />
+                <BusButton
+                    label="Find my meter"
+                    on_press=move || desk.jobs.run("reach", Ok(desk.find_meter()))
+                />
             </div>
             {move || note().map(|note| view! { <p class="hint">{note}</p> })}
             <div class="row small">

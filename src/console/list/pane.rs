@@ -25,19 +25,29 @@ pub fn MeterPane() -> impl IntoView {
     let imported = RwSignal::new(None);
     view! {
         <section class="meter-pane panel stack">
-            <Show when=move || desk.preferences.is_mbus() fallback=ModbusControls><MbusControls /></Show>
+            <Show when=move || desk.preferences.is_mbus() fallback=ModbusControls>
+                <MbusControls />
+            </Show>
             <div class="heading ruled">
                 <h2>"Meters"</h2>
-                <span class="tally">{move || list.with(|list| (!list.rows().is_empty()).then(|| list.summary()))}</span>
+                <span class="tally">
+                    {move || list.with(|list| (!list.rows().is_empty()).then(|| list.summary()))}
+                </span>
             </div>
             <SiteBar />
             <MeterTable />
             <div class="row small no-print">
                 <Show when=move || has_mbus_meters.get()>
-                    <BusButton label="Read all meters" on_press=move || desk.jobs.run("list", Ok(desk.read_listed())) />
+                    <BusButton
+                        label="Read all meters"
+                        on_press=move || desk.jobs.run("list", Ok(desk.read_listed()))
+                    />
                 </Show>
                 <Show when=move || has_mbus_meters.get() && shares_addresses.get()>
-                    <BusButton label="Give free addresses to all…" on_press=move || desk.jobs.ask("list", desk.give_addresses()) />
+                    <BusButton
+                        label="Give free addresses to all…"
+                        on_press=move || desk.jobs.ask("list", desk.give_addresses())
+                    />
                 </Show>
                 <ImportList outcome=imported />
                 <button on:click=move |_| Screen::Report.show()>"Report"</button>

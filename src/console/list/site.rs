@@ -50,13 +50,19 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> im
     let save_csv = move |locale| files::save(&meters.file_name("meters.csv"), list.read().to_csv(locale));
     view! {
         <div class="row fields">
-            <TextField label="Name of this site" class="grow" placeholder="Building or customer" value=meters.name() />
+            <TextField
+                label="Name of this site"
+                class="grow"
+                placeholder="Building or customer"
+                value=meters.name()
+            />
             <span class="tally beside">{move || list.read().summary()}</span>
         </div>
         <div class="row">
-            <button on:click=move |_| files::save(&meters.file_name("meters.json"), list.read().to_json())>
-                "Site as JSON"
-            </button>
+            <button on:click=move |_| files::save(
+                &meters.file_name("meters.json"),
+                list.read().to_json(),
+            )>"Site as JSON"</button>
             <CsvButton label="Site as CSV" on_save=save_csv />
         </div>
         <p class="hint">"JSON keeps everything, the writes too. Import list opens either again."</p>
@@ -72,7 +78,9 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> im
         <h3 class="heading ruled">"Another site"</h3>
         <div class="row fields">
             <TextField label="Name of the new site" class="grow" value=new_name on_enter=add />
-            <button disabled=cannot_add on:click=move |_| add()>"Start site"</button>
+            <button disabled=cannot_add on:click=move |_| add()>
+                "Start site"
+            </button>
         </div>
     }
 }

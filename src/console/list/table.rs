@@ -52,18 +52,32 @@ pub fn SearchedTable(
     let hidden = move || keys.read().len().saturating_sub(limit.get());
     view! {
         <Show when=move || { list.read().rows().len() >= SEARCHED_FROM || !query.read().is_empty() }>
-            <TextField label="Search meters" class="bare grow" placeholder="Search by ID, place, model or state" value=query />
+            <TextField
+                label="Search meters"
+                class="bare grow"
+                placeholder="Search by ID, place, model or state"
+                value=query
+            />
         </Show>
         <Table name="Meters" class="meters" headings>
-            <For each=move || { keys.read().iter().take(limit.get()).copied().collect::<Vec<_>>() } key=|key| *key let:key>
+            <For
+                each=move || { keys.read().iter().take(limit.get()).copied().collect::<Vec<_>>() }
+                key=|key| *key
+                let:key
+            >
                 {draw(key)}
             </For>
         </Table>
         <Show when=move || keys.read().is_empty()>
-            <p class="hint">{move || if query.read().is_empty() { when_empty.get() } else { "No meter matches." }}</p>
+            <p class="hint">
+                {move || if query.read().is_empty() { when_empty.get() } else { "No meter matches." }}
+            </p>
         </Show>
         <Show when=move || { hidden() > 0 }>
-            <button class="link" on:click=move |_| *limit.write() += 2 * PAGE>"Show more of the other " {hidden}</button>
+            <button class="link" on:click=move |_| *limit.write() += 2 * PAGE>
+                "Show more of the other "
+                {hidden}
+            </button>
         </Show>
     }
 }
@@ -95,14 +109,29 @@ fn MeterRow(key: RowKey) -> impl IntoView {
     view! {
         <tr data-selected=is_chosen on:click=choose>
             <td>
-                <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>{title}</button>
-                " " <span class="place">{of_row(|row| row.label.clone())}</span>
+                <button
+                    class="plain strong"
+                    translate="no"
+                    aria-current=move || is_chosen.get().then_some("true")
+                >
+                    {title}
+                </button>
+                " "
+                <span class="place">{of_row(|row| row.label.clone())}</span>
                 <div class="hint">{of_row(Row::kind)}</div>
             </td>
-            <td class="number">{of_row(|row| row.address.map(|address| address.to_string()).unwrap_or_default())}</td>
+            <td class="number">
+                {of_row(|row| row.address.map(|address| address.to_string()).unwrap_or_default())}
+            </td>
             <td class="reading">
-                <div class="strong" translate="no" class:stale=move || meter.read().as_ref().is_some_and(|(row, _)| row.fault.is_some())>
-                    {of_row(|row| row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default())}
+                <div
+                    class="strong"
+                    translate="no"
+                    class:stale=move || meter.read().as_ref().is_some_and(|(row, _)| row.fault.is_some())
+                >
+                    {of_row(|row| {
+                        row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default()
+                    })}
                 </div>
                 {flags}
             </td>

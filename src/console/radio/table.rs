@@ -76,7 +76,10 @@ pub fn WalkByTable(#[prop(into)] shown: Signal<Shown>) -> impl IntoView {
 fn signal(row: &Row) -> Option<impl IntoView + use<>> {
     let dbm = row.reception?.signal_dbm?;
     let weak = (dbm < WEAK_DBM).then(|| view! { <div class="hint">"weak"</div> });
-    Some(view! { {format!("{dbm} dBm").replace('-', "−")} {weak} })
+    Some(view! {
+        {format!("{dbm} dBm").replace('-', "−")}
+        {weak}
+    })
 }
 
 /// The time of day, or the date if it was not today.
@@ -108,7 +111,11 @@ fn HeardRow(key: RowKey) -> impl IntoView {
     view! {
         <tr data-selected=is_chosen on:click=choose>
             <td>
-                <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>
+                <button
+                    class="plain strong"
+                    translate="no"
+                    aria-current=move || is_chosen.get().then_some("true")
+                >
                     {move || row.read().title()}
                 </button>
                 " "

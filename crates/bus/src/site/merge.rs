@@ -27,7 +27,8 @@ impl MeterList {
         merged.reindex();
         merged.name = changed(&base.name, &mine.name, &stored.name).clone();
         merged.technician = changed(&base.technician, &mine.technician, &stored.technician).clone();
-        merged.has_used_demo = if mine.has_used_demo == base.has_used_demo { stored } else { mine }.has_used_demo;
+        merged.has_used_demo =
+            if mine.has_used_demo == base.has_used_demo { stored } else { mine }.has_used_demo;
         merged.writes = merged_writes(base.writes(), mine.writes(), stored.writes());
         merged
     }
