@@ -17,7 +17,7 @@ fn js(body: &str) -> Result<JsValue, JsValue> {
 
 /// What mounting gives the page: an executor, and an owner for its signals.
 fn page_owner() -> leptos::prelude::Owner {
-    leptos::task::Executor::init_wasm_bindgen().ok();
+    leptos::mount::mount_to_body(|| ());
     let owner = leptos::prelude::Owner::new();
     owner.set();
     owner
