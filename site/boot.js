@@ -1,6 +1,9 @@
 // Starts the app, explains a wrong way of serving it, and offers an update when the service worker has one.
 // A classic script, since a module would not even load where the explanation is needed.
 
+/** A fault of the server's, whose message names the cure. */
+class WronglyServed extends Error {}
+
 /** @param {string} id */
 const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
@@ -20,14 +23,14 @@ async function loadBindings(url) {
   } catch (error) {
     const response = await fetch(url);
     if (!response.ok || /javascript/.test(typeOf(response))) throw error;
-    throw new Error(`The server sends .js files as “${typeOf(response)}”. Set it to send them as “text/javascript”.`, { cause: 'serving' });
+    throw new WronglyServed(`The server sends .js files as “${typeOf(response)}”. Set it to send them as “text/javascript”.`, { cause: error });
   }
 }
 
 async function run() {
   if (location.protocol === 'file:') {
     const cure = 'Put the folder on any web server, or run “python3 -m http.server” in it and open http://localhost:8000.';
-    throw new Error(`It was opened as a file (file://), from which browsers run no WebAssembly. ${cure}`, { cause: 'serving' });
+    throw new WronglyServed(`It was opened as a file (file://), from which browsers run no WebAssembly. ${cure}`);
   }
   const { js = '', wasm = '', size } = element('module').dataset;
   const [runModule, response] = await Promise.all([loadBindings(new URL(js, location.href).href), fetch(wasm)]);
@@ -48,8 +51,8 @@ async function start() {
     await run();
     element('loading').remove();
   } catch (error) {
-    const isExplained = error instanceof Error && error.cause === 'serving';
-    element('loading-text').textContent = `Meterscope could not start${isExplained ? `. ${error.message}` : ` (${error}). Check the connection and reload.`}`;
+    const why = error instanceof WronglyServed ? `. ${error.message}` : ` (${error}). Check the connection and reload.`;
+    element('loading-text').textContent = `Meterscope could not start${why}`;
     element('loading-bar').hidden = true;
   } finally {
     hold.contentDocument?.close();

@@ -47,6 +47,19 @@ test('data saved by version 1 opens whole', async (t) => {
   await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
 });
 
+test('data saved by version 2 opens whole', async (t) => {
+  const { page } = await openSite(t);
+  await stored(page, JSON.parse(fs.readFileSync('tests/e2e/samples/v2.storage.json', 'utf8')));
+  await page.tab.reload();
+  await page.role('link', 'Console').click();
+  await page.shows(/^Wireless M-Bus$/, page.role('combobox', 'Protocol').locator(':checked'));
+  await page.choose('Protocol', 'M-Bus');
+  await page.inDialog('Line settings', async () => assert.equal(await page.role('checkbox', 'RTS on').isChecked(), false));
+  await page.tableShows('Meters', /26041101 Cellar SIM water 9 119\.338 m³/);
+  await page.press('Report');
+  await page.shows(/Site report: Mill Lane.*demo bus was used.*Set primary address 1 9/);
+});
+
 test('two tabs keep the meters, places and keys of both', async (t) => {
   const { page, open, site } = await openSite(t);
   const other = await open(site.url);
