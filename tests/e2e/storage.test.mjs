@@ -57,7 +57,7 @@ test('data saved by version 2 opens whole', async (t) => {
   await page.inDialog('Line settings', async () => assert.equal(await page.role('checkbox', 'RTS on').isChecked(), false));
   await page.tableShows('Meters', /26041101 Cellar SIM water 9 119\.338 m³/);
   await page.press('Report');
-  await page.shows(/Site report: Mill Lane.*demo bus was used.*Set primary address 1 9/);
+  await page.shows(/Site report: Mill Lane.*demo bus was used.*Primary address 1 9/);
 });
 
 test('two tabs keep the meters, places and keys of both', async (t) => {

@@ -13,6 +13,7 @@ use crate::{Problem, Protocol, hex};
 use std::collections::BTreeMap;
 
 const SAMPLE: usize = 8 << 10;
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
 const LONGEST_LONE: usize = 1024;
 /// With no checksum to say otherwise, so many bytes may be a key.
 const KEY_BYTES: usize = 16;
@@ -141,7 +142,9 @@ fn sample_of(text: &str) -> String {
     }
     let (head, _) = cut_at(text, SAMPLE);
     let (middle, _) = cut_at(cut_at(text, text.len() / 2).1, SAMPLE);
-    format!("{head}\n{middle}")
+    // Half a line of a known tool would pass for a line of another layout.
+    let middle = middle.split_once(LINE_ENDS).map_or(middle, |(_, rest)| rest);
+    [head, middle].map(|part| part.rsplit_once(LINE_ENDS).map_or(part, |(lines, _)| lines)).join("\n")
 }
 
 /// The bytes of a text that is one frame in plain hex and nothing else, as programs give it. That needs no trial.
