@@ -63,7 +63,7 @@ pub fn TrafficDrawer() -> impl IntoView {
                     }
                 >
                     <FrameList capture=log name="Traffic" follows=true />
-                    <Answer capture=log />
+                    <Answer capture=log card_name="Sender" />
                 </Show>
             </Show>
         </section>

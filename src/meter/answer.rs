@@ -41,6 +41,9 @@ pub fn Answer(
     /// Where the user may choose a Modbus device's profile: gets its ID.
     #[prop(optional)]
     on_pick: Option<Callback<String>>,
+    /// For screen readers, where the screen has another card.
+    #[prop(default = "Meter")]
+    card_name: &'static str,
 ) -> impl IntoView {
     let naming = expect_context::<Naming>();
     let is_modbus = of_frame(capture, |frame| frame.protocol().framing().is_some());
@@ -55,7 +58,7 @@ pub fn Answer(
     view! {
         <Show when=move || capture.shown.read().frame().is_some()>
             <section class="answer" aria-label="Frame">
-                <FrameCard capture />
+                <FrameCard capture name=card_name />
                 {on_pick.map(|on_pick| view! { <Guesses capture on_pick /> })}
                 <FrameDetail capture />
                 {on_pick.map(own_profile)}
@@ -66,7 +69,11 @@ pub fn Answer(
 
 /// The meter card of a reply; of any other frame, its summary.
 #[component]
-pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String>) -> impl IntoView {
+pub fn FrameCard(
+    capture: Capture,
+    #[prop(into, optional)] remark: Signal<String>,
+    #[prop(default = "Meter")] name: &'static str,
+) -> impl IntoView {
     let editors = expect_context::<Editors>();
     let meter = Memo::new(move |_| {
         let mut overview = Overview::of(&capture.shown.read().readout)?;
@@ -108,6 +115,7 @@ pub fn FrameCard(capture: Capture, #[prop(into, optional)] remark: Signal<String
     view! {
         <Show when=move || meter.read().is_some() fallback=plain_card>
             <MeterCard
+                name
                 meter=Signal::derive(move || meter.get().unwrap_or_default())
                 verdict=move || view! { <Verdict capture /> }
             >

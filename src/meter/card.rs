@@ -4,6 +4,7 @@ use meterscope_codec::{Figure, Overview};
 /// The value that a person came for, and what the meter says is wrong.
 #[component]
 pub fn MeterCard(
+    name: &'static str,
     #[prop(into)] meter: Signal<Overview>,
     /// Beside the title: how far the values can be trusted.
     #[prop(into)]
@@ -34,7 +35,7 @@ pub fn MeterCard(
         }
     };
     view! {
-        <section class="meter-card panel" aria-label="Meter">
+        <section class="meter-card panel" aria-label=name>
             <div class="card-title">
                 <h2>{kind} {id}</h2>
                 <div class="chips">{verdict.run()}</div>
