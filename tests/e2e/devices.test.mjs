@@ -66,7 +66,7 @@ test('ECS, by its inline secondary address', async (t) => {
   await page.reports(/Sent, not verified.*No read-back can verify it/);
   await page.press('Read');
   await page.reports(/1 telegram/);
-  await readingsShow(page, /Reactive energy export, tariff 1 -36\.600 kvarh/);
+  await readingsShow(page, /Reactive energy export total, tariff 1 -36\.600 kvarh/);
 });
 
 for (const [protocol, address] of [['Modbus RTU', '1'], ['M-Bus', '3']]) {
