@@ -45,6 +45,7 @@ impl MeterList {
             );
         }
         let mut list = self.clone();
+        list.make_room(count);
         for row in wanted {
             list.expect_one(row).map_err(|full| format!("This list has {count} meters. {full}"))?;
         }

@@ -156,6 +156,10 @@ impl MeterList {
         Ok(self.append(Row { key: self.free_key(row.name()), ..row }))
     }
 
+    pub(super) fn make_room(&mut self, rows: usize) {
+        self.rows.reserve_exact(rows.min(MOST_METERS));
+    }
+
     /// Appends `row` whatever the limit, under its own key if that is free.
     pub(super) fn append(&mut self, mut row: Row) -> RowKey {
         if self.by_key.contains_key(&row.key) {
