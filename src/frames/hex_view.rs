@@ -40,24 +40,28 @@ pub fn HexView(pane: Pane) -> impl IntoView {
         }
         event.prevent_default();
     };
-    // The cells hold no signals of their own, so a change patches only what differs.
-    let draw = move || {
-        let (selected, hovered, as_characters) = (selected.get(), hovered.get(), as_characters.get());
-        let cell = |(at, &Cell { byte, class, .. }): (usize, &Cell)| {
-            let is_in = |span: Option<Span>| span.is_some_and(|span| span.contains(at));
-            let text = if as_characters && byte.is_ascii_graphic() {
+    // Each cell holds its own memo, so that a keystroke redraws only those that differ.
+    let cell = move |at: usize| {
+        let is_in = move |span: Option<Span>| span.is_some_and(|span| span.contains(at));
+        let look = Memo::new(move |_| {
+            let Cell { byte, class, .. } = cells.read().get(at).copied().unwrap_or_default();
+            (byte, class, is_in(selected.get()), is_in(hovered.get()))
+        });
+        move || {
+            let (byte, class, is_selected, is_hovered) = look.get();
+            let text = if as_characters.get() && byte.is_ascii_graphic() {
                 char::from(byte).into()
             } else {
                 hex::compact(&[byte])
             };
             view! {
-                <span class=class data-at=at data-selected=is_in(selected) data-hovered=is_in(hovered)>
+                <span class=class data-at=at data-selected=is_selected data-hovered=is_hovered>
                     {text}
                 </span>
             }
-        };
-        cells.read().iter().enumerate().map(cell).collect_view()
+        }
     };
+    let length = Memo::new(move |_| cells.read().len());
     view! {
         <div
             class="hex"
@@ -72,7 +76,7 @@ pub fn HexView(pane: Pane) -> impl IntoView {
             on:mouseleave=move |_| pane.hover(None)
             on:keydown=pressed
         >
-            {draw}
+            <For each=move || 0..length.get() key=|at| *at children=cell />
         </div>
     }
 }

@@ -48,9 +48,9 @@ pub fn Values(capture: Capture) -> impl IntoView {
 
 #[component]
 fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
-    let place_at = move |at: Option<usize>| {
-        listing.with(|listing| listing.present.iter().chain(&listing.stored).nth(at?)?.place)
-    };
+    let line_at =
+        move |at| listing.with(|listing| listing.present.iter().chain(&listing.stored).nth(at).cloned());
+    let place_at = move |at: Option<usize>| line_at(at?)?.place;
     let plain_source = move || capture.shown.read().sources.len().saturating_sub(1);
     let hover = move |place: Option<(usize, Span)>| {
         capture.hover(
@@ -71,15 +71,21 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
         let hovered = capture.hovered.get().filter(|(source, _)| *source == plain_source());
         (shown.part, chosen().map(|field| field.span), hovered.map(|(_, span)| span.start))
     });
-    let rows = move |lines: &[Line], first: usize| {
-        let (part, chosen, hovered) = lit.get();
-        let row = |(at, line): (usize, &Line)| {
+    // Each row holds its own memo, so that a keystroke redraws only those that differ.
+    let row = move |at: usize| {
+        let look = Memo::new(move |_| {
+            let (line, (part, chosen, hovered)) = (line_at(at)?, lit.get());
             let span = line.place.filter(|place| place.0 == part).map(|(_, span)| span);
             let is_hovered = span.zip(hovered).is_some_and(|(span, at)| span.contains(at));
-            view! { <RecordRow at line=line.clone() is_chosen=span.is_some() && span == chosen is_hovered /> }
-        };
-        (first..).zip(lines).map(row).collect_view()
+            Some((line, span.is_some() && span == chosen, is_hovered))
+        });
+        move || {
+            let (line, is_chosen, is_hovered) = look.get()?;
+            Some(view! { <RecordRow at line is_chosen is_hovered /> })
+        }
     };
+    let present = Memo::new(move |_| 0..listing.read().present.len());
+    let stored = Memo::new(move |_| present.get().end..present.get().end + listing.read().stored.len());
     view! {
         <div class="scroller">
             <table
@@ -103,7 +109,7 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
                             </td>
                         </tr>
                     </Show>
-                    {move || rows(&listing.read().present, 0)}
+                    <For each=move || present.get() key=|at| *at children=row />
                 </tbody>
                 <Show when=move || !listing.read().stored.is_empty()>
                     <tbody>
@@ -112,7 +118,7 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
                                 "Stored values"
                             </th>
                         </tr>
-                        {move || listing.with(|listing| rows(&listing.stored, listing.present.len()))}
+                        <For each=move || stored.get() key=|at| *at children=row />
                     </tbody>
                 </Show>
             </table>
