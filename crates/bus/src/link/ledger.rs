@@ -194,9 +194,12 @@ impl Ledger {
 
     /// How many equal replies the `earlier` requests can still get.
     fn rivals(&self, earlier: &[&Debt], party: Party, now: Duration) -> usize {
-        let of_one_turn =
-            earlier.chunk_by(|one, next| one.turn == next.turn).map(<[_]>::len).max().unwrap_or(0);
-        let likely = earlier.len().min(MOST_EQUAL_STRAGGLERS).max(of_one_turn.min(2 * MOST_EQUAL_STRAGGLERS));
+        let asking_the_same = |debt: &&Debt| {
+            earlier.iter().filter(|other| other.request.question == debt.request.question).count()
+        };
+        let of_one_question = earlier.iter().map(asking_the_same).max().unwrap_or(0);
+        let likely =
+            earlier.len().min(MOST_EQUAL_STRAGGLERS).max(of_one_question.min(2 * MOST_EQUAL_STRAGGLERS));
         match party {
             Party::Unit(_) => likely.max(earlier.iter().filter(|debt| !debt.is_skipped).count()),
             // A stray that overlays a telegram can leave its one-byte checksum good.

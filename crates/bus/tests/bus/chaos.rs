@@ -205,5 +205,5 @@ fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
 
 #[test]
 fn no_late_doubled_or_swapped_reply_is_taken_for_another() {
-    with_each_seed(one_disorderly_run, &[26_390, 64_997, 71_564]);
+    with_each_seed(one_disorderly_run, &[26_390, 50_181, 64_997, 71_564]);
 }
