@@ -10,4 +10,4 @@ mod table;
 pub use files::ImportList;
 pub use pane::MeterPane;
 pub use site::SiteBar;
-pub use table::SearchedTable;
+pub use table::{MeterCell, SearchedTable};

@@ -82,6 +82,23 @@ pub fn SearchedTable(
     }
 }
 
+/// Which meter a row is about. Its button lets the keyboard choose the row.
+#[component]
+pub fn MeterCell(key: RowKey, is_chosen: Memo<bool>) -> impl IntoView {
+    let list = Desk::from_context().meters.list;
+    let text = move |read: fn(&Row) -> String| Memo::new(move |_| list.read().row(key).map(read));
+    view! {
+        <td>
+            <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>
+                {text(Row::title)}
+            </button>
+            " "
+            <span class="place">{text(|row| row.label.clone())}</span>
+            <div class="hint">{text(Row::kind)}</div>
+        </td>
+    }
+}
+
 #[component]
 fn MeterRow(key: RowKey) -> impl IntoView {
     let desk = Desk::from_context();
@@ -98,7 +115,6 @@ fn MeterRow(key: RowKey) -> impl IntoView {
             page::reveal(".chosen .card-title");
         }
     };
-    let title = move || meter.read().as_ref().map(|(row, _)| row.title());
     let of_row = move |read: fn(&Row) -> String| move || meter.read().as_ref().map(|(row, _)| read(row));
     let flags = move || {
         let (row, states) = meter.get()?;
@@ -108,18 +124,7 @@ fn MeterRow(key: RowKey) -> impl IntoView {
     };
     view! {
         <tr data-selected=is_chosen on:click=choose>
-            <td>
-                <button
-                    class="plain strong"
-                    translate="no"
-                    aria-current=move || is_chosen.get().then_some("true")
-                >
-                    {title}
-                </button>
-                " "
-                <span class="place">{of_row(|row| row.label.clone())}</span>
-                <div class="hint">{of_row(Row::kind)}</div>
-            </td>
+            <MeterCell key is_chosen />
             <td class="number">
                 {of_row(|row| row.address.map(|address| address.to_string()).unwrap_or_default())}
             </td>

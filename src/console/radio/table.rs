@@ -3,7 +3,10 @@
 use super::store::Walk;
 use crate::{
     browser::{clock, page},
-    console::{list::SearchedTable, stores::Meters},
+    console::{
+        list::{MeterCell, SearchedTable},
+        stores::Meters,
+    },
 };
 use leptos::prelude::*;
 use meterscope_bus::{
@@ -110,18 +113,7 @@ fn HeardRow(key: RowKey) -> impl IntoView {
     };
     view! {
         <tr data-selected=is_chosen on:click=choose>
-            <td>
-                <button
-                    class="plain strong"
-                    translate="no"
-                    aria-current=move || is_chosen.get().then_some("true")
-                >
-                    {move || row.read().title()}
-                </button>
-                " "
-                <span class="place">{move || row.read().label.clone()}</span>
-                <div class="hint">{move || row.read().kind()}</div>
-            </td>
+            <MeterCell key is_chosen />
             <td class="reading">
                 <div class="strong" translate="no" class:stale=move || !is_present(&row.read())>
                     {move || row.read().reading.as_ref().map(|reading| reading.shown.clone())}
