@@ -91,8 +91,7 @@ pub fn FrameCard(
     let is_unknown = of_frame(capture, |frame| {
         frame.profile().is_none() && frame.is_valid() && !frame.records().is_empty()
     });
-    // A customer port has no M-Bus ID for its key to stand under.
-    let key_id = of_frame(capture, |frame| frame.identity().map(|meter| meter.id_text()));
+    let key_owner = of_frame(capture, Frame::key_owner);
     let needs_key = move || {
         meter
             .read()
@@ -122,7 +121,7 @@ pub fn FrameCard(
                 <Problems capture />
                 <Cautions capture />
                 <Show when=needs_key>
-                    <KeyPrompt id=key_id />
+                    <KeyPrompt owner=key_owner />
                 </Show>
                 <p class="facts">
                     {move || {

@@ -5,16 +5,16 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_codec::{Key, hex};
 
-/// Asks for the key of the meter with `id`, and tries it as soon as it is whole.
+/// Asks for the key of the meter that a key list calls `owner`, and tries it as soon as it is whole.
 #[component]
-pub fn KeyPrompt(#[prop(into)] id: Signal<Option<String>>) -> impl IntoView {
+pub fn KeyPrompt(#[prop(into)] owner: Signal<Option<String>>) -> impl IntoView {
     let keys = expect_context::<Shelf>().keys;
     let (typed, fault) = (RwSignal::new(String::new()), RwSignal::new(None));
     let tried = StoredValue::new(None::<String>);
     let try_key = move |text: &str| {
         Key::parse(text)?;
         let digits = hex::compact(&hex::parse(text).unwrap_or_default());
-        let line = id.get().map_or(digits.clone(), |id| format!("{id},{digits}"));
+        let line = owner.get().map_or(digits.clone(), |owner| format!("{owner},{digits}"));
         keys.add(&line, tried.get_value().as_deref())?;
         tried.set_value(Some(line));
         Ok::<(), String>(())
@@ -24,9 +24,9 @@ pub fn KeyPrompt(#[prop(into)] id: Signal<Option<String>>) -> impl IntoView {
         typed.set(text);
     };
     // What was typed belongs to one meter.
-    let id = Memo::new(move |_| id.get());
+    let owner = Memo::new(move |_| owner.get());
     Effect::new(move || {
-        id.track();
+        owner.track();
         typed.set(String::new());
         fault.set(None);
         tried.set_value(None);

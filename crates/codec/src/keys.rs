@@ -1,12 +1,44 @@
-//! AES-128 keys, matched to meters by ID.
+//! AES-128 keys, matched to meters by ID or by system title.
 
 use crate::hex;
 use std::{collections::HashSet, fmt};
 
+/// Stands before a system title in a key list, since its 16 digits alone would be a secondary address.
+const TITLE_MARK: &str = "title";
+
+/// The meter that a key belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Owner {
+    /// An M-Bus meter, by its ID.
+    Meter(u32),
+    /// A customer port, by its system title.
+    Port([u8; 8]),
+}
+
+impl Owner {
+    /// Reads `title 4B464D6750AB1234`.
+    pub fn parse_port(text: &str) -> Option<Self> {
+        let (mark, digits) = text.split_at_checked(TITLE_MARK.len())?;
+        if !mark.eq_ignore_ascii_case(TITLE_MARK) {
+            return None;
+        }
+        hex::parse(digits).ok()?.try_into().ok().map(Self::Port)
+    }
+}
+
+impl fmt::Display for Owner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Meter(id) => write!(f, "{id:08X}"),
+            Self::Port(title) => write!(f, "{TITLE_MARK} {}", hex::compact(title)),
+        }
+    }
+}
+
 #[derive(Clone, PartialEq, Eq)]
 pub struct Key {
-    /// The meter that the key belongs to. A key with none is tried on every meter.
-    pub(crate) id: Option<u32>,
+    /// A key with none is tried on every meter.
+    pub(crate) owner: Option<Owner>,
     pub(crate) secret: [u8; 16],
 }
 
@@ -20,17 +52,17 @@ impl Key {
     /// Reads 32 hex digits. The message never repeats them.
     pub fn parse(text: &str) -> Result<Self, String> {
         let secret = hex::parse(text).ok().and_then(|bytes| bytes.try_into().ok());
-        secret.map(|secret| Self { id: None, secret }).ok_or_else(|| "A key is 32 hex digits.".into())
+        secret.map(|secret| Self { owner: None, secret }).ok_or_else(|| "A key is 32 hex digits.".into())
     }
 
     pub(crate) fn suits(&self, id: u32) -> bool {
-        self.id.is_none_or(|own| own == id)
+        self.owner.is_none_or(|owner| owner == Owner::Meter(id))
     }
 
-    /// `ID,key`, or the key alone.
+    /// `ID,key`, `title …,key`, or the key alone.
     pub(crate) fn line(&self) -> String {
-        let id = self.id.map(|id| format!("{id:08X},")).unwrap_or_default();
-        format!("{id}{}\n", hex::compact(&self.secret))
+        let owner = self.owner.map(|owner| format!("{owner},")).unwrap_or_default();
+        format!("{owner}{}\n", hex::compact(&self.secret))
     }
 }
 

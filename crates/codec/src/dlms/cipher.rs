@@ -1,7 +1,7 @@
 //! General-glo-ciphering: AES-128-GCM, with or without its tag.
 
 use super::data::Cursor;
-use crate::{Identity, Span, mbus::manufacturer_code};
+use crate::{Identity, Span, keys::Owner, mbus::manufacturer_code};
 use aes::{
     Aes128,
     cipher::{KeyIvInit, StreamCipher},
@@ -49,6 +49,10 @@ impl Envelope {
 
     pub fn is_encrypted(self) -> bool {
         self.security & ENCRYPTED != 0
+    }
+
+    pub fn sender(self) -> Owner {
+        Owner::Port(self.title)
     }
 
     /// A system title begins with the maker's three letters.

@@ -5,7 +5,7 @@ use super::{
     contents::Contents,
     data::{Datum, NOTIFICATION, Notification},
 };
-use crate::{Key, Problem, Span, words::count};
+use crate::{Key, Problem, Span, keys::Owner, words::count};
 
 /// Bounds the search for the authentication key in a long list.
 const MOST_SECOND_KEYS: usize = 64;
@@ -110,14 +110,17 @@ impl Message {
             return Err((Seal::Unreadable, Problem::warning("dlms-suite", text)));
         }
         if !envelope.is_encrypted() {
-            let mut loose = keys.iter().filter(|key| key.id.is_none()).take(8);
-            self.is_authentic = loose.any(|key| self.tag_holds(envelope, key, keys));
+            let mut meant = keys_meant_for(envelope, keys).take(8);
+            self.is_authentic = meant.any(|key| self.tag_holds(envelope, key, keys));
             self.note_unchecked(envelope);
             self.read_plain(envelope.content);
             return Ok(());
         }
-        let opened = keys.iter().find_map(|key| Some((key, self.decrypted(envelope, key)?)));
-        let (key, (plain, notification)) = opened.ok_or_else(|| refusal(keys))?;
+        // A list may give a port's key under its meter's number, which only the plain message tells.
+        let under_an_id = keys.iter().filter(|key| matches!(key.owner, Some(Owner::Meter(_))));
+        let mut candidates = keys_meant_for(envelope, keys).chain(under_an_id);
+        let opened = candidates.find_map(|key| Some((key, self.decrypted(envelope, key)?)));
+        let (key, (plain, notification)) = opened.ok_or_else(|| refusal(envelope, keys))?;
         self.is_authentic = self.tag_holds(envelope, key, keys);
         if !envelope.tag.is_empty() && !self.is_authentic && partners(key, keys).any(|other| other != key) {
             let text = "A key decrypts the message, but no other key confirms its authentication tag: the \
@@ -144,7 +147,10 @@ impl Message {
     }
 
     fn tag_holds(&self, envelope: Envelope, key: &Key, keys: &[Key]) -> bool {
-        partners(key, keys).any(|other| envelope.tag_holds(&self.bytes, &key.secret, &other.secret))
+        // One of the two keys may have been typed on the card, and the other listed with no owner.
+        let others = keys_meant_for(envelope, keys).filter(|other| other.owner != key.owner);
+        let mut second_keys = partners(key, keys).chain(others.take(MOST_SECOND_KEYS));
+        second_keys.any(|other| envelope.tag_holds(&self.bytes, &key.secret, &other.secret))
     }
 
     fn note_unchecked(&mut self, envelope: Envelope) {
@@ -158,12 +164,18 @@ impl Message {
 
 /// The keys that may be the authentication key beside `key`: those given for the same meter, or for none.
 fn partners<'a>(key: &'a Key, keys: &'a [Key]) -> impl Iterator<Item = &'a Key> {
-    keys.iter().filter(|other| other.id == key.id).take(MOST_SECOND_KEYS)
+    keys.iter().filter(|other| other.owner == key.owner).take(MOST_SECOND_KEYS)
 }
 
-/// Keys that stand under the IDs of M-Bus meters were not meant for this one.
-fn refusal(keys: &[Key]) -> (Seal, Problem) {
-    if keys.iter().any(|key| key.id.is_none()) {
+/// The keys of the port that sent `envelope`, then those with no owner.
+fn keys_meant_for(envelope: Envelope, keys: &[Key]) -> impl Iterator<Item = &Key> {
+    let own = keys.iter().filter(move |key| key.owner == Some(envelope.sender()));
+    own.chain(keys.iter().filter(|key| key.owner.is_none()))
+}
+
+/// Only a key that was meant for this meter can be wrong.
+fn refusal(envelope: Envelope, keys: &[Key]) -> (Seal, Problem) {
+    if keys_meant_for(envelope, keys).next().is_some() {
         let text = "The key is wrong: the message does not decrypt to a list of values, so none is shown. Compare \
                     the key with the grid operator's; where there are two, the encryption key (GUEK) is needed.";
         (Seal::KeyWrong, Problem::error("wrong-key", text))

@@ -8,7 +8,7 @@ use super::{
     part::{Carrier, Part},
     segment,
 };
-use crate::{DateTime, Direction, Key, Problem, Protocol, Span, Value, hex, reading::Reading};
+use crate::{DateTime, Direction, Key, Problem, Protocol, Span, Value, hex, keys::Owner, reading::Reading};
 
 /// The frame at the start of `bytes` that carries DLMS, if it is whole and checks.
 pub(crate) fn checked_frame(bytes: &[u8], only: Option<Protocol>) -> Option<(Protocol, usize)> {
@@ -128,8 +128,24 @@ impl Push {
 
     /// The meter number, or else the system title.
     pub fn id(&self) -> Option<String> {
-        let number = self.contents().and_then(|contents| contents.value(Obis::METER_NUMBER)?.exact());
-        number.or_else(|| Some(hex::compact(&self.message.as_ref()?.envelope?.title)))
+        self.meter_number().or_else(|| self.system_title())
+    }
+
+    /// The system title, which is sent in the clear, or else the meter number.
+    pub fn port_id(&self) -> Option<String> {
+        self.system_title().or_else(|| self.meter_number())
+    }
+
+    pub fn key_owner(&self) -> Option<Owner> {
+        Some(self.message.as_ref()?.envelope?.sender())
+    }
+
+    fn meter_number(&self) -> Option<String> {
+        self.contents()?.value(Obis::METER_NUMBER)?.exact()
+    }
+
+    fn system_title(&self) -> Option<String> {
+        Some(hex::compact(&self.message.as_ref()?.envelope?.title))
     }
 
     /// By the meter's clock.

@@ -4,6 +4,7 @@ use super::{alarms, figure::Figure, readout::Readout};
 use crate::{
     Direction, Frame, Identity, Record,
     dlms::{Push, Seal},
+    keys::Owner,
     mbus::transport::Content,
 };
 
@@ -20,6 +21,10 @@ pub struct Overview {
     /// Its name, or else its three letters.
     pub maker: Option<String>,
     pub id: Option<String>,
+    /// Names a meter that pushes on its customer port, and unlike `id` stays the same once its key is known: the
+    /// system title of a ciphered push as 16 hex digits, or the meter number of a plain one. None for all other
+    /// meters, and for plain pushes that carry no number.
+    pub port_id: Option<String>,
     /// The main reading. A damaged frame gives none.
     pub headline: Option<Figure>,
     /// Up to four present values, such as power, flow and temperatures.
@@ -47,6 +52,16 @@ impl Frame {
     /// None for requests, acknowledgements, noise, and Modbus replies that no profile reads.
     pub fn overview(&self) -> Option<Overview> {
         Overview::of(std::slice::from_ref(self))
+    }
+
+    /// What stands before a key in a key list to bind it to this frame's meter: the ID, or for a customer port
+    /// `title` and the system title. See [`crate::Key::parse_list`].
+    pub fn key_owner(&self) -> Option<String> {
+        let owner = match self.push() {
+            Some(push) => push.key_owner()?,
+            None => Owner::Meter(self.identity()?.id),
+        };
+        Some(owner.to_string())
     }
 
     /// As in [`Self::overview`], for a fraction of the work.
@@ -97,6 +112,7 @@ impl Overview {
                 .and_then(|meter| meter.device_kind()),
             maker: meter.and_then(|meter| meter.maker()),
             id: meter.map(|meter| meter.id_text()).or_else(|| readout.serial_number()),
+            port_id: None,
             headline,
             live,
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),
@@ -125,6 +141,7 @@ impl Overview {
             medium: Some("Electricity meter".into()),
             maker: pushes.iter().find_map(|push| push.maker()),
             id: pushes.iter().find_map(|push| push.id()),
+            port_id: pushes.iter().find_map(|push| push.port_id()),
             time,
             lock,
             ..self

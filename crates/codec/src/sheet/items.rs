@@ -3,11 +3,11 @@
 use super::{
     cells,
     key_file::WRAPPED,
-    layout::{Layout, holds_data},
+    layout::{Layout, holds_data, port_in},
     meaning::{Meaning, Purpose},
     table::{Row, Table},
 };
-use crate::{Identity, Key};
+use crate::{Identity, Key, keys::Owner};
 use std::{collections::BTreeMap, fmt};
 
 /// The last heading of our own meter lists starts so. In them a primary address alone names a meter.
@@ -127,14 +127,14 @@ impl Reader<'_> {
     }
 
     fn keys(&mut self, row: &Row) -> Option<Item> {
+        let port = port_in(row);
         let is_typed = self.layout.header.is_none();
-        // Without headings, each line has a layout of its own.
-        let columns: Vec<usize> = match self.layout.columns(Meaning::Key).collect::<Vec<_>>() {
-            columns if is_typed && columns.iter().all(|&at| !cells::may_be_key(row.cell(at))) => {
-                (0..row.cells.len()).filter(|&at| cells::may_be_key(row.cell(at))).collect()
-            }
-            columns => columns,
-        };
+        let may_be_key = |at: &usize| cells::may_be_key(row.cell(*at));
+        let mut columns: Vec<usize> = self.layout.columns(Meaning::Key).collect();
+        // Without headings each line has a layout of its own, and the card adds a port's line to any list.
+        if port.is_some() || is_typed && !columns.iter().any(may_be_key) {
+            columns = (0..row.cells.len()).filter(may_be_key).collect();
+        }
         let mut keys: Vec<Key> = columns.iter().filter_map(|&at| cells::key(row.cell(at))).collect();
         let unread = columns
             .iter()
@@ -152,8 +152,9 @@ impl Reader<'_> {
         } else if unread.is_some() {
             self.note(row, unread, true, why);
         }
-        let identity = self.owner(row, is_typed);
-        keys.iter_mut().for_each(|key| key.id = identity.map(|meter| meter.id));
+        let identity = if port.is_some() { None } else { self.owner(row, is_typed) };
+        let owner = port.or(identity.map(|meter| Owner::Meter(meter.id)));
+        keys.iter_mut().for_each(|key| key.owner = owner);
         Some(Item { row: row.number, identity, keys, ..Item::default() })
     }
 

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 impl Key {
     /// Reads a key a line, each with or without a meter ID, as CSV or typed. Also says what it could not read.
+    /// In place of an ID, `title 4B464D6750AB1234` binds a key to the customer port with that system title.
     pub fn parse_list(text: &str) -> (Vec<Self>, Vec<String>) {
         if text.trim().is_empty() {
             return Default::default();

@@ -6,6 +6,7 @@ use super::{
     meaning::{Meaning, Purpose},
     table::{Row, Table},
 };
+use crate::keys::Owner;
 use std::collections::HashSet;
 
 /// The headings are looked for this far down.
@@ -28,6 +29,11 @@ pub(super) fn holds_data(row: &Row) -> bool {
     row.filled().any(|cell| cells::is_sure_id(cell) || cells::may_be_key(cell))
 }
 
+/// The customer port that a row of a key list names.
+pub(super) fn port_in(row: &Row) -> Option<Owner> {
+    row.filled().find_map(Owner::parse_port)
+}
+
 impl Layout {
     /// Also splits rows that were typed with a space between their cells.
     pub fn of(table: &mut Table, purpose: Purpose) -> Self {
@@ -35,8 +41,13 @@ impl Layout {
         table.rows.iter_mut().skip(header.map_or(0, |at| at + 1)).for_each(split_typed);
         let start = header.map_or_else(|| first_without_title(&table.rows), |at| at + 1);
         let headings = header.and_then(|at| table.rows.get(at));
+        let mut rows: Vec<&Row> = table.rows.iter().skip(start).collect();
+        // The line of a customer port's key says nothing about the columns of the others.
+        if purpose == Purpose::Keys && rows.iter().any(|row| port_in(row).is_none()) {
+            rows.retain(|row| port_in(row).is_none());
+        }
         let sample = |column| {
-            let all = table.rows.iter().skip(start).map(|row| row.cell(column));
+            let all = rows.iter().map(|row| row.cell(column));
             let heading = Heading::new(headings.map_or("", |row| row.cell(column)));
             Sample { heading, cells: all.filter(|cell| !cell.is_empty()).take(SAMPLE).collect() }
         };

@@ -1,5 +1,5 @@
 use crate::support::*;
-use meterscope_codec::{Frame, Lock};
+use meterscope_codec::{Frame, Key, Lock};
 
 fn opened(security: u8, keys: &[&str]) -> Frame {
     last(&segments(&ciphered(&flat_list(), security), 240), keys)
@@ -54,4 +54,56 @@ fn a_changed_value_fails_the_tag() {
 #[test]
 fn another_suite_is_not_blamed_on_the_key() {
     assert_locked(&opened(0x22, &[KEY]), Lock::Unreadable, "AES-128");
+}
+
+/// The line that the card of the locked meter adds to the key list.
+fn typed_on_the_card(key: &str) -> String {
+    format!("{},{key}", opened(0x20, &[]).key_owner().unwrap())
+}
+
+#[test]
+fn a_key_typed_on_the_card_is_tried_on_that_port_only() {
+    assert_eq!(values(&opened(0x20, &[&typed_on_the_card(KEY)])), FLAT_VALUES);
+    assert_locked(&opened(0x20, &[&typed_on_the_card(OTHER_KEY)]), Lock::KeyWrong, "key is wrong");
+    let of_another_port = format!("title 4B464D6750AB9999,{KEY}");
+    assert_locked(&opened(0x20, &[&of_another_port]), Lock::KeyMissing, "grid operator has the key");
+
+    let radio = [bytes("1E44 2D2C 44332211 01 07 7A 05 00 1005 9C41E07B5D28F6A1 B0C3D2E5F4978613")];
+    let lock = |key: &str| last(&radio, &[key]).overview().unwrap().lock;
+    assert_eq!(lock(KEY), Some(Lock::KeyWrong));
+    assert_eq!(lock(&typed_on_the_card(KEY)), Some(Lock::KeyMissing));
+}
+
+#[test]
+fn a_port_s_key_keeps_its_owner_in_a_list_of_any_layout() {
+    let ports = format!("{}\n{}\n", typed_on_the_card(KEY), typed_on_the_card(SECOND_KEY));
+    let of_a_meter = format!("11223344,{OTHER_KEY}\n");
+    for (before, tidy) in [
+        (String::new(), String::new()),
+        (format!("{OTHER_KEY}\n").repeat(3), format!("{OTHER_KEY}\n").repeat(3)),
+        (of_a_meter.clone(), of_a_meter.clone()),
+        (format!("11223344;{OTHER_KEY}\n").repeat(3), of_a_meter.repeat(3)),
+        (format!("Key,Place,Meter ID\n{OTHER_KEY},Hall,11223344\n"), of_a_meter.clone()),
+        (format!("Place;Meter ID;Key\nHall;11223344;{OTHER_KEY}\n"), of_a_meter.clone()),
+    ] {
+        assert_eq!(Key::tidy_list(&(before + &ports)), tidy + &ports);
+    }
+}
+
+#[test]
+fn a_key_with_no_owner_may_confirm_the_tag_of_a_port_s_key_but_not_fail_it() {
+    let own = typed_on_the_card(KEY);
+    assert_eq!(codes(&opened(0x30, &[&own, SECOND_KEY])), [""; 0]);
+    assert_eq!(codes(&opened(0x30, &[&own, &typed_on_the_card(SECOND_KEY)])), [""; 0]);
+    assert_eq!(codes(&opened(0x30, &[OTHER_KEY, KEY, &own])), ["tag-unchecked"]);
+    assert_eq!(codes(&opened(0x30, &[&own, &typed_on_the_card(OTHER_KEY)])), ["wrong-key"]);
+}
+
+#[test]
+fn a_port_has_the_same_name_with_and_without_its_key() {
+    let port_id = |frame: Frame| frame.overview().unwrap().port_id;
+    for keys in [&[][..], &[OTHER_KEY], &[KEY]] {
+        assert_eq!(port_id(opened(0x20, keys)).as_deref(), Some(TITLE));
+    }
+    assert_eq!(port_id(last(&segments(&flat_list(), 240), &[])).as_deref(), Some("178210045566"));
 }
