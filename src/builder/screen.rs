@@ -25,7 +25,7 @@ pub fn Builder() -> impl IntoView {
     let outbox = Outbox::new(capture);
     let forms = Memo::new_with_compare(move |_| command::forms(&library.read()), |_, _| true);
     let chosen = Memo::new(move |_| draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
-    let built = Memo::new(move |_| draft.read().build(&library.read()));
+    let built = Memo::new(move |_| draft.read().build_typed(&library.read()));
     let bytes = Signal::derive(move || built.get().unwrap_or_default());
     Effect::new(move || {
         let mut options = shelf.options();

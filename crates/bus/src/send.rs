@@ -53,7 +53,7 @@ pub struct Request {
 
 /// `protocol` is the one that the line is set to.
 pub fn plan(draft: &Draft, protocol: Protocol, library: &Library) -> Result<Plan, String> {
-    let bytes = draft.build(library)?;
+    let bytes = draft.build_typed(library)?;
     if let [only] = split_bytes(&bytes, Some(Mark::Sent)).as_slice()
         && ![Protocol::Unknown, protocol].contains(&only.protocol)
     {

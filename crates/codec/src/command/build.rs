@@ -30,7 +30,13 @@ fn standard_forms() -> Vec<Form> {
 
 impl Draft {
     /// The frame, with its length and checksum. A key that the command does not have is an error, never ignored.
+    /// A Modbus write with no address goes to address 0: for what a person typed, use [`Self::build_typed`].
     pub fn build(&self, library: &Library) -> Result<Vec<u8>, String> {
+        modbus_forms::with_default_target(self.clone()).build_typed(library)
+    }
+
+    /// As [`Self::build`], but with no default that its form does not show: a Modbus write must say where it goes.
+    pub fn build_typed(&self, library: &Library) -> Result<Vec<u8>, String> {
         let find = |id: &str| library.get(id).ok_or_else(|| format!("There is no profile “{id}”."));
         let profile = self.profile.as_deref().map(find).transpose()?;
         let forms = profile.map_or_else(standard_forms, |profile| device::forms(profile).collect());

@@ -14,6 +14,7 @@ mod device;
 mod form;
 mod mbus_forms;
 mod modbus_forms;
+mod modbus_values;
 mod reopen;
 
 pub use crate::profile::{Kind, Param, Route, Values, present_values};

@@ -1,9 +1,12 @@
 //! Every Modbus request.
 
-use super::form::{Filled, Form};
+use super::{
+    form::{Draft, Filled, Form},
+    modbus_values::registers,
+};
 use crate::{
-    modbus::{Framing, Table, read_request, write_request},
-    profile::{Param, whole_number},
+    modbus::{Framing, Order, Table, ValueType, read_request, write_request},
+    profile::Param,
 };
 
 pub(super) const GROUP: &str = "Modbus";
@@ -31,6 +34,31 @@ pub(super) const REQUESTS: [(u8, &str, &[&str]); 19] = [
     (0x2B, "read-device-identification", &["category", "object"]),
 ];
 
+/// The parameters that say where a request writes.
+fn target(function: u8) -> &'static [&'static str] {
+    match function {
+        0x05 | 0x06 | 0x0F | 0x10 | 0x16 => &["address"],
+        0x15 => &["file", "record"],
+        _ => &[],
+    }
+}
+
+/// The parameters that say how a request's values fill its registers.
+fn coding(function: u8) -> &'static [&'static str] {
+    if matches!(function, 0x10 | 0x17) { &["type", "order"] } else { &[] }
+}
+
+/// A write that does not say where it goes gets the first register, or the first record.
+pub(super) fn with_default_target(mut draft: Draft) -> Draft {
+    let request = REQUESTS.into_iter().find(|(_, id, _)| *id == draft.command && draft.profile.is_none());
+    for key in request.into_iter().flat_map(|(function, ..)| target(function)) {
+        if draft.values.get(key).is_none() {
+            draft.values.set(key, param(key).default);
+        }
+    }
+    draft
+}
+
 fn param(key: &str) -> Param {
     let word = |label| Param::whole(key, label, 0, 0xFFFF);
     match key {
@@ -38,6 +66,8 @@ fn param(key: &str) -> Param {
         "writeAddress" => word("Wire address to write"),
         "quantity" => Param::whole(key, "Quantity", 1, 2000).or(1),
         "values" => Param::text(key, "Values (decimal, or 0x for hex)"),
+        "type" => Param::one_of(key, "Type", &ValueType::ALL.map(ValueType::name)),
+        "order" => Param::one_of(key, "Word order", &Order::ALL.map(Order::name)),
         "subFunction" => word("Sub-function").or(0),
         "word" => word("Data").or(0),
         "file" => Param::whole(key, "File number", 1, 0xFFFF).or(1),
@@ -53,9 +83,9 @@ fn param(key: &str) -> Param {
 }
 
 pub(super) fn forms() -> Vec<Form> {
-    let form = |id, title: &str, keys: &[&str]| {
+    let form = |id, title: &str, own: Vec<Param>| {
         let unit = Param::whole("unit", "Unit", 0, 255).or(1);
-        let params = [unit].into_iter().chain(keys.iter().map(|key| param(key))).chain([Param::one_of(
+        let params = [unit].into_iter().chain(own).chain([Param::one_of(
             "framing",
             "Framing",
             &["RTU", "ASCII", "TCP"],
@@ -63,36 +93,27 @@ pub(super) fn forms() -> Vec<Form> {
         Form::new(GROUP, id, title, params.collect())
     };
     let requests = REQUESTS.into_iter().map(|(function, id, keys)| {
+        // A field that was overlooked must not choose the register that is overwritten.
+        let field = |key: &&str| if target(function).contains(key) { param(key).or("") } else { param(key) };
         form(
             id,
             &format!(
                 "{} ({function:02X})",
                 crate::words::capitalised(&crate::modbus::fields::function_text(function))
             ),
-            keys,
+            keys.iter().chain(coding(function)).map(field).collect(),
         )
     });
-    requests.chain([form("modbus-pdu", "Any Modbus frame", &["pdu"])]).collect()
+    requests.chain([form("modbus-pdu", "Any Modbus frame", vec![param("pdu")])]).collect()
 }
 
-/// Register values; a negative one is sent in two's complement.
-fn values(text: &str) -> Result<Vec<u16>, String> {
-    let value = |word: &str| match word {
-        "on" | "true" => Some(1),
-        "off" | "false" => Some(0),
-        _ => whole_number(word)
-            .and_then(|number| number.try_into().ok())
-            .or_else(|| word.parse::<i16>().ok().map(|signed| signed as u16)),
-    };
-    let words = text.split([' ', ',', ';']).filter(|word| !word.is_empty());
-    let values: Result<Vec<u16>, String> = words
-        .map(|word| {
-            value(word).ok_or_else(|| format!("“{word}” is not a whole number from -32768 to 65535."))
-        })
-        .collect();
-    values.and_then(
-        |values| if values.is_empty() { Err("Values: give at least one.".into()) } else { Ok(values) },
-    )
+fn values(function: u8, filled: &Filled) -> Result<Vec<u16>, String> {
+    if coding(function).is_empty() {
+        return registers(filled.text("values"), ValueType::U16, Order::Abcd);
+    }
+    let value_type = ValueType::ALL.into_iter().nth(filled.byte("type")?.into());
+    let order = Order::ALL.into_iter().nth(filled.byte("order")?.into());
+    registers(filled.text("values"), value_type.unwrap_or_default(), order.unwrap_or_default())
 }
 
 pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
@@ -118,12 +139,7 @@ fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, String> 
     let data = match function {
         0x01..=0x04 => return read_request(table, filled.word("address")?, filled.word("quantity")?),
         0x05 | 0x06 | 0x0F | 0x10 => {
-            return write_request(
-                table,
-                filled.word("address")?,
-                &values(filled.text("values"))?,
-                function <= 6,
-            );
+            return write_request(table, filled.word("address")?, &values(function, filled)?, function <= 6);
         }
         0x14 if filled.word("quantity")? > 124 => return Err("The quantity must be 1 to 124.".into()),
         0x14 => {
@@ -131,14 +147,14 @@ fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, String> 
                 .concat()
         }
         0x15 => {
-            let values = values(filled.text("values"))?;
+            let values = values(function, filled)?;
             let reference = words(&[filled.word("file")?, filled.word("record")?, values.len() as u16]);
             [vec![(7 + 2 * values.len()) as u8, 6], reference, words(&values)].concat()
         }
         0x17 => {
             let read = read_request(table, filled.word("address")?, filled.word("quantity")?)?;
             let write =
-                write_request(table, filled.word("writeAddress")?, &values(filled.text("values"))?, false)?;
+                write_request(table, filled.word("writeAddress")?, &values(function, filled)?, false)?;
             after_function(read).chain(after_function(write)).collect()
         }
         0x2B => vec![0x0E, filled.byte("category")?, filled.byte("object")?],

@@ -84,6 +84,13 @@ impl ValueType {
         }
     }
 
+    /// The registers that hold the low end of `bits`.
+    pub(crate) fn write(self, bits: u64, order: Order) -> Vec<u16> {
+        let words: Vec<u16> = (0..self.registers()).rev().map(|word| (bits >> (16 * word)) as u16).collect();
+        // Each order is its own inverse.
+        order.arrange(&words).as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect()
+    }
+
     /// The value at the start of `registers`; none if they are too few.
     pub fn read(self, registers: &[u16], order: Order) -> Option<Value> {
         let bytes = order.arrange(registers.get(..self.registers().into())?);

@@ -70,3 +70,61 @@ fn a_frame_reopens_as_its_most_specific_command() {
     }
     assert_eq!(Draft::of(&frame(ENERGYCAM)).records[0].get("value"), Some("68966100"));
 }
+
+#[test]
+fn a_typed_write_must_say_where_it_goes_and_a_script_need_not() {
+    let library = Library::default();
+    let write = |id| Draft::new(id).with("values", 1);
+    let mask = Draft::new("mask-write-register").with("andMask", 15).with("orMask", 32);
+    let writes = ["write-coil", "write-register", "write-coils", "write-registers"].map(write);
+    for draft in writes.into_iter().chain([mask]) {
+        let at_0 = draft.clone().with("address", 0).build_typed(&library).unwrap();
+        for empty in [draft.clone(), draft.with("address", "")] {
+            assert_eq!(empty.build_typed(&library).unwrap_err(), "Wire address (from 0): give a value.");
+            assert_eq!(empty.build(&library).unwrap(), at_0);
+        }
+    }
+    let record = write("write-file-record");
+    assert_eq!(record.build_typed(&library).unwrap_err(), "File number: give a value.");
+    assert_eq!(built(&record).unwrap(), rtu("01 15 09 06 00 01 00 00 00 01 00 01"));
+    assert!(Draft::new("read-holding-registers").build_typed(&library).is_ok());
+}
+
+fn setting(values: &str, value_type: &str, order: &str) -> Result<String, String> {
+    let draft = Draft::new("write-registers").with("address", 6).with("values", values);
+    let frame = draft.with("type", value_type).with("order", order).build_typed(&Library::default())?;
+    Ok(hex::spaced(&frame[7..frame.len() - 2]))
+}
+
+#[test]
+fn a_setting_is_typed_as_its_value_in_any_type_and_word_order() {
+    for (values, value_type, order, bytes) in [
+        ("21.5", "f32", "", "41 AC 00 00"),
+        ("0.1", "f32", "CDAB", "CC CD 3D CC"),
+        ("0.1", "f32", "BADC", "CC 3D CD CC"),
+        ("60, -2.5", "f32", "DCBA", "00 00 70 42 00 00 20 C0"),
+        ("21.5", "f64", "", "40 35 80 00 00 00 00 00"),
+        ("-2", "i32", "CDAB", "FF FE FF FF"),
+        ("70000,0x10", "u32", "", "00 01 11 70 00 00 00 10"),
+        ("-1,65535 on", "", "", "FF FF FF FF 00 01"),
+    ] {
+        assert_eq!(setting(values, value_type, order).unwrap(), bytes, "{values}");
+    }
+}
+
+#[test]
+fn a_setting_that_its_type_cannot_hold_is_refused() {
+    for (values, value_type, phrase) in [
+        ("21.5", "", "with the type f32"),
+        ("21,5", "f32", "one value or several"),
+        ("1,234.5", "f32", "one value or several"),
+        ("16777217", "f32", "The nearest is 16777216"),
+        ("1e39", "f32", "too large"),
+        ("NaN", "f32", "not a decimal number"),
+        ("-1", "u32", "from 0 to 4294967295"),
+        ("40000", "i16", "to 32767"),
+        (" ", "f32", "at least one"),
+    ] {
+        assert!(setting(values, value_type, "").unwrap_err().contains(phrase), "{values}");
+    }
+}
