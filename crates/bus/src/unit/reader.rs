@@ -196,7 +196,7 @@ impl Known {
                 "{who}, but the device gives none of that profile's registers."
             ));
         }
-        if let Some(doubt) = self.profile.doubt(&asker.replies) {
+        if let Some(doubt) = self.profile.doubt_as(self.is_proven, &asker.replies) {
             let cause = if self.is_proven {
                 "Its word order or number format may have been changed"
             } else {

@@ -5,3 +5,5 @@ mod finding;
 mod reading;
 mod scanning;
 mod support;
+mod transformers;
+mod writing;

@@ -44,14 +44,15 @@ impl Standing {
             Some(id) => recognition.adapted(id).or_else(|| options.library.get(id)),
             None => proven,
         };
+        let is_guess = applied.is_some_and(|applied| proven.is_none_or(|proven| proven.id() != applied.id()));
         Some(Self {
-            is_guess: applied.is_some_and(|applied| proven.is_none_or(|proven| proven.id() != applied.id())),
+            is_guess,
             guesses: if proven.is_some() {
                 Vec::new()
             } else {
                 recognition.guesses(&options.library, &replies)
             },
-            doubt: applied.and_then(|profile| profile.doubt(&replies)),
+            doubt: applied.and_then(|profile| profile.doubt_as(!is_guess, &replies)),
             notes: applied.map(|profile| profile.notes().to_vec()).unwrap_or_default(),
         })
     }

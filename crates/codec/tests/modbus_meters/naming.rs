@@ -201,3 +201,38 @@ fn reads_are_cut_where_the_least_is_read_in_vain() {
         [(0, 24), (40, 40)]
     );
 }
+
+/// What speaks against an SDM630 with these voltages, at 12 A and `watts` a phase.
+fn doubt(is_named: bool, volts: [f32; 3], watts: f32, hertz: f32) -> Option<String> {
+    let exchanges = [
+        read(HOLDING, 0xFC02, &[if is_named { 0x70 } else { 0 }]),
+        read(INPUT, 0, &floats(&[volts, [12.0; 3], [watts; 3]].concat())),
+        read(INPUT, 70, &floats(&[hertz, 5120.5])),
+    ];
+    Standing::of(&paste(&exchanges, Some("eastron-sdm630")), 5).unwrap().doubt
+}
+
+#[test]
+fn a_rare_voltage_speaks_against_a_guess_but_not_against_a_proven_model() {
+    for volts in [[11_540.0, 11_560.0, 11_530.0], [5770.0, 5780.0, 0.0], [17.0, 229.0, 231.0]] {
+        assert_eq!(doubt(true, volts, 0.0, 50.0), None);
+        assert_eq!(doubt(false, volts, 0.0, 50.0), Some(format!("Voltage L1 {} V", volts[0])));
+    }
+    assert_eq!(doubt(true, [5770.0; 3], 65_000.0, 50.0), None);
+}
+
+#[test]
+fn a_proven_model_is_doubted_where_its_other_values_disagree() {
+    for (volts, watts, hertz, against) in [
+        ([5770.0; 3], 65_000.0, 500.0, "Frequency"),
+        ([5770.0; 3], 650_000.0, 50.0, "Voltage L1"),
+        ([230.0, 5770.0, 230.0], 0.0, 50.0, "Voltage L2"),
+        ([15e6; 3], 0.0, 50.0, "Voltage L1"),
+        ([-5770.0; 3], 0.0, 50.0, "Voltage L1"),
+        // 230.0 with its low word first.
+        ([f32::from_bits(0x4366); 3], 0.0, 50.0, "Voltage L1"),
+    ] {
+        let doubt = doubt(true, volts, watts, hertz);
+        assert!(doubt.as_ref().is_some_and(|doubt| doubt.starts_with(against)), "{volts:?}: {doubt:?}");
+    }
+}

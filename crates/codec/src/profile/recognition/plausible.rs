@@ -12,6 +12,8 @@ use std::ops::RangeInclusive;
 const USUAL_VOLTS: [RangeInclusive<f64>; 3] = [207.0..=253.0, 108.0..=132.0, 263.0..=291.0];
 /// From a voltage transformer's secondary to 690 V between phases.
 const POSSIBLE_VOLTS: RangeInclusive<f64> = 50.0..=760.0;
+/// What a meter may show at all: from what an open phase picks up, to the primary of a voltage transformer.
+const SHOWN_VOLTS: RangeInclusive<f64> = 0.0..=420_000.0;
 /// A phase that is not connected.
 const DEAD_VOLTS: RangeInclusive<f64> = 0.0..=5.0;
 const USUAL_HERTZ: [RangeInclusive<f64>; 2] = [49.5..=50.5, 59.5..=60.5];
@@ -26,7 +28,15 @@ pub(super) struct Fit {
     /// The voltages and the frequency that speak for it.
     pub signs: Vec<String>,
     /// The readings that speak against it.
-    faults: Vec<String>,
+    faults: Vec<Fault>,
+    /// The phases go together, and each one's power with its voltage and current.
+    is_consistent: bool,
+}
+
+struct Fault {
+    shown: String,
+    /// No mains voltage, but one that a meter may rightly show.
+    is_rare_voltage: bool,
 }
 
 fn measure(reading: &Reading) -> Option<(f64, &str)> {
@@ -43,7 +53,8 @@ impl Fit {
         let readings = profile.latest_readings(replies);
         let is_direct_current = profile.is_direct_current();
         let balances = power_balances(&readings, is_direct_current);
-        let mut fit = Self { score: 0, signs: Vec::new(), faults: Vec::new() };
+        let is_consistent = !balances.contains(&false) && phases_agree(&readings);
+        let mut fit = Self { score: 0, signs: Vec::new(), faults: Vec::new(), is_consistent };
         for reading in &readings {
             let Some((value, unit)) = measure(reading) else { continue };
             let is_sign = matches!(unit, "V" | "Hz");
@@ -64,7 +75,10 @@ impl Fit {
                 Some(points) => fit.score += points,
                 // A register that is in doubt must not rule out its whole profile.
                 None if !reading.note.is_empty() && unit != "V" => fit.score -= 10,
-                None => fit.faults.push(shown()),
+                None => {
+                    let is_rare_voltage = unit == "V" && value >= SMALLEST && SHOWN_VOLTS.contains(&value);
+                    fit.faults.push(Fault { shown: shown(), is_rare_voltage });
+                }
             }
             if is_sign && points > Some(0) {
                 fit.signs.push(shown());
@@ -79,8 +93,23 @@ impl Fit {
     }
 
     pub fn doubt(&self) -> Option<&str> {
-        self.faults.first().map(String::as_str)
+        self.faults.first().map(|fault| fault.shown.as_str())
     }
+
+    /// The model is known, so a rare voltage counts against it only where the other values do not bear it out.
+    fn doubt_when_proven(&self) -> Option<&str> {
+        let impossible = self.faults.iter().find(|fault| !fault.is_rare_voltage);
+        impossible.map(|fault| fault.shown.as_str()).or(self.doubt().filter(|_| !self.is_consistent))
+    }
+}
+
+/// Whether the phases that are connected could be those of one grid.
+fn phases_agree(readings: &[Reading]) -> bool {
+    let is_phase = |reading: &&Reading| matches!(&*reading.name, "Voltage L1" | "Voltage L2" | "Voltage L3");
+    let volts = readings.iter().filter(is_phase).filter_map(measure).map(|(volts, _)| volts);
+    let connected = volts.filter(|volts| volts >= POSSIBLE_VOLTS.start());
+    let highest = connected.clone().fold(0.0, f64::max);
+    connected.into_iter().all(|volts| 2.0 * volts >= highest)
 }
 
 /// For each phase whose voltage, current and power were read: whether they go together.
@@ -107,10 +136,17 @@ impl Profile {
         self.with_registers(|rule| rule.name == voltage.name).blocks(0).pop()
     }
 
-    /// A reading of these replies that no electricity meter gives, with its value.
+    /// A reading of these replies that speaks against this profile as a guess, with its value.
     pub fn doubt(&self, replies: &[Adu]) -> Option<String> {
+        self.doubt_as(false, replies)
+    }
+
+    /// As [`Self::doubt`]. A device that has proved its model may also stand behind a voltage transformer.
+    pub fn doubt_as(&self, is_proven: bool, replies: &[Adu]) -> Option<String> {
         // Of other devices, and of the user's own profiles, nothing is assumed.
-        (self.medium == "electricity").then(|| Fit::of(self, replies))?.doubt().map(Into::into)
+        let fit = (self.medium == "electricity").then(|| Fit::of(self, replies))?;
+        let doubt = if is_proven { fit.doubt_when_proven() } else { fit.doubt() };
+        doubt.map(Into::into)
     }
 
     pub(super) fn is_direct_current(&self) -> bool {
