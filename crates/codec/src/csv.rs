@@ -7,6 +7,7 @@ use std::collections::HashMap;
 const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
 /// The rows by which the separator is chosen.
 const SAMPLE_ROWS: usize = 200;
+const SAMPLE_BYTES: usize = 256 << 10;
 
 /// The two ways in which Excel expects a CSV file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +94,7 @@ pub(crate) fn numbered_rows(text: &str) -> impl Iterator<Item = (usize, Vec<Stri
     let text = text.trim_start_matches('\u{FEFF}');
     let (separator, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_at_checked(1)) {
         Some((stated, rest)) => (stated.bytes().next(), rest),
-        None => (SEPARATORS.into_iter().max_by_key(|&separator| fit(text, separator)), text),
+        None => (likeliest_separator(text), text),
     };
     let separator = separator.unwrap_or(b',');
     // A quote that is never closed would swallow all rows after it.
@@ -118,6 +119,12 @@ fn records(text: &str, separator: u8, quoting: bool) -> impl Iterator<Item = Str
     builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok)
 }
 
+fn likeliest_separator(text: &str) -> Option<u8> {
+    let end = (0..=SAMPLE_BYTES).rev().find(|&end| text.is_char_boundary(end));
+    let sample = end.and_then(|end| text.get(..end)).unwrap_or(text);
+    SEPARATORS.into_iter().max_by_key(|&separator| fit(sample, separator))
+}
+
 /// How many rows the separator splits, and how many of those into the same number of cells.
 fn fit(text: &str, separator: u8) -> (usize, usize) {
     let mut rows_of_width: HashMap<usize, usize> = HashMap::new();
@@ -132,7 +139,14 @@ fn unguarded(cell: &str) -> String {
     let cell = cell.trim();
     let quoted =
         cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    quoted.filter(|inner| !inner.contains('"')).or(cell.strip_prefix('\'')).unwrap_or(cell).into()
+    // Before a word the apostrophe is part of it, as in `'t Zand`.
+    let guarded = cell.strip_prefix('\'').filter(|rest| needs_guard(rest) || may_be_number(rest));
+    quoted.filter(|inner| !inner.contains('"')).or(guarded).unwrap_or(cell).into()
+}
+
+/// Also in hex, or as a date.
+fn may_be_number(text: &str) -> bool {
+    text.chars().all(|c| c.is_ascii_hexdigit() || !c.is_alphabetic() || matches!(c, 'x' | 'X' | 'h' | 'H'))
 }
 
 #[cfg(test)]

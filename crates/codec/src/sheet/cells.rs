@@ -98,7 +98,7 @@ fn whole_number(cell: &str) -> Result<Option<String>, &'static str> {
 
 /// The ID at the end of `KAM 12345678`, or of the number of DIN 43863-5, `6 KAM 01 1234 5678`.
 fn without_maker(cell: &str) -> String {
-    let packed: String = cell.chars().filter(|c| !matches!(c, ' ' | '-')).collect();
+    let packed: String = cell.chars().filter(|c| !matches!(c, ' ' | '-' | '\'')).collect();
     let is_maker = |letters: &[u8]| letters.iter().all(u8::is_ascii_alphabetic);
     let start = match packed.as_bytes() {
         [a, b, c, id @ ..] if id.len() == 8 && is_maker(&[*a, *b, *c]) => 3,
@@ -127,6 +127,7 @@ mod tests {
             "1.234567E6",
             "1,234567E+06",
             "KAM 01234567",
+            "'KAM 01234567",
             "6 KAM 01 0123 4567",
             "0123456724400107",
             "01234567.24400107.",

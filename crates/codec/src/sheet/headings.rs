@@ -87,13 +87,27 @@ const OTHER_FACT: &[&str] = &[
     "seal",
     "baud",
 ];
+/// What is measured of a place.
+const MEASURE: &[&str] = &["temp", "flaeche", " area ", "groesse", " size "];
 /// The better names for a place come first.
 const PLACES: [&[&str]; 6] = [
     &[" label ", "beschriftung"],
     &[" name ", "bezeichnung", "zaehlername"],
     &["location", "place ", "standort", "einbauort", "einbaustelle", "montageort", "lage ", "messstelle"],
     &["flat", "apartment", "wohnung ", "wohnungsn", "einheit ", " whg", " we ", " ne ", " unit "],
-    &["room", "raum", "zimmer", "floor", "etage"],
+    &[
+        "room",
+        "raum",
+        "zimmer",
+        "floor",
+        "etage",
+        "geschoss",
+        "stockwerk",
+        " haus ",
+        " house ",
+        "gebaeude",
+        "building",
+    ],
     &["tenant", "mieter", "nutzer", "description", "beschreibung", " ort ", "address", "adresse"],
 ];
 
@@ -149,7 +163,7 @@ impl Heading {
                 SURE
             }
             Meaning::Key => SURE * u8::from(self.has(&["key", "schluessel", " aes", " dek "])),
-            Meaning::Label if is_secondary || self.has(BUS) || self.has(OTHER_FACT) => 0,
+            Meaning::Label if is_secondary || self.has(BUS) || self.has(OTHER_FACT) || self.has(MEASURE) => 0,
             Meaning::Label => {
                 PLACES.iter().rev().rposition(|words| self.has(words)).map_or(0, |rank| rank as u8 + 1)
             }
@@ -160,6 +174,17 @@ impl Heading {
     /// Our own lists call the place so, also where none is filled in.
     pub fn is_label(&self) -> bool {
         self.has(&[" label ", " place "])
+    }
+
+    /// Whether it names a part of where a meter is: its building, flat, room or spot.
+    pub fn is_part_of_place(&self) -> bool {
+        let [_, _, spot, flat, room, _] = PLACES;
+        self.has(spot) || self.has(flat) || self.has(room)
+    }
+
+    /// "Unit" heads flats as well as kWh.
+    pub fn may_be_unit_of_measure(&self) -> bool {
+        self.has(&[" unit ", " einheit ", "masseinheit"])
     }
 
     fn is_or_ends_with(&self, word: &str) -> bool {

@@ -6,12 +6,11 @@ use super::{
     layout::{Layout, holds_data, port_in},
     meaning::{Meaning, Purpose},
     table::{Row, Table},
+    width::Width,
 };
-use crate::{Identity, Key, keys::Owner};
+use crate::{Identity, Key, keys::Owner, words::count};
 use std::{collections::BTreeMap, fmt};
 
-/// The last heading of our own meter lists starts so. In them a primary address alone names a meter.
-const OWN_LIST: &str = "reading (meterscope site ";
 const LONGEST_QUOTE: usize = 40;
 
 /// What one row says.
@@ -48,8 +47,14 @@ impl fmt::Display for Fault {
 
 pub(super) fn read(table: &Table, layout: &Layout, purpose: Purpose) -> (Vec<Item>, Vec<Fault>) {
     let headings = layout.header.and_then(|at| table.rows.get(at));
-    let is_own = headings.is_some_and(|row| row.filled().any(|heading| heading.starts_with(OWN_LIST)));
-    let mut reader = Reader { layout, is_own, faults: Vec::new(), first_rows: BTreeMap::new() };
+    let used = layout.meanings.iter().copied().enumerate().filter(|(_, meaning)| *meaning != Meaning::Unused);
+    let mut reader = Reader {
+        layout,
+        used: used.collect(),
+        width: Width::of(table, layout),
+        faults: Vec::new(),
+        first_rows: BTreeMap::new(),
+    };
     let mut items = Vec::new();
     for (index, row) in table.rows.iter().enumerate() {
         if index < layout.start {
@@ -68,7 +73,9 @@ pub(super) fn read(table: &Table, layout: &Layout, purpose: Purpose) -> (Vec<Ite
 
 struct Reader<'a> {
     layout: &'a Layout,
-    is_own: bool,
+    /// Looked up for every row, so without the many that a wide list does not need.
+    used: Vec<(usize, Meaning)>,
+    width: Option<Width>,
     faults: Vec<Fault>,
     /// Where each meter first stood, by its identity or its unit.
     first_rows: BTreeMap<(Option<Identity>, Option<u8>), usize>,
@@ -85,8 +92,12 @@ impl Reader<'_> {
         None
     }
 
+    fn columns(&self, meaning: Meaning) -> impl Iterator<Item = usize> {
+        self.used.iter().filter(move |(_, own)| *own == meaning).map(|&(column, _)| column)
+    }
+
     fn cell<'a>(&self, row: &'a Row, meaning: Meaning) -> Option<(usize, &'a str)> {
-        let column = self.layout.columns(meaning).next()?;
+        let column = self.columns(meaning).next()?;
         Some((column, row.cell(column))).filter(|(_, cell)| !cell.is_empty())
     }
 
@@ -103,6 +114,27 @@ impl Reader<'_> {
     }
 
     fn meter(&mut self, row: &Row) -> Option<Item> {
+        let Some(width) = self.width.filter(|width| width.is_exceeded_by(row)) else {
+            return self.meter_of(row);
+        };
+        let what = format!("has {} cells under {}", row.separated, count(width.columns, "heading"));
+        let advice = "put a text that holds the separator in quotes, or give each column a heading";
+        let mut sure = row.clone();
+        sure.cells.truncate(width.sure);
+        if self.cell(&sure, Meaning::Id).or(self.cell(&sure, Meaning::Unit)).is_none() {
+            return self.refuse(row, None, &format!("{what}, so its ID is not sure: {advice}"));
+        }
+        let item = self.meter_of(&sure)?;
+        self.note(
+            row,
+            Some(width.sure),
+            true,
+            &format!("{what}, so only the first {} are used: {advice}", width.sure),
+        );
+        Some(item)
+    }
+
+    fn meter_of(&mut self, row: &Row) -> Option<Item> {
         let identity = match self.cell(row, Meaning::Id).map(|(at, cell)| (at, cell, cells::identity(cell))) {
             Some((column, cell, Err(why))) => {
                 return self.refuse(row, Some(column), &format!("has {} for its ID: {why}", quoted(cell)));
@@ -116,12 +148,13 @@ impl Reader<'_> {
             if first != row.number {
                 return self.refuse(row, None, &format!("names the same meter as row {first}"));
             }
-        } else if !self.is_own || primary.is_none() {
+        } else if !self.layout.is_own || primary.is_none() {
+            // Only in our own lists does a primary address alone name a meter.
             let start = quoted(row.filled().next().unwrap_or_default());
-            let column = self.layout.columns(Meaning::Id).next();
+            let column = self.columns(Meaning::Id).next();
             return self.refuse(row, column, &format!("({start}) has no meter ID"));
         }
-        let places = self.layout.columns(Meaning::Label).map(|column| row.cell(column));
+        let places = self.columns(Meaning::Label).map(|column| row.cell(column));
         let label = places.filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(", ");
         Some(Item { row: row.number, identity, primary, unit, label, keys: Vec::new() })
     }
@@ -130,7 +163,7 @@ impl Reader<'_> {
         let port = port_in(row);
         let is_typed = self.layout.header.is_none();
         let may_be_key = |at: &usize| cells::may_be_key(row.cell(*at));
-        let mut columns: Vec<usize> = self.layout.columns(Meaning::Key).collect();
+        let mut columns: Vec<usize> = self.columns(Meaning::Key).collect();
         // Without headings each line has a layout of its own, and the card adds a port's line to any list.
         if port.is_some() || is_typed && !columns.iter().any(may_be_key) {
             columns = (0..row.cells.len()).filter(may_be_key).collect();

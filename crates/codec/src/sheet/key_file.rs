@@ -1,6 +1,6 @@
 //! The OMS key exchange file: XML with a `Device` for each meter, whose keys are plain or wrapped.
 
-use super::table::{MOST_ROWS, Row, Table};
+use super::table::{MOST_ROWS, Row, Table, cut};
 use crate::{Key, hex};
 use base64::{Engine, engine::general_purpose::STANDARD};
 use quick_xml::{Reader, events::Event};
@@ -38,7 +38,8 @@ impl Device {
             return Err(format!("The device in line {} has more than {MOST_KEYS_OF_ONE} keys.", self.line));
         }
         let id = if self.id.is_empty() { self.din_address } else { self.id };
-        Ok(Row { number: self.line, cells: [id].into_iter().chain(self.keys).collect() })
+        let cells = [id].into_iter().chain(self.keys).map(|cell| cut(&cell).unwrap_or(cell));
+        Ok(Row::new(self.line, cells.collect()))
     }
 }
 

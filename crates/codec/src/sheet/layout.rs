@@ -13,6 +13,10 @@ use std::collections::HashSet;
 const LONGEST_TITLE: usize = 30;
 /// The rows by which a column's content is judged.
 const SAMPLE: usize = 500;
+/// The columns of a wide table share so many cells.
+const SAMPLE_CELLS: usize = 16_000;
+/// The last heading of our own meter lists starts so.
+const OWN_LIST: &str = "reading (meterscope site ";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Layout {
@@ -23,6 +27,12 @@ pub(super) struct Layout {
     pub meanings: Vec<Meaning>,
     /// Another column that might as well hold the IDs.
     pub rival: Option<usize>,
+    /// A column of AES keys, also where the list is not read for them.
+    pub keys: Option<usize>,
+    /// Meterscope has written the list.
+    pub is_own: bool,
+    /// The number of the first row with a cell that was too long.
+    pub first_cut: Option<usize>,
 }
 
 pub(super) fn holds_data(row: &Row) -> bool {
@@ -46,14 +56,27 @@ impl Layout {
         if purpose == Purpose::Keys && rows.iter().any(|row| port_in(row).is_none()) {
             rows.retain(|row| port_in(row).is_none());
         }
+        let width = table.width();
+        let size = SAMPLE.min(SAMPLE_CELLS / width.max(1));
         let sample = |column| {
             let all = rows.iter().map(|row| row.cell(column));
             let heading = Heading::new(headings.map_or("", |row| row.cell(column)));
-            Sample { heading, cells: all.filter(|cell| !cell.is_empty()).take(SAMPLE).collect() }
+            Sample { heading, cells: all.filter(|cell| !cell.is_empty()).take(size).collect() }
         };
-        let columns: Vec<Sample> = (0..table.width()).map(sample).collect();
-        let mut layout = Self { header, start, meanings: vec![Meaning::Unused; columns.len()], rival: None };
+        let columns: Vec<Sample> = (0..width).map(sample).collect();
+        let mut layout = Self {
+            header,
+            start,
+            meanings: vec![Meaning::Unused; width],
+            rival: None,
+            keys: columns.iter().position(|column| column.holds_keys() && column.has_a_key()),
+            is_own: headings.is_some_and(|row| row.filled().any(|heading| heading.starts_with(OWN_LIST))),
+            first_cut: table.rows.iter().find(|row| row.has_cut_cell()).map(|row| row.number),
+        };
         layout.assign(&columns);
+        if !layout.is_own {
+            layout.complete_places(&columns, rows.get(..size).unwrap_or(&rows));
+        }
         for meaning in layout.meanings.iter_mut().filter(|meaning| !purpose.meanings().contains(meaning)) {
             *meaning = Meaning::Unused;
         }
@@ -77,6 +100,32 @@ impl Layout {
         self.give(Meaning::Primary, columns, |column| column.as_address(Meaning::Primary));
         self.give(Meaning::Unit, columns, |column| column.as_address(Meaning::Unit));
         self.give(Meaning::Label, columns, Sample::as_label);
+    }
+
+    /// Joins the other parts of a place to it, and then a name if that tells equal places apart.
+    fn complete_places(&mut self, columns: &[Sample], rows: &[&Row]) {
+        let mut names = Vec::new();
+        for (at, (meaning, column)) in self.meanings.iter_mut().zip(columns).enumerate() {
+            if *meaning != Meaning::Unused || !column.adds_to_place() {
+                continue;
+            }
+            if column.heading.is_part_of_place() {
+                *meaning = Meaning::Label;
+            } else {
+                names.push(at);
+            }
+        }
+        let parts: Vec<usize> = self.columns(Meaning::Label).collect();
+        let places: Vec<Vec<&str>> =
+            rows.iter().map(|row| parts.iter().map(|&at| row.cell(at)).collect()).collect();
+        let distinct = places.iter().collect::<HashSet<_>>().len();
+        let tells_apart = |&name: &usize| {
+            let named = places.iter().zip(rows).map(|(place, row)| (place, row.cell(name)));
+            named.collect::<HashSet<_>>().len() > distinct
+        };
+        if let Some(meaning) = names.into_iter().find(tells_apart).and_then(|at| self.meanings.get_mut(at)) {
+            *meaning = Meaning::Label;
+        }
     }
 
     /// Gives `meaning` to the first of the unused columns that score highest.
@@ -121,7 +170,11 @@ impl Sample<'_> {
         let is_named = self.heading.rank(Meaning::Key) > 0;
         self.mostly(cells::may_be_key) && !self.cells.iter().any(|cell| cells::is_sure_id(cell))
             || is_named && !self.mostly(|cell| cell.len() < 5)
-            || is_named && self.cells.iter().any(|cell| cells::may_be_key(cell))
+            || is_named && self.has_a_key()
+    }
+
+    fn has_a_key(&self) -> bool {
+        self.cells.iter().any(|cell| cells::may_be_key(cell))
     }
 
     fn as_id(&self) -> Option<IdScore> {
@@ -162,11 +215,19 @@ impl Sample<'_> {
         let is_named = rank > 0 && !is_unit && (!self.cells.is_empty() || self.heading.is_label());
         (is_named || is_text && !is_unit && !self.heading.rules_out_id()).then_some((is_named, rank))
     }
+
+    fn adds_to_place(&self) -> bool {
+        let is_numbered = |cell: &str| cell.contains(|c: char| c.is_ascii_digit());
+        !self.cells.is_empty()
+            && self.heading.rank(Meaning::Label) > 0
+            && self.as_label().is_some_and(|(is_named, _)| is_named)
+            && (!self.heading.may_be_unit_of_measure() || self.mostly(is_numbered))
+    }
 }
 
 /// The row near the top that names the most columns.
 fn header(rows: &[Row]) -> Option<usize> {
-    let first_data = rows.iter().position(holds_data).unwrap_or(rows.len());
+    let first_data = rows.iter().take(LONGEST_TITLE + 1).position(holds_data).unwrap_or(rows.len());
     let score = |(at, row): (usize, &Row)| {
         let headings: Vec<Heading> = row.filled().map(Heading::new).collect();
         let is_named = |meaning: &Meaning| headings.iter().any(|heading| heading.rank(*meaning) > 0);

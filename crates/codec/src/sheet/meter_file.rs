@@ -35,7 +35,7 @@ pub(super) fn table(text: &str) -> Result<Table, String> {
         // One file may stand for several IDs, each with qualifiers such as `.M=KAM`.
         ids.split(',').map(move |id| {
             let id = id.split('.').next().unwrap_or_default().trim();
-            Row { number, cells: [name, id, key, driver].map(|cell| cell.chars().take(200).collect()).into() }
+            Row::new(number, [name, id, key, driver].map(|cell| cell.chars().take(200).collect()).into())
         })
     });
     Table::with_headings(&FIELDS, rows.take(MOST_ROWS + 1).collect())

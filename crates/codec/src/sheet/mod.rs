@@ -26,6 +26,7 @@ mod meaning;
 mod meter_file;
 mod preview;
 mod table;
+mod width;
 mod xlsx;
 
 pub use file::{MOST_BYTES, check_size, tables};

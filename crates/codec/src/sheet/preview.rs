@@ -49,10 +49,8 @@ impl Import {
             Column { heading: heading.map_or_else(|| format!("Column {}", at + 1), Into::into), meaning }
         };
         let columns: Vec<Column> = layout.meanings.iter().enumerate().map(column).collect();
-        let padded = |row: &Row| Row {
-            number: row.number,
-            cells: (0..columns.len()).map(|at| row.cell(at).into()).collect(),
-        };
+        let padded =
+            |row: &Row| Row::new(row.number, (0..columns.len()).map(|at| row.cell(at).into()).collect());
         let (items, faults) = self.items();
         let (usable, noun) = match self.purpose {
             Purpose::Meters => (items.len(), "meter"),
@@ -73,6 +71,23 @@ impl Import {
     }
 
     fn warning(&self, layout: &Layout, columns: &[Column], items: &[Item]) -> Option<String> {
+        let keys = layout.keys.filter(|_| self.purpose == Purpose::Meters).map(|at| {
+            format!(
+                "Column {} holds AES keys, which a meter list does not keep. \
+                 To use them, open this file again under Keys, Import keys.",
+                at + 1
+            )
+        });
+        let cut = layout
+            .first_cut
+            .map(|row| format!("Cells of more than 1,000 characters are cut, first in row {row}."));
+        let sentences: Vec<String> =
+            [self.doubt(layout, columns, items), keys, cut].into_iter().flatten().collect();
+        (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    /// Whether the right column and the right sheet are read.
+    fn doubt(&self, layout: &Layout, columns: &[Column], items: &[Item]) -> Option<String> {
         let needed = if self.purpose == Purpose::Keys { Meaning::Key } else { Meaning::Id };
         if items.is_empty() && layout.columns(needed).next().is_none() {
             return Some(format!("No column is marked as “{}”. Choose it above its rows.", needed.title()));

@@ -1,13 +1,11 @@
 //! Excel workbooks.
 
-use super::table::{Row, Size, Table};
+use super::table::{Row, Size, Table, cut};
 use calamine::{DataRef, Reader, Xlsx};
 use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
 
 const MOST_UNPACKED: u64 = 32 << 20;
-/// Many cells may share one text, so a small file could unfold without end.
-const LONGEST_CELL: usize = 1000;
 /// Excel keeps 15 digits of a number, and has made up any further ones.
 const FIRST_ROUNDED: f64 = 1e15;
 
@@ -47,7 +45,7 @@ fn place(
     let (number, width) = ((row as usize).saturating_add(1), (column as usize).saturating_add(1));
     if rows.last().is_none_or(|last| last.number != number) {
         size.add_row()?;
-        rows.push(Row { number, cells: Vec::new() });
+        rows.push(Row::new(number, Vec::new()));
     }
     if let Some(Row { cells, .. }) = rows.last_mut() {
         size.add_cells(width.saturating_sub(cells.len()), width)?;
@@ -72,7 +70,7 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
 }
 
 fn text_of(value: &DataRef) -> String {
-    let shortened = |text: &str| text.chars().take(LONGEST_CELL).collect::<String>().trim().into();
+    let shortened = |text: &str| cut(text).as_deref().unwrap_or(text).trim().into();
     match value {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => shortened(text),
         DataRef::SharedString(text) => shortened(text),

@@ -165,3 +165,79 @@ fn a_file_past_a_limit_is_refused() {
     archive.write_all(&vec![b' '; 33 << 20]).unwrap();
     assert!(refusal(&archive.finish().unwrap().into_inner()).contains("32 MiB"));
 }
+
+#[test]
+fn a_meter_list_says_that_it_leaves_its_keys_out() {
+    let warning = |file: &str, purpose| read(file, purpose).preview().warning.unwrap_or_default();
+    for file in [
+        format!("Meter ID;Place;AES\n31415926;Hall;{KEY}\n27182818;Loft;"),
+        format!("31415926,27182818,{KEY}"),
+        format!("name=Hall\nid=31415926\nkey={KEY}"),
+    ] {
+        assert!(warning(&file, Purpose::Meters).contains("Column 3 holds AES keys"), "{file}");
+        assert!(!warning(&file, Purpose::Keys).contains("AES keys"), "{file}");
+    }
+    assert_eq!(warning("Zählernummer;Schlüssel\n31415926;beim Hausmeister", Purpose::Meters), "");
+}
+
+#[test]
+fn a_place_has_all_its_parts() {
+    let places = |headings: &str, [first, second]: [&str; 2]| {
+        let file = format!("Zählernummer;{headings}\n31415926;{first}\n27182818;{second}");
+        read(file, Purpose::Meters).items().0.into_iter().map(|item| item.label).collect::<Vec<_>>()
+    };
+    assert_eq!(places("Wohnung;Einbauort", ["EG links;Flur", "OG;Flur"]), ["EG links, Flur", "OG, Flur"]);
+    assert_eq!(places("Building;Unit;Room", ["B;4;Hall", "B;5;Loft"]), ["B, 4, Hall", "B, 5, Loft"]);
+    assert_eq!(places("Mieter;Einbauort", ["Roth;Flur", "Lenz;Flur"]), ["Roth, Flur", "Lenz, Flur"]);
+    assert_eq!(places("Mieter;Einbauort", ["Roth;Flur", "Lenz;Bad"]), ["Flur", "Bad"]);
+    assert_eq!(places("Lage;Einheit;Raumtemperatur", ["Flur;kvarh;20", "Flur;V;21"]), ["Flur", "Flur"]);
+}
+
+#[test]
+fn an_apostrophe_is_dropped_only_where_it_guards_a_cell() {
+    for (cell, place) in [
+        ("'t Zand 12", "'t Zand 12"),
+        ("'s-Gravendeel", "'s-Gravendeel"),
+        ("''t Zand", "'t Zand"),
+        ("'-1 Cellar", "-1 Cellar"),
+        ("'007", "007"),
+    ] {
+        assert_eq!(meters(format!("ID,Place\n'03141592,{cell}")), [format!("03141592 {place}")]);
+    }
+    assert_eq!(Key::tidy_list(&format!("'03141592,'{KEY}")), format!("03141592,{KEY}\n"));
+}
+
+#[test]
+fn cells_that_have_slipped_give_no_address_and_no_id() {
+    let others = "27182818,\"Shop 4, 6\",8\n16180339,Loft,9";
+    for slipped in ["31415926,Shop 4, 6,7", "31415926,Shop 4, 6,"] {
+        let said = meters(format!("ID,Place,Primary address\n{slipped}\n{others}"));
+        assert_eq!(said[..3], ["31415926 Shop 4", "27182818 Shop 4, 6 @8", "16180339 Loft @9"]);
+        assert!(said[3].starts_with("Row 2 has 4 cells under 3 headings, so only the first 2 are used"));
+    }
+    let alone = meters("ID,Place,Primary address\n31415926,Shop 4, 6,7");
+    assert_eq!((alone[0].as_str(), alone.len()), ("31415926 Shop 4", 2));
+    let said = meters("Place,Meter ID\nHall,16180339\nShop 4, 6,31415926");
+    assert!(said[1].starts_with("Row 3 has 3 cells under 2 headings, so its ID is not sure"), "{said:?}");
+    for whole in ["ID,Place,Primary,\n31415926,Hall,7,new", "ID,Place,Primary\n31415926,Hall,7,"] {
+        assert_eq!(meters(whole), ["31415926 Hall @7"]);
+    }
+}
+
+#[test]
+fn a_huge_cell_is_cut_and_the_list_says_so() {
+    let file = format!("ID;Place\n31415926;{}\n27182818;{}", "ä".repeat(400_000), "ä".repeat(1000));
+    let preview = read(file, Purpose::Meters).preview();
+    assert_eq!(preview.rows[0].cell(1), "ä".repeat(1000) + "…");
+    assert_eq!(preview.rows[1].cell(1), "ä".repeat(1000));
+    assert_eq!(preview.warning.unwrap(), "Cells of more than 1,000 characters are cut, first in row 2.");
+    assert_eq!(preview.usable, 2);
+}
+
+#[test]
+fn the_widest_list_is_judged_by_its_first_rows_and_read_whole() {
+    let filler = "1,".repeat(254);
+    let rows: String = (0..300).map(|row| format!("{filler}Shop {row},{}\n", 31_000_000 + row)).collect();
+    let said = meters(rows);
+    assert_eq!((said.len(), said[299].as_str()), (300, "31000299 Shop 299"));
+}
