@@ -2,20 +2,23 @@
 //!
 //! Web Serial has no read timeout, and a read that loses a race with a timer swallows the next chunk.
 //! So one permanent reader feeds a queue, and timeouts apply to the queue.
+//!
+//! A driver that hangs leaves a promise unsettled for ever, so every other call to the port has a deadline.
 
 use super::{
     reflect::{property, text_property},
     timer,
 };
-use js_sys::{Array, Uint8Array};
+use js_sys::{Array, Promise, Uint8Array};
 use leptos::{ev, prelude::*, task::spawn_local};
 use leptos_use_event_listener::use_event_listener;
 use meterscope_bus::{Event, Line, Parity, Pending, Port, PortError, Signals};
 use std::{
     cell::{Cell, RefCell},
     collections::VecDeque,
+    pin::Pin,
     rc::Rc,
-    task::Waker,
+    task::{Context, Poll, Waker},
     time::Duration,
 };
 use wasm_bindgen::prelude::*;
@@ -23,13 +26,18 @@ use wasm_bindgen_futures::JsFuture;
 pub use web_sys::SerialPort;
 use web_sys::{
     ParityType, ReadableStream, ReadableStreamDefaultReader, Serial, SerialOptions, SerialOutputSignals,
-    WritableStream,
+    WritableStream, WritableStreamDefaultWriter,
 };
 
 const BUFFER: u32 = 8192;
 /// Chunks that nobody reads are dropped, oldest first, past this count.
 const LONGEST_QUEUE: usize = 2048;
-const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
+/// How long a call to an open port may take, after the time that its bytes need on the wire.
+const CALL_TIMEOUT: Duration = Duration::from_secs(2);
+/// A Bluetooth port first has to reach its device.
+const OPEN_TIMEOUT: Duration = Duration::from_secs(10);
+/// After the page has stalled, a result that came in time may still be waiting behind the timer.
+const LAST_LOOK: Duration = Duration::from_millis(50);
 
 fn serial() -> Option<Serial> {
     property(&window().navigator(), "serial").map(JsCast::unchecked_into)
@@ -79,8 +87,62 @@ pub fn port_name(port: &SerialPort) -> String {
         .map_or("serial port".into(), |(vendor, product)| format!("USB {vendor:04X}:{product:04X}"))
 }
 
+/// The promise's result, or None if it has none by `deadline`.
+async fn settled(promise: impl JsCast, deadline: Duration) -> Option<Result<JsValue, JsValue>> {
+    let mut future = JsFuture::from(promise.unchecked_into::<Promise>());
+    let mut result = None;
+    let mut has_settled = |waker: &Waker| {
+        if result.is_none()
+            && let Poll::Ready(outcome) = Pin::new(&mut future).poll(&mut Context::from_waker(waker))
+        {
+            result = Some(outcome);
+        }
+        result.is_some()
+    };
+    timer::until(deadline, &mut has_settled).await;
+    timer::until(timer::now() + LAST_LOOK, &mut has_settled).await;
+    result
+}
+
+/// Waits for a call that may be refused without harm. Gives whether it ended at all.
+async fn ends_in_time(promise: impl JsCast) -> bool {
+    settled(promise, timer::now() + CALL_TIMEOUT).await.is_some()
+}
+
+/// The message for a call that never ended.
+fn stuck(task: &str) -> String {
+    format!("The adapter did not {task} in time. Unplug it, plug it in again and reconnect.")
+}
+
+enum OpenError {
+    /// The port is taken, forbidden or gone, or cannot run at this line. The browser does not say which.
+    Unavailable,
+    /// With the browser's reason.
+    Refused(String),
+    /// With the whole message.
+    Stuck(String),
+}
+
+impl OpenError {
+    fn message(self, line: Line) -> String {
+        match self {
+            Self::Unavailable => format!(
+                "The port could not be opened at {line}. Another program or tab may hold it, or you may lack permission: \
+                 on Linux, join the dialout group and log in again. The browser does not say which."
+            ),
+            Self::Refused(reason) => format!("The port could not be opened at {line}: {reason}"),
+            Self::Stuck(message) => message,
+        }
+    }
+}
+
 struct Shared {
     port: SerialPort,
+    line: Cell<Line>,
+    /// When the last byte written will have left.
+    sent_by: Cell<Duration>,
+    /// Why the port stayed closed after a change of line.
+    failure: RefCell<Option<String>>,
     signals: Cell<Signals>,
     queue: RefCell<VecDeque<Event>>,
     waker: RefCell<Option<Waker>>,
@@ -103,6 +165,9 @@ impl Adapter {
     ) -> Result<Self, String> {
         let adapter = Self(Rc::new(Shared {
             port,
+            line: Cell::new(line),
+            sent_by: Cell::default(),
+            failure: RefCell::default(),
             signals: Cell::new(signals),
             queue: RefCell::default(),
             waker: RefCell::default(),
@@ -112,10 +177,11 @@ impl Adapter {
             is_gone: Cell::default(),
             on_unplugged: Box::new(on_unplugged),
         }));
-        adapter.start(line).await.map(|()| adapter)
+        adapter.start(line).await.map_err(|error| error.message(line))?;
+        Ok(adapter)
     }
 
-    async fn start(&self, line: Line) -> Result<(), String> {
+    async fn open_port(&self, line: Line) -> Result<(), OpenError> {
         let options = SerialOptions::new(line.baud);
         options.set_buffer_size(BUFFER);
         options.set_data_bits(line.data_bits);
@@ -125,14 +191,33 @@ impl Adapter {
             Parity::None => ParityType::None,
             Parity::Odd => ParityType::Odd,
         });
-        JsFuture::from(self.0.port.open(&options)).await.map_err(|error| match text_property(&error, "name").as_str() {
-            "NetworkError" | "InvalidStateError" => format!(
-                "The port could not be opened at {line}. Another program or tab may hold it, or you may lack permission: \
-                 on Linux, join the dialout group and log in again. The browser does not say which."
-            ),
-            _ => format!("The port could not be opened at {line}: {}", text_property(&error, "message")),
-        })?;
-        self.set_signals(self.0.signals.get()).await;
+        let opening = self.0.port.open(&options);
+        let Some(opened) = settled(opening.clone(), timer::now() + OPEN_TIMEOUT).await else {
+            // Should it open after all, nobody would own it, and it could not be opened again.
+            let port = self.0.port.clone();
+            spawn_local(async move {
+                if JsFuture::from(opening).await.is_ok() {
+                    ends_in_time(port.close()).await;
+                }
+            });
+            return Err(OpenError::Stuck(stuck("open")));
+        };
+        opened.map(drop).map_err(|error| match text_property(&error, "name").as_str() {
+            "NetworkError" => OpenError::Unavailable,
+            // Only this page's own earlier use gives this, when its closing never ended.
+            "InvalidStateError" => OpenError::Stuck(stuck("close")),
+            _ => OpenError::Refused(text_property(&error, "message")),
+        })
+    }
+
+    async fn start(&self, line: Line) -> Result<(), OpenError> {
+        self.open_port(line).await?;
+        if !self.apply_signals().await {
+            ends_in_time(self.0.port.close()).await;
+            return Err(OpenError::Stuck(stuck("set DTR and RTS")));
+        }
+        self.0.line.set(line);
+        self.0.failure.take();
         self.0.is_closing.set(false);
         self.0.is_reading.set(true);
         spawn_local(self.clone().read_forever());
@@ -146,11 +231,17 @@ impl Adapter {
     /// Adapters that draw their power from DTR and RTS need them after every opening.
     pub async fn set_signals(&self, signals: Signals) {
         self.0.signals.set(signals);
+        self.apply_signals().await;
+    }
+
+    /// Gives whether the port responded.
+    async fn apply_signals(&self) -> bool {
+        let signals = self.0.signals.get();
         let output = SerialOutputSignals::new();
         output.set_data_terminal_ready(signals.dtr);
         output.set_request_to_send(signals.rts);
         // A port without these lines refuses, and works all the same.
-        JsFuture::from(self.0.port.set_signals_with_signals(&output)).await.ok();
+        ends_in_time(self.0.port.set_signals_with_signals(&output)).await
     }
 
     fn wake(&self) {
@@ -194,9 +285,14 @@ impl Adapter {
             timer::breathe().await;
         }
         self.0.is_reading.set(false);
-        self.0.is_gone.set(!self.0.is_closing.get());
         self.wake();
-        if self.0.is_gone.get() {
+        if !self.0.is_closing.get() {
+            self.note_unplugged();
+        }
+    }
+
+    fn note_unplugged(&self) {
+        if !self.0.is_gone.replace(true) {
             (self.0.on_unplugged)();
         }
     }
@@ -209,20 +305,94 @@ impl Adapter {
         .await;
     }
 
-    /// Cancels the reader, drains the writer, and only then closes the port, which refuses while a stream is locked.
+    /// Always returns, even if the port hangs.
     pub async fn close(&self) {
+        self.stop().await.ok();
+    }
+
+    /// Cancels the reader, drains the writer, and only then closes the port, which refuses while a stream is locked.
+    /// A step that hangs is reported, and the later ones are still tried.
+    async fn stop(&self) -> Result<(), String> {
         self.0.is_closing.set(true);
-        if let Some(reader) = self.0.reader.take() {
-            JsFuture::from(reader.cancel()).await.ok();
+        let reading = self.stop_reading().await;
+        let writing = self.stop_writing().await;
+        let has_closed = ends_in_time(self.0.port.close()).await;
+        reading?;
+        writing?;
+        if has_closed { Ok(()) } else { Err(stuck("close")) }
+    }
+
+    async fn stop_reading(&self) -> Result<(), String> {
+        let is_cancelled = match self.0.reader.take() {
+            Some(reader) => ends_in_time(reader.cancel()).await,
+            None => true,
+        };
+        self.wait(timer::now() + CALL_TIMEOUT, || !self.0.is_reading.get()).await;
+        if is_cancelled { Ok(()) } else { Err(stuck("stop reading")) }
+    }
+
+    async fn stop_writing(&self) -> Result<(), String> {
+        let Some(stream) = property(&self.0.port, "writable") else { return Ok(()) };
+        let Ok(writer) = stream.unchecked_into::<WritableStream>().get_writer() else { return Ok(()) };
+        self.finish_sending(&writer, writer.close()).await.map(drop)
+    }
+
+    /// Waits for a write or a drain, and releases the writer. An error means that the call never ended.
+    async fn finish_sending(
+        &self,
+        writer: &WritableStreamDefaultWriter,
+        call: impl JsCast,
+    ) -> Result<Result<JsValue, JsValue>, String> {
+        let deadline = self.0.sent_by.get().max(timer::now()) + CALL_TIMEOUT;
+        let result = settled(call, deadline).await.ok_or_else(|| stuck("send"));
+        if let Err(message) = &result {
+            // A command that was given up must not reach the meter later. The abort may hang too.
+            let aborting = writer.abort_with_reason(&js_sys::Error::new(message));
+            spawn_local(async move { _ = ends_in_time(aborting).await });
         }
-        self.wait(timer::now() + CLOSE_TIMEOUT, || !self.0.is_reading.get()).await;
-        if let Some(Ok(writer)) = property(&self.0.port, "writable")
-            .map(|stream| stream.unchecked_into::<WritableStream>().get_writer())
-        {
-            JsFuture::from(writer.close()).await.ok();
-            writer.release_lock();
+        writer.release_lock();
+        result
+    }
+
+    async fn reopen(&self, line: Line) -> Result<(), PortError> {
+        let old_line = self.0.line.get();
+        self.stop().await.map_err(|message| self.stay_closed(message))?;
+        let message = match self.start(line).await {
+            Ok(()) => return Ok(()),
+            Err(OpenError::Stuck(message)) => return Err(self.stay_closed(message)),
+            Err(OpenError::Unavailable) => format!("The adapter cannot be set to {line}."),
+            Err(refused) => refused.message(line),
+        };
+        // A lost adapter and a line that it cannot run give the same error. The old line tells them apart.
+        match self.start(old_line).await {
+            Ok(()) => Err(PortError::Failed(message)),
+            Err(OpenError::Unavailable) => {
+                self.note_unplugged();
+                Err(PortError::Unplugged)
+            }
+            Err(error) => Err(self.stay_closed(error.message(old_line))),
         }
-        JsFuture::from(self.0.port.close()).await.ok();
+    }
+
+    fn stay_closed(&self, message: String) -> PortError {
+        self.0.failure.replace(Some(message.clone()));
+        self.hang_error(message)
+    }
+
+    /// A call may hang because the adapter was pulled during it. Older browsers have no `connected`.
+    fn hang_error(&self, message: String) -> PortError {
+        if self.0.is_gone.get() || property(&self.0.port, "connected") == Some(JsValue::FALSE) {
+            self.note_unplugged();
+            return PortError::Unplugged;
+        }
+        PortError::Failed(message)
+    }
+
+    fn check_usable(&self) -> Result<(), PortError> {
+        if self.0.is_gone.get() {
+            return Err(PortError::Unplugged);
+        }
+        self.0.failure.borrow().clone().map_or(Ok(()), |message| Err(PortError::Failed(message)))
     }
 }
 
@@ -237,19 +407,20 @@ impl Port for Adapter {
                 "NetworkError" => PortError::Unplugged,
                 _ => PortError::Failed(text_property(&error, "message")),
             };
-            let stream = property(&self.0.port, "writable")
-                .filter(|_| !self.0.is_gone.get())
-                .ok_or(PortError::Unplugged)?;
+            self.check_usable()?;
+            let stream = property(&self.0.port, "writable").ok_or(PortError::Unplugged)?;
             let writer = stream.unchecked_into::<WritableStream>().get_writer().map_err(failure)?;
-            let written = JsFuture::from(writer.write_with_chunk(&Uint8Array::from(bytes))).await;
-            writer.release_lock();
-            written.map(drop).map_err(failure)
+            let starts_at = self.0.sent_by.get().max(timer::now());
+            self.0.sent_by.set(starts_at + self.0.line.get().time_of(bytes.len()));
+            let writing = writer.write_with_chunk(&Uint8Array::from(bytes));
+            let written = self.finish_sending(&writer, writing).await;
+            written.map_err(|message| self.hang_error(message))?.map(drop).map_err(failure)
         })
     }
 
     fn read(&mut self, deadline: Duration) -> Pending<'_, Event> {
         Box::pin(async move {
-            let has_news = || !self.0.queue.borrow().is_empty() || self.0.is_gone.get();
+            let has_news = || !self.0.queue.borrow().is_empty() || self.check_usable().is_err();
             let will_wait = timer::now() < deadline;
             self.wait(deadline, has_news).await;
             // After a stall, bytes that came in time may still be waiting behind the timer.
@@ -257,8 +428,8 @@ impl Port for Adapter {
                 self.wait(timer::now() + Duration::from_millis(10), has_news).await;
             }
             match self.0.queue.borrow_mut().pop_front() {
-                None if self.0.is_gone.get() => Err(PortError::Unplugged),
-                event => Ok(event.unwrap_or(Event::Timeout)),
+                Some(event) => Ok(event),
+                None => self.check_usable().map(|()| Event::Timeout),
             }
         })
     }
@@ -268,8 +439,7 @@ impl Port for Adapter {
             if self.0.is_gone.get() {
                 return Err(PortError::Unplugged);
             }
-            self.close().await;
-            self.start(line).await.map_err(PortError::Failed)
+            self.reopen(line).await
         })
     }
 }

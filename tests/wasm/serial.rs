@@ -79,3 +79,117 @@ async fn a_port_that_will_not_open_names_both_likely_causes() {
     let message = open("port.refusesToOpen = true").await.err().unwrap();
     assert!(message.contains("Another program") && message.contains("dialout"));
 }
+
+fn stuck(task: &str) -> Result<(), PortError> {
+    let message = format!("The adapter did not {task} in time. Unplug it, plug it in again and reconnect.");
+    Err(PortError::Failed(message))
+}
+
+/// Lets the call that hangs go on, and the adapter act on it.
+async fn resume() {
+    js("port.resume()").unwrap();
+    timer::breathe().await;
+}
+
+#[wasm_bindgen_test]
+async fn a_write_that_hangs_fails_and_is_not_sent_later() {
+    let (mut adapter, unplugged) = open("port.hang('write')").await.unwrap();
+    assert_eq!(adapter.write(&[1]).await, stuck("send"));
+    resume().await;
+    adapter.write(&[2]).await.unwrap();
+    assert_eq!(calls(), "open 2400 even; DTR true, RTS true; write 2");
+    assert!(!unplugged.get());
+}
+
+#[wasm_bindgen_test]
+async fn the_port_closes_while_a_write_still_hangs() {
+    let (mut adapter, _) = open("port.hang('write')").await.unwrap();
+    assert_eq!(adapter.write(&[1]).await, stuck("send"));
+    adapter.close().await;
+    assert_eq!(calls(), "open 2400 even; DTR true, RTS true; close");
+}
+
+#[wasm_bindgen_test]
+async fn a_write_that_hangs_because_of_a_pull_is_an_unplugging() {
+    let pull = "port.before.write = () => new Promise(() => port.fail('NetworkError'))";
+    let (mut adapter, unplugged) = open(pull).await.unwrap();
+    assert_eq!(adapter.write(&[1]).await, Err(PortError::Unplugged));
+    assert!(unplugged.get());
+}
+
+#[wasm_bindgen_test]
+async fn a_port_that_never_closed_is_not_blamed_on_another_program() {
+    let (adapter, _) = open("port.hang('close')").await.unwrap();
+    adapter.close().await;
+    let again = Adapter::open(adapter.port().clone(), Line::at(2400), Signals::default(), || ()).await;
+    assert_eq!(again.map(drop).map_err(PortError::Failed), stuck("close"));
+}
+
+#[wasm_bindgen_test]
+async fn a_long_write_at_a_low_rate_is_given_its_time() {
+    let slow_write = "port.before.write = () => new Promise((resolve) => setTimeout(resolve, 2500))";
+    let (mut adapter, _) = open(slow_write).await.unwrap();
+    adapter.configure(Line::at(300)).await.unwrap();
+    assert_eq!(adapter.write(&[0x55; 1000]).await, Ok(()));
+}
+
+#[wasm_bindgen_test]
+async fn a_change_of_baud_rate_fails_at_the_step_that_hangs() {
+    let steps = [
+        ("cancel", "stop reading"),
+        ("drain", "send"),
+        ("close", "close"),
+        ("setSignals", "set DTR and RTS"),
+    ];
+    for (call, task) in steps {
+        let (mut adapter, unplugged) = open("").await.unwrap();
+        js(&format!("port.hang('{call}')")).unwrap();
+        assert_eq!(adapter.configure(Line::at(9600)).await, stuck(task));
+        assert_eq!(adapter.write(&[1]).await, stuck(task));
+        assert_eq!(next(&mut adapter).await.map(drop), stuck(task));
+        assert_eq!(calls().ends_with("close"), call != "close", "{call}");
+        assert!(!unplugged.get(), "{call}");
+    }
+}
+
+#[wasm_bindgen_test]
+async fn an_opening_that_hangs_fails_and_is_undone_if_it_ends_after_all() {
+    let (mut adapter, _) = open("").await.unwrap();
+    js("port.hang('open')").unwrap();
+    assert_eq!(adapter.configure(Line::at(9600)).await, stuck("open"));
+    resume().await;
+    assert_eq!(calls(), "open 2400 even; DTR true, RTS true; close; open 9600 even; close");
+}
+
+#[wasm_bindgen_test]
+async fn closing_returns_when_every_step_hangs() {
+    let (adapter, _) = open("['cancel', 'drain', 'close'].forEach((call) => port.hang(call))").await.unwrap();
+    adapter.close().await;
+    assert_eq!(js("return Object.keys(port.before).length").unwrap(), 0, "a step was left out");
+}
+
+#[wasm_bindgen_test]
+async fn a_pull_during_a_change_of_baud_rate_is_an_unplugging() {
+    let pulls = [
+        "port.before.cancel = () => { port.isGone = true }",
+        "port.before.open = () => { port.isGone = true }",
+        "port.hang('close'); port.connected = false",
+    ];
+    for pull in pulls {
+        let (mut adapter, unplugged) = open("").await.unwrap();
+        js(pull).unwrap();
+        assert_eq!(adapter.configure(Line::at(9600)).await, Err(PortError::Unplugged), "{pull}");
+        assert!(unplugged.get(), "{pull}");
+        assert_eq!(next(&mut adapter).await, Err(PortError::Unplugged), "{pull}");
+    }
+}
+
+#[wasm_bindgen_test]
+async fn a_rate_that_the_adapter_refuses_leaves_it_open_at_the_old_one() {
+    let (mut adapter, unplugged) = open("port.fastestRate = 9600").await.unwrap();
+    let refusal = PortError::Failed("The adapter cannot be set to 115200 8E1.".into());
+    assert_eq!(adapter.configure(Line::at(115_200)).await, Err(refusal));
+    adapter.write(&[1]).await.unwrap();
+    assert!(calls().ends_with("close; open 2400 even; DTR true, RTS true; write 1"));
+    assert!(!unplugged.get());
+}
