@@ -23,6 +23,13 @@ use std::{cell::Cell, collections::BTreeMap, rc::Rc, time::Duration};
 /// A request and at most two repeats.
 pub(crate) const TRIES: usize = 3;
 
+/// Where a readout can no longer be decoded.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Flaw {
+    pub telegram: usize,
+    pub records_before: usize,
+}
+
 /// Asks the running job to stop.
 #[derive(Clone, Debug, Default)]
 pub struct Stop(Rc<Cell<bool>>);
@@ -68,6 +75,8 @@ pub struct Link {
     pub(crate) line_trouble: Option<String>,
     /// How many telegrams each meter had at its last readout, at least.
     pub(crate) readout_lengths: BTreeMap<Identity, usize>,
+    /// Where a meter's readout broke off twice in a row.
+    pub(crate) usual_flaws: BTreeMap<Identity, Flaw>,
 }
 
 impl Link {
@@ -95,6 +104,7 @@ impl Link {
             last_request: None,
             line_trouble: None,
             readout_lengths: BTreeMap::new(),
+            usual_flaws: BTreeMap::new(),
         }
     }
 

@@ -1,8 +1,14 @@
 //! Reads a meter: all its telegrams, or its alarms.
 
 use super::exchange::{close, data, find_ack_or_reply, find_reply, finder, open_to_read, request_data};
-use crate::{Fault, Link, link::TRIES};
-use meterscope_codec::mbus::{self, ACK, Address, FCB, REQ_UD1, SND_NKE, Telegram, encode};
+use crate::{
+    Fault, Link,
+    link::{Flaw, TRIES},
+};
+use meterscope_codec::{
+    Severity,
+    mbus::{self, ACK, Address, FCB, REQ_UD1, SND_NKE, Telegram, encode},
+};
 use std::time::Duration;
 
 const BOOT_TIME: Duration = Duration::from_millis(100);
@@ -18,6 +24,16 @@ pub struct Readout {
     pub incomplete: Option<String>,
     /// The bytes of each telegram.
     pub(crate) frames: Vec<Vec<u8>>,
+}
+
+/// An error in the last telegram, unless the meter always sends it. The mark that more follows comes last, so a
+/// telegram that cannot be decoded to its end hides it.
+fn unusual_flaw(link: &Link, readout: &Readout) -> Option<Flaw> {
+    let last = readout.telegrams.last()?;
+    let has_error = last.problems().any(|problem| problem.severity == Severity::Error);
+    let flaw = Flaw { telegram: readout.telegrams.len(), records_before: last.records().len() };
+    let usual = last.identity().and_then(|meter| link.usual_flaws.get(&meter));
+    (has_error && usual != Some(&flaw)).then_some(flaw)
 }
 
 fn refuse_broadcast(address: Address) -> Result<(), Fault> {
@@ -49,9 +65,21 @@ pub async fn read(link: &mut Link, address: Address) -> Result<Readout, Fault> {
     let is_shorter = readout.telegrams.len() < before;
     // A stray first telegram can hide a lost request, and the meter then seems to repeat itself.
     let is_cut_by_repeat = link.is_troubled() && readout.telegrams.last().is_some_and(Telegram::more_follows);
-    if readout.incomplete.is_none() && (is_shorter || is_cut_by_repeat && before == 0) {
+    // Noise can damage a telegram and leave its one-byte checksum good.
+    let first_flaw = unusual_flaw(link, &readout);
+    let is_doubtful = is_shorter || first_flaw.is_some() || is_cut_by_repeat && before == 0;
+    if readout.incomplete.is_none() && is_doubtful {
         link.forget_since(start);
         readout = read_once(link, address).await?;
+        match unusual_flaw(link, &readout) {
+            // Noise hardly strikes twice alike: the meter sends it so.
+            Some(flaw) if Some(flaw) == first_flaw => link.usual_flaws.extend(meter.zip(Some(flaw))),
+            Some(Flaw { telegram, .. }) => {
+                readout.incomplete =
+                    Some(format!("Telegram {telegram} is damaged, so any after it are missing."));
+            }
+            None => {}
+        }
     }
     let least = match readout.incomplete {
         Some(_) => before.max(MOST_TELEGRAMS.min(readout.telegrams.len() + 1)),

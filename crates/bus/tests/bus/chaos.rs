@@ -8,9 +8,10 @@ use meterscope_bus::{
     sim::{self, Bus, Disorder, Faults, run},
 };
 use meterscope_codec::{
+    Severity,
     capture::Entry,
     hex,
-    mbus::Address,
+    mbus::{Address, RSP_UD, Telegram, encode},
     modbus::{Framing, Table},
     profile::Library,
 };
@@ -101,7 +102,10 @@ fn one_run(seed: u64) -> (usize, usize) {
     for (primary, number) in (1..).zip(numbers) {
         let address =
             if random.bool() { Address::Primary(primary) } else { Address::Secondary(identity(number)) };
-        results.push(run(read(&mut bench.link, address)).map(|readout| assert_whole(&readout, number, seed)));
+        let readout = run(read(&mut bench.link, address));
+        results.push(
+            readout.map(|readout| assert_whole_but_for_hidden_damage(&readout, &numbers, number, seed)),
+        );
     }
 
     let target = random.usize(..4);
@@ -178,6 +182,55 @@ fn assert_whole(readout: &Readout, number: u32, seed: u64) {
     );
 }
 
+/// Whether one of the meters `numbers`, at the primary addresses from 1, sends `telegram`.
+fn is_genuine(telegram: &Telegram, numbers: &[u32]) -> bool {
+    let Some(header) = telegram.header() else { return false };
+    (1..).zip(numbers).any(|(primary, &number)| {
+        (0..3).any(|index| {
+            let mut data = encode::header(identity(number), header.access_number, 0);
+            data.extend([0x04, 0x13]);
+            data.extend((number + index).to_le_bytes());
+            data.extend((index < 2).then_some(0x1F));
+            *telegram == Telegram::decode(&encode::long(RSP_UD, primary, 0x72, &data).unwrap())
+        })
+    })
+}
+
+/// Excuses only a telegram that no meter sent and whose checksum is good, and an early end right after it.
+fn assert_whole_but_for_hidden_damage(readout: &Readout, numbers: &[u32], number: u32, seed: u64) {
+    if readout.telegrams.iter().all(|telegram| is_genuine(telegram, numbers)) {
+        return assert_whole(readout, number, seed);
+    }
+    let is_flagged = readout.incomplete.is_some();
+    for (index, telegram) in (0..).zip(&readout.telegrams) {
+        if is_genuine(telegram, numbers) {
+            let litres = telegram.records()[0].value.number().unwrap().mantissa();
+            assert_eq!(litres, i128::from(number) + index, "seed {seed}");
+            continue;
+        }
+        assert!(telegram.is_valid(), "seed {seed}: a bad checksum was accepted");
+        let has_error = telegram.problems().any(|problem| problem.severity == Severity::Error);
+        assert!(is_flagged || !has_error, "seed {seed}: damage that shows was not flagged");
+        println!("seed {seed}: telegram {} was damaged behind a good checksum", index + 1);
+    }
+    let last = readout.telegrams.last().unwrap();
+    assert!(is_flagged || !last.more_follows(), "seed {seed}: later telegrams were lost with no flag");
+}
+
+#[test]
+fn only_a_telegram_that_no_meter_sent_counts_as_damaged() {
+    let mut bench = Bench::new(vec![meter(70, 1, 3)]);
+    let readout = run(read(&mut bench.link, Address::Primary(1))).unwrap();
+    assert!(readout.telegrams.iter().all(|telegram| is_genuine(telegram, &[70])));
+
+    let mut frame = bench.link.take_transcript().pop().unwrap().bytes;
+    let checksum = frame.len() - 2;
+    frame[checksum - 4] -= 8;
+    frame[checksum] = frame[checksum].wrapping_sub(8);
+    let damaged = Telegram::decode(&frame);
+    assert!(damaged.is_valid() && !is_genuine(&damaged, &[70]));
+}
+
 /// `CHAOS_RUNS` sets the number of seeds. Those that `once_failed` run in any case.
 fn with_each_seed(one_run: fn(u64) -> (usize, usize), once_failed: &[u64]) {
     if let Some(seed) = only_seed() {
@@ -200,7 +253,7 @@ fn with_each_seed(one_run: fn(u64) -> (usize, usize), once_failed: &[u64]) {
 
 #[test]
 fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
-    with_each_seed(one_run, &[6912]);
+    with_each_seed(one_run, &[6912, 30_019]);
 }
 
 #[test]

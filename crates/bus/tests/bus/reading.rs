@@ -5,7 +5,11 @@ use meterscope_bus::{
     sim::run,
     watch::{self, Source},
 };
-use meterscope_codec::{mbus::Address, profile::Library};
+use meterscope_codec::{
+    hex,
+    mbus::{Address, RSP_UD, encode},
+    profile::Library,
+};
 use std::{cell::RefCell, rc::Rc, time::Duration};
 
 const REPLY: &str = "68 15 15 68 08 03 72 64 16 10 23 C4 / 18 01 02 00 00 00 00 04 05 / FD 85 0A 00 9E 16";
@@ -202,4 +206,60 @@ fn an_unplugged_adapter_may_have_to_be_chosen_again() {
     let fault = run(read(&mut bench.link, Address::Primary(1))).unwrap_err();
     let diagnosis = bench.link.diagnose(&fault);
     assert!(diagnosis.seen.contains("choose the port again") && diagnosis.remedy == Some(Remedy::ChoosePort));
+}
+
+/// A meter of two telegrams. `first_ends` gives how the first one ends in each readout: 1F says that more follows.
+fn meter_whose_first_telegram_ends(first_ends: &'static [&'static [u8]]) -> impl FnMut(&str) -> String {
+    let mut readouts = 0;
+    move |request| {
+        if request.starts_with("10 40") {
+            readouts += 1;
+            return "E5".into();
+        }
+        let records = if request.starts_with("10 7B") {
+            [&[0x01, 0x13, 5], first_ends[readouts - 1]].concat()
+        } else {
+            vec![0x01, 0x13, 6]
+        };
+        let header = encode::header(identity(7), readouts as u8, 0);
+        hex::spaced(&encode::long(RSP_UD, 1, 0x72, &[header, records].concat()).unwrap())
+    }
+}
+
+#[test]
+fn a_readout_that_breaks_off_behind_a_good_checksum_is_made_again() {
+    let (mut link, _) = scripted(meter_whose_first_telegram_ends(&[&[0x1E], &[0x1F]]));
+    let readout = run(read(&mut link, Address::Primary(1))).unwrap();
+    assert_eq!(litres(&readout), [5, 6]);
+    assert_eq!(readout.incomplete, None);
+    assert_eq!(link.take_transcript().len(), 6);
+}
+
+#[test]
+fn a_readout_that_breaks_off_at_another_place_each_time_is_flagged() {
+    let (mut link, _) = scripted(meter_whose_first_telegram_ends(&[&[0x1E], &[0x01, 0x13, 9, 0x1E]]));
+    let readout = run(read(&mut link, Address::Primary(1))).unwrap();
+    assert_eq!(readout.incomplete.unwrap(), "Telegram 1 is damaged, so any after it are missing.");
+}
+
+#[test]
+fn a_meter_that_always_sends_a_broken_record_is_read_twice_only_once() {
+    let (mut link, sent) = scripted(meter_whose_first_telegram_ends(&[&[0x1E], &[0x1E], &[0x1E]]));
+    for _ in 0..2 {
+        let readout = run(read(&mut link, Address::Primary(1))).unwrap();
+        assert_eq!(litres(&readout), [5]);
+        assert_eq!(readout.incomplete, None);
+    }
+    assert_eq!(sent.borrow().iter().filter(|frame| frame.starts_with("10 40")).count(), 3);
+}
+
+#[test]
+fn damage_is_noticed_from_a_meter_that_always_sends_a_broken_record() {
+    const USUAL: &[u8] = &[0x01, 0x13, 9, 0x1E];
+    let (mut link, _) = scripted(meter_whose_first_telegram_ends(&[USUAL, USUAL, &[0x1E], USUAL]));
+    for _ in 0..2 {
+        let readout = run(read(&mut link, Address::Primary(1))).unwrap();
+        assert_eq!(readout.telegrams[0].records().len(), 2);
+        assert_eq!(readout.incomplete, None);
+    }
 }
