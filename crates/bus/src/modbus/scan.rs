@@ -3,7 +3,7 @@
 use super::master::Server;
 use crate::{Fault, Line, Link, Parity, fault::Survivable};
 use meterscope_codec::modbus::{Framing, exception_name};
-use std::{ops::RangeInclusive, time::Duration};
+use std::{collections::BTreeSet, ops::RangeInclusive, time::Duration};
 
 /// Holding register 0: any answer to it, even a refusal, shows a device.
 pub(crate) const PROBE: [u8; 5] = [0x03, 0, 0, 0, 1];
@@ -70,6 +70,8 @@ pub(crate) async fn probe_unit(link: &mut Link, server: Server, probe: &[u8]) ->
 }
 
 /// Scans `units` with each of `lines`, or with the present settings if there are none.
+///
+/// Many devices ignore parity, so a unit is reported once for a baud rate, with the first line at which it answers.
 pub async fn scan_units(
     link: &mut Link,
     framing: Framing,
@@ -98,23 +100,30 @@ pub(crate) async fn scan_each(
     let home = link.settings().line;
     let lines = if lines.is_empty() { &[home] } else { lines };
     let steps = (lines.len() * units.len()) as f64;
+    let mut answered = BTreeSet::new();
     let result = async {
         for (pass, &line) in lines.iter().enumerate() {
+            let missing =
+                Vec::from_iter(units.clone().filter(|&unit| !answered.contains(&(unit, line.baud))));
+            if missing.is_empty() {
+                continue;
+            }
             link.set_line(line).await?;
             wake_line(link, framing).await?;
             let mut garbled = 0;
-            for (index, unit) in units.clone().enumerate() {
-                link.report(
-                    format!("Unit {unit} at {line}"),
-                    Some((pass * units.len() + index) as f64 / steps),
-                );
+            for (index, unit) in missing.into_iter().enumerate() {
+                let step = pass * units.len() + usize::from(unit - units.start());
+                link.report(format!("Unit {unit} at {line}"), Some(step as f64 / steps));
                 let mut heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
                 if index == 0 && heard.as_ref().is_err_and(Fault::is_silence) {
                     heard = probe_unit(link, Server { framing, unit }, &PROBE).await.survivable()?;
                 }
                 garbled = if heard.as_ref().is_err_and(Fault::is_noise) { garbled + 1 } else { 0 };
                 match heard {
-                    Ok(found) => meet(link, found).await?,
+                    Ok(found) => {
+                        answered.insert((unit, line.baud));
+                        meet(link, found).await?;
+                    }
                     Err(Fault::AllZeros) if garbled == GARBLED_IN_A_ROW && lines.len() == 1 => {
                         return Err(Fault::AllZeros);
                     }

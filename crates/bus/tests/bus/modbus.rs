@@ -2,7 +2,7 @@ use crate::support::*;
 use meterscope_bus::{
     Fault, Line, Parity,
     mbus::State,
-    modbus::{Server, is_harmless, scan_units},
+    modbus::{Server, Unit, is_harmless, scan_units},
     sim::{self, Bus, run},
     watch::{self, Item, Source},
 };
@@ -210,4 +210,30 @@ fn each_write_ends_in_a_known_state() {
         [state(1, 8), state(0, 8), state(1, 800), state(5, 8)],
         [State::Verified, State::Unverified, State::Failed, State::Unknown]
     );
+}
+
+#[test]
+fn a_sweep_lists_a_unit_that_ignores_parity_once() {
+    let mut bench = bench(false);
+    bench.bus.borrow_mut().ignores_line = true;
+    let lines = [Parity::Even, Parity::None, Parity::Odd].map(|parity| Line { parity, ..Line::at(9600) });
+    let mut found = Vec::new();
+    let mut report = |unit: Unit| found.push(format!("{} at {}", unit.unit, unit.line));
+    run(scan_units(&mut bench.link, Framing::Rtu, 1..=10, &lines, &mut report)).unwrap();
+    assert_eq!(found, ["1 at 9600 8E1", "9 at 9600 8E1"]);
+
+    let times_asked = |unit| bench.count_sent(&hex::spaced(&Framing::Rtu.wrap(unit, &[3, 0, 0, 0, 1])));
+    assert_eq!([1, 9, 10].map(times_asked), [1, 1, 3]);
+    // The first request after a wake-up may be dropped, and at the later lines that one is unit 2's.
+    assert_eq!(times_asked(2), 5);
+}
+
+#[test]
+fn a_sweep_finds_two_devices_that_share_a_unit_at_different_rates() {
+    let mut bench = bench(false);
+    let lines = [9600, 19200].map(Line::at);
+    bench.bus.borrow_mut().servers = lines.map(|line| sim::Server::new(1, line)).into();
+    let mut found = Vec::new();
+    run(scan_units(&mut bench.link, Framing::Rtu, 1..=1, &lines, &mut |unit| found.push(unit.line))).unwrap();
+    assert_eq!(found, lines);
 }
