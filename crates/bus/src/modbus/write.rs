@@ -29,6 +29,15 @@ fn written_range(request: &Adu) -> Option<((Table, u16), usize)> {
     request.table().zip(request.first_address()).zip(count)
 }
 
+/// A fault's own text is written for M-Bus, so the sentence that `outcome` makes gets the diagnosis instead.
+fn diagnosed(link: &Link, fault: Fault, outcome: fn(Fault) -> Written) -> Written {
+    if !fault.is_silence() && !fault.is_noise() {
+        return outcome(fault);
+    }
+    let diagnosis = Fault::Failed(link.diagnose(&fault).to_string());
+    Written { fault: Some(fault), ..outcome(diagnosis) }
+}
+
 impl Server {
     /// Like [`Self::apply`], as a sentence or a fault, and with no look at the values before.
     pub async fn send(self, link: &mut Link, library: &Library, pdu: &[u8]) -> Result<String, Fault> {
@@ -55,13 +64,14 @@ impl Server {
         let frame = self.framing.wrap(self.unit, pdu);
         let request = Adu::decode(&frame, self.framing, Some(Direction::Request));
         let mut written = match self.prepare(link, library, &request).await {
-            Err(fault) => Written::not_sent(fault),
+            Err(fault) => diagnosed(link, fault, Written::not_sent),
             Ok(()) if self.unit == BROADCAST => {
                 broadcast(link, &frame).await.unwrap_or_else(Written::cut_short)
             }
             Ok(()) => self.write(link, library, &request).await.unwrap_or_else(Written::cut_short),
         };
         written.what = match request.table().zip(request.first_address()) {
+            Some((Table::Coil, address)) => format!("Coil {}", Table::Coil.describe(address)),
             Some((table, address)) => format!("Register {}", table.describe(address)),
             None => format!("Function {:02X}", request.function()),
         };
@@ -97,7 +107,7 @@ impl Server {
             return Ok(match sent {
                 Ok(()) => Written::new(State::Unverified, "The device answered."),
                 Err(fault) if is_working => Written::new(State::Unverified, fault.to_string()),
-                Err(fault) => Written::cut_short(fault),
+                Err(fault) => diagnosed(link, fault, Written::cut_short),
             });
         };
         let mut now = self.read_back(link, library, start, values.len()).await?;
@@ -107,7 +117,7 @@ impl Server {
                 now = self.read_back(link, library, start, values.len()).await?;
             }
         }
-        let (state, sentence) = judge(sent, &values, now.as_deref());
+        let (state, sentence) = judge(link, sent, &values, now.as_deref());
         Ok(Written { value_after: now.as_deref().map(list), ..Written::new(state, sentence) })
     }
 
@@ -132,7 +142,7 @@ async fn broadcast(link: &mut Link, frame: &[u8]) -> Result<Written, Fault> {
 }
 
 /// What the reply to a write of `values`, and what is read `now`, say together.
-fn judge(sent: Result<(), Fault>, values: &[u16], now: Option<&[u16]>) -> (State, String) {
+fn judge(link: &Link, sent: Result<(), Fault>, values: &[u16], now: Option<&[u16]>) -> (State, String) {
     let (wanted, is_there) = (list(values), now == Some(values));
     match (sent, now) {
         (Ok(()), _) if is_there => (State::Verified, format!("Written and read back: {wanted}.")),
@@ -153,7 +163,7 @@ fn judge(sent: Result<(), Fault>, values: &[u16], now: Option<&[u16]>) -> (State
         }
         (Err(fault), now) => (
             if now.is_some() { State::Failed } else { State::Unknown },
-            format!("The write was not confirmed, and is not repeated. {fault}"),
+            format!("The write was not confirmed, and is not repeated. {}", link.diagnose(&fault)),
         ),
     }
 }

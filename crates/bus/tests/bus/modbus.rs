@@ -237,3 +237,28 @@ fn a_sweep_finds_two_devices_that_share_a_unit_at_different_rates() {
     run(scan_units(&mut bench.link, Framing::Rtu, 1..=1, &lines, &mut |unit| found.push(unit.line))).unwrap();
     assert_eq!(found, lines);
 }
+
+#[test]
+fn an_unanswered_write_gives_modbus_advice() {
+    let write_register = [0x06, 0, 8, 0, 61];
+    let restart = [0x08, 0, 1, 0, 0];
+    let absent = Server { unit: 5, ..UNIT_1 };
+    for pdu in [write_register, restart] {
+        let mut bench = bench(false);
+        // Once enough replies are owed, the write is held back, which has a sentence of its own.
+        for _ in 0..8 {
+            let sentence = run(absent.apply(&mut bench.link, &Library::default(), &pdu)).sentence;
+            assert!(sentence.contains("swap A and B") && !sentence.contains("optical"), "{sentence}");
+        }
+    }
+}
+
+#[test]
+fn a_write_is_named_by_its_table() {
+    let name = |table| {
+        let write = write_request(table, 3, &[1], true).unwrap();
+        run(UNIT_1.apply(&mut bench(false).link, &Library::default(), &write)).what
+    };
+    assert_eq!(name(Table::Coil), "Coil 3 (0x0003, number 00004)");
+    assert_eq!(name(Table::Holding), "Register 3 (0x0003, number 40004)");
+}
