@@ -73,7 +73,7 @@ pub fn NamingDialog() -> impl IntoView {
 fn NamingForm(subject: Subject) -> impl IntoView {
     let (naming, refusal) = (expect_context::<Naming>(), RwSignal::new(None));
     let Subject { named, first, registers } = subject;
-    let earlier_name = StoredValue::new(named.name.clone());
+    let earlier = StoredValue::new(named.clone());
     let address = RwSignal::new(named.address.to_string());
     let powers = (named.scale.min(-6)..=named.scale.max(6)).rev();
     let factors = powers.map(|power| (power, Decimal::new(1, power).to_string()));
@@ -90,8 +90,7 @@ fn NamingForm(subject: Subject) -> impl IntoView {
     };
     let add = move || {
         let mut draft = naming.draft.get();
-        draft.remove(&earlier_name.read_value());
-        match filled().and_then(|named| draft.add(&[named])) {
+        match filled().and_then(|named| draft.change(&earlier.read_value(), &named)) {
             Ok(()) => {
                 naming.draft.set(draft);
                 naming.subject.set(None);

@@ -3,7 +3,9 @@
 use super::store::Naming;
 use crate::{
     browser::files::Opened,
-    widgets::{Bound, ColumnPreview, Dialog, FaultList, FileButton, Message, Pick, Status, Table, count},
+    widgets::{
+        Bound, Checkbox, ColumnPreview, Dialog, FaultList, FileButton, Message, Pick, Status, Table, count,
+    },
 };
 use leptos::prelude::*;
 use meterscope_codec::{
@@ -57,8 +59,11 @@ fn ListForm(list: RegisterList, done: Callback<usize>) -> impl IntoView {
             if is_clean { Message::note(&preview.summary) } else { Message::warning(&preview.summary) };
         refusal.get().or(Some(message))
     };
+    let replaced = Memo::new(move |_| draft.read().replaced_by(&preview.read().registers));
+    let replaces = RwSignal::new(false);
     let add = move |_| {
-        let registers = preview.get().registers;
+        let listed = preview.get().registers;
+        let registers = if replaces.get() { listed } else { draft.read().unnamed(&listed) };
         let added = draft.write().add(&registers);
         match added {
             Ok(()) => done.run(registers.len()),
@@ -83,11 +88,34 @@ fn ListForm(list: RegisterList, done: Callback<usize>) -> impl IntoView {
         <Status message=Signal::derive(summary) />
         <Outcome preview />
         <FaultList faults=Signal::derive(move || preview.read().faults.clone()) />
+        <Replaced replaced replaces />
         <div class="row end">
             <button class="primary" disabled=move || preview.read().registers.is_empty() on:click=add>
                 "Add these registers"
             </button>
         </div>
+    }
+}
+
+/// The registers that have a name already, and whether the list may replace them.
+#[component]
+fn Replaced(replaced: Memo<Vec<Named>>, replaces: RwSignal<bool>) -> impl IntoView {
+    let warning = move || {
+        let replaced = replaced.read();
+        let first = replaced.first()?;
+        Some(Message::warning(format!(
+            "You have named {} of this list otherwise, such as “{}” at {}. Yours are {}.",
+            count(replaced.len(), "register"),
+            first.name,
+            first.place(),
+            if replaces.get() { "replaced" } else { "kept" }
+        )))
+    };
+    view! {
+        <Status message=Signal::derive(warning) />
+        <Show when=move || !replaced.read().is_empty()>
+            <Checkbox label="Replace mine with the list's" value=replaces />
+        </Show>
     }
 }
 

@@ -6,7 +6,10 @@ use crate::{
     widgets::{Bound, Message, Status, SureButton, Table, TextField},
 };
 use leptos::prelude::*;
-use meterscope_codec::discover::{Draft, Named};
+use meterscope_codec::{
+    discover::{Draft, Named},
+    profile::Profile,
+};
 
 #[component]
 pub fn OwnProfile(
@@ -19,14 +22,22 @@ pub fn OwnProfile(
     let (naming, profiles) = (expect_context::<Naming>(), expect_context::<Shelf>().profiles);
     let (draft, outcome) = (naming.draft, RwSignal::new(None));
     let registers = Memo::new(move |_| draft.read().registers().to_vec());
-    let save = move || {
-        let saved = draft.write().save(&profiles.library.read_untracked());
+    let keep = move |saved: Result<Profile, String>| {
         let kept = saved.and_then(|profile| Ok((profiles.keep(profile.source())?, profile)));
         outcome.set(Some(Message::of(kept.clone().map(|(sentence, _)| sentence))));
         if let Ok((_, profile)) = kept {
             on_saved.run(profile.id().into());
         }
     };
+    let save = move || {
+        let saved = draft.write().save(&profiles.library.read_untracked());
+        keep(saved);
+    };
+    let replace = move || {
+        let saved = draft.write().save_over(&profiles.library.read_untracked());
+        keep(saved);
+    };
+    let has_namesake = Memo::new(move |_| draft.read().namesake(&profiles.library.read()).is_some());
     let start_anew = move || {
         draft.set(Draft::default());
         outcome.set(None);
@@ -67,6 +78,13 @@ pub fn OwnProfile(
                         "Save as a profile"
                         {move || reads.get().then_some(" and read")}
                     </button>
+                    <Show when=move || has_namesake.get()>
+                        <SureButton
+                            label="Replace the profile of this name…"
+                            sure="Yes, replace it"
+                            on_sure=replace
+                        />
+                    </Show>
                     <SureButton label="Start anew…" sure="Yes, empty this list" on_sure=start_anew />
                 </div>
             </Show>

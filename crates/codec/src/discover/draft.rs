@@ -1,8 +1,9 @@
 //! The registers that a user has named so far.
 
-use super::naming::{MOST_NAMED, Named, profile_text};
+use super::naming::{MOST_NAMED, Named, profile_text, text_with_id};
 use crate::profile::{Library, Profile};
 use serde::{Deserialize, Serialize};
+use std::{slice, sync::Arc};
 
 const FORMAT: u32 = 1;
 
@@ -38,7 +39,36 @@ impl Draft {
     /// Each takes the place of the one at its address. If one cannot be added, none is.
     pub fn add(&mut self, new: &[Named]) -> Result<(), String> {
         let is_kept = |own: &&Named| !new.iter().any(|named| named.is_at(own));
-        let mut registers: Vec<Named> = self.registers.iter().filter(is_kept).cloned().collect();
+        self.set(self.registers.iter().filter(is_kept).cloned().collect(), new)
+    }
+
+    /// Those of `new` whose address has no name yet, which [`Self::add`] takes without replacing any.
+    pub fn unnamed(&self, new: &[Named]) -> Vec<Named> {
+        new.iter().filter(|named| !self.registers.iter().any(|own| own.is_at(named))).cloned().collect()
+    }
+
+    /// The registers that adding `new` would change.
+    pub fn replaced_by(&self, new: &[Named]) -> Vec<Named> {
+        let is_replaced = |own: &&Named| !new.contains(own) && new.iter().any(|named| named.is_at(own));
+        self.registers.iter().filter(is_replaced).cloned().collect()
+    }
+
+    /// Puts `new` in the place of `earlier`, which need not have a name yet. No other register loses its name.
+    pub fn change(&mut self, earlier: &Named, new: &Named) -> Result<(), String> {
+        let is_earlier = |own: &Named| own.is_at(earlier) && own.name == earlier.name;
+        let others: Vec<Named> = self.registers.iter().filter(|own| !is_earlier(own)).cloned().collect();
+        // A vendor's list may give one address twice, and each of them can still be changed where it is.
+        let stays = others.len() < self.registers.len() && new.is_at(earlier);
+        if let Some(holder) = others.iter().find(|own| own.is_at(new) && !stays) {
+            let (place, name) = (holder.place(), &holder.name);
+            return Err(format!(
+                "“{name}” is already at {place}. Choose another address, or remove it first."
+            ));
+        }
+        self.set(others, slice::from_ref(new))
+    }
+
+    fn set(&mut self, mut registers: Vec<Named>, new: &[Named]) -> Result<(), String> {
         for named in new {
             let name = named.name.trim();
             if name.is_empty() {
@@ -68,12 +98,40 @@ impl Draft {
     }
 
     /// The profile to keep. Saved again under the same name it has the same ID; it never has another profile's.
+    /// Refused while it has a [`Self::namesake`].
     pub fn save(&mut self, library: &Library) -> Result<Profile, String> {
-        let is_same = |id: &&str| library.get(id).is_some_and(|earlier| earlier.name() == self.name.trim());
-        let others = library.clone().without(self.saved_as.as_deref().filter(is_same).unwrap_or_default());
-        let text = profile_text(&self.name, &self.registers, &others)?;
+        if let Some(namesake) = self.namesake(library) {
+            let name = namesake.name();
+            return Err(format!(
+                "You already have a profile called “{name}”. Choose another name, or replace it."
+            ));
+        }
+        self.save_over(library)
+    }
+
+    /// As [`Self::save`], but takes the place of a [`Self::namesake`].
+    pub fn save_over(&mut self, library: &Library) -> Result<Profile, String> {
+        let text = match self.of_same_name(library) {
+            Some(earlier) => text_with_id(earlier.id(), &self.name, &self.registers)?,
+            None => profile_text(&self.name, &self.registers, library)?,
+        };
         let profile = Profile::parse(&text).map_err(|mistake| mistake.to_string())?;
         self.saved_as = Some(profile.id().into());
         Ok(profile)
+    }
+
+    /// An own profile of this name that was not saved from this draft.
+    pub fn namesake<'a>(&self, library: &'a Library) -> Option<&'a Profile> {
+        self.of_same_name(library).filter(|profile| !self.was_saved_as(profile))
+    }
+
+    fn of_same_name<'a>(&self, library: &'a Library) -> Option<&'a Profile> {
+        let name = self.name.trim().to_lowercase();
+        let same = library.own().iter().map(Arc::as_ref).filter(|own| own.name().to_lowercase() == name);
+        same.min_by_key(|own| !self.was_saved_as(own))
+    }
+
+    fn was_saved_as(&self, profile: &Profile) -> bool {
+        self.saved_as.as_deref() == Some(profile.id())
     }
 }

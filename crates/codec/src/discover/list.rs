@@ -9,11 +9,13 @@ use crate::{
     sheet,
     words::count,
 };
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 /// The headings are looked for this far down.
 const LONGEST_TITLE: usize = 30;
 const FIRST_ROWS: usize = 8;
+/// The rows by which a column's content is judged.
+const SAMPLE: usize = 50;
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,20 +65,19 @@ impl ListColumn {
 
     fn of_heading(heading: &str) -> Self {
         let heading = folded(heading);
-        let meanings: [(Self, &[&str]); 10] = [
+        let meanings: [(Self, &[&str]); 11] = [
             (Self::Unused, &["length", "size", "count", "access", "länge", "anzahl", "registers"]),
             (Self::Table, &["function", "funktion", "table", "registertyp"]),
             (Self::Order, &["order", "endian"]),
-            (
-                Self::Name,
-                &["name", "descr", "parameter", "bezeichnung", "beschreibung", "quantity", "measure"],
-            ),
+            (Self::Name, &["name", "descr", "bezeichnung", "beschreibung"]),
             (Self::Address, &["addr", "adres", "register", "offset"]),
             (Self::Type, &["typ", "format"]),
             (Self::Divisor, &["divi", "teiler"]),
             (Self::Exponent, &["exponent"]),
             (Self::Factor, &["scal", "factor", "faktor", "multipl", "resolution", "gain", "auflösung"]),
             (Self::Unit, &["unit", "einheit"]),
+            // These also start other headings, such as "Parameter address".
+            (Self::Name, &["parameter", "quantity", "measure"]),
         ];
         let fitting = meanings.iter().find(|(_, words)| words.iter().any(|word| heading.contains(word)));
         fitting.map_or(Self::Unused, |(meaning, _)| *meaning)
@@ -117,7 +118,8 @@ pub struct RegisterList {
     pub order: Order,
     /// For rows whose type is missing or unknown. With none, they are left out.
     pub value_type: Option<ValueType>,
-    sheets: Vec<sheet::Table>,
+    /// Shared, since a form copies the list at each look.
+    sheets: Arc<[sheet::Table]>,
     chosen: usize,
     header: Option<usize>,
     columns: Vec<ListColumn>,
@@ -149,6 +151,29 @@ fn meanings(row: &sheet::Row) -> Vec<ListColumn> {
     columns
 }
 
+/// Of the columns whose headings may mean the name: the first that holds words, and is not headed as a number.
+fn name_column(headings: &sheet::Row, rows: &[sheet::Row]) -> Option<usize> {
+    let holds_words = |column: usize| {
+        let filled = rows.iter().take(SAMPLE).map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+        let (words, others): (Vec<_>, Vec<_>) = filled
+            .partition(|cell| cell.contains(char::is_alphabetic) && cells::number(cell, false).is_none());
+        words.len() > others.len()
+    };
+    let is_number = |heading: &str| {
+        ["number", "nummer", "no", "nr", "id", "index", "code"]
+            .iter()
+            .any(|end| folded(heading).ends_with(end))
+    };
+    let names = headings
+        .cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| ListColumn::of_heading(cell) == ListColumn::Name);
+    names
+        .min_by_key(|&(column, heading)| (!holds_words(column), is_number(heading)))
+        .map(|(column, _)| column)
+}
+
 fn header(table: &sheet::Table) -> Option<usize> {
     let is_header =
         |row| [ListColumn::Address, ListColumn::Name].iter().all(|needed| meanings(row).contains(needed));
@@ -165,6 +190,7 @@ impl RegisterList {
         }
         let chosen = sheets.iter().position(|table| header(table).is_some()).unwrap_or(0);
         let (table, order, columns) = (Table::Holding, Order::Abcd, Vec::new());
+        let sheets = sheets.into();
         let mut list =
             Self { numbering: None, table, order, value_type: None, sheets, chosen, header: None, columns };
         list.set_sheet(chosen);
@@ -177,6 +203,10 @@ impl RegisterList {
         self.columns = self.header.and_then(|at| table.rows.get(at)).map(meanings).unwrap_or_default();
         self.columns
             .resize(table.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0), ListColumn::Unused);
+        let below_title = self.header.and_then(|at| table.rows.get(at..)?.split_first());
+        if let Some(column) = below_title.and_then(|(headings, rows)| name_column(headings, rows)) {
+            self.set_column(column, ListColumn::Name);
+        }
     }
 
     /// The column that had this meaning loses it.

@@ -100,6 +100,10 @@ fn free_id(name: &str, library: &Library) -> String {
 
 /// The text of a new profile called `name`. The first energy or volume is its main reading.
 pub fn profile_text(name: &str, registers: &[Named], library: &Library) -> Result<String, String> {
+    text_with_id(&free_id(name, library), name, registers)
+}
+
+pub(super) fn text_with_id(id: &str, name: &str, registers: &[Named]) -> Result<String, String> {
     let mut names = BTreeSet::new();
     if name.trim().is_empty() {
         return Err("Give the profile a name, such as the maker and the model.".into());
@@ -118,8 +122,8 @@ pub fn profile_text(name: &str, registers: &[Named], library: &Library) -> Resul
     };
     let main = registers.iter().find(is_count).map(|named| format!("main = [{}]\n", quoted(&named.name)));
     let text = format!(
-        "format = 1\nid = \"{}\"\nname = {}\n{}\nregister = [\n{}]\n",
-        free_id(name, library),
+        "format = 1\nid = {}\nname = {}\n{}\nregister = [\n{}]\n",
+        quoted(id),
         quoted(name),
         main.unwrap_or_default(),
         registers.iter().map(Named::rule).collect::<String>()

@@ -136,8 +136,69 @@ fn a_draft_that_is_saved_again_replaces_only_its_own_profile() {
     let library = Library::default().with(draft.save(&Library::default()).unwrap());
     draft = Draft::from_json(&draft.to_json()).unwrap();
     assert_eq!(draft.save(&library).unwrap().id(), "my-tank");
-    assert_eq!(other.save(&library).unwrap().id(), "my-tank-2");
+    assert!(other.save(&library).is_err());
     draft.name = "Tank!".into();
     assert_eq!(draft.save(&library).unwrap().id(), "my-tank-2");
     assert_eq!(Draft::from_json(&stored.replace(":1,", ":2,")), None);
+}
+
+#[test]
+fn a_name_that_is_taken_makes_no_twin_and_replaces_only_on_request() {
+    let begun = |name: &str, register| {
+        let mut draft = Draft::default();
+        draft.name = name.into();
+        draft.add(&[register]).unwrap();
+        draft
+    };
+    let mut library = Library::default();
+    for name in ["Pump?", "Pump"] {
+        library = library.clone().with(begun(name, named("Speed", 4)).save(&library).unwrap());
+    }
+    library = library.without("my-pump");
+    let mut anew = begun(" pump ", named("Head", 5));
+    assert!(anew.save(&library).unwrap_err().contains("already have a profile called “Pump”"));
+    assert_eq!(anew.namesake(&library).unwrap().id(), "my-pump-2");
+    library = library.clone().with(anew.save_over(&library).unwrap());
+    assert!(library.own().len() == 1 && library.own()[0].source().contains("Head"));
+    assert_eq!(anew.save(&library).unwrap().id(), "my-pump-2");
+}
+
+#[test]
+fn a_list_can_be_added_without_replacing_a_name() {
+    let mut draft = Draft::default();
+    draft.add(&[named("Mine", 4), named("Head", 5)]).unwrap();
+    let list = [named("P4", 4), named("Head", 5), named("P6", 6)];
+    assert_eq!(draft.replaced_by(&list), [named("Mine", 4)]);
+    draft.add(&draft.unnamed(&list)).unwrap();
+    assert_eq!(draft.registers(), [named("Mine", 4), named("Head", 5), named("P6", 6)]);
+}
+
+#[test]
+fn a_name_moves_only_to_a_free_address() {
+    let mut draft = Draft::default();
+    draft.add(&[named("Speed", 4), named("Head", 5), named("Lift", 5)]).unwrap();
+    let before = draft.clone();
+    for earlier in [named("Speed", 4), named("", 9), named("", 5)] {
+        let refusal = draft.change(&earlier, &named("Rate", 5)).unwrap_err();
+        assert!(refusal.starts_with("“Head” is already at holding register 5"));
+    }
+    assert_eq!(draft, before);
+    draft.change(&named("Speed", 4), &named("Speed", 6)).unwrap();
+    draft.change(&named("Lift", 5), &named("Rise", 5)).unwrap();
+    assert_eq!(draft.registers(), [named("Head", 5), named("Rise", 5), named("Speed", 6)]);
+}
+
+#[test]
+fn a_registers_name_is_its_words_and_not_its_number() {
+    for file in [
+        "Address,Parameter Number,Description,Unit\n8,5,Return,°C",
+        "Address,Parameter No.,Description,Unit\n8,P05,Return,°C",
+        "Address,Quantity,Description,Unit\n8,1,Return,°C",
+        "Parameter address,Measurement unit,Parameter\n8,°C,Return",
+        "Address,Parameter,Description,Unit\n8,Return,As the second probe measures it,°C",
+    ] {
+        let mut list = RegisterList::read(file.as_bytes()).unwrap();
+        (list.numbering, list.value_type) = (Some(Numbering::Wire), Some(ValueType::U16));
+        assert_eq!(taken(&list), ["Return Holding 8 u16 0 °C"], "{file}");
+    }
 }
