@@ -7,7 +7,7 @@ use std::collections::HashMap;
 const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
 /// The rows by which the separator is chosen.
 const SAMPLE_ROWS: usize = 200;
-const SAMPLE_BYTES: usize = 256 << 10;
+const SAMPLE_BYTES: usize = 64 << 10;
 
 /// The two ways in which Excel expects a CSV file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +136,10 @@ fn fit(text: &str, separator: u8) -> (usize, usize) {
 
 /// Without what keeps a spreadsheet from reading it as a number or a formula: `'007` or `="007"`.
 fn unguarded(cell: &str) -> String {
+    // Nearly every cell is plain, and a list may have millions.
+    if let [b'0'..=b'9' | b'A'..=b'z', .., b'!'..=b'~'] | [b'0'..=b'9' | b'A'..=b'z'] | [] = cell.as_bytes() {
+        return cell.into();
+    }
     let cell = cell.trim();
     let quoted =
         cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));

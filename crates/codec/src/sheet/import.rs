@@ -45,6 +45,11 @@ impl Import {
         Ok(Self { purpose, sheets, chosen })
     }
 
+    /// Whether Meterscope has written the file. Any other need not be read again as a saved site.
+    pub fn is_saved_site(&self) -> bool {
+        self.sheets.iter().any(|(_, layout)| layout.is_own)
+    }
+
     /// Turns to another of [`super::Preview::sheets`].
     pub fn set_sheet(&mut self, index: usize) {
         if index < self.sheets.len() {

@@ -241,3 +241,10 @@ fn the_widest_list_is_judged_by_its_first_rows_and_read_whole() {
     let said = meters(rows);
     assert_eq!((said.len(), said[299].as_str()), (300, "31000299 Shop 299"));
 }
+
+#[test]
+fn a_saved_site_is_told_from_other_lists() {
+    let is_saved = |file: &[u8]| read(file, Purpose::Meters).is_saved_site();
+    assert!(is_saved(b"ID,Place,reading (meterscope site 2)\n31415926,Hall,5 Wh"));
+    assert!(!is_saved(b"ID,Place,reading\n31415926,Hall,5 Wh"));
+}
