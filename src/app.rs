@@ -33,8 +33,8 @@ pub fn App() -> impl IntoView {
         make_profile: Callback::new(move |frame| profile_draft.start_from(&frame)),
     });
     console::provide_stores(storage, shelf);
-    provide_context(Earlier::new(expect_context()));
-    console::provide_walk(shelf);
+    provide_context(Earlier::new(storage, expect_context()));
+    provide_context(console::Walk::new(expect_context(), expect_context()));
     api::install(move || shelf.profiles.library.get_untracked());
 
     let address = RwSignal::new(page::fragment());

@@ -23,7 +23,7 @@ struct Pages<T> {
 /// A list that only grows at its end, saved in chunks; the oldest go once it passes its bound.
 pub struct Journal<T> {
     storage: Storage,
-    prefix: &'static str,
+    prefix: String,
     most: usize,
     write: fn(&[T]) -> String,
     pages: RefCell<Pages<T>>,
@@ -36,12 +36,12 @@ pub struct Journal<T> {
 }
 
 impl<T: 'static> Journal<T> {
-    pub fn new(storage: Storage, prefix: &'static str, most: usize, write: fn(&[T]) -> String) -> Rc<Self> {
+    pub fn new(storage: Storage, prefix: &str, most: usize, write: fn(&[T]) -> String) -> Rc<Self> {
         let pages = RefCell::new(Pages { chunks: VecDeque::new(), open: Vec::new(), is_dirty: false });
         let tab = (js_sys::Math::random() * 1e8) as u32;
         let journal = Rc::new(Self {
             storage,
-            prefix,
+            prefix: prefix.into(),
             most,
             write,
             pages,
@@ -62,13 +62,19 @@ impl<T: 'static> Journal<T> {
             return timer::when(|| self.is_loaded.get()).await;
         }
         let mut slices = timer::Slices::start();
-        for (key, text) in self.storage.load(self.prefix).await {
-            let count = read(&text);
-            self.pages.borrow_mut().chunks.push_back((key, count));
+        let mut stored = self.storage.load(&self.prefix).await;
+        // What was appended meanwhile is known already, and stays at the end.
+        stored.retain(|(key, _)| self.pages.borrow().chunks.iter().all(|(own, _)| own != key));
+        let mut chunks = VecDeque::new();
+        for (key, text) in stored {
+            chunks.push_back((key, read(&text)));
             if slices.is_over() {
                 slices.next().await;
             }
         }
+        let mut pages = self.pages.borrow_mut();
+        chunks.append(&mut pages.chunks);
+        pages.chunks = chunks;
         self.is_loaded.set(true);
     }
 
@@ -110,6 +116,6 @@ impl<T: 'static> Journal<T> {
 
     pub fn clear(&self) {
         *self.pages.borrow_mut() = Pages { chunks: VecDeque::new(), open: Vec::new(), is_dirty: false };
-        self.storage.remove_all(self.prefix);
+        self.storage.remove_all(&self.prefix);
     }
 }

@@ -93,6 +93,31 @@ fn starting_with(prefix: &str) -> Result<Query, idb::Error> {
     KeyRange::bound(&prefix.into(), &format!("{prefix}\u{FFFF}").into(), None, None).map(Query::from)
 }
 
+/// Changes that are stored all together, or not at all.
+#[derive(Default)]
+pub struct Batch {
+    /// All keys that start with one of these go first.
+    pub cleared: Vec<String>,
+    pub removed: Vec<String>,
+    /// Keys and their texts.
+    pub saved: Vec<(String, String)>,
+}
+
+impl Batch {
+    fn write_to(self, store: &ObjectStore) -> Result<(), idb::Error> {
+        for prefix in self.cleared {
+            store.delete(starting_with(&prefix)?)?;
+        }
+        for key in self.removed {
+            store.delete(JsValue::from(key))?;
+        }
+        for (key, text) in self.saved {
+            store.put(&text.into(), Some(&key.into()))?;
+        }
+        Ok(())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Storage {
     /// Why saving fails, for the user.
@@ -179,6 +204,55 @@ impl Storage {
             end(transaction, &store).await.map(|()| self.announce.run(key.into()))
         };
         self.attempt(revising).await.is_some()
+    }
+
+    /// As [`Self::revise`], for the text at `key` together with those whose keys start with `prefix`. These are
+    /// loaded only if `is_known` denies the text at `key`.
+    pub async fn revise_set(
+        self,
+        key: &str,
+        prefix: &str,
+        is_known: impl FnOnce(Option<&str>) -> bool,
+        revise: impl FnOnce(Option<&str>, Option<&[String]>) -> Option<Batch>,
+    ) -> bool {
+        let revising = async {
+            let (transaction, store) = begin(TransactionMode::ReadWrite)?;
+            let head = store.get(JsValue::from(key))?.await?.and_then(|text| text.as_string());
+            let mut members: Option<Vec<String>> = None;
+            if !is_known(head.as_deref()) {
+                let stored = store.get_all(Some(starting_with(prefix)?), None)?.await?;
+                members = Some(stored.iter().filter_map(JsValue::as_string).collect());
+            }
+            match revise(head.as_deref(), members.as_deref()) {
+                Some(batch) => self.commit(key, batch, transaction, &store).await,
+                None => Ok(()),
+            }
+        };
+        self.attempt(revising).await.is_some()
+    }
+
+    /// Tells other tabs that `key` has changed. False if that fails.
+    pub async fn apply(self, key: &str, batch: Batch) -> bool {
+        let applying = async {
+            let (transaction, store) = begin(TransactionMode::ReadWrite)?;
+            self.commit(key, batch, transaction, &store).await
+        };
+        self.attempt(applying).await.is_some()
+    }
+
+    async fn commit(
+        self,
+        key: &str,
+        batch: Batch,
+        transaction: Transaction,
+        store: &ObjectStore,
+    ) -> Result<(), Failure> {
+        if let Err(error) = batch.write_to(store) {
+            // Left alone, it would store the first part of the batch.
+            transaction.abort().ok();
+            return Err(error.into());
+        }
+        end(transaction, store).await.map(|()| self.announce.run(key.into()))
     }
 
     /// Starts at once and touches no signal until later, so that it also works as the page closes or crashes.

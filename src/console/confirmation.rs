@@ -1,11 +1,12 @@
 //! Every write first shows its bytes and their meaning, and asks.
 
-use super::stores::{Confirmation, Jobs};
+use super::stores::Model;
 use crate::{
     shelf::Shelf,
     widgets::{Bound, Dialog, Message, Notice, TextField, Tone},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::{Question, Topic};
 use meterscope_codec::{
     Conversation, Frame,
     capture::{Mark, split_bytes},
@@ -16,22 +17,31 @@ const WORD: &str = "WRITE";
 
 #[component]
 pub fn ConfirmationDialog() -> impl IntoView {
-    let asked = expect_context::<Jobs>().asked;
-    let is_open = Bound::new(move || asked.read().is_some(), move |_| asked.set(None));
-    let title = Signal::derive(move || {
-        asked.read().as_ref().map(|(_, asked)| asked.title.clone()).unwrap_or_default()
-    });
+    let model = expect_context::<Model>();
+    let asked = Memo::new_with_compare(
+        move |_| model.watch(&[Topic::Job]).question(),
+        |old, new| old.map(|old| old.as_ref().map(shown)) != new.map(|new| new.as_ref().map(shown)),
+    );
+    let is_open = Bound::new(move || asked.read().is_some(), move |_| model.console().drop_question());
+    let title =
+        Signal::derive(move || asked.read().as_ref().map(|asked| asked.title.clone()).unwrap_or_default());
     view! {
         <Dialog title is_open>
-            {move || asked.get().map(|(_, confirmation)| view! { <Question confirmation /> })}
+            {move || asked.get().map(|question| view! { <Confirmation question /> })}
         </Dialog>
     }
 }
 
+/// While these stay the same, so does what the user has typed.
+fn shown(question: &Question) -> (&str, &[Vec<u8>], &[String]) {
+    (&question.title, &question.frames, &question.warnings)
+}
+
 #[component]
-fn Question(confirmation: Confirmation) -> impl IntoView {
-    let (jobs, mut options) = (expect_context::<Jobs>(), expect_context::<Shelf>().options());
-    let Confirmation { frames, profile, warnings, is_grave, .. } = confirmation;
+fn Confirmation(question: Question) -> impl IntoView {
+    let model = expect_context::<Model>();
+    let mut options = untrack(|| expect_context::<Shelf>().options());
+    let Question { frames, profile, warnings, is_grave, .. } = question;
     options.profile = profile;
     let mut conversation = Conversation::new(options);
     frames
@@ -59,11 +69,11 @@ fn Question(confirmation: Confirmation) -> impl IntoView {
         <p class="hint">"Where it can, the console checks who answers first and reads the result back."</p>
         {is_grave.then(|| view! { <TextField label=format!("Type {WORD} to confirm") value=typed /> })}
         <div class="row end">
-            <button on:click=move |_| jobs.asked.set(None)>"Cancel"</button>
+            <button on:click=move |_| model.console().drop_question()>"Cancel"</button>
             <button
                 class=if is_grave { "danger" } else { "primary" }
                 disabled=move || !is_allowed()
-                on:click=move |_| jobs.confirm()
+                on:click=move |_| model.console().confirm()
             >
                 "Send"
             </button>

@@ -1,14 +1,13 @@
 //! The two halves of every control that uses the bus: its button, and its outcome beside it.
 
-use super::{
-    actions::Desk,
-    stores::{Connection, Jobs, Next, Outcome, Spot},
-};
+use super::stores::{Connection, Jobs, Meters, Preferences, message_of};
 use crate::widgets::Notice;
 use leptos::prelude::*;
 use meterscope_bus::{
     Remedy,
+    jobs::{Job, Next, Spot},
     mbus::{Scan, Search},
+    site::Edit,
 };
 
 /// A button that works while the bus is connected and free.
@@ -51,9 +50,9 @@ pub fn StrayOutcome() -> impl IntoView {
 fn Outcomes(is_mine: Callback<Spot, bool>) -> impl IntoView {
     let jobs = expect_context::<Jobs>();
     let notice = move || {
-        let (spot, Outcome { message, next }) =
-            jobs.outcome.get().filter(|(spot, _)| is_mine.run(spot.clone()))?;
-        Some(view! { <Notice message>{next.map(|next| view! { <NextStep spot next /> })}</Notice> })
+        let (spot, outcome) = jobs.outcome.get().filter(|(spot, _)| is_mine.run(spot.clone()))?;
+        let message = message_of(&outcome);
+        Some(view! { <Notice message>{outcome.next.map(|next| view! { <NextStep spot next /> })}</Notice> })
     };
     view! {
         <div class="status outcome" role="status">
@@ -64,7 +63,11 @@ fn Outcomes(is_mine: Callback<Spot, bool>) -> impl IntoView {
 
 #[component]
 fn NextStep(spot: Spot, next: Next) -> impl IntoView {
-    let (desk, connection) = (Desk::from_context(), expect_context::<Connection>());
+    let jobs = expect_context::<Jobs>();
+    let connection = expect_context::<Connection>();
+    let preferences = expect_context::<Preferences>();
+    let meters = expect_context::<Meters>();
+    let needs_bus = !matches!(next, Next::Replace { .. });
     let label = match &next {
         Next::Scan(scan) => format!("{} now", scan.title()),
         Next::Remedy(Remedy::ScanSecondary) => "Scan secondary now".into(),
@@ -73,21 +76,22 @@ fn NextStep(spot: Spot, next: Next) -> impl IntoView {
             format!("Replies came late: wait {millis} ms from now on")
         }
         Next::Remedy(_) => return None,
+        Next::Replace { .. } => "Take it as the replacement".into(),
     };
-    let scan = move |scan| desk.scan(scan, Callback::new(drop));
+    let start = move |job| jobs.start(spot.clone(), Ok(job));
     let take = move |_| match next.clone() {
-        Next::Scan(next) => desk.jobs.run(spot.clone(), Ok(scan(next))),
-        Next::Remedy(Remedy::ScanSecondary) => {
-            desk.jobs.run(spot.clone(), Ok(scan(Scan::secondary(Search::default()))))
-        }
+        Next::Scan(scan) => start(Job::Scan(scan)),
+        Next::Remedy(Remedy::ScanSecondary) => start(Job::Scan(Scan::secondary(Search::default()))),
         Next::Remedy(Remedy::UseTimeout(millis)) => {
-            desk.preferences.adjust(|settings| settings.timeout_ms = Some(millis));
-            desk.jobs.outcome.set(None);
+            preferences.adjust(|settings| settings.timeout_ms = Some(millis));
+            jobs.dismiss();
         }
-        Next::Remedy(_) => desk.jobs.run(spot.clone(), Ok(desk.find_meter())),
+        Next::Remedy(_) if preferences.route().is_ok() => start(Job::FindChosen),
+        Next::Remedy(_) => start(Job::Find),
+        Next::Replace { old, new } => meters.edit(Edit::Replace { old, new }),
     };
     Some(view! {
-        <button class="link" disabled=move || !connection.is_open() on:click=take>
+        <button class="link" disabled=move || needs_bus && !connection.is_open() on:click=take>
             {label}
         </button>
     })

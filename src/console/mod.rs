@@ -1,8 +1,7 @@
 //! The console: a list of meters beside the chosen one, over an adapter or the demo bus.
 //!
-//! `stores` hold the state, `actions` turn what the user asks for into jobs, and the rest draws them.
+//! Its rules are in `meterscope_bus::jobs`. `stores` join those to the browser, and the rest draws them.
 
-mod actions;
 mod bar;
 mod chosen;
 mod confirmation;
@@ -17,7 +16,7 @@ mod traffic;
 
 pub use bar::ConnectionBadge;
 pub use confirmation::ConfirmationDialog;
-pub use radio::provide_walk;
+pub use radio::Walk;
 pub use saved_data::SavedData;
 pub use screen::Console;
 pub use send_draft::SendDraft;

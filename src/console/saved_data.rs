@@ -1,4 +1,4 @@
-use super::stores::{Jobs, Polled, Selection, Traffic};
+use super::stores::{Jobs, Polled, Traffic};
 use crate::{
     browser::Storage,
     widgets::{Message, Status, SureButton},
@@ -10,21 +10,20 @@ use leptos::prelude::*;
 pub fn SavedData() -> impl IntoView {
     let (storage, traffic, polled) =
         (expect_context::<Storage>(), expect_context::<Traffic>(), expect_context::<Polled>());
-    let (jobs, selection, outcome) =
-        (expect_context::<Jobs>(), expect_context::<Selection>(), RwSignal::new(None));
+    let jobs = expect_context::<Jobs>();
+    let outcome = RwSignal::new(None);
     let cleared = move |what: &str| {
         storage.trouble.set(None);
         outcome.set(Some(Message::done(format!("{what} cleared."))));
     };
     let clear_everything = move || {
         storage.clear();
-        selection.forget_replies();
         cleared("Everything is");
     };
     view! {
         <p>
             "This browser keeps the settings, the meter lists, your own profiles, the keys that you asked it to keep, "
-            "the last 20,000 frames and the last 100,000 polled values. None of it leaves this computer."
+            "the last 20,000 frames and each site's last 100,000 polled values. None of it leaves this computer."
         </p>
         <div class="row">
             <button on:click=move |_| {
@@ -32,7 +31,7 @@ pub fn SavedData() -> impl IntoView {
                 cleared("The log is")
             }>"Clear the log"</button>
             <button on:click=move |_| {
-                polled.clear();
+                polled.clear_all();
                 cleared("The polled values are")
             }>"Clear polled values"</button>
             <SureButton

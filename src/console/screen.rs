@@ -3,7 +3,7 @@ use super::{
     chosen::ChosenMeter,
     list::MeterPane,
     radio::{CustomerPort, WalkByPanes},
-    stores::{Polled, Preferences, Traffic},
+    stores::{Preferences, Traffic},
     traffic::TrafficDrawer,
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -11,7 +11,6 @@ use leptos::{prelude::*, task::spawn_local};
 #[component]
 pub fn Console() -> impl IntoView {
     spawn_local(expect_context::<Traffic>().restore());
-    spawn_local(expect_context::<Polled>().restore());
     let preferences = expect_context::<Preferences>();
     let wired = || {
         view! {

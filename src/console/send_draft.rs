@@ -1,20 +1,21 @@
 use super::{
-    actions::Desk,
     controls::{BusButton, OutcomeAt},
-    stores::Connection,
+    stores::{Connection, Jobs},
 };
 use crate::route::Screen;
 use leptos::prelude::*;
+use meterscope_bus::jobs::Intent;
 use meterscope_codec::command::Draft;
 
 /// Lets another screen send through the console.
 #[component]
 pub fn SendDraft(draft: Signal<Draft>) -> impl IntoView {
-    let (desk, connection) = (Desk::from_context(), expect_context::<Connection>());
+    let jobs = expect_context::<Jobs>();
+    let connection = expect_context::<Connection>();
     let to_console = move |text| view! { <a href=Screen::Console.address()>{text}</a> };
     view! {
         <div class="row">
-            <BusButton label="Send…" on_press=move || desk.send("builder", Ok(draft.get())) />
+            <BusButton label="Send…" on_press=move || jobs.propose("builder", Ok(Intent::Frame(draft.get()))) />
             <span class="hint">
                 <Show
                     when=move || connection.is_open()

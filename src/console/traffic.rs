@@ -1,6 +1,9 @@
 //! The drawer with every frame that was sent or received.
 
-use super::{actions::Desk, controls::BusButton, stores::Traffic};
+use super::{
+    controls::BusButton,
+    stores::{Jobs, Traffic},
+};
 use crate::{
     browser::page,
     frames::FrameList,
@@ -9,10 +12,12 @@ use crate::{
     widgets::{Status, count},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::Job;
 
 #[component]
 pub fn TrafficDrawer() -> impl IntoView {
-    let (desk, traffic) = (Desk::from_context(), expect_context::<Traffic>());
+    let jobs = expect_context::<Jobs>();
+    let traffic = expect_context::<Traffic>();
     let log = traffic.log;
     let (outbox, is_open) = (Outbox::new(log), RwSignal::new(false));
     let tally = move || {
@@ -30,8 +35,7 @@ pub fn TrafficDrawer() -> impl IntoView {
         page::reveal(".drawer");
     };
     let listen = move || {
-        traffic.begin_listening();
-        desk.jobs.run("traffic", Ok(desk.listen()));
+        jobs.start("traffic", Ok(Job::Listen));
         set_open(true);
     };
     view! {

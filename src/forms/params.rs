@@ -4,26 +4,33 @@ use crate::{
     widgets::{Bound, Choice, Select, TextField},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::{NOW, NOW_IN_UTC};
 use meterscope_codec::{
     DateTime,
     command::{Kind, Param, Values},
 };
 
 #[component]
-pub fn ParamFields(params: Vec<Param>, #[prop(into)] values: Bound<Values>) -> impl IntoView {
+pub fn ParamFields(
+    params: Vec<Param>,
+    #[prop(into)] values: Bound<Values>,
+    /// The values go to a meter, so "Now" means the moment of sending.
+    #[prop(optional)]
+    is_sent: bool,
+) -> impl IntoView {
     let field = move |param: Param| {
         let key = StoredValue::new(param.key.clone());
         let text = Bound::new(
             move || values.get().get(&key.read_value()).unwrap_or_default().to_owned(),
             move |text| values.set(values.get().with(&key.read_value(), text)),
         );
-        view! { <ParamField param text /> }
+        view! { <ParamField param text is_sent /> }
     };
     params.into_iter().filter(|param| !param.label.is_empty()).map(field).collect_view()
 }
 
 #[component]
-fn ParamField(param: Param, text: Bound<String>) -> impl IntoView {
+fn ParamField(param: Param, text: Bound<String>, is_sent: bool) -> impl IntoView {
     let default = param.default.clone();
     let or_default = Bound::new(
         move || Some(text.get()).filter(|text| !text.is_empty()).unwrap_or(default.clone()),
@@ -52,11 +59,12 @@ fn ParamField(param: Param, text: Bound<String>) -> impl IntoView {
                 && !matches!(param.key.as_str(), "address" | "id" | "value");
             let is_utc = param.label.contains("UTC");
             let now = move |_| {
-                text.set(clock::written(if is_utc {
-                    DateTime::from_unix(clock::unix_seconds())
-                } else {
-                    clock::now()
-                }))
+                text.set(match (is_sent, is_utc) {
+                    (true, true) => NOW_IN_UTC.into(),
+                    (true, false) => NOW.into(),
+                    (false, true) => clock::written(DateTime::from_unix(clock::unix_seconds())),
+                    (false, false) => clock::written(clock::now()),
+                })
             };
             view! {
                 <TextField

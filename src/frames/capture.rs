@@ -2,7 +2,8 @@
 
 use leptos::prelude::*;
 use meterscope_codec::{
-    Conversation, Direction, Field, Frame, Options, Source, Span, capture::Entry, discover::Standing,
+    Conversation, Direction, Field, Frame, Options, Protocol, Source, Span, capture::Entry,
+    discover::Standing,
 };
 
 /// The index of a source of a frame, then of each field on the way down.
@@ -156,11 +157,12 @@ impl Capture {
         self.replace(conversation, None);
     }
 
-    /// Shows the last of `entries`, which take the place of earlier ones like them: the chosen field stays.
-    pub fn follow(self, entries: Vec<Entry>, options: Options) {
-        let (mut conversation, last) = (Conversation::new(options), entries.len().checked_sub(1));
-        entries.into_iter().for_each(|entry| conversation.push(entry));
-        self.replace(conversation, last);
+    /// Shows one meter's replies. A Modbus device's first exchanges only name it, and a push outdates those before.
+    pub fn show_meter(self, conversation: Conversation) {
+        let last = conversation.entries().last();
+        let is_mbus = last.is_some_and(|entry| entry.protocol == Protocol::Mbus);
+        let selected = if is_mbus { None } else { conversation.len().checked_sub(1) };
+        self.replace(conversation, selected);
     }
 
     /// Changes the conversation; that is drawn at the next [`Self::announce`].

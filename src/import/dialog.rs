@@ -16,6 +16,11 @@ impl Pending {
     pub fn read(file: &File, purpose: Purpose) -> Result<Self, String> {
         Ok(Self { name: file.name.clone(), import: Import::read(&file.bytes, purpose)? })
     }
+
+    /// Meterscope has written it.
+    pub fn is_saved_site(&self) -> bool {
+        self.import.is_saved_site()
+    }
 }
 
 /// Open while a file is `pending`. It stays open, with the reason, if `take` refuses the list.

@@ -73,9 +73,19 @@ pub fn FrameCard(
     capture: Capture,
     #[prop(into, optional)] remark: Signal<String>,
     #[prop(default = "Meter")] name: &'static str,
+    /// What a site's list makes of these frames, where they are a listed meter's readout.
+    #[prop(optional)]
+    listed: Option<Memo<Option<Overview>>>,
+    /// Below the values.
+    #[prop(into, optional)]
+    footer: ViewFn,
 ) -> impl IntoView {
     let editors = expect_context::<Editors>();
+    let footer = StoredValue::new(footer);
     let meter = Memo::new(move |_| {
+        if let Some(listed) = listed {
+            return listed.get();
+        }
         let mut overview = Overview::of(&capture.shown.read().readout)?;
         capture.standing.read().qualify(&mut overview);
         Some(overview)
@@ -108,6 +118,7 @@ pub fn FrameCard(
                     </div>
                 </div>
                 <Problems capture />
+                {footer.read_value().run()}
             </div>
         }
     };
@@ -120,6 +131,7 @@ pub fn FrameCard(
             >
                 <Problems capture />
                 <Cautions capture />
+                {footer.read_value().run()}
                 <Show when=needs_key>
                     <KeyPrompt owner=key_owner />
                 </Show>

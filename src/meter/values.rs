@@ -203,6 +203,7 @@ fn HistoryChart(series: Memo<Vec<Series>>) -> impl IntoView {
         let Series { name, points, .. } =
             all.iter().find(|series| series.name == *chosen.read()).or(all.first())?.clone();
         let points = points.into_iter().map(|point| Point {
+            follows_gap: false,
             x: point.x,
             y: point.y,
             x_label: point.when,

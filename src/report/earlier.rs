@@ -1,57 +1,122 @@
 //! The list that consumption is counted from.
 
 use crate::{
-    browser::files::Opened,
+    browser::{Storage, files::Opened},
     console::Meters,
-    widgets::{Choice, FileButton, Message, Select},
+    widgets::{Bound, Choice, FileButton, Message, Select},
 };
-use leptos::prelude::*;
+use leptos::{prelude::*, task::spawn_local};
 use meterscope_bus::site::MeterList;
+use serde::{Deserialize, Serialize};
 
-/// In place of a site's key.
+const FORMAT: u32 = 1;
+/// These two stand in place of a site's key.
 const FILE: &str = "file";
+const LAST_VISIT: &str = "visit";
 
-/// It outlasts a visit to the console, but not a change of site.
+/// What is stored for each site.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Stored {
+    format: u32,
+    /// A site's key, [`FILE`], [`LAST_VISIT`], or empty.
+    chosen: String,
+    file_name: String,
+    /// The file's list, as JSON.
+    file: String,
+}
+
 #[derive(Clone, Copy)]
 pub struct Earlier {
+    storage: Storage,
     meters: Meters,
-    /// A site's key, [`FILE`], or empty.
-    chosen: RwSignal<String>,
-    file_name: RwSignal<Option<String>>,
-    file: RwSignal<MeterList>,
+    stored: RwSignal<Stored>,
+    file: Memo<Option<MeterList>>,
+}
+
+fn key_of(site: &str) -> String {
+    format!("earlier/{site}|")
 }
 
 impl Earlier {
-    pub fn new(meters: Meters) -> Self {
-        let (chosen, file_name) = (RwSignal::default(), RwSignal::default());
-        let forget = move |_: &String, _: Option<&_>, _| {
-            chosen.set(String::new());
-            file_name.set(None);
-        };
-        Effect::watch(move || meters.sites.open_key(), forget, false);
-        Self { meters, chosen, file_name, file: RwSignal::default() }
+    pub fn new(storage: Storage, meters: Meters) -> Self {
+        let stored = RwSignal::new(Stored::default());
+        let json = Memo::new(move |_| stored.read().file.clone());
+        let file = Memo::new(move |_| MeterList::from_json(&json.read()).ok());
+        let earlier = Self { storage, meters, stored, file };
+        // An emptied site may be used for another building.
+        let site = Memo::new(move |_| (meters.open_site.get(), meters.list().rows().is_empty()));
+        Effect::new(move |before: Option<(String, bool)>| {
+            let (key, is_empty) = site.get();
+            if is_empty && before == Some((key.clone(), false)) {
+                storage.remove(&key_of(&key));
+            }
+            spawn_local(earlier.load(key.clone()));
+            (key, is_empty)
+        });
+        earlier
     }
 
-    pub(super) fn list(self) -> Option<RwSignal<MeterList>> {
-        match self.chosen.read().as_str() {
-            FILE => Some(self.file),
-            key => self.meters.sites.list_of(key),
+    async fn load(self, site: String) {
+        self.stored.set(Stored::default());
+        let text = self.storage.load(&key_of(&site)).await.pop().map(|(_, text)| text).unwrap_or_default();
+        let stored = serde_json::from_str(&text).ok().filter(|stored: &Stored| stored.format <= FORMAT);
+        if site == self.meters.open_site.get_untracked() {
+            self.stored.set(stored.unwrap_or_default());
         }
     }
 
+    fn change(self, change: impl FnOnce(&mut Stored)) {
+        let mut stored = Stored { format: FORMAT, ..self.stored.get_untracked() };
+        change(&mut stored);
+        let text = serde_json::to_string(&stored).unwrap_or_default();
+        self.storage.save(&key_of(&self.meters.open_site.read_untracked()), &text);
+        self.stored.set(stored);
+    }
+
+    /// Lets `look` see the chosen list, if there is one.
+    pub(super) fn with_list<T>(self, look: impl Fn(Option<&MeterList>) -> T) -> T {
+        match self.chosen().as_str() {
+            FILE => look(self.file.read().as_ref()),
+            LAST_VISIT => look(self.meters.list().earlier_visit().as_ref()),
+            key => self.meters.with_site(key, |list| look(Some(list))).unwrap_or_else(|| look(None)),
+        }
+    }
+
+    /// Empty if the chosen list is not there any more.
+    fn chosen(self) -> String {
+        let chosen = self.stored.read().chosen.clone();
+        if self.choices().iter().any(|choice| choice.value() == chosen) { chosen } else { String::new() }
+    }
+
     fn choices(self) -> Vec<Choice> {
-        let sites = self.meters.sites;
-        let others = sites.names().into_iter().filter(|(key, _)| *key != sites.open_key());
-        let file = self.file_name.get().map(|name| (FILE.into(), name));
-        let all = [(String::new(), "No earlier list".into())].into_iter().chain(file).chain(others);
-        all.map(|(key, name)| Choice::new(key, name)).collect()
+        let mut choices = vec![Choice::new("", "No earlier list")];
+        if self.meters.list().visit_began().is_some() {
+            choices.push(Choice::new(LAST_VISIT, "The last visit here"));
+        }
+        if self.file.read().is_some() {
+            choices.push(Choice::new(FILE, &self.stored.read().file_name));
+        }
+        let is_demo = self.meters.list().is_demo();
+        let others = self.meters.sites.get().into_iter().filter(|site| {
+            let is_of_same_kind = self.meters.with_site(&site.key, MeterList::is_demo) == Some(is_demo);
+            is_of_same_kind && site.key != *self.meters.open_site.read()
+        });
+        choices.extend(others.map(|site| Choice::new(site.key, site.name)));
+        choices
     }
 
     fn open(self, file: Opened) -> Result<(), String> {
         let file = file?;
-        self.file.set(MeterList::open(&file.bytes)?);
-        self.file_name.set(Some(file.name));
-        self.chosen.set(FILE.into());
+        let list = MeterList::open(&file.bytes)?;
+        if list.is_demo() && !self.meters.list().is_demo() {
+            return Err("This list is of the demo's meters, so it is no earlier list for a real site.".into());
+        }
+        self.change(|stored| {
+            stored.chosen = FILE.into();
+            stored.file_name = file.name;
+            stored.file = list.to_json();
+        });
         Ok(())
     }
 }
@@ -64,7 +129,7 @@ pub fn EarlierPicker(outcome: RwSignal<Option<Message>>) -> impl IntoView {
         <Select
             label="Consumption since"
             choices=Signal::derive(move || earlier.choices())
-            value=earlier.chosen
+            value=Bound::new(move || earlier.chosen(), move |key| earlier.change(|stored| stored.chosen = key))
         />
         <FileButton label="Open an earlier list" on_open=open />
     }

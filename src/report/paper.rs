@@ -1,6 +1,6 @@
 //! The report as it is printed.
 
-use leptos::{ev, prelude::*};
+use leptos::{ev, html, mount::mount_to, prelude::*};
 use leptos_use_event_listener::use_event_listener;
 use meterscope_bus::site::{Cell, CellKind, Report, Section};
 
@@ -9,9 +9,6 @@ const FIRST_ROWS: usize = 150;
 
 #[component]
 pub fn Paper(report: Memo<Report>) -> impl IntoView {
-    let limit = RwSignal::new(FIRST_ROWS);
-    _ = use_event_listener(window(), ev::beforeprint, move |_| limit.set(usize::MAX));
-    _ = use_event_listener(window(), ev::afterprint, move |_| limit.set(FIRST_ROWS));
     let sections = Memo::new(move |_| report.read().sections.clone());
     let fact = |(name, value): &(&'static str, String)| {
         view! {
@@ -19,7 +16,7 @@ pub fn Paper(report: Memo<Report>) -> impl IntoView {
             <dd>{value.clone()}</dd>
         }
     };
-    let section = move |section: Section| view! { <SectionTable section limit=limit.get() /> };
+    let section = |section: Section| view! { <SectionTable section /> };
     view! {
         <article class="paper panel" aria-label="Report">
             <h2>{move || report.read().title.clone()}</h2>
@@ -34,15 +31,18 @@ pub fn Paper(report: Memo<Report>) -> impl IntoView {
 }
 
 #[component]
-fn SectionTable(section: Section, limit: usize) -> impl IntoView {
-    let Section { title, headings, rows, .. } = section;
-    let (all, hidden) = (rows.len(), rows.len().saturating_sub(limit));
+fn SectionTable(section: Section) -> impl IntoView {
+    let Section { title, headings, mut rows, .. } = section;
+    let all = rows.len();
+    let rest = rows.split_off(all.min(FIRST_ROWS));
+    let hidden = rest.len();
+    let body = NodeRef::new();
+    draw_for_printing(body, rest);
     let is_number = |column: usize| {
         rows.first().and_then(|row| row.get(column)).is_some_and(|cell| cell.kind == CellKind::Number)
     };
     let heading = |(column, text)| view! { <th class:number=is_number(column)>{text}</th> };
     let headings = headings.into_iter().enumerate().map(heading).collect_view();
-    let row = |cells: Vec<Cell>| view! { <tr>{cells.into_iter().map(cell).collect_view()}</tr> };
     view! {
         <h3>{title} " " <span class="tally">{all}</span></h3>
         <div class="scroller" tabindex="0" role="group" aria-label=format!("{title} table")>
@@ -50,12 +50,28 @@ fn SectionTable(section: Section, limit: usize) -> impl IntoView {
                 <thead>
                     <tr>{headings}</tr>
                 </thead>
-                <tbody>{rows.into_iter().take(limit).map(row).collect_view()}</tbody>
+                <tbody node_ref=body>{rows.into_iter().map(row).collect_view()}</tbody>
             </table>
         </div>
         {(hidden > 0)
-            .then(|| view! { <p class="hint">"And " {hidden} " more, which are printed and saved too."</p> })}
+            .then(|| view! { <p class="hint no-print">"And " {hidden} " more, which are printed and saved too."</p> })}
     }
+}
+
+/// Adds `rows` to `body` while the page is printed. The browser takes its picture as soon as the event's handlers
+/// have returned, which is before a change of a signal would be drawn.
+fn draw_for_printing(body: NodeRef<html::Tbody>, rows: Vec<Vec<Cell>>) {
+    let drawn = StoredValue::new_local(None);
+    _ = use_event_listener(window(), ev::beforeprint, move |_| {
+        let rows = rows.clone();
+        let draw = move || rows.into_iter().map(row).collect_view();
+        drawn.set_value(body.get_untracked().map(|body| mount_to(body.into(), draw)));
+    });
+    _ = use_event_listener(window(), ev::afterprint, move |_| drawn.set_value(None));
+}
+
+fn row(cells: Vec<Cell>) -> impl IntoView {
+    view! { <tr>{cells.into_iter().map(cell).collect_view()}</tr> }
 }
 
 fn cell(cell: Cell) -> impl IntoView {

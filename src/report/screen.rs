@@ -14,10 +14,8 @@ use meterscope_bus::site::Report;
 #[component]
 pub fn SiteReport() -> impl IntoView {
     let (meters, earlier) = (expect_context::<Meters>(), expect_context::<Earlier>());
-    let report = Memo::new(move |_| {
-        let earlier = earlier.list().map(|list| list.read());
-        Report::new(&meters.list.read(), earlier.as_deref(), clock::now())
-    });
+    let report =
+        Memo::new(move |_| earlier.with_list(|earlier| Report::new(&meters.list(), earlier, clock::now())));
     let is_empty = Memo::new(move |_| report.read().sections.is_empty());
     let outcome = RwSignal::new(None);
     let save = move |_| {
@@ -48,7 +46,7 @@ pub fn SiteReport() -> impl IntoView {
                     <TextField label="Technician" class="grow" value=meters.technician() />
                     <EarlierPicker outcome />
                 </div>
-                <p class="hint">"Keep the xlsx: at the next visit it is the earlier list."</p>
+                <p class="hint">"For consumption, press New visit in the console next time, or keep the xlsx as the earlier list."</p>
                 <Status message=outcome />
             </section>
             <Show when=move || !is_empty.get() fallback=NoMeters>

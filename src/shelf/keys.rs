@@ -1,5 +1,6 @@
 //! AES keys. They reach the disk only while the user asks for that.
 
+use super::listeners::Listeners;
 use crate::browser::{Kept, Mirror, Storage, merge_lists};
 use leptos::prelude::*;
 use meterscope_codec::Key;
@@ -34,10 +35,11 @@ pub struct Keys {
     pub is_kept: RwSignal<bool>,
     /// The keys, and what could not be read.
     pub parsed: Memo<(Vec<Key>, Vec<String>)>,
+    listeners: Listeners,
 }
 
 impl Keys {
-    pub fn new(storage: Storage) -> Self {
+    pub(super) fn new(storage: Storage, listeners: Listeners) -> Self {
         let (text, is_kept) = (RwSignal::new(String::new()), RwSignal::new(false));
         let kept = Signal::derive(move || KeptKeys(if is_kept.get() { text.get() } else { String::new() }));
         let adopt = move |stored: KeptKeys| {
@@ -45,6 +47,7 @@ impl Keys {
             if is_kept.get_untracked() || text.read_untracked().trim().is_empty() {
                 is_kept.set(!stored.0.is_empty());
                 text.set(stored.0);
+                listeners.tell();
             }
         };
         Mirror::new(storage, "keys", kept, Callback::new(adopt));
@@ -52,7 +55,7 @@ impl Keys {
             text.set(String::new());
             is_kept.set(false);
         });
-        Self { text, is_kept, parsed: Memo::new(move |_| Key::parse_list(&text.read())) }
+        Self { text, is_kept, parsed: Memo::new(move |_| Key::parse_list(&text.read())), listeners }
     }
 
     pub fn text(self) -> String {
@@ -64,6 +67,7 @@ impl Keys {
             return Err("A key list may be up to 1 MiB.".into());
         }
         self.text.set(text);
+        self.listeners.tell();
         Ok(())
     }
 

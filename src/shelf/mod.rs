@@ -2,6 +2,7 @@
 
 mod keys;
 mod keys_dialog;
+mod listeners;
 mod profile_select;
 mod profiles;
 mod profiles_dialog;

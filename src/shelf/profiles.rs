@@ -1,5 +1,6 @@
 //! The user's own profiles, each under its own key, so that two tabs cannot overwrite each other's.
 
+use super::listeners::Listeners;
 use crate::browser::Storage;
 use leptos::{prelude::*, task::spawn_local};
 use meterscope_codec::profile::{Library, Profile};
@@ -11,11 +12,14 @@ const MOST_PROFILES: usize = 50;
 pub struct Profiles {
     storage: Storage,
     pub library: RwSignal<Library>,
+    is_loaded: StoredValue<bool>,
+    listeners: Listeners,
 }
 
 impl Profiles {
-    pub fn new(storage: Storage) -> Self {
-        let profiles = Self { storage, library: RwSignal::default() };
+    pub(super) fn new(storage: Storage, listeners: Listeners) -> Self {
+        let profiles =
+            Self { storage, library: RwSignal::default(), is_loaded: StoredValue::default(), listeners };
         spawn_local(profiles.load());
         storage.on_news(PREFIX.into(), move || spawn_local(profiles.load()));
         storage.on_cleared(move || profiles.library.set(Library::default()));
@@ -34,8 +38,18 @@ impl Profiles {
         }
         // Setting it reads every capture again.
         if !library.own().is_empty() || !self.library.read_untracked().own().is_empty() {
-            self.library.set(library);
+            self.adopt(library);
         }
+        self.is_loaded.set_value(true);
+    }
+
+    pub fn is_loaded(self) -> bool {
+        self.is_loaded.get_value()
+    }
+
+    fn adopt(self, library: Library) {
+        self.library.set(library);
+        self.listeners.tell();
     }
 
     /// Gives a sentence that says so.
@@ -50,12 +64,12 @@ impl Profiles {
             return Err(format!("Up to {MOST_PROFILES} profiles are kept. Remove one first."));
         }
         self.storage.save(&format!("{PREFIX}{id}"), source);
-        self.library.set(library);
+        self.adopt(library);
         Ok(format!("“{name}” is loaded, and kept in this browser.{}", replaced.unwrap_or_default()))
     }
 
     pub fn remove(self, id: &str) {
         self.storage.remove(&format!("{PREFIX}{id}"));
-        self.library.update(|library| *library = library.clone().without(id));
+        self.adopt(self.library.get_untracked().without(id));
     }
 }

@@ -1,4 +1,4 @@
-use super::{keys::Keys, profiles::Profiles};
+use super::{keys::Keys, listeners::Listeners, profiles::Profiles};
 use crate::browser::Storage;
 use leptos::prelude::*;
 use meterscope_codec::Options;
@@ -7,11 +7,18 @@ use meterscope_codec::Options;
 pub struct Shelf {
     pub keys: Keys,
     pub profiles: Profiles,
+    listeners: Listeners,
 }
 
 impl Shelf {
     pub fn new(storage: Storage) -> Self {
-        Self { keys: Keys::new(storage), profiles: Profiles::new(storage) }
+        let listeners = Listeners::new();
+        Self { keys: Keys::new(storage, listeners), profiles: Profiles::new(storage, listeners), listeners }
+    }
+
+    /// Calls `listener` after each change of the keys or the profiles.
+    pub fn on_change(self, listener: impl Fn() + 'static) {
+        self.listeners.add(listener);
     }
 
     pub fn options(self) -> Options {

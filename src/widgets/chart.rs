@@ -13,6 +13,8 @@ pub struct Point {
     pub y: f64,
     pub x_label: String,
     pub y_label: String,
+    /// No line joins it to the point before.
+    pub follows_gap: bool,
 }
 
 fn share(value: f64, from: f64, to: f64) -> f64 {
@@ -32,9 +34,13 @@ pub fn Chart(name: String, points: Vec<Point>) -> impl IntoView {
         let (x, y) = (share(point.x, first.x, last.x), 1.0 - share(point.y, low.y, high.y));
         format!("{:.0},{:.0}", x * WIDTH, y * HEIGHT)
     };
-    let places: Vec<String> = points.iter().map(place).collect();
-    let dots: String =
-        places.iter().filter(|_| points.len() <= MOST_DOTS).map(|place| format!("M{place}h0")).collect();
+    let step = |(index, point): (usize, &Point)| {
+        let pen = if index == 0 || point.follows_gap { 'M' } else { 'L' };
+        format!("{pen}{}", place(point))
+    };
+    let trace: String = points.iter().enumerate().map(step).collect();
+    let dotted = if points.len() <= MOST_DOTS { points.as_slice() } else { &[] };
+    let dots: String = dotted.iter().map(|point| format!("M{}h0", place(point))).collect();
     let description = format!(
         "{name}: from {} at {} to {} at {}",
         first.y_label, first.x_label, last.y_label, last.x_label
@@ -51,7 +57,7 @@ pub fn Chart(name: String, points: Vec<Point>) -> impl IntoView {
                 viewBox=format!("0 0 {WIDTH} {HEIGHT}")
                 preserveAspectRatio="none"
             >
-                <path class="trace" d=format!("M{}", places.join("L")) />
+                <path class="trace" d=trace />
                 <path class="dots" d=dots />
             </svg>
             <div class="x-axis">

@@ -7,6 +7,8 @@ pub mod device;
 mod diagnosis;
 mod fault;
 pub mod find;
+#[doc(hidden)]
+pub mod jobs;
 mod link;
 pub mod mbus;
 pub mod modbus;

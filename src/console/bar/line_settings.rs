@@ -1,7 +1,7 @@
 //! The line settings that few need. They take effect with the next request.
 
 use crate::{
-    console::stores::{Preferences, SavedStoreFields},
+    console::stores::{Jobs, Preferences, SavedStoreFields},
     widgets::{Bound, Checkbox, NumberField, Pick},
 };
 use leptos::prelude::*;
@@ -14,7 +14,7 @@ const ZEROS: WakeUp = WakeUp { byte: 0, count: 210, pause_ms: 60, no_parity: fal
 #[component]
 pub fn LineSettings() -> impl IntoView {
     let preferences = expect_context::<Preferences>();
-    let (settings, signals) = (preferences.bound_settings(), Bound::to(preferences.saved.signals()));
+    let (settings, signals) = (expect_context::<Jobs>().settings(), Bound::to(preferences.saved.signals()));
     let usual_timeout = move || {
         Settings { timeout_ms: None, ..settings.get() }
             .timeout(!preferences.is_mbus())

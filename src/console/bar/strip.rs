@@ -3,12 +3,12 @@ use crate::{
     browser::serial,
     console::{
         controls::StrayOutcome,
-        stores::{Connection, Mode, Preferences, SavedStoreFields, State},
+        stores::{Connection, Jobs, Mode, Preferences, SavedStoreFields, State},
     },
     widgets::{Bound, DialogButton, Message, Notice, Pick, Progress, Status},
 };
 use leptos::{prelude::*, task::spawn_local};
-use meterscope_bus::Parity;
+use meterscope_bus::{Parity, jobs};
 
 const BAUD_RATES: [u32; 11] = [300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115_200];
 const PARITIES: [(Parity, &str); 3] =
@@ -31,8 +31,10 @@ pub fn ConnectionBadge() -> impl IntoView {
 #[component]
 pub fn ConnectionBar() -> impl IntoView {
     let (connection, preferences) = (expect_context::<Connection>(), expect_context::<Preferences>());
-    let (line, is_busy) =
-        (preferences.bound_settings().part(|settings| &mut settings.line), connection.is_lent);
+    let jobs = expect_context::<Jobs>();
+    let line = jobs.settings().part(|settings| &mut settings.line);
+    let has_job = Signal::derive(move || jobs.activity.get() != jobs::Activity::Idle);
+    let holds_line = Signal::derive(move || jobs.holds_line());
     let is_closed = move || matches!(connection.state.get(), State::Closed | State::Changing);
     let cannot_connect = move || !serial::is_supported() || connection.state.get() == State::Changing;
     view! {
@@ -43,7 +45,7 @@ pub fn ConnectionBar() -> impl IntoView {
                     class="inline"
                     options=Mode::ALL
                     value=Bound::to(preferences.saved.mode())
-                    disabled=is_busy
+                    disabled=has_job
                 />
                 <Show when=move || !preferences.is_wireless()>
                     <Pick
@@ -51,14 +53,16 @@ pub fn ConnectionBar() -> impl IntoView {
                         class="bare"
                         options=BAUD_RATES.map(|baud| (baud, baud.to_string()))
                         value=line.part(|line| &mut line.baud)
+                        disabled=holds_line
                     />
                     <Pick
                         label="Parity"
                         class="bare"
                         options=PARITIES
                         value=line.part(|line| &mut line.parity)
+                        disabled=holds_line
                     />
-                    <DialogButton label="Line settings">
+                    <DialogButton label="Line settings" disabled=holds_line>
                         <LineSettings />
                     </DialogButton>
                 </Show>
@@ -88,11 +92,11 @@ pub fn ConnectionBar() -> impl IntoView {
 
 #[component]
 fn Activity() -> impl IntoView {
-    let connection = expect_context::<Connection>();
-    let progress = connection.progress;
+    let jobs = expect_context::<Jobs>();
+    let progress = Memo::new(move |_| jobs.progress());
     view! {
         <div class="activity">
-            <Show when=move || connection.is_lent.get()>
+            <Show when=move || jobs.is_busy()>
                 <span class="doing">
                     {move || {
                         progress.read().as_ref().map_or("Waiting for the reply".into(), ToString::to_string)
@@ -100,7 +104,10 @@ fn Activity() -> impl IntoView {
                 </span>
                 <Progress label="Progress" done=Signal::derive(move || progress.read().as_ref()?.done) />
             </Show>
-            <button disabled=move || !connection.is_lent.get() on:click=move |_| connection.stop_job()>
+            <Show when=move || jobs.activity.get() == jobs::Activity::Waiting>
+                <span class="doing">"Goes on when the adapter is back"</span>
+            </Show>
+            <button disabled=move || jobs.activity.get() == jobs::Activity::Idle on:click=move |_| jobs.stop()>
                 "Stop"
             </button>
         </div>

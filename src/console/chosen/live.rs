@@ -1,14 +1,21 @@
 //! The chosen Modbus meter while it is polled: its values by phase, and a chart for each figure of its card.
 
 use crate::{
-    console::{actions::Desk, controls::BusButton},
+    console::{
+        controls::BusButton,
+        stores::{Jobs, Meters, Polled, Selection},
+    },
     meter::Phases,
     widgets::Chart,
 };
 use leptos::prelude::*;
-use meterscope_bus::unit::sample_name;
+use meterscope_bus::{
+    jobs::{Job, Scope},
+    unit::sample_name,
+    watch::Series,
+};
 use meterscope_codec::{
-    Overview,
+    Figure, Overview,
     listing::{Listing, Naming},
 };
 use std::time::Duration;
@@ -18,29 +25,38 @@ const LIVE_INTERVAL: Duration = Duration::from_secs(2);
 
 #[component]
 pub fn WatchLive(#[prop(into)] on_start: Callback<()>) -> impl IntoView {
-    let desk = Desk::from_context();
+    let jobs = expect_context::<Jobs>();
     let start = move || {
         on_start.run(());
-        desk.jobs.run("poll", desk.poll_units(false, LIVE_INTERVAL));
+        jobs.start("poll", Ok(Job::Poll(Scope::Chosen, LIVE_INTERVAL)));
     };
     view! { <BusButton label="Watch live" on_press=start /> }
 }
 
 #[component]
 pub fn LiveView() -> impl IntoView {
-    let desk = Desk::from_context();
-    let (capture, polled) = (desk.selection.capture, desk.polled);
+    let meters = expect_context::<Meters>();
+    let polled = expect_context::<Polled>();
+    let selection = expect_context::<Selection>();
+    let capture = selection.capture;
     let phases = Memo::new(move |_| Listing::of(&capture.shown.read().readout, Naming::Profile).phases);
-    // Each live figure that has been polled, with the name of its samples.
+    // Each live figure that has been polled, with its series.
     let charted = Memo::new(move |_| {
-        let unit = desk.selection.row.read().as_ref().and_then(|row| row.address).unwrap_or_default();
+        let unit = selection.row.read().as_ref().and_then(|row| row.address).unwrap_or_default();
         let is_guess = capture.standing.read().is_guess;
         let figures = Overview::of(&capture.shown.read().readout).unwrap_or_default().live;
-        let named =
-            figures.into_iter().map(|figure| (sample_name(unit, is_guess, &figure.name), figure.name));
-        named.filter(|(series, _)| !polled.samples.read().series(series, 1).is_empty()).collect::<Vec<_>>()
+        let key = selection.key.get();
+        let list = meters.list();
+        let samples = polled.samples();
+        let mut latest = samples.latest();
+        latest.retain(|sample| sample.row_in(&list).map(|row| row.key) == key);
+        let polled_figure = |figure: Figure| {
+            let name = sample_name(unit, is_guess, &figure.name);
+            Some((latest.iter().find(|sample| sample.name == name)?.series(), figure.name))
+        };
+        figures.into_iter().filter_map(polled_figure).collect::<Vec<_>>()
     });
-    let chart = move |(series, name): (String, String)| {
+    let chart = move |(series, name): (Series, String)| {
         view! {
             <figure>
                 <figcaption class="strong">{name.clone()}</figcaption>
@@ -53,7 +69,7 @@ pub fn LiveView() -> impl IntoView {
             <section class="panel stack roomy" aria-label="Live view">
                 <Phases phases />
                 <div class="live-charts">
-                    <For each=move || charted.get() key=|(series, _)| series.clone() children=chart />
+                    {move || charted.get().into_iter().map(chart).collect_view()}
                 </div>
             </section>
         </Show>

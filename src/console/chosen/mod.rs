@@ -10,9 +10,11 @@ mod register_scan;
 mod registers;
 mod set_up;
 mod unit_polling;
+mod upkeep;
 mod watch_list;
 mod welcome;
 
-pub use card::{PlaceField, Remembered};
+pub use card::ListedCard;
 pub use pane::ChosenMeter;
+pub use upkeep::{PlaceField, Upkeep};
 pub use welcome::Welcome;

@@ -4,24 +4,28 @@ use super::unit_polling::UnitPolling;
 use crate::{
     browser::{clock, files},
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
-        stores::{Polled, SavedStoreFields},
+        stores::{Jobs, Meters, Polled, Preferences, SavedStoreFields, Selection},
     },
     sharing::CsvButton,
     widgets::{Bound, Chart, Checkbox, Choice, Select, Table, TextField},
 };
-use leptos::prelude::*;
-use meterscope_bus::watch::{BATTERY_WARNING, Sample};
+use leptos::{prelude::*, task::spawn_local};
+use meterscope_bus::{
+    jobs::{Job, Scope},
+    site::MeterList,
+    watch::{BATTERY_WARNING, Sample, parse_interval},
+};
 
 #[component]
 pub fn OverTime() -> impl IntoView {
-    let desk = Desk::from_context();
+    let polled = expect_context::<Polled>();
+    let preferences = expect_context::<Preferences>();
     view! {
-        <Show when=move || desk.preferences.is_mbus() fallback=UnitPolling>
+        <Show when=move || preferences.is_mbus() fallback=UnitPolling>
             <MeterPolling />
         </Show>
-        <Show when=move || { desk.polled.samples.read().iter().len() > 0 }>
+        <Show when=move || polled.has_any()>
             <PolledValues />
         </Show>
     }
@@ -29,18 +33,39 @@ pub fn OverTime() -> impl IntoView {
 
 #[component]
 fn MeterPolling() -> impl IntoView {
-    let (desk, every_meter) = (Desk::from_context(), RwSignal::new(false));
-    let start = move || desk.jobs.run("poll", desk.poll(every_meter.get()));
+    let jobs = expect_context::<Jobs>();
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let every_meter = RwSignal::new(false);
+    let all_values = RwSignal::new(false);
+    let has_more_values = Memo::new(move |_| {
+        let device = selection.profile.get().zip(selection.route.get());
+        let has_more =
+            device.is_some_and(|(profile, route)| profile.commands_on(route).any(|read| read.everything));
+        has_more && !every_meter.get()
+    });
+    let start = move || {
+        let scope = match (every_meter.get(), has_more_values.get() && all_values.get()) {
+            (true, _) => Scope::EveryMeter,
+            (false, true) => Scope::AllOfChosen,
+            (false, false) => Scope::Chosen,
+        };
+        let interval = parse_interval(&preferences.saved.interval().get());
+        jobs.start("poll", interval.map(|interval| Job::Poll(scope, interval)));
+    };
     view! {
         <div class="panel stack no-print">
             <div class="row fields">
                 <TextField
                     label="Interval (s)"
                     class="narrow"
-                    value=Bound::to(desk.preferences.saved.interval())
+                    value=Bound::to(preferences.saved.interval())
                 />
                 <BusButton label="Start polling" class="primary" on_press=start />
                 <Checkbox label="Poll every meter in the list" value=every_meter />
+                <Show when=move || has_more_values.get()>
+                    <Checkbox label="Also the values outside its standard frame" value=all_values />
+                </Show>
             </div>
             <p class="hint">{BATTERY_WARNING}</p>
             <OutcomeAt spot="poll" />
@@ -52,24 +77,44 @@ fn time_of(sample: &Sample) -> String {
     clock::written(clock::local(sample.time))
 }
 
+/// Two meters that had one unit in turn have values of one name, so those of the earlier say so.
+fn name_of(sample: &Sample, list: &MeterList) -> String {
+    match sample.row_in(list) {
+        Some(row) if row.is_missing() => format!("{} ({}, not found any more)", sample.name, row.kind()),
+        None if sample.has_meter() => format!("{} (removed)", sample.name),
+        _ => sample.name.clone(),
+    }
+}
+
 #[component]
 fn PolledValues() -> impl IntoView {
     let polled = expect_context::<Polled>();
-    let (samples, wanted) = (polled.samples, RwSignal::new(String::new()));
-    let latest = Memo::new(move |_| samples.read().latest().into_iter().cloned().collect::<Vec<_>>());
+    let meters = expect_context::<Meters>();
+    let wanted = RwSignal::new(String::new());
+    let latest = Memo::new(move |_| {
+        let list = meters.list();
+        polled
+            .samples()
+            .latest()
+            .into_iter()
+            .map(|sample| (name_of(sample, &list), sample.clone()))
+            .collect::<Vec<_>>()
+    });
     let charted = Memo::new(move |_| {
         let latest = latest.read();
-        latest
-            .iter()
-            .find(|sample| sample.name == *wanted.read())
-            .or(latest.first())
-            .map(|sample| sample.name.clone())
-            .unwrap_or_default()
+        let first_value = || latest.iter().find(|(_, sample)| sample.value.is_some());
+        let chosen =
+            latest.iter().find(|(name, _)| *name == *wanted.read()).or_else(first_value).or(latest.first());
+        chosen.map(|(name, sample)| (name.clone(), sample.series()))
     });
-    let row = |sample: &Sample| {
+    let save = move |locale| {
+        let name = meters.file_name("values.csv");
+        spawn_local(async move { files::save(&name, polled.to_csv(locale).await) });
+    };
+    let row = |(name, sample): &(String, Sample)| {
         view! {
             <tr>
-                <td>{sample.name.clone()}</td>
+                <td>{name.clone()}</td>
                 <td class=if sample.value.is_some() {
                     "number strong"
                 } else {
@@ -79,7 +124,8 @@ fn PolledValues() -> impl IntoView {
             </tr>
         }
     };
-    let chart = move || view! { <Chart name=charted.get() points=polled.points(&charted.read()) /> };
+    let chart =
+        move || charted.get().map(|(name, series)| view! { <Chart name points=polled.points(&series) /> });
     view! {
         <div class="panel stack">
             <div class="heading">
@@ -87,14 +133,14 @@ fn PolledValues() -> impl IntoView {
                     label="Chart"
                     class="inline"
                     choices=Signal::derive(move || {
-                        latest.read().iter().map(|sample| Choice::plain(&sample.name)).collect()
+                        latest.read().iter().map(|(name, _)| Choice::plain(name)).collect()
                     })
-                    value=Bound::new(move || charted.get(), move |name| wanted.set(name))
+                    value=Bound::new(move || charted.get().map(|(name, _)| name).unwrap_or_default(), move |name| wanted.set(name))
                 />
                 <div class="row small no-print">
                     <CsvButton
                         label="Values as CSV"
-                        on_save=move |locale| files::save("values.csv", samples.read().to_csv(locale))
+                        on_save=save
                     />
                 </div>
             </div>

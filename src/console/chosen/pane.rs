@@ -1,19 +1,21 @@
 use super::{
-    card::{ChosenCard, PlaceField},
+    card::ChosenCard,
     live::WatchLive,
     over_time::OverTime,
     profile_picker::ProfilePicker,
     readings::Readings,
     registers::RegisterTools,
     set_up::SetUp,
+    upkeep::{PlaceField, Upkeep},
     welcome::Welcome,
 };
 use crate::{
-    console::{actions::Desk, stores::Connection},
+    console::stores::{Connection, Jobs, Polled, Preferences, Selection},
     meter::Guesses,
     widgets::{Bound, Tabs},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::Job;
 
 const READINGS: &str = "Readings";
 const REGISTERS: &str = "Registers";
@@ -22,9 +24,12 @@ const OVER_TIME: &str = "Over time";
 
 #[component]
 pub fn ChosenMeter() -> impl IntoView {
-    let (desk, connection) = (Desk::from_context(), expect_context::<Connection>());
-    let selection = desk.selection;
-    let names = Memo::new(move |_| match (desk.preferences.is_mbus(), selection.profile.read().is_some()) {
+    let connection = expect_context::<Connection>();
+    let jobs = expect_context::<Jobs>();
+    let polled = expect_context::<Polled>();
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let names = Memo::new(move |_| match (preferences.is_mbus(), selection.profile.read().is_some()) {
         (true, _) => vec![READINGS, SET_UP, OVER_TIME],
         (false, true) => vec![READINGS, REGISTERS, SET_UP, OVER_TIME],
         (false, false) => vec![REGISTERS, SET_UP, OVER_TIME],
@@ -37,14 +42,20 @@ pub fn ChosenMeter() -> impl IntoView {
     });
     let has_meter = Memo::new(move |_| selection.row.read().is_some() || selection.capture.len() > 0);
     // What was polled or listed on an earlier day can be looked at without a bus.
-    let has_tabs = Memo::new(move |_| {
-        has_meter.get() || connection.is_open() || desk.polled.samples.read().iter().len() > 0
-    });
-    let is_read_by_profile = move || !desk.preferences.is_mbus() && selection.profile.read().is_some();
+    let has_tabs = Memo::new(move |_| has_meter.get() || connection.is_open() || polled.has_any());
+    let is_read_by_profile = move || !preferences.is_mbus() && selection.profile.read().is_some();
     let pick = Callback::new(move |id| {
         wanted.set(READINGS);
-        desk.read_as("reach", id);
+        selection.pick_profile(Some(id));
+        if untrack(|| jobs.is_ready()) {
+            jobs.start("reach", Ok(Job::Read));
+        }
     });
+    // An outcome belongs under the tab in which its job was started.
+    let turn_to = move |name| {
+        wanted.set(name);
+        jobs.dismiss_unless_at(&["reach", "list"]);
+    };
     view! {
         <div class="chosen stack roomy">
             <Show when=move || !connection.is_open() || !has_meter.get()>
@@ -56,7 +67,7 @@ pub fn ChosenMeter() -> impl IntoView {
             <Guesses
                 capture=selection.capture
                 on_pick=pick
-                disabled=Signal::derive(move || desk.jobs.is_busy())
+                disabled=Signal::derive(move || jobs.is_busy())
             />
             <Show when=move || has_tabs.get()>
                 <div class="row about no-print">
@@ -65,11 +76,12 @@ pub fn ChosenMeter() -> impl IntoView {
                     <Show when=is_read_by_profile>
                         <WatchLive on_start=move || wanted.set(OVER_TIME) />
                     </Show>
+                    <Upkeep row=selection.row />
                 </div>
                 <Tabs
                     label="The chosen meter"
                     names
-                    chosen=Bound::new(move || tab.get(), move |name| wanted.set(name))
+                    chosen=Bound::new(move || tab.get(), turn_to)
                 >
                     {move || match tab.get() {
                         REGISTERS => view! { <RegisterTools on_saved=pick /> }.into_any(),

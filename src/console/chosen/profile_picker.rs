@@ -1,12 +1,17 @@
-use crate::{console::actions::Desk, shelf::ProfileSelect, widgets::Bound};
+use crate::{
+    console::stores::{Preferences, Selection},
+    shelf::{ProfileSelect, Shelf},
+    widgets::Bound,
+};
 use leptos::prelude::*;
 use meterscope_bus::Line;
 
 /// The chosen meter's profile, and that profile's factory line settings where the meter has not answered yet.
 #[component]
 pub fn ProfilePicker() -> impl IntoView {
-    let desk = Desk::from_context();
-    let (selection, preferences) = (desk.selection, desk.preferences);
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let shelf = expect_context::<Shelf>();
     let factory_line = Memo::new(move |_| {
         let has_answered =
             selection.row.read().as_ref().is_some_and(|row| row.line.is_some() && row.fault.is_none());
@@ -28,7 +33,7 @@ pub fn ProfilePicker() -> impl IntoView {
         <Show when=move || selection.route.read().is_some()>
             <ProfileSelect
                 label="Device"
-                library=desk.shelf.profiles.library
+                library=shelf.profiles.library
                 value=Bound::new(move || selection.picked.get(), move |id| selection.pick_profile(id))
                 only_modbus=Signal::derive(move || Some(!preferences.is_mbus()))
             />

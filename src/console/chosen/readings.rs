@@ -2,14 +2,15 @@
 
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
+        stores::{Jobs, Preferences, Selection},
     },
     forms::ParamFields,
     meter::FrameDetail,
-    widgets::{Choice, Select},
+    widgets::{Bound, Choice, Select},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::{Intent, Job};
 use meterscope_codec::{command::Values, profile::Command};
 
 /// In place of a command's ID.
@@ -18,7 +19,7 @@ const ALARMS: &str = " alarms";
 
 #[component]
 pub fn Readings() -> impl IntoView {
-    let capture = Desk::from_context().selection.capture;
+    let capture = expect_context::<Selection>().capture;
     view! {
         <MoreValues />
         <Show when=move || capture.shown.read().frame().is_some()>
@@ -30,9 +31,11 @@ pub fn Readings() -> impl IntoView {
 /// What a meter sends only when it is asked for it.
 #[component]
 fn MoreValues() -> impl IntoView {
-    let desk = Desk::from_context();
+    let jobs = expect_context::<Jobs>();
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
     let reads = Memo::new_with_compare(
-        move |_| match desk.selection.profile.get().zip(desk.selection.route.get()) {
+        move |_| match selection.profile.get().zip(selection.route.get()) {
             Some((profile, route)) => {
                 profile.commands_on(route).filter(|command| command.read).cloned().collect()
             }
@@ -48,7 +51,7 @@ fn MoreValues() -> impl IntoView {
             .then(|| Choice::new(ALL, "All that the device has"));
         let each: Vec<Choice> =
             reads.read().iter().map(|command| Choice::new(&command.id, &command.title)).collect();
-        let alarms = desk.preferences.is_mbus().then(|| Choice::new(ALARMS, "Alarm telegram (REQ_UD1)"));
+        let alarms = preferences.is_mbus().then(|| Choice::new(ALARMS, "Alarm telegram (REQ_UD1)"));
         all.into_iter().chain(each).chain(alarms).collect::<Vec<_>>()
     });
     let (chosen, values) = (RwSignal::new(String::new()), RwSignal::new(Values::default()));
@@ -58,18 +61,19 @@ fn MoreValues() -> impl IntoView {
         let params = reads.read().iter().find(|command| command.id == *chosen.read())?.params.clone();
         Some(view! { <ParamFields params values /> })
     };
-    let read = move || {
-        let job = match chosen.get().as_str() {
-            ALARMS => desk.read_alarms(),
-            ALL => desk.device().map(|device| desk.read_device(device, None)),
-            id => desk.device().map(|device| desk.read_device(device, Some((id.into(), values.get())))),
-        };
-        desk.jobs.run("more", job);
+    let read = move || match chosen.get().as_str() {
+        ALARMS => jobs.start("more", Ok(Job::ReadAlarms)),
+        ALL => jobs.start("more", Ok(Job::ReadEverything)),
+        id => jobs.propose("more", Ok(Intent::Command(id.into(), values.get()))),
+    };
+    let choose = move |id| {
+        chosen.set(id);
+        jobs.dismiss_unless_at(&["reach", "list"]);
     };
     view! {
-        <Show when=move || !choices.read().is_empty() && desk.selection.route.read().is_some()>
+        <Show when=move || !choices.read().is_empty() && selection.route.read().is_some()>
             <div class="row fields no-print">
-                <Select label="More values" class="inline" choices value=chosen />
+                <Select label="More values" class="inline" choices value=Bound::new(move || chosen.get(), choose) />
                 {params}
                 <BusButton label="Read these" on_press=read />
             </div>

@@ -2,13 +2,15 @@
 
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
+        stores::{Jobs, Model, Selection},
     },
     naming::{NameButton, Naming},
+    shelf::Shelf,
     widgets::{Checkbox, Dialog, Message, Notice, Pick, Table, TextField},
 };
 use leptos::prelude::*;
+use meterscope_bus::jobs::{Job, Topic};
 use meterscope_bus::{
     modbus::parse_address,
     unit::{Run, SCAN_WARNING, check_scan},
@@ -27,21 +29,23 @@ const PAGE: usize = 200;
 
 #[component]
 pub fn RegisterScan() -> impl IntoView {
-    let desk = Desk::from_context();
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let shelf = expect_context::<Shelf>();
     let (source, is_asking) = (RwSignal::new(Source::Holding), RwSignal::new(false));
     let (first, last) = (RwSignal::new("0".to_owned()), RwSignal::new("199".to_owned()));
     let range = move || Ok::<_, String>(parse_address(&first.get())?..=parse_address(&last.get())?);
-    let hazards = move || check_scan(&desk.shelf.profiles.library.read(), source.get(), &range()?);
-    let ask = move || match desk.server().and(hazards()) {
+    let hazards = move || check_scan(&shelf.profiles.library.read(), source.get(), &range()?);
+    let ask = move || match selection.server().and(hazards()) {
         Ok(_) => is_asking.set(true),
-        Err(why) => desk.jobs.tell("register scan", Message::error(why)),
+        Err(why) => jobs.refuse("register scan", why),
     };
     let scan = move || {
         is_asking.set(false);
-        desk.jobs.run("register scan", range().and_then(|range| desk.scan_registers(source.get(), range)));
+        jobs.start("register scan", range().map(|range| Job::ScanRegisters(source.get(), range)));
     };
     let title = move || {
-        let unit = desk.server().map_or(0, |server| server.unit);
+        let unit = selection.server().map_or(0, |server| server.unit);
         format!("Scan {}s {} to {} of unit {unit}", source.get().name(), first.get(), last.get())
     };
     let skipped = move || {
@@ -87,11 +91,12 @@ fn finds_in(run: &Run) -> impl Iterator<Item = Find> {
 
 #[component]
 fn Found() -> impl IntoView {
-    let desk = Desk::from_context();
+    let model = expect_context::<Model>();
+    let selection = expect_context::<Selection>();
     let (with_zeros, limit) = (RwSignal::new(false), RwSignal::new(PAGE));
-    let all = Memo::new(move |_| match desk.selection.route.get() {
+    let all = Memo::new(move |_| match selection.route.get() {
         Some(Route::Modbus(_, unit)) => {
-            desk.units.scanned.read().get(&unit).into_iter().flatten().flat_map(finds_in).collect()
+            model.watch(&[Topic::Notes]).scanned(unit).iter().flat_map(finds_in).collect()
         }
         _ => Vec::new(),
     });

@@ -3,15 +3,15 @@
 use super::register_scan::RegisterScan;
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
+        stores::{Jobs, Selection},
     },
     meter::FrameDetail,
     naming::OwnProfile,
     widgets::{Bound, Pick, Table, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::modbus::parse_address;
+use meterscope_bus::{jobs::Job, modbus::parse_address};
 use meterscope_codec::{modbus::Table as Source, profile::Rule};
 
 pub const SOURCES: [(Source, &str); 4] = [
@@ -36,18 +36,19 @@ pub fn RegisterTools(
     /// Gets the ID of a profile that was made here.
     on_saved: Callback<String>,
 ) -> impl IntoView {
-    let desk = Desk::from_context();
-    let (capture, range) = (desk.selection.capture, Bound::to(desk.selection.registers));
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let (capture, range) = (selection.capture, Bound::to(selection.registers));
     let (source, address) = (range.part(|range| &mut range.table), range.part(|range| &mut range.address));
     let quantity = range.part(|range| &mut range.quantity);
-    let read = move || desk.read_registers("registers");
+    let read = move || jobs.propose("registers", selection.register_read());
     let map = move || {
-        let registers = desk.selection.profile.get()?.registers().to_vec();
+        let registers = selection.profile.get()?.registers().to_vec();
         (!registers.is_empty()).then(|| view! { <RegisterMap registers /> })
     };
     view! {
         <RegisterScan />
-        <OwnProfile on_saved reads=Signal::derive(move || desk.jobs.is_ready()) />
+        <OwnProfile on_saved reads=Signal::derive(move || jobs.is_ready()) />
         <div class="panel stack no-print">
             <h3>"Read single registers"</h3>
             <div class="row fields">
@@ -55,7 +56,7 @@ pub fn RegisterTools(
                 <TextField label="Wire address" class="narrow" value=address on_enter=read />
                 <TextField label="Quantity" class="narrow" value=quantity on_enter=read />
                 <BusButton label="Read registers" on_press=read />
-                <BusButton label="Identify" on_press=move || desk.jobs.run("registers", desk.identify()) />
+                <BusButton label="Identify" on_press=move || jobs.start("registers", Ok(Job::Identify)) />
                 <AddressHint source address />
             </div>
             <OutcomeAt spot="registers" />

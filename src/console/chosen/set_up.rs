@@ -3,15 +3,17 @@
 use crate::{
     browser::files::Opened,
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
-        stores::Spot,
+        stores::{Jobs, Preferences, Selection},
     },
     forms::ParamFields,
     widgets::{Bound, Choice, FileButton, Select},
 };
 use leptos::prelude::*;
-use meterscope_bus::{mbus, modbus};
+use meterscope_bus::{
+    jobs::{Intent, Spot},
+    mbus, modbus,
+};
 use meterscope_codec::{
     command::{Draft, Form, Param, Route, Values, present_values},
     mbus::Address,
@@ -21,13 +23,13 @@ use meterscope_codec::{
 
 #[component]
 pub fn SetUp() -> impl IntoView {
-    let desk = Desk::from_context();
-    let is_mbus = Memo::new(move |_| desk.preferences.is_mbus());
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let is_mbus = Memo::new(move |_| preferences.is_mbus());
     let forms = move || {
         let kind =
             if is_mbus.get() { Route::Mbus(Address::Primary(0)) } else { Route::Modbus(Framing::Rtu, 1) };
-        let own: Vec<Command> = desk
-            .selection
+        let own: Vec<Command> = selection
             .profile
             .get()
             .iter()
@@ -65,18 +67,18 @@ fn replaces(command: &Command, form: &Form) -> bool {
 }
 
 /// What the chosen meter has now, by its latest replies.
-fn present(desk: Desk, params: &[Param], command: Option<&Command>) -> Values {
-    let baud = desk.selection.row.read().as_ref().and_then(|row| Some(row.line?.baud));
-    desk.selection
+fn present(selection: Selection, params: &[Param], command: Option<&Command>) -> Values {
+    let baud = selection.row.read().as_ref().and_then(|row| Some(row.line?.baud));
+    selection
         .capture
         .with(|replies| present_values(params, command, &replies.frames().collect::<Vec<_>>(), baud))
 }
 
 /// A form's values. They start anew from `present` when that changes, or another meter is chosen.
 fn starting_from(present: impl Fn() -> Values + Send + Sync + 'static) -> RwSignal<Values> {
-    let (row, present, values) =
-        (Desk::from_context().selection.row, Memo::new(move |_| present()), RwSignal::default());
-    let key = Memo::new(move |_| row.read().as_ref().map(|row| row.key));
+    let key = expect_context::<Selection>().key;
+    let present = Memo::new(move |_| present());
+    let values = RwSignal::default();
     Effect::new(move || {
         key.track();
         values.set(present.get());
@@ -98,7 +100,7 @@ fn Setting(
             <h3>{title.clone()}</h3>
             <div class="stack">
                 <div class="row fields">
-                    <ParamFields params values />
+                    <ParamFields params values is_sent=true />
                     {children()}
                 </div>
                 <p class="hint">{remark}</p>
@@ -110,14 +112,16 @@ fn Setting(
 
 #[component]
 fn StandardForm(form: Form) -> impl IntoView {
-    let (desk, spot) = (Desk::from_context(), Spot::from(format!("set up {}", form.id)));
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let spot = Spot::from(format!("set up {}", form.id));
     let asked = form.params.clone();
-    let values = starting_from(move || present(desk, &asked, None));
+    let values = starting_from(move || present(selection, &asked, None));
     let (title, params, asked_at) = (form.title.clone(), form.params.clone(), spot.clone());
     let write = move || {
         let mut draft = Draft::new(&form.id);
         draft.values = values.get();
-        desk.jobs.ask(asked_at.clone(), desk.write_standard(&form.title, draft));
+        jobs.propose(asked_at.clone(), Ok(Intent::SetUp(draft)));
     };
     view! {
         <Setting title spot params values>
@@ -128,27 +132,27 @@ fn StandardForm(form: Form) -> impl IntoView {
 
 #[component]
 fn CommandForm(command: Command) -> impl IntoView {
-    let (desk, title, params) = (Desk::from_context(), command.title.clone(), command.params.clone());
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let title = command.title.clone();
+    let params = command.params.clone();
     let is_firmware = command.effect == Some(Consequence::EnergycamFirmware);
     let command = StoredValue::new(command);
     let spot = move || Spot::from(format!("command {}", command.read_value().id));
-    let values =
-        starting_from(move || command.with_value(|command| present(desk, &command.params, Some(command))));
+    let values = starting_from(move || {
+        command.with_value(|command| present(selection, &command.params, Some(command)))
+    });
     let remark = Signal::derive(move || {
         let command = command.read_value();
-        let unknown = desk
-            .selection
+        let unknown = selection
             .capture
             .with(|replies| command.present_values(&replies.frames().collect::<Vec<_>>()).unknown);
         format!("{} {}", unknown.unwrap_or_default(), command.warning).trim().to_owned()
     });
-    let write = move || match desk.device() {
-        Ok(device) => desk.run_command(spot(), device, &command.get_value().id, values.get()),
-        Err(why) => desk.jobs.ask(spot(), Err(why)),
-    };
-    let update = move |file: Opened| {
-        desk.jobs.ask(spot(), file.and_then(|file| desk.update_firmware(&command.get_value(), file.bytes)))
-    };
+    let id = move || command.read_value().id.clone();
+    let write = move || jobs.propose(spot(), Ok(Intent::Command(id(), values.get())));
+    let update =
+        move |file: Opened| jobs.propose(spot(), file.map(|file| Intent::Firmware(id(), file.bytes)));
     view! {
         <Setting title spot=spot() params values remark>
             {if is_firmware {
@@ -164,13 +168,19 @@ fn CommandForm(command: Command) -> impl IntoView {
 /// Any Modbus request, for the chosen unit.
 #[component]
 fn RequestForm() -> impl IntoView {
-    let (desk, forms) = (Desk::from_context(), modbus::request_forms());
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let forms = modbus::request_forms();
     let choices: Vec<Choice> = forms.iter().map(|form| Choice::new(&form.id, &form.title)).collect();
     let draft = RwSignal::new(Draft::new("write-register"));
     let chosen = Memo::new(move |_| draft.read().command.clone());
     let fields = move || {
         let params = forms.iter().find(|form| form.id == *chosen.read())?.params.clone();
         Some(view! { <ParamFields params values=Bound::to(draft).part(|draft| &mut draft.values) /> })
+    };
+    let choose = move |id: String| {
+        draft.set(Draft::new(&id));
+        jobs.dismiss_unless_at(&["reach", "list"]);
     };
     view! {
         <div class="setting" role="group" aria-label="Any request">
@@ -180,13 +190,13 @@ fn RequestForm() -> impl IntoView {
                     <Select
                         label="Request"
                         choices
-                        value=Bound::new(move || chosen.get(), move |id: String| draft.set(Draft::new(&id)))
+                        value=Bound::new(move || chosen.get(), choose)
                     />
                     {fields}
                     <BusButton
                         label="Send…"
                         on_press=move || {
-                            desk.send("request", desk.server().map(|server| server.draft(draft.get())))
+                            jobs.propose("request", selection.server().map(|server| Intent::Frame(server.draft(draft.get()))))
                         }
                     />
                 </div>

@@ -3,14 +3,16 @@
 use super::{live::LiveView, watch_list::WatchList};
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
-        stores::SavedStoreFields,
+        stores::{Jobs, Preferences, SavedStoreFields, Selection},
     },
     widgets::{Bound, Pick, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::watch::parse_interval;
+use meterscope_bus::{
+    jobs::{self, Job},
+    watch::parse_interval,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Scope {
@@ -27,22 +29,27 @@ const SCOPES: [(Scope, &str); 3] = [
 
 #[component]
 pub fn UnitPolling() -> impl IntoView {
-    let (desk, wanted) = (Desk::from_context(), RwSignal::new(None));
-    let saved = desk.preferences.saved;
+    let jobs = expect_context::<Jobs>();
+    let selection = expect_context::<Selection>();
+    let saved = expect_context::<Preferences>().saved;
+    let wanted = RwSignal::new(None);
     let usual = move || if saved.watch_list().read().is_empty() { Scope::ThisUnit } else { Scope::WatchList };
     let scope = Bound::new(move || wanted.get().unwrap_or_else(usual), move |scope| wanted.set(Some(scope)));
     let needs_watch_list = move || match scope.get() {
-        Scope::ThisUnit => desk.selection.profile.read().is_none(),
+        Scope::ThisUnit => selection.profile.read().is_none(),
         Scope::EveryUnit => false,
         Scope::WatchList => true,
     };
     let start = move || {
-        let job = match scope.get() {
-            Scope::WatchList => desk.poll(false),
-            scope => parse_interval(&saved.interval().get())
-                .and_then(|interval| desk.poll_units(scope == Scope::EveryUnit, interval)),
+        let scope = match scope.get() {
+            Scope::ThisUnit => jobs::Scope::Chosen,
+            Scope::EveryUnit => jobs::Scope::EveryMeter,
+            Scope::WatchList => jobs::Scope::WatchList(saved.watch_list().get()),
         };
-        desk.jobs.run("poll", job);
+        jobs.start(
+            "poll",
+            parse_interval(&saved.interval().get()).map(|interval| Job::Poll(scope, interval)),
+        );
     };
     view! {
         <div class="panel stack no-print">

@@ -2,7 +2,8 @@
 
 use super::registers::{AddressHint, SOURCES};
 use crate::{
-    console::{actions::Desk, stores::SavedStoreFields},
+    console::stores::{Preferences, SavedStoreFields, Selection},
+    shelf::Shelf,
     widgets::{Bound, Message, Pick, Status, Table, TextField},
 };
 use leptos::prelude::*;
@@ -11,15 +12,17 @@ use meterscope_codec::modbus::{Order, ValueType};
 
 #[component]
 pub fn WatchList() -> impl IntoView {
-    let desk = Desk::from_context();
-    let (items, refusal) = (desk.preferences.saved.watch_list(), RwSignal::new(None));
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let shelf = expect_context::<Shelf>();
+    let (items, refusal) = (preferences.saved.watch_list(), RwSignal::new(None));
     let (item, address) =
         (Bound::to(RwSignal::new(Item::default())), Bound::to(RwSignal::new("0".to_owned())));
     let source = item.part(|item| &mut item.table);
     let add = move || {
         let mut new = item.get();
-        (new.server, new.address) = (desk.server()?.unit, parse_address(&address.get())?);
-        new.add_to(&mut items.write(), &desk.shelf.profiles.library.read())
+        (new.server, new.address) = (selection.server()?.unit, parse_address(&address.get())?);
+        new.add_to(&mut items.write(), &shelf.profiles.library.read())
     };
     let row = move |item: Item| {
         let (name, place, read_as) = (item.name.clone(), item.place(), item.read_as());

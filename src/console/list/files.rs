@@ -2,40 +2,87 @@
 
 use crate::{
     browser::files::Opened,
-    console::actions::Desk,
+    console::stores::{Jobs, Meters, Model},
     import::{ImportDialog, Pending},
-    widgets::{Bound, Dialog, FileButton, Message, count},
+    widgets::{Bound, Dialog, FileButton, Message, Notice, count},
 };
 use leptos::prelude::*;
-use meterscope_bus::site::MeterList;
+use meterscope_bus::site::{Edit, MeterList, Row};
 use meterscope_codec::sheet::{Import, Purpose};
 
-fn imported(meters: usize) -> Message {
-    Message::done(format!("{} imported as expected.", count(meters, "meter")))
+/// How the latest import ended.
+#[derive(Clone)]
+pub struct Imported {
+    site: String,
+    message: Message,
+    can_be_undone: bool,
+}
+
+impl Imported {
+    fn told(model: Model, message: Message) -> Option<Self> {
+        Some(Self { site: model.console().open_site(), message, can_be_undone: false })
+    }
+
+    fn expected(model: Model, meters: usize) -> Option<Self> {
+        let message = Message::done(format!("{} imported as expected.", count(meters, "meter")));
+        Some(Self { can_be_undone: true, ..Self::told(model, message)? })
+    }
 }
 
 #[component]
-pub fn ImportList(outcome: RwSignal<Option<Message>>) -> impl IntoView {
-    let list = Desk::from_context().meters.list;
+pub fn ImportOutcome(outcome: RwSignal<Option<Imported>>) -> impl IntoView {
+    let model = expect_context::<Model>();
+    let meters = expect_context::<Meters>();
+    let undo = move |_| {
+        meters.edit(Edit::UndoImport);
+        outcome.set(Imported::told(model, Message::done("The import is undone.")));
+    };
+    let notice = move || {
+        let imported = outcome.get().filter(|imported| imported.site == *meters.open_site.read())?;
+        Some(view! {
+            <Notice message=imported.message>
+                <Show when=move || imported.can_be_undone && meters.list().can_undo_import()>
+                    <button class="link" on:click=undo>
+                        "Undo"
+                    </button>
+                </Show>
+            </Notice>
+        })
+    };
+    view! {
+        <div class="status" role="status">
+            {notice}
+        </div>
+    }
+}
+
+#[component]
+pub fn ImportList(outcome: RwSignal<Option<Imported>>) -> impl IntoView {
+    let model = expect_context::<Model>();
     let (foreign, saved) = (RwSignal::new(None), RwSignal::new(None));
-    let read = move |file: Opened| {
+    let read = move |file: Opened| -> Result<(), String> {
         let file = file?;
-        match MeterList::open(&file.bytes) {
-            Ok(site) => saved.set(Some(site)),
-            Err(why) if MeterList::is_json(&file.bytes) => return Err(why),
-            Err(_) => foreign.set(Some(Pending::read(&file, Purpose::Meters)?)),
+        if MeterList::is_json(&file.bytes) {
+            saved.set(Some(MeterList::open(&file.bytes)?));
+            return Ok(());
+        }
+        let table = Pending::read(&file, Purpose::Meters)?;
+        match table.is_saved_site().then(|| MeterList::open(&file.bytes)) {
+            Some(Ok(site)) => saved.set(Some(site)),
+            _ => foreign.set(Some(table)),
         }
         Ok(())
     };
     let take = move |import: &Import| {
-        list.write().import(import)?;
-        outcome.set(Some(imported(import.preview().usable)));
+        let (items, _) = import.items();
+        model.console().edit(Edit::Import(items.iter().map(Row::planned_in).collect()))?;
+        outcome.set(Imported::expected(model, items.len()));
         Ok(())
     };
     view! {
         <FileButton
             label="Import list"
-            on_open=move |file| outcome.set(read(file).err().map(Message::error))
+            on_open=move |file| outcome.set(read(file).err().and_then(|why| Imported::told(model, Message::error(why))))
         />
         <ImportDialog pending=foreign noun="meter" take />
         <SavedSiteDialog saved outcome />
@@ -44,18 +91,22 @@ pub fn ImportList(outcome: RwSignal<Option<Message>>) -> impl IntoView {
 
 /// A saved site has readings, which must not pass for those of today.
 #[component]
-fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<Message>>) -> impl IntoView {
-    let desk = Desk::from_context();
+fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<Imported>>) -> impl IntoView {
+    let model = expect_context::<Model>();
+    let jobs = expect_context::<Jobs>();
     let is_open = Bound::new(move || saved.read().is_some(), move |_| saved.set(None));
     let expect = move |_| {
         let site = saved.write().take().unwrap_or_default();
-        let expected = desk.meters.list.write().expect(&site);
-        outcome.set(Some(expected.map_or_else(Message::error, |_| imported(site.rows().len()))));
+        outcome.set(match model.console().expect(&site) {
+            Ok(()) => Imported::expected(model, site.as_plan().len()),
+            Err(why) => Imported::told(model, Message::error(why)),
+        });
     };
     let open = move |_| {
         let site = saved.write().take().unwrap_or_default();
-        outcome.set(Some(Message::done(format!("Opened as a site of its own: {}.", site.summary()))));
-        desk.meters.sites.add(site);
+        let done = Message::done(format!("Opened as a site of its own: {}.", site.summary()));
+        let message = model.console().add_site(site).map_or_else(Message::error, |()| done);
+        outcome.set(Imported::told(model, message));
     };
     let described = move || {
         let (name, summary) = saved.read().as_ref().map(|site| (site.name.clone(), site.summary()))?;
@@ -69,7 +120,7 @@ fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<
                 "and their old readings are not. To carry on with it, open it as it was saved."
             </p>
             <div class="row end">
-                <button disabled=move || desk.jobs.is_busy() on:click=open>
+                <button disabled=move || jobs.is_busy() on:click=open>
                     "Open as its own site"
                 </button>
                 <button class="primary" on:click=expect>

@@ -2,14 +2,16 @@
 
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
-        stores::SavedStoreFields,
+        stores::{Jobs, Model, Preferences, SavedStoreFields},
     },
     widgets::{Bound, Checkbox, DialogButton, NumberField, Pick, Table, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::mbus::{DigitOrder, Scan, Search, USUAL_BAUDS};
+use meterscope_bus::{
+    jobs::{Job, Topic},
+    mbus::{DigitOrder, Scan, Search, USUAL_BAUDS},
+};
 use reactive_stores::Store;
 use std::ops::RangeInclusive;
 
@@ -55,13 +57,13 @@ impl ScanOptions {
 
 #[component]
 pub fn MbusControls() -> impl IntoView {
-    let (desk, options) = (Desk::from_context(), Store::new(ScanOptions::default()));
-    let answers = RwSignal::new(Vec::new());
-    let on_answers = Callback::new(move |ranges| answers.set(ranges));
-    let read = move || desk.jobs.run("reach", desk.read_meter());
-    let scan = move |scan: Result<Scan, String>| {
-        desk.jobs.run("reach", scan.map(|scan| desk.scan(scan, on_answers)))
-    };
+    let jobs = expect_context::<Jobs>();
+    let model = expect_context::<Model>();
+    let preferences = expect_context::<Preferences>();
+    let options = Store::new(ScanOptions::default());
+    let answers = Memo::new(move |_| model.watch(&[Topic::Notes]).answers());
+    let read = move || jobs.start("reach", Ok(Job::Read));
+    let scan = move |scan: Result<Scan, String>| jobs.start("reach", scan.map(Job::Scan));
     view! {
         <div class="stack no-print">
             <div class="row fields">
@@ -69,13 +71,13 @@ pub fn MbusControls() -> impl IntoView {
                     label="Address"
                     class="grow"
                     placeholder="0 to 250, or an ID"
-                    value=Bound::to(desk.preferences.saved.address())
+                    value=Bound::to(preferences.saved.address())
                     on_enter=read
                 />
                 <BusButton label="Read" class="primary" on_press=read />
                 <BusButton
                     label="Find my meter"
-                    on_press=move || desk.jobs.run("reach", Ok(desk.find_meter()))
+                    on_press=move || jobs.start("reach", Ok(Job::Find))
                 />
             </div>
             <div class="row small">
@@ -123,7 +125,7 @@ fn ScanForm(options: Store<ScanOptions>) -> impl IntoView {
 }
 
 #[component]
-fn Answers(answers: RwSignal<Vec<(RangeInclusive<u8>, String)>>) -> impl IntoView {
+fn Answers(answers: Memo<Vec<(RangeInclusive<u8>, String)>>) -> impl IntoView {
     let row = |(range, answer): (RangeInclusive<u8>, String)| {
         let (first, last) = range.into_inner();
         let addresses = if first == last { first.to_string() } else { format!("{first}–{last}") };

@@ -7,7 +7,7 @@ mod pane;
 mod site;
 mod table;
 
-pub use files::ImportList;
+pub use files::{ImportList, ImportOutcome};
 pub use pane::MeterPane;
 pub use site::SiteBar;
 pub use table::{MeterCell, SearchedTable};

@@ -2,33 +2,35 @@
 
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
-        stores::SavedStoreFields,
+        stores::{Jobs, Meters, Preferences, SavedStoreFields, Selection},
     },
     widgets::{Bound, Checkbox, DialogButton, NumberField, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::modbus;
+use meterscope_bus::{jobs::Job, modbus};
 
 #[component]
 pub fn ModbusControls() -> impl IntoView {
-    let desk = Desk::from_context();
-    let unit = Bound::to(desk.preferences.saved.unit());
+    let jobs = expect_context::<Jobs>();
+    let meters = expect_context::<Meters>();
+    let preferences = expect_context::<Preferences>();
+    let selection = expect_context::<Selection>();
+    let unit = Bound::to(preferences.saved.unit());
     let (first, last, sweeps) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new(false));
-    let read = move || match desk.selection.picked.get().as_deref() {
-        Some("none") => desk.read_registers("reach"),
-        _ => desk.jobs.run("reach", desk.read_unit()),
+    let read = move || match selection.picked.get().as_deref() {
+        Some("none") => jobs.propose("reach", selection.register_read()),
+        _ => jobs.start("reach", Ok(Job::Read)),
     };
     let has_several = Memo::new(move |_| {
-        let protocol = desk.preferences.mode().protocol();
-        desk.meters.list.read().rows().iter().filter(|row| row.protocol == protocol).count() > 1
+        let protocol = preferences.mode().protocol();
+        meters.list().rows().iter().filter(|row| row.protocol == protocol).count() > 1
     });
-    let read_all = move || desk.jobs.run("reach", Ok(desk.read_listed_units()));
+    let read_all = move || jobs.start("reach", Ok(Job::ReadAll));
     let note = move || modbus::parse_unit(&unit.get()).ok().and_then(modbus::unit_note);
     let scan = move || {
         let units = first.get().unwrap_or(1) as u8..=last.get().unwrap_or(247) as u8;
-        desk.jobs.run("reach", Ok(desk.scan_units(units, sweeps.get())));
+        jobs.start("reach", Ok(Job::ScanUnits { units, sweeps: sweeps.get() }));
     };
     view! {
         <div class="stack no-print">
@@ -37,7 +39,7 @@ pub fn ModbusControls() -> impl IntoView {
                 <BusButton label="Read" class="primary" on_press=read />
                 <BusButton
                     label="Find my meter"
-                    on_press=move || desk.jobs.run("reach", Ok(desk.find_meter()))
+                    on_press=move || jobs.start("reach", Ok(Job::Find))
                 />
             </div>
             {move || note().map(|note| view! { <p class="hint">{note}</p> })}

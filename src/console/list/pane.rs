@@ -1,37 +1,48 @@
 use super::{
-    files::ImportList, mbus::MbusControls, modbus::ModbusControls, site::SiteBar, table::MeterTable,
+    files::{ImportList, ImportOutcome},
+    mbus::MbusControls,
+    modbus::ModbusControls,
+    site::SiteBar,
+    table::MeterTable,
 };
 use crate::{
     console::{
-        actions::Desk,
         controls::{BusButton, OutcomeAt},
+        stores::{Jobs, Meters, Preferences},
     },
     route::Screen,
-    widgets::Status,
+    widgets::SureButton,
 };
 use leptos::prelude::*;
-use meterscope_bus::site::State;
+use meterscope_bus::{
+    jobs::{Intent, Job},
+    site::{Edit, Row},
+};
 
 #[component]
 pub fn MeterPane() -> impl IntoView {
-    let desk = Desk::from_context();
-    let list = desk.meters.list;
-    let has_mbus_meters = Memo::new(move |_| {
-        desk.preferences.is_mbus() && list.read().rows().iter().any(|row| row.mbus_address().is_some())
-    });
-    let shares_addresses = Memo::new(move |_| {
-        list.with(|list| list.rows().iter().any(|row| list.states(row).contains(&State::SharedAddress)))
+    let jobs = expect_context::<Jobs>();
+    let meters = expect_context::<Meters>();
+    let preferences = expect_context::<Preferences>();
+    let has_row = move |holds: fn(&Row) -> bool| Memo::new(move |_| meters.list().rows().iter().any(holds));
+    let has_mbus_rows = has_row(|row| row.mbus_address().is_some());
+    let has_mbus_meters = Memo::new(move |_| preferences.is_mbus() && has_mbus_rows.get());
+    let shares_addresses = has_row(Row::shares_its_address);
+    let was_visited = has_row(|row| row.line.is_some());
+    let summary = Memo::new(move |_| {
+        let list = meters.list();
+        (!list.rows().is_empty()).then(|| list.summary())
     });
     let imported = RwSignal::new(None);
     view! {
         <section class="meter-pane panel stack">
-            <Show when=move || desk.preferences.is_mbus() fallback=ModbusControls>
+            <Show when=move || preferences.is_mbus() fallback=ModbusControls>
                 <MbusControls />
             </Show>
             <div class="heading ruled">
                 <h2>"Meters"</h2>
                 <span class="tally">
-                    {move || list.with(|list| (!list.rows().is_empty()).then(|| list.summary()))}
+                    {summary}
                 </span>
             </div>
             <SiteBar />
@@ -40,19 +51,27 @@ pub fn MeterPane() -> impl IntoView {
                 <Show when=move || has_mbus_meters.get()>
                     <BusButton
                         label="Read all meters"
-                        on_press=move || desk.jobs.run("list", Ok(desk.read_listed()))
+                        on_press=move || jobs.start("list", Ok(Job::ReadAll))
                     />
                 </Show>
                 <Show when=move || has_mbus_meters.get() && shares_addresses.get()>
                     <BusButton
                         label="Give free addresses to all…"
-                        on_press=move || desk.jobs.ask("list", desk.give_addresses())
+                        on_press=move || jobs.propose("list", Ok(Intent::GiveAddresses))
                     />
                 </Show>
                 <ImportList outcome=imported />
                 <button on:click=move |_| Screen::Report.show()>"Report"</button>
+                <Show when=move || was_visited.get()>
+                    <SureButton
+                        label="New visit…"
+                        sure="Count all readings as earlier ones"
+                        disabled=Signal::derive(move || jobs.is_busy())
+                        on_sure=move || meters.edit(Edit::BeginVisit)
+                    />
+                </Show>
             </div>
-            <Status message=imported />
+            <ImportOutcome outcome=imported />
             <OutcomeAt spot="list" />
         </section>
     }

@@ -1,25 +1,35 @@
 //! Which site the list is of.
 
 use crate::{
-    browser::files,
-    console::actions::Desk,
+    browser::{clock, files},
+    console::stores::{Jobs, Meters},
     sharing::CsvButton,
     widgets::{Bound, Choice, DialogButton, Select, SureButton, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::site::MeterList;
+use meterscope_bus::{
+    jobs::Console,
+    site::{Edit, MeterList},
+};
 
 #[component]
 pub fn SiteBar() -> impl IntoView {
-    let desk = Desk::from_context();
-    let sites = desk.meters.sites;
+    let meters = expect_context::<Meters>();
+    let jobs = expect_context::<Jobs>();
     let choices = Memo::new(move |_| {
-        sites.names().into_iter().map(|(key, name)| Choice::new(key, name)).collect::<Vec<_>>()
+        meters.sites.get().into_iter().map(|site| Choice::new(site.key, site.name)).collect::<Vec<_>>()
     });
-    let open = Bound::new(move || sites.open_key(), move |key| sites.open(&key));
+    let open =
+        Bound::new(move || meters.open_site.get(), move |key| meters.change(|console| console.open(&key)));
+    let remark = Memo::new(move |_| {
+        let list = meters.list();
+        let demo = list.is_demo().then(|| "This site's meters are simulated.".into());
+        let visit = list.visit_began().map(|began| format!("This visit began on {}.", clock::written(began)));
+        demo.into_iter().chain(visit).reduce(|first: String, second| format!("{first} {second}"))
+    });
     let is_managing = RwSignal::new(false);
     // A job enters what it finds into the open site.
-    let is_busy = Signal::derive(move || desk.jobs.is_busy());
+    let is_busy = Signal::derive(move || jobs.is_busy());
     view! {
         <div class="row small site-bar">
             <Select label="Site" class="inline grow" choices value=open disabled=is_busy />
@@ -27,27 +37,29 @@ pub fn SiteBar() -> impl IntoView {
                 <SiteForm is_busy on_removed=move || is_managing.set(false) />
             </DialogButton>
         </div>
+        {move || remark.get().map(|remark| view! { <p class="hint">{remark}</p> })}
     }
 }
 
 #[component]
 fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> impl IntoView {
-    let meters = Desk::from_context().meters;
-    let (list, new_name) = (meters.list, RwSignal::new(String::new()));
+    let meters = expect_context::<Meters>();
+    let new_name = RwSignal::new(String::new());
     let cannot_add = move || is_busy.get() || new_name.read().trim().is_empty();
     let add = move || {
         if !cannot_add() {
             let mut site = MeterList::default();
-            (site.name, site.technician) = (new_name.read().trim().into(), list.read().technician.clone());
-            meters.sites.add(site);
+            site.name = new_name.read().trim().into();
+            site.technician.clone_from(&meters.list().technician);
+            meters.change(|console| console.add_site(site));
             new_name.set(String::new());
         }
     };
     let remove = move || {
-        meters.sites.remove();
+        meters.change(Console::remove_site);
         on_removed.run(());
     };
-    let save_csv = move |locale| files::save(&meters.file_name("meters.csv"), list.read().to_csv(locale));
+    let save_csv = move |locale| files::save(&meters.file_name("meters.csv"), meters.list().to_csv(locale));
     view! {
         <div class="row fields">
             <TextField
@@ -56,25 +68,33 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> im
                 placeholder="Building or customer"
                 value=meters.name()
             />
-            <span class="tally beside">{move || list.read().summary()}</span>
+            <span class="tally beside">{move || meters.list().summary()}</span>
         </div>
         <div class="row">
             <button on:click=move |_| files::save(
                 &meters.file_name("meters.json"),
-                list.read().to_json(),
+                meters.list().to_json(),
             )>"Site as JSON"</button>
             <CsvButton label="Site as CSV" on_save=save_csv />
         </div>
         <p class="hint">"JSON keeps everything, the writes too. Import list opens either again."</p>
         <div class="row">
+            <Show when=move || meters.list().can_undo_import()>
+                <SureButton
+                    label="Undo the last import…"
+                    sure="Yes, undo it"
+                    on_sure=move || meters.edit(Edit::UndoImport)
+                />
+            </Show>
             <SureButton
                 label="Empty the list…"
                 sure="Yes, empty it"
                 disabled=is_busy
-                on_sure=move || list.write().clear()
+                on_sure=move || meters.edit(Edit::Empty)
             />
             <SureButton label="Remove this site…" sure="Yes, remove it" disabled=is_busy on_sure=remove />
         </div>
+        <p class="hint">"Emptying or removing a site also clears its polled values."</p>
         <h3 class="heading ruled">"Another site"</h3>
         <div class="row fields">
             <TextField label="Name of the new site" class="grow" value=new_name on_enter=add />

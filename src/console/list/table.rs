@@ -2,12 +2,11 @@
 
 use crate::{
     browser::page,
-    console::actions::Desk,
+    console::stores::{Meters, Selection},
     widgets::{Table, TextField},
 };
 use leptos::prelude::*;
-use meterscope_bus::site::{Row, RowKey, State};
-use meterscope_codec::command::Route;
+use meterscope_bus::site::{MeterList, Row, RowKey, State};
 
 /// So many rows are drawn at first, and so many more on request.
 const PAGE: usize = 100;
@@ -21,11 +20,11 @@ fn matches(row: &Row, states: &[State], query: &str) -> bool {
 
 #[component]
 pub fn MeterTable() -> impl IntoView {
-    let list = Desk::from_context().meters.list;
+    let meters = expect_context::<Meters>();
     view! {
         <SearchedTable
             headings=vec!["Meter", ">Address", ">Reading"]
-            keys=Signal::derive(move || list.read().rows().iter().map(|row| row.key).collect())
+            keys=Signal::derive(move || meters.list().rows().iter().map(|row| row.key).collect())
             when_empty=Signal::stored("Meters appear here as they are read or found.")
             draw=|key| view! { <MeterRow key /> }.into_any()
         />
@@ -40,18 +39,20 @@ pub fn SearchedTable(
     when_empty: Signal<&'static str>,
     draw: fn(RowKey) -> AnyView,
 ) -> impl IntoView {
-    let list = Desk::from_context().meters.list;
+    let meters = expect_context::<Meters>();
     let (query, limit) = (RwSignal::new(String::new()), RwSignal::new(PAGE));
     let keys = Memo::new(move |_| {
-        let (mut keys, list, query) = (keys.get(), list.read(), query.read().trim().to_lowercase());
-        keys.retain(|&key| {
-            query.is_empty() || list.row(key).is_some_and(|row| matches(row, &list.states(row), &query))
-        });
+        let mut keys = keys.get();
+        let query = query.read().trim().to_lowercase();
+        if !query.is_empty() {
+            let list = meters.list();
+            keys.retain(|&key| list.row(key).is_some_and(|row| matches(row, &list.states(row), &query)));
+        }
         keys
     });
     let hidden = move || keys.read().len().saturating_sub(limit.get());
     view! {
-        <Show when=move || { list.read().rows().len() >= SEARCHED_FROM || !query.read().is_empty() }>
+        <Show when=move || { meters.list().rows().len() >= SEARCHED_FROM || !query.read().is_empty() }>
             <TextField
                 label="Search meters"
                 class="bare grow"
@@ -85,8 +86,8 @@ pub fn SearchedTable(
 /// Which meter a row is about. Its button lets the keyboard choose the row.
 #[component]
 pub fn MeterCell(key: RowKey, is_chosen: Memo<bool>) -> impl IntoView {
-    let list = Desk::from_context().meters.list;
-    let text = move |read: fn(&Row) -> String| Memo::new(move |_| list.read().row(key).map(read));
+    let meters = expect_context::<Meters>();
+    let text = move |read: fn(&Row) -> String| Memo::new(move |_| meters.list().row(key).map(read));
     view! {
         <td>
             <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>
@@ -99,46 +100,57 @@ pub fn MeterCell(key: RowKey, is_chosen: Memo<bool>) -> impl IntoView {
     }
 }
 
+/// What a row shows beside its meter's name.
+#[derive(Clone, Default, PartialEq)]
+struct Shown {
+    address: String,
+    /// The address in the imported list, where the meter has answered at another.
+    planned: Option<u8>,
+    reading: String,
+    is_read: bool,
+    flags: Vec<String>,
+}
+
+impl Shown {
+    fn of(list: &MeterList, row: &Row) -> Self {
+        let states = list.states(row);
+        let alarms = row.alarms.iter().map(|alarm| format!("⚠ {alarm}"));
+        Self {
+            address: row.address.map(|address| address.to_string()).unwrap_or_default(),
+            planned: row.planned_address().filter(|&planned| Some(planned) != row.address),
+            reading: row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default(),
+            is_read: list.is_read(row),
+            flags: alarms.chain(states.iter().map(State::to_string)).collect(),
+        }
+    }
+}
+
 #[component]
 fn MeterRow(key: RowKey) -> impl IntoView {
-    let desk = Desk::from_context();
-    let meter = Memo::new(move |_| {
-        desk.meters.list.with(|list| list.row(key).map(|row| (row.clone(), list.states(row))))
+    let meters = expect_context::<Meters>();
+    let selection = expect_context::<Selection>();
+    let shown = Memo::new(move |_| {
+        let list = meters.list();
+        list.row(key).map(|row| Shown::of(&list, row)).unwrap_or_default()
     });
-    let is_chosen = Memo::new(move |_| desk.selection.row.read().as_ref().is_some_and(|row| row.key == key));
+    let is_chosen = Memo::new(move |_| selection.key.get() == Some(key));
     let choose = move |_| {
-        let Some((row, _)) = meter.get() else { return };
-        let on_modbus =
-            row.protocol.framing().zip(row.address).map(|(framing, unit)| Route::Modbus(framing, unit));
-        if let Some(route) = on_modbus.or(row.mbus_address().map(Route::Mbus)) {
-            desk.preferences.go_to(route, row.line);
-            page::reveal(".chosen .card-title");
-        }
+        selection.choose(key);
+        page::reveal(".chosen .card-title");
     };
-    let of_row = move |read: fn(&Row) -> String| move || meter.read().as_ref().map(|(row, _)| read(row));
-    let flags = move || {
-        let (row, states) = meter.get()?;
-        let states = states.iter().map(State::to_string);
-        let flags = row.alarms.into_iter().map(|alarm| format!("⚠ {alarm}")).chain(states);
-        Some(flags.map(|flag| view! { <div class="flag warning">{flag}</div> }).collect_view())
-    };
+    let planned = |address: u8| view! { <div class="hint">"planned " {address}</div> };
+    let flag = |flag| view! { <div class="flag warning">{flag}</div> };
     view! {
         <tr data-selected=is_chosen on:click=choose>
             <MeterCell key is_chosen />
             <td class="number">
-                {of_row(|row| row.address.map(|address| address.to_string()).unwrap_or_default())}
+                {move || shown.read().address.clone()} {move || shown.read().planned.map(planned)}
             </td>
             <td class="reading">
-                <div
-                    class="strong"
-                    translate="no"
-                    class:stale=move || meter.read().as_ref().is_some_and(|(row, _)| row.fault.is_some())
-                >
-                    {of_row(|row| {
-                        row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default()
-                    })}
+                <div class="strong" translate="no" class:stale=move || !shown.read().is_read>
+                    {move || shown.read().reading.clone()}
                 </div>
-                {flags}
+                {move || shown.get().flags.into_iter().map(flag).collect_view()}
             </td>
         </tr>
     }

@@ -1,14 +1,12 @@
-//! The chosen radio meter: its card from its latest telegram, or else what the list remembers.
+//! The chosen radio meter: its card, and its latest telegram.
 
-use super::store::Walk;
 use crate::{
-    browser::clock,
     console::{
-        chosen::{PlaceField, Remembered},
+        chosen::{ListedCard, PlaceField, Upkeep},
         stores::Meters,
     },
     frames::Capture,
-    meter::{FrameCard, FrameDetail},
+    meter::FrameDetail,
     sharing::{Outbox, ShareButtons},
     shelf::Shelf,
     widgets::Status,
@@ -18,37 +16,31 @@ use meterscope_bus::site::Row;
 
 #[component]
 pub fn HeardMeter(row: Memo<Option<Row>>) -> impl IntoView {
-    let (walk, list, shelf) =
-        (expect_context::<Walk>(), expect_context::<Meters>().list, expect_context::<Shelf>());
-    let message = Memo::new(move |_| {
-        list.track();
-        walk.heard.read_value().message(walk.chosen.get()?).map(|(entries, time)| (entries.to_vec(), time))
+    let meters = expect_context::<Meters>();
+    let shelf = expect_context::<Shelf>();
+    let shows_earlier = RwSignal::new(None);
+    let readout = Memo::new(move |_| {
+        let row = row.get()?;
+        let is_shown = shows_earlier.get() == Some(row.key) || meters.list().has_present_readout(&row);
+        is_shown.then(|| row.readout().cloned())?
     });
     let mut capture = Capture::new();
     capture.is_listed = false;
     let outbox = Outbox::new(capture);
     Effect::new(move || {
         if !outbox.is_open() {
-            capture.follow(message.get().map(|(entries, _)| entries).unwrap_or_default(), shelf.options());
+            let conversation = readout.get().map(|readout| readout.conversation(&shelf.options()));
+            capture.show_meter(conversation.unwrap_or_default());
         }
     });
-    let remark = Signal::derive(move || {
-        message
-            .read()
-            .as_ref()
-            .map(|(_, time)| format!("Heard {}", clock::written(*time)))
-            .unwrap_or_default()
-    });
     let has_telegram = Memo::new(move |_| capture.shown.read().frame().is_some());
-    let remembered = move || {
-        row.get().map(|row| view! { <Remembered row next="Its values appear with its next telegram." /> })
-    };
     view! {
-        <Show when=move || has_telegram.get() fallback=remembered>
-            <FrameCard capture remark />
-        </Show>
+        <ListedCard row shows_earlier frames=capture next="Its values appear with its next telegram." />
         <div class="heading no-print">
-            <PlaceField row />
+            <div class="row about">
+                <PlaceField row />
+                <Upkeep row />
+            </div>
             <Show when=move || has_telegram.get()>
                 <div class="row">
                     <ShareButtons outbox />

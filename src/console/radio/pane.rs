@@ -4,26 +4,39 @@ use super::{
     card::HeardMeter,
     controls::StickControls,
     store::Walk,
-    table::{Shown, WalkByTable},
+    table::{OnScreen, Shown, WalkByTable},
 };
 use crate::{
     console::{
         chosen::Welcome,
-        list::{ImportList, SiteBar},
+        controls::OutcomeAt,
+        list::{ImportList, ImportOutcome, SiteBar},
         stores::{Connection, Meters, Preferences, SavedStoreFields, State},
     },
     route::Screen,
     shelf::KeysButton,
-    widgets::{Bound, Checkbox, Pick, Status, SureButton},
+    widgets::{Bound, Checkbox, Pick, SureButton},
 };
 use leptos::prelude::*;
-use meterscope_bus::{radio::Round, sim::DEMO_KEY};
+use meterscope_bus::{
+    radio::Round,
+    sim::DEMO_KEY,
+    site::{Edit, RowKey},
+};
 
 #[component]
 pub fn WalkByPanes() -> impl IntoView {
     let (walk, connection) = (expect_context::<Walk>(), expect_context::<Connection>());
-    let list = expect_context::<Meters>().list;
-    let row = Memo::new(move |_| list.read().row(walk.chosen.get()?).cloned());
+    let meters = expect_context::<Meters>();
+    // Until the user chooses, the meter that was heard first stays on screen.
+    let key = Memo::new(move |shown: Option<&Option<RowKey>>| {
+        let list = meters.list();
+        let mut wanted = [walk.chosen.get(), shown.copied().flatten()].into_iter().flatten();
+        let first_heard = || list.rows().iter().find(|row| row.reception.is_some()).map(|row| row.key);
+        wanted.find(|&key| list.row(key).is_some()).or_else(first_heard)
+    });
+    provide_context(OnScreen(key));
+    let row = Memo::new(move |_| meters.list().row(key.get()?).cloned());
     let has_meter = Memo::new(move |_| row.read().is_some());
     view! {
         <div class="panes walk-by">
@@ -48,21 +61,20 @@ pub fn WalkByPanes() -> impl IntoView {
 
 #[component]
 fn WalkByList() -> impl IntoView {
-    let list = expect_context::<Meters>().list;
+    let meters = expect_context::<Meters>();
     let (hides, imported) = (expect_context::<Preferences>().saved.hides_unlisted(), RwSignal::new(None));
     let hide = move |is_on| {
         hides.set(is_on);
         if is_on {
-            list.write().retain(|row| !row.is_stranger());
+            let strangers =
+                meters.list().rows().iter().filter(|row| row.is_stranger()).map(|row| row.key).collect();
+            meters.edit(Edit::Remove(strangers));
         }
     };
     let hides = Bound::new(move || hides.get(), hide);
-    let round = Memo::new(move |_| Round::of(&list.read()));
+    let round = Memo::new(move |_| Round::of(&meters.list()));
     let (is_begun, shown) = (move || round.get() != Round::default(), RwSignal::new(Shown::All));
     let has_list = move || round.get().expected > 0;
-    // What the import said of missing meters is out of date once the stick receives.
-    let about = expect_context::<Walk>().about;
-    Effect::watch(move || about.track(), move |(), _, _| imported.set(None), false);
     view! {
         <div class="heading ruled">
             <h2>"Meters"</h2>
@@ -86,10 +98,11 @@ fn WalkByList() -> impl IntoView {
                 <SureButton
                     label="New round…"
                     sure="Count all as not heard"
-                    on_sure=move || list.write().forget_heard()
+                    on_sure=move || meters.edit(Edit::BeginVisit)
                 />
             </Show>
         </div>
-        <Status message=imported />
+        <ImportOutcome outcome=imported />
+        <OutcomeAt spot="list" />
     }
 }

@@ -11,11 +11,15 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_bus::{
     radio::Round,
-    site::{Row, RowKey},
+    site::{MeterList, Row, RowKey},
 };
 
 /// Below this, telegrams begin to get lost.
 const WEAK_DBM: i16 = -90;
+
+/// The meter whose card is shown.
+#[derive(Clone, Copy)]
+pub struct OnScreen(pub Memo<Option<RowKey>>);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shown {
@@ -35,30 +39,26 @@ impl Shown {
         (Self::Unread, "Heard but not read"),
     ];
 
-    fn includes(self, row: &Row) -> bool {
+    fn includes(self, list: &MeterList, row: &Row) -> bool {
         match (self, row.reception) {
             (Self::All, _) => true,
             (Self::Left, heard) => heard.is_none(),
             (Self::Heard, heard) => heard.is_some(),
             (Self::Alarms, _) => !row.alarms.is_empty(),
-            (Self::Unread, heard) => heard.is_some() && (row.reading.is_none() || !is_present(row)),
+            (Self::Unread, heard) => heard.is_some() && !list.is_read(row),
         }
     }
 }
 
-/// Whether the row's reading is of this round, and nothing has kept a later one from being read.
-fn is_present(row: &Row) -> bool {
-    row.fault.is_none() && row.reception.is_some_and(|heard| !heard.key_missing)
-}
-
 #[component]
 pub fn WalkByTable(#[prop(into)] shown: Signal<Shown>) -> impl IntoView {
-    let list = expect_context::<Meters>().list;
+    let meters = expect_context::<Meters>();
     // Those that are left come first, and strangers last.
     let keys = Signal::derive(move || {
-        let (list, shown) = (list.read(), shown.get());
+        let shown = shown.get();
+        let list = meters.list();
         let mut rows: Vec<&Row> =
-            list.rows().iter().filter(|row| Round::includes(row) && shown.includes(row)).collect();
+            list.rows().iter().filter(|row| Round::includes(row) && shown.includes(&list, row)).collect();
         rows.sort_by_key(|row| (!row.expected, row.reception.is_some()));
         rows.into_iter().map(|row| row.key).collect()
     });
@@ -92,21 +92,26 @@ fn last_heard(row: &Row) -> Option<String> {
     Some(if now.starts_with(date) { time } else { date }.into())
 }
 
-fn flags(row: &Row) -> impl IntoView + use<> {
+fn flags(row: &Row, has_rival: bool) -> impl IntoView + use<> {
     let lack = match row.reception {
         None => Some("Not heard".into()),
         Some(heard) if heard.key_missing => Some("Key missing".into()),
         Some(_) => row.fault.clone(),
     };
-    let flags = row.alarms.iter().map(|alarm| format!("⚠ {alarm}")).chain(lack);
+    let clash = has_rival.then(|| "Same ID as another meter".into());
+    let flags = row.alarms.iter().map(|alarm| format!("⚠ {alarm}")).chain(lack).chain(clash);
     flags.map(|flag| view! { <div class="flag warning">{flag}</div> }).collect_view()
 }
 
 #[component]
 fn HeardRow(key: RowKey) -> impl IntoView {
-    let (walk, list) = (expect_context::<Walk>(), expect_context::<Meters>().list);
-    let row = Memo::new(move |_| list.read().row(key).cloned().unwrap_or_default());
-    let is_chosen = Memo::new(move |_| walk.chosen.get() == Some(key));
+    let walk = expect_context::<Walk>();
+    let meters = expect_context::<Meters>();
+    let OnScreen(on_screen) = expect_context();
+    let row = Memo::new(move |_| meters.list().row(key).cloned().unwrap_or_default());
+    let is_read = Memo::new(move |_| row.with(|row| meters.list().is_read(row)));
+    let has_rival = Memo::new(move |_| row.with(|row| meters.list().rival_of(row).is_some()));
+    let is_chosen = Memo::new(move |_| on_screen.get() == Some(key));
     let choose = move |_| {
         walk.chosen.set(Some(key));
         page::reveal(".chosen .card-title");
@@ -115,10 +120,10 @@ fn HeardRow(key: RowKey) -> impl IntoView {
         <tr data-selected=is_chosen on:click=choose>
             <MeterCell key is_chosen />
             <td class="reading">
-                <div class="strong" translate="no" class:stale=move || !is_present(&row.read())>
+                <div class="strong" translate="no" class:stale=move || !is_read.get()>
                     {move || row.read().reading.as_ref().map(|reading| reading.shown.clone())}
                 </div>
-                {move || flags(&row.read())}
+                {move || flags(&row.read(), has_rival.get())}
             </td>
             <td class="number">{move || signal(&row.read())}</td>
             <td class="number">{move || last_heard(&row.read())}</td>

@@ -1,8 +1,10 @@
-//! Opens, lends, closes and regains the port.
+//! Opens, closes and regains the port.
 
 use super::{
-    demo::DemoPort,
+    demo::{self, DemoPort},
+    model::Model,
     preferences::{Preferences, SavedStoreFields},
+    saver::Saver,
     traffic::Traffic,
 };
 use crate::{
@@ -14,8 +16,8 @@ use crate::{
 };
 use leptos::{prelude::*, task::spawn_local};
 use meterscope_bus::{
-    Fault, Link, Port, Progress, Settings, Stop,
-    radio::Stick,
+    Fault, Settings,
+    jobs::{Activity, Job, PortKind},
     sim::{Radio, VirtualPort, demo_street},
 };
 use std::time::Duration;
@@ -36,44 +38,37 @@ pub enum State {
     Unplugged,
 }
 
-/// What stays at hand while a job has the link.
+/// The port that was opened last.
 #[derive(Clone)]
-struct Wire {
-    stop: Stop,
-    adapter: Option<Adapter>,
-    demo: Option<VirtualPort>,
+enum Wire {
+    Adapter(Adapter),
+    Demo(VirtualPort),
 }
 
 #[derive(Clone, Copy)]
 pub struct Connection {
     preferences: Preferences,
     traffic: Traffic,
+    model: Model,
+    saver: Saver,
     pub state: RwSignal<State>,
     pub message: RwSignal<Option<Message>>,
-    /// A job has the link.
-    pub is_lent: RwSignal<bool>,
-    pub progress: RwSignal<Option<Progress>>,
     /// A port that looks like the unplugged one. Only the user can say whether it is.
     pub lookalike: RwSignal<Option<SerialPort>, LocalStorage>,
-    /// The unplugged adapter is open again.
-    pub regained: Trigger,
     wire: StoredValue<Option<Wire>, LocalStorage>,
-    link: StoredValue<Option<Link>, LocalStorage>,
 }
 
 impl Connection {
-    pub fn new(preferences: Preferences, traffic: Traffic) -> Self {
+    pub(super) fn new(preferences: Preferences, traffic: Traffic, model: Model, saver: Saver) -> Self {
         let connection = Self {
             preferences,
             traffic,
+            model,
+            saver,
             state: RwSignal::default(),
             message: RwSignal::default(),
-            is_lent: RwSignal::default(),
-            progress: RwSignal::default(),
             lookalike: RwSignal::new_local(None),
-            regained: Trigger::new(),
             wire: StoredValue::new_local(None),
-            link: StoredValue::new_local(None),
         };
         serial::on_plugged(move |port| spawn_local(connection.consider(port)));
         let signals = Memo::new(move |_| preferences.saved.signals().get());
@@ -90,7 +85,17 @@ impl Connection {
     }
 
     fn adapter(self) -> Option<Adapter> {
-        self.wire.get_value()?.adapter
+        match self.wire.get_value()? {
+            Wire::Adapter(adapter) => Some(adapter),
+            Wire::Demo(_) => None,
+        }
+    }
+
+    /// What was said of an open port is outdated once it is used.
+    pub(super) fn forget_message(self) {
+        if untrack(|| self.is_open()) {
+            self.message.set(None);
+        }
     }
 
     fn change(self, state: State, message: Option<Message>) {
@@ -102,21 +107,8 @@ impl Connection {
     /// The settings to open with, once all that was saved is there.
     async fn settings(self) -> Settings {
         self.traffic.restore().await;
-        timer::when(move || self.preferences.is_loaded.get_untracked()).await;
+        timer::when(move || self.preferences.is_loaded.get_untracked() && self.saver.is_loaded()).await;
         untrack(|| self.preferences.settings())
-    }
-
-    fn attach(self, port: Box<dyn Port>, adapter: Option<Adapter>, settings: Settings) {
-        let link = Link::new(port, settings).observed(
-            move |entry, age| self.traffic.record(entry, age),
-            move |progress| self.progress.set(Some(progress)),
-        );
-        self.change(
-            adapter.as_ref().map_or(State::Demo, |adapter| State::Open(serial::port_name(adapter.port()))),
-            None,
-        );
-        self.wire.set_value(Some(Wire { stop: link.stop_handle(), adapter, demo: None }));
-        self.link.set_value(Some(link));
     }
 
     pub fn connect_demo(self) {
@@ -124,17 +116,21 @@ impl Connection {
         spawn_local(async move {
             let settings = self.settings().await;
             let port = DemoPort::new(settings.line);
-            let bus = port.bus();
-            self.attach(Box::new(port), None, settings);
-            self.wire.write_value().iter_mut().for_each(|wire| wire.demo = Some(bus.clone()));
+            self.wire.set_value(Some(Wire::Demo(port.bus())));
+            self.change(State::Demo, None);
+            self.model.console().attach(Box::new(port), settings, PortKind::Demo);
         });
     }
 
-    /// The demo has whichever stick the user names.
-    pub fn plug_into_demo(self, stick: Option<Stick>) {
-        if let Some(VirtualPort(bus)) = self.wire.get_value().and_then(|wire| wire.demo) {
+    /// The demo keeps real time for `job` if that needs it, and has whichever stick the user names.
+    pub(super) fn prepare_demo(self, job: Option<&Job>) {
+        demo::run_in_real_time(matches!(job, Some(Job::Poll(..) | Job::Receive(..))));
+        if let Some(Wire::Demo(VirtualPort(bus))) = self.wire.get_value() {
             let mut bus = bus.borrow_mut();
-            let radio = stick.map(|stick| Radio::new(stick, demo_street(), bus.now()));
+            let radio = match job {
+                Some(&Job::Receive(stick, _)) => Some(Radio::new(stick, demo_street(), bus.now())),
+                _ => None,
+            };
             bus.plug_in(radio);
         }
     }
@@ -162,35 +158,33 @@ impl Connection {
         let adapter = Adapter::open(port, settings.line, signals, move || self.lose_adapter())
             .await
             .map_err(Message::error)?;
-        self.attach(Box::new(adapter.clone()), Some(adapter), settings);
+        self.wire.set_value(Some(Wire::Adapter(adapter.clone())));
+        self.change(State::Open(serial::port_name(adapter.port())), None);
+        self.model.console().attach(Box::new(adapter), settings, PortKind::Adapter);
         Ok(())
-    }
-
-    pub fn lend(self) -> Option<Link> {
-        self.link.write_value().take().inspect(|_| self.is_lent.set(true))
-    }
-
-    pub fn take_back(self, link: Link) {
-        self.link.set_value(Some(link));
-        self.progress.set(None);
-        self.is_lent.set(false);
-    }
-
-    pub fn stop_job(self) {
-        self.wire.get_value().inspect(|wire| wire.stop.set(true));
     }
 
     /// Waits for the running job to end, and closes the port.
     async fn release(self) {
-        timer::when(move || !self.is_lent.get_untracked()).await;
-        let was_open = self.link.write_value().take().is_some();
-        if let Some(adapter) = self.adapter().filter(|_| was_open) {
+        let console = self.model.console();
+        timer::when(move || console.activity() != Activity::Running).await;
+        let adapter = self.adapter();
+        if let (true, Some(adapter)) = (console.detach(), adapter) {
             adapter.close().await;
         }
     }
 
+    /// A job has met `fault` in the port itself.
+    pub(super) fn give_up(self, fault: &Fault) {
+        if *fault == Fault::Unplugged {
+            self.lose_adapter();
+        } else if *self.state.read_untracked() != State::Unplugged {
+            self.disconnect();
+        }
+    }
+
     pub fn disconnect(self) {
-        self.stop_job();
+        self.model.console().stop();
         self.change(State::Changing, None);
         spawn_local(async move {
             self.release().await;
@@ -199,7 +193,7 @@ impl Connection {
         });
     }
 
-    pub fn lose_adapter(self) {
+    fn lose_adapter(self) {
         if untrack(|| self.is_open()) {
             self.change(State::Unplugged, Some(Message::error(Fault::Unplugged.to_string())));
             spawn_local(self.release());
@@ -222,7 +216,8 @@ impl Connection {
     pub async fn regain(self, port: SerialPort) {
         self.change(State::Changing, None);
         match self.open(port).await {
-            Ok(()) => self.regained.notify(),
+            Ok(()) if self.model.console().activity() == Activity::Running => {}
+            Ok(()) => self.message.set(Some(Message::done("The adapter is back."))),
             Err(message) => self.change(State::Unplugged, Some(message)),
         }
     }

@@ -17,11 +17,8 @@ thread_local! {
 }
 
 /// For work whose timing the user sets, such as polling.
-pub async fn in_real_time<T>(work: impl Future<Output = T>) -> T {
-    PACE.set(1);
-    let outcome = work.await;
-    PACE.set(HASTE);
-    outcome
+pub fn run_in_real_time(is_real_time: bool) {
+    PACE.set(if is_real_time { 1 } else { HASTE });
 }
 
 pub struct DemoPort {

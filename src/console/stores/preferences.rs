@@ -1,9 +1,6 @@
 //! The console's settings, kept across reloads.
 
-use crate::{
-    browser::{Kept, Mirror, Storage, merge_lists},
-    widgets::Bound,
-};
+use crate::browser::{Kept, Mirror, Storage, merge_lists};
 use leptos::prelude::*;
 use meterscope_bus::{Line, Parity, Settings, Signals, modbus, watch::Item};
 use meterscope_codec::{Protocol, command::Route, modbus::Framing};
@@ -158,10 +155,6 @@ impl Preferences {
             Mode::ModbusAscii => self.saved.modbus_ascii().update(change),
             Mode::Wireless => {}
         }
-    }
-
-    pub fn bound_settings(self) -> Bound<Settings> {
-        Bound::new(move || self.settings(), move |new| self.adjust(|settings| *settings = new))
     }
 
     /// The meter whose address is typed in.

@@ -23,8 +23,6 @@ pub struct Traffic {
     journal: StoredValue<Rc<Journal<Entry>>, LocalStorage>,
     is_redraw_due: StoredValue<bool>,
     recorded_at: StoredValue<u64>,
-    /// How many frames have come since "Listen only" was pressed. None once anything is sent.
-    overheard: StoredValue<Option<usize>>,
 }
 
 impl Traffic {
@@ -36,7 +34,6 @@ impl Traffic {
             journal: StoredValue::new_local(journal),
             is_redraw_due: StoredValue::default(),
             recorded_at: StoredValue::default(),
-            overheard: StoredValue::default(),
         };
         Effect::new(move || {
             let options = shelf.options();
@@ -73,8 +70,6 @@ impl Traffic {
         self.recorded_at.set_value(millis);
         entry.time =
             Some(format!("{}.{:03}", clock::written(clock::local((millis / 1000) as u32)), millis % 1000));
-        self.overheard
-            .update_value(|count| *count = count.filter(|_| entry.mark.is_none()).map(|count| count + 1));
         self.journal.get_value().append(entry.clone());
         self.log.grow_quietly(|log| log.push(entry));
         if let Some(rest) = self.log.peek(trimmed) {
@@ -87,21 +82,6 @@ impl Traffic {
                 self.log.announce();
             });
         }
-    }
-
-    pub fn begin_listening(self) {
-        self.overheard.set_value(Some(0));
-    }
-
-    pub fn forget_listening(self) {
-        if self.overheard.write_value().take().is_some() {
-            self.log.announce();
-        }
-    }
-
-    /// How many of the log's last frames are from the latest listening. It changes with the log.
-    pub fn overheard(self) -> usize {
-        self.overheard.get_value().unwrap_or(0)
     }
 
     pub fn clear(self) {

@@ -2,6 +2,7 @@
 
 use crate::{Fault, Line, Link, Settings, fault::Survivable, settings::LATEST_REPLY, site};
 use meterscope_codec::{
+    Identity,
     command::Route,
     mbus::{Address, LAST_PRIMARY},
 };
@@ -34,7 +35,8 @@ impl Attempt {
             Route::Modbus(_, unit) => format!("unit {unit}"),
             Route::Mbus(Address::Primary(address @ ..=LAST_PRIMARY)) => format!("address {address}"),
             Route::Mbus(Address::Primary(_)) => "any meter".into(),
-            Route::Mbus(Address::Secondary(_)) => "any ID".into(),
+            Route::Mbus(Address::Secondary(Identity::ANY)) => "any ID".into(),
+            Route::Mbus(Address::Secondary(mask)) => format!("ID {}", mask.id_text()),
         }
     }
 

@@ -6,8 +6,8 @@ mod on_modbus;
 
 pub use attempt::Found;
 
-use crate::{Fault, Link};
-use meterscope_codec::{Protocol, profile::Library};
+use crate::{Fault, Link, Settings};
+use meterscope_codec::{Protocol, command::Route, profile::Library};
 
 /// Tries the usual line settings and addresses, the likeliest first, and ends at the first meter.
 ///
@@ -18,6 +18,24 @@ pub async fn meter(link: &mut Link, protocol: Protocol, library: &Library) -> Re
         Some(framing) => on_modbus::find(link, framing, library).await,
         None => on_mbus::find(link).await,
     };
+    settle(link, home, result).await
+}
+
+/// As [`meter`], but only the one at `route` will do.
+pub(crate) async fn at_other_settings(
+    link: &mut Link,
+    route: Route,
+    library: &Library,
+) -> Result<Found, Fault> {
+    let home = link.settings();
+    let result = match route {
+        Route::Modbus(framing, unit) => on_modbus::find_unit(link, framing, unit, library).await,
+        Route::Mbus(address) => on_mbus::find_at(link, address, library).await,
+    };
+    settle(link, home, result).await
+}
+
+async fn settle(link: &mut Link, home: Settings, result: Result<Found, Fault>) -> Result<Found, Fault> {
     link.set_timeout(link.better_timeout().or(home.timeout_ms));
     if result.is_err() {
         link.set_wake_up(home.wake_up);

@@ -6,7 +6,7 @@ use crate::{
     fault::Survivable,
     mbus::{
         Finding, Search, USUAL_BAUDS,
-        exchange::{AN_ACK, close, opening, probe_data},
+        exchange::{AN_ACK, close, identify, opening, probe_data},
         scan_primary, scan_secondary,
     },
     site::Meter,
@@ -15,11 +15,13 @@ use meterscope_codec::{
     Identity,
     command::Route,
     mbus::{ALL_WITH_REPLY, Address, LAST_PRIMARY},
+    profile::Library,
 };
 
 const EVERYONE: Address = Address::Primary(ALL_WITH_REPLY);
 const ANY_ID: Address = Address::Secondary(Identity::ANY);
 const ADVICE: &str = "Check the two wires to the meter. Some optical ports do not speak M-Bus at all.";
+const ONE_ADDRESS_ADVICE: &str = "Only this address was tried. If it may be wrong, press “Find my meter”.";
 
 fn attempts(home: Settings) -> Vec<Attempt> {
     let attempt = |settings, address| Attempt { settings, route: Route::Mbus(address) };
@@ -53,6 +55,36 @@ pub(super) async fn find(link: &mut Link) -> Result<Found, Fault> {
         Ok((Route::Mbus(address), Some(meter), name + &place))
     };
     first_to_answer(link, &attempts(link.settings()), ADVICE, ask).await
+}
+
+/// Asks `address` at each usual rate, and then in the ways that slow, odd or sleeping meters need.
+pub(super) async fn find_at(link: &mut Link, address: Address, library: &Library) -> Result<Found, Fault> {
+    let home = link.settings();
+    let at = |line| Settings { line, ..home };
+    let mut settings: Vec<Settings> =
+        distinct([home.line].into_iter().chain(USUAL_BAUDS.map(Line::at))).into_iter().map(at).collect();
+    settings.extend([2400, 9600].map(|baud| at(Line { parity: Parity::None, ..Line::at(baud) })));
+    settings.push(Settings { timeout_ms: Some(PATIENT_MS), ..home });
+    settings.push(Settings { wake_up: Some(WakeUp::OPTICAL), ..at(Line::at(2400)) });
+    let mut addresses = vec![address];
+    if let Address::Secondary(mask) = address {
+        let exact = library.exact_addresses(mask.id).into_iter().filter(|&exact| mask.selects(exact));
+        addresses.extend(exact.map(Address::Secondary));
+    }
+    let attempts: Vec<Attempt> = settings
+        .into_iter()
+        .flat_map(|settings| {
+            addresses.iter().map(move |&address| Attempt { settings, route: Route::Mbus(address) })
+        })
+        .collect();
+    let ask = async |link: &mut Link, route| {
+        let Route::Mbus(asked) = route else { return Err(Fault::Silent) };
+        let reply = identify(link, asked).await?;
+        close(link, asked).await?;
+        let name = reply.identity().map_or("a meter".into(), |meter| format!("meter {}", meter.id_text()));
+        Ok((route, None, name))
+    };
+    first_to_answer(link, &attempts, ONE_ADDRESS_ADVICE, ask).await
 }
 
 /// One meter of those that answer to `asked`, and an address that it has to itself.

@@ -17,6 +17,7 @@ const COMMON_UNITS: [u8; 11] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 100, 247];
 const SECOND_PROBE: [u8; 5] = [0x04, 0, 0, 0, 2];
 const ADVICE: &str = "Swap A and B, and check the device's power. At the rarer line settings only the common units \
                       were tried; “Scan units” with a sweep tries them all.";
+const ONE_UNIT_ADVICE: &str = "Only this unit was tried. If it may be wrong, press “Find my meter”.";
 
 /// The line and unit with which each known Modbus device leaves its factory, the most common first.
 fn factory_settings(library: &Library) -> Vec<(Line, u8)> {
@@ -72,7 +73,27 @@ fn attempt(settings: Settings, framing: Framing, unit: u8) -> Attempt {
 
 pub(super) async fn find(link: &mut Link, framing: Framing, library: &Library) -> Result<Found, Fault> {
     let attempts = attempts(link.settings(), framing, &factory_settings(library));
-    let (mut awake_at, mut last_asked) = (None, None);
+    try_each(link, &attempts, ADVICE).await
+}
+
+/// Asks `unit` twice at each line, and then patiently at the likeliest.
+pub(super) async fn find_unit(
+    link: &mut Link,
+    framing: Framing,
+    unit: u8,
+    library: &Library,
+) -> Result<Found, Fault> {
+    let home = link.settings();
+    let lines = lines(home.line, framing, &factory_settings(library));
+    let at = |line, millis| attempt(Settings { line, timeout_ms: Some(millis), ..home }, framing, unit);
+    let brief = lines.iter().flat_map(|&line| [at(line, home.timeout_ms.unwrap_or(BRIEF_MS)); 2]);
+    let patient = lines.iter().take(LIKELY_LINES).map(|&line| at(line, PATIENT_MS));
+    try_each(link, &brief.chain(patient).collect::<Vec<_>>(), ONE_UNIT_ADVICE).await
+}
+
+async fn try_each(link: &mut Link, attempts: &[Attempt], advice: &str) -> Result<Found, Fault> {
+    let mut awake_at = None;
+    let mut last_asked = None;
     let ask = async |link: &mut Link, route| {
         let Route::Modbus(framing, unit) = route else { return Err(Fault::Silent) };
         if awake_at.replace(link.settings().line) != Some(link.settings().line) {
@@ -83,5 +104,5 @@ pub(super) async fn find(link: &mut Link, framing: Framing, library: &Library) -
         probe_unit(link, Server { framing, unit }, &probe).await?;
         Ok((route, None, format!("unit {unit}")))
     };
-    first_to_answer(link, &attempts, ADVICE, ask).await
+    first_to_answer(link, attempts, advice, ask).await
 }

@@ -60,6 +60,11 @@ impl Link {
     /// Logs another master's traffic until stopped. It never transmits. Line errors are reported as progress,
     /// and by [`Self::diagnose`] afterwards.
     pub async fn listen(&mut self) -> Result<(), Fault> {
+        self.listen_noting(&mut |_| {}).await
+    }
+
+    /// As [`Self::listen`]. `heard_frame` gets each frame too.
+    pub(crate) async fn listen_noting(&mut self, heard_frame: &mut dyn FnMut(&Entry)) -> Result<(), Fault> {
         let line = self.settings.line;
         let (mut heard, mut bytes, mut line_errors) = (Heard::default(), 0, 0);
         self.report(LISTENING.into(), None);
@@ -89,6 +94,7 @@ impl Link {
             }
             for (entry, began) in frames {
                 let age = self.now().saturating_sub(began);
+                heard_frame(&entry);
                 (self.on_traffic)(entry, age);
             }
             event?;

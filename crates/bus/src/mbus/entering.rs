@@ -1,35 +1,67 @@
-//! Enters findings, readings and changes in a meter list.
+//! Findings, readings and changes, in the terms of a site.
 
 use super::{
     finding::Finding,
     visit::Visit,
-    write::{Place, State, Written},
+    write::{State, Written},
 };
 use crate::{
     Line,
-    site::{self, Meter, MeterList, RowKey},
+    site::{self, Endpoint, Event, Meter, MeterList, Reply, RowKey, Sighting, WriteEnding, WriteReport},
 };
-use meterscope_codec::{Conversation, DateTime, Frame, Options, Overview, command::Route, mbus::Address};
+use meterscope_codec::{
+    DateTime, Options,
+    command::Route,
+    mbus::{Address, Telegram},
+};
 
 fn key_of(meter: &Meter, list: &MeterList) -> Option<RowKey> {
     list.key_at(meter.identity().map(Address::Secondary).or(meter.primary.map(Address::Primary))?)
 }
 
 impl Visit {
+    /// None for a reply that names no meter.
+    pub(crate) fn event(&self, list: &MeterList, picked: Option<String>) -> Option<Event> {
+        // An error comes without a header, from the meter that is listed where we asked.
+        if self.meter.identity().is_none()
+            && self.readout.telegrams.iter().any(|telegram| Telegram::application_error(telegram).is_some())
+            && let Some(key) = list.key_at(self.address).or_else(|| key_of(&self.meter, list))
+        {
+            return Some(Event::Failed(key, self.verdict.sentence.clone()));
+        }
+        if self.meter.identity().is_none() && self.meter.primary.is_none() {
+            return None;
+        }
+        let reply = match self.readout.incomplete {
+            Some(_) => Reply::Incomplete(self.entries.clone()),
+            None => Reply::Whole(self.entries.clone()),
+        };
+        Some(Event::Answered(Box::new(Sighting {
+            reply: Some(reply),
+            is_alone: self.meter.primary.map(Address::Primary) == Some(self.address),
+            picked,
+            ..self.meter.sighting(self.line)
+        })))
+    }
+
     /// Decodes the readout with `options`, and with the profile that was picked for the meter's row.
     pub fn enter_in(&self, list: &mut MeterList, options: &Options, now: DateTime) -> Result<RowKey, String> {
-        let mut options = options.clone();
-        options.profile = key_of(&self.meter, list).and_then(|key| list.row(key)?.profile.clone());
-        let mut conversation = Conversation::new(options);
-        self.entries.iter().for_each(|entry| conversation.push(entry.clone()));
-        match Overview::of(&conversation.frames().collect::<Vec<Frame>>()) {
-            Some(overview) => list.enter_readout(&self.readout.telegrams, &overview, self.line, now),
-            None => list.enter_found(&self.meter, self.line),
-        }
+        let event = self.event(list, None).ok_or("The reply names no meter, so it is not listed.")?;
+        list.take(event, options, Some(now)).map(Option::unwrap_or_default)
     }
 }
 
 impl Finding {
+    /// `line` is the console's; a meter's own baud rate takes its place.
+    pub(crate) fn event(&self, list: &MeterList, line: Line) -> Option<Event> {
+        match self {
+            Self::Meter(meter) => Some(Event::Answered(Box::new(meter.sighting(line)))),
+            Self::Read(visit) => visit.event(list, None),
+            Self::Unread(meter, fault) => Some(Event::Failed(key_of(meter, list)?, fault.to_string())),
+            Self::Address(..) => None,
+        }
+    }
+
     /// `line` is the console's; a meter's own baud rate takes its place. Fails if the list is full.
     pub fn enter_in(
         &self,
@@ -38,35 +70,26 @@ impl Finding {
         line: Line,
         now: DateTime,
     ) -> Result<(), String> {
-        match self {
-            Self::Meter(meter) => _ = list.enter_found(meter, line)?,
-            Self::Read(visit) => _ = visit.enter_in(list, options, now)?,
-            Self::Unread(meter, fault) => {
-                if let Some(key) = key_of(meter, list) {
-                    list.enter_fault(key, &fault.to_string());
-                }
-            }
-            Self::Address(..) => {}
-        }
-        Ok(())
+        let Some(event) = self.event(list, line) else { return Ok(()) };
+        list.take(event, options, Some(now)).map(drop)
     }
 }
 
 impl Written {
-    /// Records the write, and moves the device's row to where it is now. `key` is the row that was chosen, if
-    /// any. What was not sent leaves no trace.
-    pub fn enter_in(&self, list: &mut MeterList, key: Option<RowKey>, now: DateTime) {
-        if self.state == State::NotSent {
-            return;
-        }
-        let key = self.before.and_then(|meter| list.key_at(Address::Secondary(meter))).or(key);
-        let row = key.and_then(|key| list.row(key)).cloned();
-        let is_on_modbus = |place: &Place| matches!(place.route, Route::Modbus(..));
-        let in_other_protocol = self.place.filter(|place| {
-            row.as_ref().is_some_and(|row| row.protocol.framing().is_some() != is_on_modbus(place))
+    /// `key` is the row that was chosen, if any. What was not sent leaves no trace.
+    pub(crate) fn event(&self, list: &MeterList, key: Option<RowKey>) -> Option<Event> {
+        let ending = match self.state {
+            State::NotSent => return None,
+            State::Verified => WriteEnding::ReadBack,
+            State::Unverified => WriteEnding::NotReadBack,
+            State::Failed => WriteEnding::NotTaken,
+            State::Unknown => WriteEnding::Unknown,
+        };
+        let endpoint = self.place.map(|place| match place.route {
+            Route::Modbus(framing, unit) => Endpoint::modbus(framing, unit, place.line),
+            Route::Mbus(_) => Endpoint::mbus(self.after, self.primary, place.line),
         });
-        let place = self.place.filter(|_| in_other_protocol.is_none());
-        let record = site::Written {
+        let written = site::Written {
             what: self.what.clone(),
             before: self.value_before.clone().unwrap_or_default(),
             after: self.value_after.clone().unwrap_or_default(),
@@ -74,22 +97,23 @@ impl Written {
             confirmed: self.state == State::Verified,
             meter: self.before,
             identity: self.after,
-            address: place.and_then(|place| match place.route {
-                Route::Modbus(_, unit) => Some(unit),
-                Route::Mbus(_) => self.primary,
-            }),
-            line: place.map(|place| place.line),
+            address: endpoint.as_ref().and_then(|endpoint| endpoint.address),
+            line: self.place.map(|place| place.line),
         };
-        list.enter_write(key, &record, now);
-        if let (Some(Place { route, line }), Some(old)) = (in_other_protocol, row) {
-            list.remove(old.key);
-            let new = match route {
-                Route::Modbus(framing, unit) => list.enter_unit(framing, unit, line),
-                Route::Mbus(_) => list.enter_found(&Meter::found(self.after, self.primary, line.baud), line),
-            };
-            if let Ok(new) = new {
-                list.set_label(new, &old.label);
-            }
+        Some(Event::Wrote(Box::new(WriteReport {
+            key: self.before.and_then(|meter| list.key_at(Address::Secondary(meter))).or(key),
+            written,
+            ending: Some(ending),
+            protocol: endpoint.map(|endpoint| endpoint.protocol),
+        })))
+    }
+
+    /// Records the write, and moves the device's row to where it is now. `key` is the row that was chosen, if
+    /// any. What was not sent leaves no trace.
+    pub fn enter_in(&self, list: &mut MeterList, key: Option<RowKey>, now: DateTime) {
+        if let Some(event) = self.event(list, key) {
+            // A write is on record even in a full list.
+            list.take(event, &Options::default(), Some(now)).ok();
         }
     }
 }

@@ -19,14 +19,20 @@ fn find_ack(bytes: &[u8]) -> Option<&[u8]> {
 pub(crate) const AN_ACK: Expect =
     Expect { protocol: Protocol::Mbus, kind: Kind::Ack, find: &find_ack, is_copy: false, hear_out: false };
 
+/// The two bits of a reply's control field that a meter may set as it likes.
+const ACD_AND_DFC: u8 = 0x30;
+
 /// The first good frame in `bytes` that the meter at `address` can have sent.
 pub(crate) fn find_reply(bytes: &[u8], address: Address) -> Option<&[u8]> {
     let frames = (0..bytes.len())
         .filter_map(|start| bytes.get(start..start + mbus::frame_length(bytes.get(start..)?)?));
     frames.into_iter().find(|frame| {
         let telegram = Telegram::decode(frame);
+        // Noise can leave a checksum good. A frame with an odd control field must at least name its meter.
+        let is_data = frame.get(4).is_some_and(|control| control & !ACD_AND_DFC == mbus::RSP_UD);
         telegram.direction() == Some(Direction::Response)
             && telegram.ci().is_some()
+            && (is_data || telegram.identity().is_some())
             && could_be_from(&telegram, address)
     })
 }

@@ -21,7 +21,7 @@ use meterscope_codec::{
 
 const MOST_PROBES: usize = 20_000;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Search {
     pub mask: Identity,

@@ -10,7 +10,7 @@ use crate::{Fault, Link, site::Meter};
 use meterscope_codec::{Identity, mbus::LAST_PRIMARY};
 use std::{collections::BTreeMap, ops::RangeInclusive};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Scan {
     /// The addresses, and the baud rates; none for the present rate.

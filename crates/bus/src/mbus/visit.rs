@@ -31,22 +31,30 @@ pub(super) async fn visit(link: &mut Link, address: Address, expected: Option<u3
     let readout = read(link, address).await?;
     let first = readout.telegrams.first();
     let identity = first.and_then(Telegram::identity);
-    if let Some((found, id)) = identity.zip(expected).filter(|(found, id)| found.id != *id) {
-        return Err(Fault::Failed(format!(
-            "The meter at {address} is {}, not {}. Scan again.",
-            found.id_text(),
-            Identity { id, ..found }.id_text()
-        )));
-    }
     let line = link.settings().line;
-    Ok(Visit {
+    let visit = Visit {
         meter: Meter::found(identity, first.and_then(Telegram::address), line.baud),
         address,
         line,
         entries: link.take_transcript(),
         verdict: verdict(&readout, link.response_time()),
         readout,
-    })
+    };
+    visit.check_id(expected).map(|()| visit)
+}
+
+impl Visit {
+    pub(super) fn check_id(&self, expected: Option<u32>) -> Result<(), Fault> {
+        match self.meter.identity().zip(expected) {
+            Some((found, id)) if found.id != id => Err(Fault::Failed(format!(
+                "The meter at {} is {}, not {}. Scan again.",
+                self.address,
+                found.id_text(),
+                Identity { id, ..found }.id_text()
+            ))),
+            _ => Ok(()),
+        }
+    }
 }
 
 fn verdict(readout: &Readout, response_time: Option<Duration>) -> Verdict {

@@ -6,6 +6,7 @@
 mod amber;
 mod cul;
 mod imst;
+mod messages;
 mod rc1180;
 mod receiver;
 mod round;
@@ -14,6 +15,7 @@ mod stick;
 mod stream;
 mod walk_by;
 
+pub(crate) use messages::{Message, Messages};
 pub use receiver::{Heard, Receiver};
 pub use round::Round;
 pub use stick::{Mode, Stick};

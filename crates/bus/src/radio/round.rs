@@ -15,11 +15,14 @@ pub struct Round {
 impl Round {
     /// Whether `row` is of a meter that was heard, or that may yet be.
     pub fn includes(row: &Row) -> bool {
-        row.reception.is_some() || row.is_missing() && row.identity.is_some()
+        row.reception.is_some() || row.line.is_none() && row.identity.is_some() && !row.is_replaced()
     }
 
     pub fn of(list: &MeterList) -> Self {
-        list.rows().iter().filter(|row| Self::includes(row)).fold(Self::default(), |round, row| Self {
+        // Two makers' meters with one planned ID count as one.
+        let is_counted =
+            |row: &&Row| Self::includes(row) && list.rival_of(row).is_none_or(|rival| rival.key > row.key);
+        list.rows().iter().filter(is_counted).fold(Self::default(), |round, row| Self {
             expected: round.expected + usize::from(row.expected),
             left: round.left + usize::from(row.expected && row.reception.is_none()),
             others: round.others + usize::from(!row.expected && row.reception.is_some()),

@@ -11,8 +11,23 @@ use meterscope_codec::Decimal;
 const COUNTED_UNITS: [&str; 11] =
     ["Wh", "varh", "VAh", "J", "cal", "kBTU", "m³", "ft³", "US gal", "kg", "HCA"];
 
+impl MeterList {
+    /// The readings from before this visit, to count consumption from. None if there are none.
+    pub fn earlier_visit(&self) -> Option<Self> {
+        let earlier = |row: &Row| {
+            let is_read_again = self.is_of_this_visit(row.stamps.reading);
+            let reading = if is_read_again { &row.earlier_reading } else { &row.reading };
+            Some(Row { reading: Some(reading.clone()?), readout: None, ..row.clone() })
+        };
+        let mut list = Self::default();
+        list.set_rows(self.rows().iter().filter_map(earlier).collect());
+        (!list.rows().is_empty()).then_some(list)
+    }
+}
+
 pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
-    let read = list.rows().iter().filter_map(|row| Some((row, row.reading.as_ref()?)));
+    let read = list.rows().iter().filter_map(|row| Some(cells(row, row.reading.as_ref()?, earlier)));
+    let unread = earlier.rows().iter().filter_map(|before| unread_cells(before, list));
     Section {
         title: "Consumption",
         headings: vec![
@@ -26,8 +41,41 @@ pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
             "Unit",
             "Remark",
         ],
-        rows: read.map(|(row, now)| cells(row, now, earlier)).collect(),
+        rows: read.chain(unread).collect(),
     }
+}
+
+/// For a meter of the earlier list that has no reading now, so that nobody is left off the bill unnoticed.
+fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
+    let reading = before.reading.as_ref().filter(|_| !before.is_replaced())?;
+    let remark = match twin_of(before, list) {
+        Some(now) if now.reading.is_some() => return None,
+        Some(now) if !now.is_missing() => "not read now",
+        _ => "not found now",
+    };
+    let (unit, power) = reading.value.map(|value| shown_unit(value, &reading.unit)).unwrap_or_default();
+    Some(vec![
+        Cell::text(&before.label),
+        Cell::code(Some(before.title())),
+        Cell::number(reading.value.map(|value| value.shifted(power))),
+        Cell::time(reading.time),
+        Cell::number(None),
+        Cell::time(None),
+        Cell::number(None),
+        Cell::code(Some(unit)),
+        Cell::new(CellKind::Warning, remark),
+    ])
+}
+
+/// The same meter in another list. Several Modbus devices may have had one unit, and a table lacks their nameplates.
+fn twin_of<'a>(row: &Row, list: &'a MeterList) -> Option<&'a Row> {
+    let mut namesakes = list.named(row.name()).filter(|other| other.is_same(row));
+    namesakes.find(|other| is_same_device(row, other)).or_else(|| list.find(row))
+}
+
+fn is_same_device(one: &Row, other: &Row) -> bool {
+    let has_other_serial = one.serial.is_some() && other.serial.is_some() && one.serial != other.serial;
+    one.identity.is_some() || one.kind() == other.kind() && !has_other_serial
 }
 
 fn cells(row: &Row, now: &Reading, earlier: &MeterList) -> Vec<Cell> {
@@ -58,9 +106,9 @@ fn cells(row: &Row, now: &Reading, earlier: &MeterList) -> Vec<Cell> {
 
 /// The same meter's earlier reading of the same counter, or why there is none.
 fn comparable<'a>(row: &Row, now: &Reading, earlier: &'a MeterList) -> Result<&'a Reading, &'static str> {
-    let twin = earlier.find(row).ok_or("not in the earlier list")?;
+    let twin = twin_of(row, earlier).ok_or("not in the earlier list")?;
     let before = twin.reading.as_ref().ok_or("not read earlier")?;
-    if row.identity.is_none() && twin.kind() != row.kind() {
+    if !is_same_device(row, twin) {
         Err("another device had this address")
     } else if before.value.is_none() || now.value.is_none() {
         Err("one list has no exact value")

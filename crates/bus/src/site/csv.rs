@@ -1,9 +1,10 @@
-//! A [`Site`] as CSV, in format 1.
+//! A [`Site`] as CSV in format 1, and the lists that it imports.
 
-use super::meter::Site;
+use super::{list::MeterList, meter::Site};
 use meterscope_codec::{
     Identity,
     csv::{Locale, Sheet},
+    sheet::{Import, Purpose},
 };
 
 const HEADINGS: [&str; 9] = [
@@ -19,6 +20,18 @@ const HEADINGS: [&str; 9] = [
 ];
 
 impl Site {
+    /// Marks the meters of a list as expected: one of our exports, or any CSV with IDs. Says what it did.
+    pub fn import(&mut self, text: &str) -> Result<String, String> {
+        let mut list = MeterList::from(&*self);
+        let done = if MeterList::is_json(text.as_bytes()) {
+            list.expect(&MeterList::from_json(text)?)?
+        } else {
+            list.import(&Import::of_text(text, Purpose::Meters)?)?
+        };
+        *self = list.site();
+        Ok(done)
+    }
+
     pub fn to_csv(&self, locale: Locale) -> String {
         let mut sheet = Sheet::new(locale, &HEADINGS);
         for meter in &self.meters {

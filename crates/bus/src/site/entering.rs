@@ -1,22 +1,47 @@
-//! Enters into a list what happened on the bus: meters found, read, heard and written to.
+//! Short ways to apply an event, for a program that has one list and no tabs to keep in step.
 
 use super::{
+    endpoint::Endpoint,
+    event::{Edit, Event},
     list::MeterList,
     meter::Meter,
-    row::{Reading, Reception, Row, RowKey},
-    written::{WriteRecord, Written},
+    row::{Reception, Row, RowKey},
+    sighting::{Reply, Sighting},
+    writing::WriteReport,
+    written::Written,
 };
 use crate::Line;
 use meterscope_codec::{
-    DateTime, Identity, Overview, Protocol,
+    DateTime, Identity, Lock, Options, Overview,
     mbus::{Address, Telegram},
     modbus::Framing,
+    sheet::Import,
 };
 
 impl MeterList {
+    pub(crate) fn enter(
+        &mut self,
+        sighting: Sighting,
+        options: &Options,
+        now: DateTime,
+    ) -> Result<RowKey, String> {
+        self.take(Event::Answered(Box::new(sighting)), options, Some(now)).map(Option::unwrap_or_default)
+    }
+
+    fn edit(&mut self, edit: Edit) -> Result<(), String> {
+        self.take(Event::Edited(edit), &Options::default(), None).map(drop)
+    }
+
     /// A meter that a scan found, at its own rate and otherwise with `line`.
     pub fn enter_found(&mut self, meter: &Meter, line: Line) -> Result<RowKey, String> {
-        self.enter(Row::from_meter(meter, line))
+        let count = self.rows().len();
+        let key = self.enter(meter.sighting(line), &Options::default(), DateTime::default())?;
+        if self.rows().len() > count && (meter.expected || !meter.label.is_empty()) {
+            self.set_label(key, &meter.label);
+            self.row_mut(key).into_iter().for_each(|row| row.expected |= meter.expected);
+            self.recount();
+        }
+        Ok(key)
     }
 
     /// The meter that sent `telegrams`, with its model, reading and alarms.
@@ -32,8 +57,11 @@ impl MeterList {
             .filter(|meter| meter.identity().is_some() || meter.primary.is_some())
             .ok_or("The reply names no meter, so it is not listed.")?;
         // A reply with no header, such as an error, comes from the meter that is listed at its address.
-        let nameless = meter.primary.filter(|_| meter.identity().is_none());
-        let key = match nameless.and_then(|primary| self.key_at(Address::Primary(primary))) {
+        let listed = match (meter.identity(), meter.primary) {
+            (None, Some(primary)) => self.key_at(Address::Primary(primary)),
+            _ => None,
+        };
+        let key = match listed {
             Some(key) => key,
             None => self.enter_found(&meter, line)?,
         };
@@ -43,9 +71,7 @@ impl MeterList {
 
     /// A Modbus device that answered.
     pub fn enter_unit(&mut self, framing: Framing, unit: u8, line: Line) -> Result<RowKey, String> {
-        let protocol = Protocol::KNOWN.iter().copied().find(|known| known.framing() == Some(framing));
-        let protocol = protocol.unwrap_or(Protocol::ModbusRtu);
-        self.enter(Row { protocol, address: Some(unit), line: Some(line), ..Row::default() })
+        self.enter(Endpoint::modbus(framing, unit, line).into(), &Options::default(), DateTime::default())
     }
 
     /// A radio meter that was heard.
@@ -56,128 +82,85 @@ impl MeterList {
         reception: Reception,
         now: DateTime,
     ) -> Result<RowKey, String> {
-        let reception = Some(Reception { time: Some(now), ..reception });
-        let key = self.enter(Row {
-            protocol: Protocol::Wmbus,
-            identity: Some(identity),
-            reception,
-            ..Row::default()
-        })?;
-        self.enter_overview(key, overview, now);
-        Ok(key)
+        let mut overview = overview.clone();
+        if reception.key_missing {
+            overview.lock = Some(Lock::KeyMissing);
+        }
+        let sighting = Sighting {
+            reply: Some(Reply::Decoded(Box::new(overview))),
+            signal_dbm: reception.signal_dbm,
+            ..Endpoint::radio(identity).into()
+        };
+        self.enter(sighting, &Options::default(), now)
     }
 
-    /// What a read of a listed meter gave. A reply without a main reading leaves the last one, with its time.
+    /// What a read of a listed meter gave. A reply without a main reading leaves the last one, with its time, and
+    /// the meter counts as not read.
     pub fn enter_overview(&mut self, key: RowKey, overview: &Overview, now: DateTime) {
-        let Some(row) = self.row_mut(key) else { return };
-        if !overview.intact {
-            row.fault = Some("The reply was damaged.".into());
-            return;
-        }
-        row.fault = None;
-        if let Some(model) = &overview.model {
-            row.model.clone_from(model);
-        }
-        row.alarms.clone_from(&overview.alarms);
-        if let Some(figure) = &overview.headline {
-            row.reading = Some(Reading {
-                name: figure.name.clone(),
-                value: Some(figure.value),
-                unit: figure.unit.clone(),
-                shown: figure.text(),
-                time: Some(now),
-            });
-        }
+        self.take_reply(key, Reply::Decoded(Box::new(overview.clone())), &Options::default(), now, true);
     }
 
     /// A listed meter could not be read.
     pub fn enter_fault(&mut self, key: RowKey, why: &str) {
-        if let Some(row) = self.row_mut(key) {
-            row.fault = Some(why.into());
-        }
+        self.take_failure(key, why.into());
     }
 
     /// Records a write, and follows the meter to where it is now. Without `key`, it is looked up by identity.
     pub fn enter_write(&mut self, key: Option<RowKey>, written: &Written, now: DateTime) {
-        let by_identity = written.meter.and_then(|meter| {
-            self.find(&Row { identity: Some(meter), line: written.line, ..Row::default() })
-        });
-        // The meter that answered outranks the row that was chosen.
-        let chosen = key.and_then(|key| self.row(key)).filter(|row| {
-            row.identity.zip(written.meter).is_none_or(|(listed, answered)| listed.selects(answered))
-        });
-        let row = chosen.or(by_identity);
-        let key = row.map(|row| row.key);
-        let record = WriteRecord {
-            time: Some(now),
-            meter: row.map(Row::title).or(written.meter.map(Identity::id_text)).unwrap_or_default(),
-            label: row.map(|row| row.label.clone()).unwrap_or_default(),
-            what: written.what.clone(),
-            before: written.before.clone(),
-            after: written.after.clone(),
-            result: written.result.clone(),
-            confirmed: written.confirmed,
-        };
-        self.writes.push(record);
-        match (key, written.identity.or(written.meter), written.line) {
-            (Some(key), ..) => self.follow(key, written),
-            (None, Some(identity), Some(line)) => {
-                // In a full list the write is on record all the same.
-                self.enter_found(&Meter::found(Some(identity), written.address, line.baud), line).ok();
-            }
-            _ => {}
-        }
+        self.take_write(WriteReport { key, written: written.clone(), ..WriteReport::default() }, now);
     }
 
-    fn follow(&mut self, key: RowKey, written: &Written) {
-        let Some(mut moved) = self.row(key).cloned() else { return };
-        moved.identity = written.identity.or(moved.identity);
-        moved.address = written.address.or(moved.address);
-        moved.line = written.line.or(moved.line);
-        // Its new name may have a row already: an expected one, or one from the read-back.
-        let twin = self.named(moved.name()).find(|other| {
-            other.key != key && (other.is_unit() || other.identity == moved.identity || other.fits(&moved))
-        });
-        if let Some(twin) = twin.cloned() {
-            moved.expected |= twin.expected;
-            if moved.label.is_empty() {
-                moved.label = twin.label;
+    /// Expects the meters of an imported table, and says what it did. After an error nothing has changed.
+    pub fn import(&mut self, import: &Import) -> Result<String, String> {
+        let (items, faults) = import.items();
+        let done = self.expect_rows(items.iter().map(Row::planned_in).collect())?;
+        Ok(match faults.as_slice() {
+            [] => done,
+            [only] => format!("{done} {only}"),
+            [first, rest @ ..] => {
+                format!("{done} {first} In all, {} rows or cells are not used.", rest.len() + 1)
             }
-            self.remove(twin.key);
-        }
-        if let Some(row) = self.row_mut(key) {
-            *row = moved;
-        }
-        self.reindex();
+        })
     }
 
-    /// Adds a meter or updates where it is, keeping what the user gave it and what was read.
-    fn enter(&mut self, seen: Row) -> Result<RowKey, String> {
-        let known = self.find(&seen).map(|row| row.key);
-        let Some(row) = known.and_then(|key| self.row_mut(key)) else {
-            let is_wired = seen.line.is_some();
-            let key = self.add(seen)?;
-            if is_wired {
-                self.recount();
-            }
-            return Ok(key);
-        };
-        let (key, primary) = (row.key, row.primary());
-        // A meter that is both wired and heard stays a wired one.
-        if seen.line.is_some() || row.line.is_none() {
-            row.protocol = seen.protocol;
-        }
-        if row.is_missing() {
-            row.fault = None;
-        }
-        row.identity = seen.identity.or(row.identity);
-        row.address = seen.address.or(row.address);
-        row.line = seen.line.or(row.line);
-        row.reception = seen.reception.or(row.reception);
-        row.unresolved = seen.unresolved;
-        if row.primary() != primary {
-            self.recount();
-        }
-        Ok(key)
+    /// Expects the meters of `other`, with their labels but not their readings.
+    pub fn expect(&mut self, other: &Self) -> Result<String, String> {
+        self.expect_rows(other.as_plan())
+    }
+
+    fn expect_rows(&mut self, rows: Vec<Row>) -> Result<String, String> {
+        let count = rows.len();
+        self.edit(Edit::Import(rows))?;
+        let missing = self.rows().iter().filter(|row| row.is_missing()).count();
+        Ok(format!("{count} expected, {missing} missing."))
+    }
+
+    pub fn set_label(&mut self, key: RowKey, label: &str) {
+        self.label(key, label);
+    }
+
+    /// The profile to read this meter with from now on; none leaves that to detection.
+    pub fn set_profile(&mut self, key: RowKey, profile: Option<String>) {
+        self.pick(key, profile);
+    }
+
+    pub fn remove(&mut self, key: RowKey) {
+        self.remove_rows(&[key]);
+    }
+
+    /// Removes each row that `keep` does not want.
+    pub fn retain(&mut self, mut keep: impl FnMut(&Row) -> bool) {
+        let unwanted: Vec<RowKey> = self.rows().iter().filter(|row| !keep(row)).map(|row| row.key).collect();
+        self.remove_rows(&unwanted);
+    }
+
+    /// Removes all meters and writes. The site keeps its name and technician.
+    pub fn clear(&mut self) {
+        self.empty();
+    }
+
+    /// For a new round: strangers go, and the rest keep their last readings but count as not heard.
+    pub fn forget_heard(&mut self) {
+        self.begin_visit(None);
     }
 }

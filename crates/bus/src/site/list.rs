@@ -1,15 +1,31 @@
-//! The list itself: its rows, how they are looked up, and what follows from all of them together.
+//! The list itself: its rows, and how they are looked up.
 
 use super::{
-    meter::{MOST_METERS, Site},
-    row::{Name, Row, RowKey, State, shortened},
+    row::{AddressSharing, Name, Row, RowKey},
+    stamp::Stamp,
+    text,
     written::WriteRecord,
 };
 use meterscope_codec::{
-    Protocol,
+    DateTime, Protocol,
+    command::Route,
     mbus::{Address, LAST_PRIMARY},
 };
+use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};
+
+/// The most rows in a site.
+pub(super) const MOST_METERS: usize = 5000;
+
+/// Only what was seen since a visit began counts as now.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Visit {
+    pub stamp: Stamp,
+    /// None for a site's first visit, which nobody had to begin.
+    #[serde(with = "text::optional")]
+    pub began: Option<DateTime>,
+}
 
 /// The meters of one site, and the writes made there.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,14 +34,38 @@ pub struct MeterList {
     pub technician: String,
     /// The demo bus was used here, so some meters and readings may be simulated ones.
     pub has_used_demo: bool,
-    rows: Vec<Row>,
+    /// It is the demo's own site, which nothing real enters.
+    pub(super) is_demo: bool,
+    pub(super) visit: Visit,
+    /// The import that can be undone.
+    pub(super) last_import: Option<Stamp>,
+    /// Of the latest event.
+    pub(super) clock: Stamp,
+    /// When the name or the technician last changed.
+    pub(super) named: Stamp,
     pub(super) writes: Vec<WriteRecord>,
+    rows: Vec<Row>,
     by_key: HashMap<RowKey, usize>,
     by_name: HashMap<Name, Vec<RowKey>>,
     expects_any: bool,
 }
 
 impl MeterList {
+    pub(crate) fn mark_as_demo(&mut self) {
+        self.has_used_demo = true;
+        self.is_demo = true;
+    }
+
+    /// All its meters are simulated.
+    pub fn is_demo(&self) -> bool {
+        self.is_demo
+    }
+
+    /// There is nothing in it to keep.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.rows.is_empty() && self.writes.is_empty() && self.name.is_empty() && self.technician.is_empty()
+    }
+
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
@@ -43,30 +83,22 @@ impl MeterList {
         &self.writes
     }
 
-    /// What needs attention about `row`; empty if nothing does.
-    pub fn states(&self, row: &Row) -> Vec<State> {
-        [
-            (State::Missing, row.is_missing()),
-            (State::Unexpected, self.expects_any && !row.expected),
-            (State::NotRead, row.fault.is_some() && !row.is_missing()),
-            (State::SharedAddress, row.shares_address),
-            (State::Unresolved, row.unresolved),
-            (State::KeyMissing, row.reception.is_some_and(|heard| heard.key_missing)),
-        ]
-        .into_iter()
-        .filter_map(|(state, holds)| holds.then_some(state))
-        .collect()
+    /// When the present visit began. None during a site's first.
+    pub fn visit_began(&self) -> Option<DateTime> {
+        self.visit.began
     }
 
-    /// "12 meters, 2 not found, 1 not read"
-    pub fn summary(&self) -> String {
-        let states: Vec<State> = self.rows.iter().flat_map(|row| self.states(row)).collect();
-        let counted = [State::Missing, State::Unexpected, State::NotRead].into_iter().filter_map(|state| {
-            let count = states.iter().filter(|&&other| other == state).count();
-            (count > 0).then(|| format!(", {count} {state}"))
-        });
-        let meters = if self.rows.len() == 1 { "meter" } else { "meters" };
-        format!("{} {meters}{}", self.rows.len(), counted.collect::<String>())
+    pub(super) fn is_of_this_visit(&self, stamp: Stamp) -> bool {
+        stamp >= self.visit.stamp
+    }
+
+    /// The meter that `route` leads to.
+    pub fn row_at(&self, route: Route) -> Option<&Row> {
+        let key = match route {
+            Route::Mbus(address) => self.key_at(address),
+            Route::Modbus(_, unit) => self.key_of_unit(unit),
+        };
+        self.row(key?)
     }
 
     /// The one meter that the list has at `address`.
@@ -74,63 +106,33 @@ impl MeterList {
         let mut there = self.rows.iter().filter(|row| match address {
             Address::Primary(primary) => row.primary() == Some(primary),
             Address::Secondary(mask) => {
-                row.identity.is_some_and(|own| mask.selects(own) || row.is_missing() && own.selects(mask))
+                row.identity.is_some_and(|own| mask.selects(own) || row.is_unseen() && own.selects(mask))
             }
         });
-        there.next().filter(|_| there.next().is_none()).map(|row| row.key)
+        let first = there.next()?;
+        there.next().is_none().then_some(first.key)
     }
 
+    /// Of the devices that have had `unit`, the one that has it now, or else the one that had it last.
     pub fn key_of_unit(&self, unit: u8) -> Option<RowKey> {
-        self.named(Name::Unit(unit)).next().map(|row| row.key)
+        latest(self.named(Name::Unit(unit))).map(|row| row.key)
     }
 
-    /// A free primary address for each found meter that has none of its own, while any are left.
+    /// A free primary address for each meter of this visit that has none of its own, while any are left.
     pub fn address_plan(&self) -> Vec<(RowKey, u8)> {
         let wired = || self.rows.iter().filter(|row| row.protocol == Protocol::Mbus);
-        let taken: HashSet<u8> = wired().filter_map(|row| row.address).collect();
+        let taken: HashSet<u8> =
+            wired().flat_map(|row| [row.address, row.planned_address()]).flatten().collect();
+        let mut free = (1..=LAST_PRIMARY).filter(|address| !taken.contains(address));
         let mut kept = HashSet::from([0]);
-        let needy = wired()
-            .filter(|row| row.line.is_some() && !kept.insert(row.address.unwrap_or(0)))
-            .filter(|row| row.identity.is_some() && !row.unresolved);
-        needy.map(|row| row.key).zip((1..=LAST_PRIMARY).filter(|address| !taken.contains(address))).collect()
-    }
-
-    /// The M-Bus meters alone.
-    pub fn site(&self) -> Site {
-        let mut site = Site::default();
-        site.meters =
-            self.rows.iter().filter(|row| row.protocol == Protocol::Mbus).map(Row::to_meter).collect();
-        site
-    }
-
-    pub fn set_label(&mut self, key: RowKey, label: &str) {
-        if let Some(row) = self.row_mut(key) {
-            row.label = shortened(label);
+        let mut plan = Vec::new();
+        for row in wired().filter(|row| !row.is_missing() && self.is_of_this_visit(row.stamps.seen)) {
+            let keeps_its_address = kept.insert(row.address.unwrap_or(0));
+            if !keeps_its_address && row.identity.is_some() && !row.unresolved {
+                plan.extend(free.next().map(|address| (row.key, address)));
+            }
         }
-    }
-
-    /// The profile to read this meter with; none leaves that to detection.
-    pub fn set_profile(&mut self, key: RowKey, profile: Option<String>) {
-        if let Some(row) = self.row_mut(key) {
-            row.profile = profile;
-        }
-    }
-
-    pub fn remove(&mut self, key: RowKey) {
-        self.retain(|row| row.key != key);
-    }
-
-    /// Removes each row that `keep` does not want.
-    pub fn retain(&mut self, keep: impl FnMut(&Row) -> bool) {
-        self.rows.retain(keep);
-        self.reindex();
-    }
-
-    /// Removes all meters and writes. The site keeps its name and technician.
-    pub fn clear(&mut self) {
-        self.writes.clear();
-        self.has_used_demo = false;
-        self.set_rows(Vec::new());
+        plan
     }
 
     /// After a change of what a row is named by, call [`Self::reindex`].
@@ -144,16 +146,18 @@ impl MeterList {
 
     /// The row of the same meter as `wanted`.
     pub(super) fn find(&self, wanted: &Row) -> Option<&Row> {
-        let same = self.named(wanted.name()).find(|row| row.is_unit() || row.identity == wanted.identity);
+        let same = latest(self.named(wanted.name()).filter(|row| row.is_same(wanted)));
         same.or_else(|| self.named(wanted.name()).find(|row| row.fits(wanted)))
     }
 
     /// Appends a meter that is new to the list. Call [`Self::recount`] after the last.
-    pub(super) fn add(&mut self, row: Row) -> Result<RowKey, String> {
+    pub(super) fn add(&mut self, mut row: Row) -> Result<RowKey, String> {
         if self.rows.len() >= MOST_METERS {
             return Err(format!("A site holds up to {MOST_METERS} meters. Start another site for more."));
         }
-        Ok(self.append(Row { key: self.free_key(row.name()), ..row }))
+        row.key = self.free_key(row.name());
+        row.stamps.listed = self.clock;
+        Ok(self.append(row))
     }
 
     pub(super) fn make_room(&mut self, rows: usize) {
@@ -184,27 +188,47 @@ impl MeterList {
         self.rows.clear();
         self.by_key.clear();
         self.by_name.clear();
+        self.rows.reserve(rows.len());
         for row in rows {
             self.append(row);
         }
         self.recount();
     }
 
-    pub(super) fn reindex(&mut self) {
-        let rows = std::mem::take(&mut self.rows);
+    /// Lets `change` alter, remove or reorder any row.
+    pub(super) fn change_rows(&mut self, change: impl FnOnce(&mut Vec<Row>)) {
+        let mut rows = std::mem::take(&mut self.rows);
+        change(&mut rows);
         self.set_rows(rows);
+    }
+
+    pub(super) fn reindex(&mut self) {
+        self.change_rows(|_| {});
     }
 
     /// Brings up to date what depends on the other rows.
     pub(super) fn recount(&mut self) {
-        let mut users: HashMap<u8, usize> = HashMap::new();
-        for primary in self.rows.iter().filter_map(Row::primary) {
-            *users.entry(primary).or_default() += 1;
+        let visit = self.visit.stamp;
+        let place = |row: &Row| Some((row.primary()?, row.gateway.clone()));
+        // How many meters have each primary address, and how many of those were seen in this visit.
+        let mut users: HashMap<_, (usize, usize)> = HashMap::new();
+        for row in &self.rows {
+            if let Some(place) = place(row) {
+                let (ever, now) = users.entry(place).or_default();
+                *ever += 1;
+                *now += usize::from(row.stamps.seen >= visit);
+            }
         }
         for row in &mut self.rows {
-            row.shares_address =
-                row.primary().and_then(|own| users.get(&own)).is_some_and(|&count| count > 1);
+            let (ever, now) = place(row).and_then(|place| users.get(&place).copied()).unwrap_or_default();
+            row.sharing =
+                AddressSharing { is_possible: ever > 1, is_seen: now > 1 && row.stamps.seen >= visit };
         }
         self.expects_any = self.rows.iter().any(|row| row.expected);
     }
+}
+
+/// The one that is there now, or else the one that was there last.
+fn latest<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<&'a Row> {
+    rows.min_by_key(|row| (row.is_gone, std::cmp::Reverse(row.stamps.seen)))
 }

@@ -1,15 +1,24 @@
-//! A meter as a scan reports it, and a plain list of M-Bus meters.
+//! A meter as a scan reports it, and format 1 of a site, which is a plain list of such meters.
+//!
+//! Neither has rules of its own: each question is put to the rows that they stand for.
 
+use super::{
+    endpoint::Endpoint,
+    list::{MOST_METERS, MeterList},
+    row::{Plan, Reading, Row, RowKey, shortened},
+    sighting::Sighting,
+    state::State,
+};
+use crate::Line;
 use meterscope_codec::{
-    Identity,
+    Identity, Protocol,
     mbus::{Address, LAST_PRIMARY},
 };
 use serde::{Deserialize, Serialize};
 
 const FORMAT: u32 = 1;
-/// The most rows in a site.
-pub(super) const MOST_METERS: usize = 5000;
-pub(super) const LONGEST_LABEL: usize = 200;
+/// Format 1 has this in place of a reading.
+const NOT_READ: &str = "not read";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -65,13 +74,66 @@ impl Meter {
         self.identity().filter(|identity| identity.manufacturer != u16::MAX)
     }
 
-    pub(super) fn is_same(&self, other: &Self) -> bool {
-        match (self.identity(), other.identity()) {
-            (Some(own), Some(theirs)) => {
-                own == theirs || (self.is_missing() || other.is_missing()) && own.id == theirs.id
-            }
-            (own, theirs) => own == theirs && self.primary == other.primary,
+    /// It answered at its own rate, and otherwise with `line`.
+    pub(crate) fn sighting(&self, line: Line) -> Sighting {
+        let mut endpoint = Endpoint::mbus(self.identity(), self.primary, Line { baud: self.baud, ..line });
+        if self.is_missing() {
+            endpoint.line = None;
         }
+        Sighting { unresolved: self.unresolved, ..endpoint.into() }
+    }
+
+    pub(crate) fn to_row(&self) -> Row {
+        let mut row = Row::from(self.sighting(Line::at(self.baud)).endpoint);
+        row.key = RowKey::candidates(row.name()).next().unwrap_or_default();
+        row.unresolved = self.unresolved;
+        row.expected = self.expected;
+        row.label = shortened(&self.label);
+        row.plan = Plan::of_earlier_format(&row);
+        match self.reading.as_str() {
+            "" => {}
+            NOT_READ => row.fault = Some("The last read failed.".into()),
+            shown => row.reading = Some(Reading { shown: shown.into(), ..Reading::default() }),
+        }
+        row
+    }
+
+    pub(crate) fn of_row(row: &Row) -> Self {
+        let baud = row.line.filter(|_| !row.is_gone).map_or(0, |line| line.baud);
+        Self {
+            label: row.label.clone(),
+            expected: row.expected,
+            unresolved: row.unresolved,
+            reading: match (&row.reading, &row.fault) {
+                (_, Some(_)) => State::NotRead.to_string(),
+                (reading, None) => reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default(),
+            },
+            ..Self::found(row.identity, row.address, baud)
+        }
+    }
+}
+
+impl Plan {
+    /// Formats 1 and 2 forgot the plan of a meter once it was found.
+    pub(super) fn of_earlier_format(row: &Row) -> Option<Self> {
+        let address = if row.line.is_none() { row.address } else { None };
+        row.expected.then_some(Self { identity: row.identity, address })
+    }
+}
+
+impl MeterList {
+    /// The M-Bus meters alone.
+    pub fn site(&self) -> Site {
+        let wired = self.rows().iter().filter(|row| row.protocol == Protocol::Mbus && !row.is_replaced());
+        Site { meters: wired.map(Meter::of_row).collect(), ..Site::default() }
+    }
+}
+
+impl From<&Site> for MeterList {
+    fn from(site: &Site) -> Self {
+        let mut list = Self::default();
+        list.set_rows(site.meters.iter().map(Meter::to_row).collect());
+        list
     }
 }
 
@@ -90,7 +152,9 @@ impl Default for Site {
 impl Site {
     /// Adds a meter or updates its row, keeping what the user gave it. Gives the row.
     pub fn add(&mut self, meter: Meter) -> Option<&mut Meter> {
-        let at = self.meters.iter().position(|known| known.is_same(&meter)).unwrap_or(self.meters.len());
+        let seen = meter.to_row();
+        let is_same = |known: Row| known.is_same(&seen) || known.fits(&seen);
+        let at = self.meters.iter().map(Meter::to_row).position(is_same).unwrap_or(self.meters.len());
         match self.meters.get_mut(at) {
             Some(known) => {
                 let Meter { label, expected, reading, primary, .. } = std::mem::take(known);
@@ -112,41 +176,20 @@ impl Site {
 
     /// Its primary address where that is its own; else its secondary address.
     pub fn address_of(&self, meter: &Meter) -> Option<Address> {
-        let is_shared =
-            self.meters.iter().filter(|other| !other.is_missing() && other.primary == meter.primary).count()
-                > 1;
-        match (meter.primary.filter(|_| !meter.is_missing()), meter.identity()) {
-            (Some(primary), None) => Some(Address::Primary(primary)),
-            (Some(primary), Some(identity))
-                if !is_shared && (primary != 0 || identity.manufacturer == u16::MAX) =>
-            {
-                Some(Address::Primary(primary))
-            }
-            (_, identity) => identity.map(Address::Secondary),
-        }
+        let has_its_address = |other: &&Meter| !other.is_missing() && other.primary == meter.primary;
+        let mut row = meter.to_row();
+        row.sharing.is_possible = self.meters.iter().filter(has_its_address).count() > 1;
+        row.mbus_address()
     }
 
     /// A free primary address for each found meter that has none of its own.
     pub fn address_plan(&self) -> Vec<(Meter, u8)> {
-        let mut free = (1..=LAST_PRIMARY)
-            .filter(|&address| self.meters.iter().all(|meter| meter.primary != Some(address)));
-        let needs_one = |(index, meter): &(usize, &Meter)| {
-            let is_taken = self
-                .meters
-                .iter()
-                .take(*index)
-                .any(|earlier| !earlier.is_missing() && earlier.primary == meter.primary);
-            !meter.is_missing()
-                && !meter.unresolved
-                && meter.identity().is_some()
-                && (meter.primary.unwrap_or(0) == 0 || is_taken)
+        let list = MeterList::from(self);
+        let meter_of = |key| {
+            let at = list.rows().iter().position(|row| row.key == key)?;
+            self.meters.get(at).cloned()
         };
-        self.meters
-            .iter()
-            .enumerate()
-            .filter(needs_one)
-            .filter_map(|(_, meter)| Some((meter.clone(), free.next()?)))
-            .collect()
+        list.address_plan().into_iter().filter_map(|(key, address)| Some((meter_of(key)?, address))).collect()
     }
 
     pub fn to_json(&self) -> String {

@@ -4,14 +4,17 @@ use super::{
     cell::{Cell, CellKind, Section},
     consumption,
     list::MeterList,
-    row::{Row, State},
+    row::Row,
+    state::State,
     written::WriteRecord,
     xlsx,
 };
 use meterscope_codec::DateTime;
 use std::collections::BTreeSet;
 
-const DEMO_WARNING: &str = "The demo bus was used for this site: meters and readings may be simulated.";
+const DEMO_WARNING: &str = "The demo bus was used for this site: its meters and readings are simulated.";
+const MIXED_WARNING: &str = "The demo bus was used for this site: meters and readings may be simulated.";
+const EARLIER_WARNING: &str = "The demo bus was used for the earlier list: its readings may be simulated.";
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -29,26 +32,13 @@ impl Report {
     /// With an `earlier` list it also gives the consumption since then.
     pub fn new(list: &MeterList, earlier: Option<&MeterList>, now: DateTime) -> Self {
         let having = |state: State| list.rows().iter().filter(move |row| list.states(row).contains(&state));
+        let was_found = |row: &&Row| row.line.is_some() || row.reading.is_some();
+        let (missing, present): (Vec<&Row>, Vec<&Row>) = list.rows().iter().partition(|row| row.is_missing());
+        let (lost, never_found): (Vec<&Row>, Vec<&Row>) = missing.into_iter().partition(was_found);
         let sections = [
-            Some(Section {
-                title: "Meters",
-                headings: vec![
-                    "Place",
-                    "Model",
-                    "Meter",
-                    "Addresses",
-                    "Reading",
-                    "Read at",
-                    "Alarms and remarks",
-                ],
-                rows: list
-                    .rows()
-                    .iter()
-                    .filter(|row| !row.is_missing())
-                    .map(|row| found(list, row))
-                    .collect(),
-            }),
-            Some(brief("Expected, not found", having(State::Missing))),
+            Some(with_readings("Meters", list, &present)),
+            Some(with_readings("No longer found", list, &lost)),
+            Some(brief("Expected, not found", never_found.into_iter())),
             Some(brief("Found, not expected", having(State::Unexpected))),
             Some(Section {
                 title: "Writes",
@@ -63,7 +53,7 @@ impl Report {
             } else {
                 format!("Site report: {}", list.name)
             },
-            facts: facts(list, now),
+            facts: facts(list, earlier, now),
             sections: sections.into_iter().flatten().filter(|section| !section.rows.is_empty()).collect(),
             all_columns: list.table(),
         }
@@ -83,16 +73,23 @@ impl Report {
     }
 }
 
-fn facts(list: &MeterList, now: DateTime) -> Vec<(&'static str, String)> {
+fn facts(list: &MeterList, earlier: Option<&MeterList>, now: DateTime) -> Vec<(&'static str, String)> {
     let line = |row: &Row| Some(format!("{} {}", row.protocol.name(), row.line?));
     let lines: BTreeSet<String> = list.rows().iter().filter_map(line).collect();
+    let warning = match earlier {
+        _ if list.is_demo => DEMO_WARNING,
+        _ if list.has_used_demo => MIXED_WARNING,
+        Some(earlier) if earlier.has_used_demo => EARLIER_WARNING,
+        _ => "",
+    };
     let facts = [
         ("Site", list.name.clone()),
         ("Technician", list.technician.clone()),
         ("Date", Cell::time(Some(now)).text),
+        ("Visit begun", Cell::time(list.visit_began()).text),
         ("Line settings", Vec::from_iter(lines).join(", ")),
         ("Result", list.summary()),
-        ("Warning", if list.has_used_demo { DEMO_WARNING } else { "" }.into()),
+        ("Warning", warning.into()),
     ];
     facts.into_iter().filter(|(_, value)| !value.is_empty()).collect()
 }
@@ -103,13 +100,24 @@ fn addresses(row: &Row) -> Cell {
         row.address.map(|address| format!("{} {address}", if row.is_unit() { "unit" } else { "primary" }));
     let secondary =
         row.identity.filter(|meter| meter.manufacturer != u16::MAX).map(|meter| meter.to_string());
+    let secondary =
+        secondary.or_else(|| Some(format!("serial {}", row.serial.as_ref().filter(|_| row.is_unit())?)));
     Cell::code(Some(primary.into_iter().chain(secondary).collect::<Vec<_>>().join("\n")))
 }
 
+fn with_readings(title: &'static str, list: &MeterList, rows: &[&Row]) -> Section {
+    Section {
+        title,
+        headings: vec!["Place", "Model", "Meter", "Addresses", "Reading", "Read at", "Alarms and remarks"],
+        rows: rows.iter().map(|row| found(list, row)).collect(),
+    }
+}
+
 fn found(list: &MeterList, row: &Row) -> Vec<Cell> {
-    let states = list.states(row).into_iter().map(|state| match state {
-        State::NotRead if row.reading.is_some() => "the last read failed".into(),
-        other => other.to_string(),
+    let states = list.states(row).into_iter().map(|state| match (state, list.successor_of(row)) {
+        (State::NotRead, _) if row.reading.is_some() => "the last read failed".into(),
+        (State::Replaced, Some(successor)) => format!("replaced by {}", successor.title()),
+        _ => state.to_string(),
     });
     // A tariff or a stored value must not pass for the total.
     let reading = row.reading.as_ref().map(|reading| match reading.name.split_once(", ") {
@@ -143,6 +151,6 @@ fn write(write: &WriteRecord) -> Vec<Cell> {
         Cell::text(&write.what),
         value(&write.before),
         value(&write.after),
-        Cell::new(if write.confirmed { CellKind::Text } else { CellKind::Warning }, &write.result),
+        Cell::new(if write.confirmed { CellKind::Text } else { CellKind::Warning }, write.ending_text()),
     ]
 }

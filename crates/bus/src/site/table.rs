@@ -10,8 +10,9 @@ use meterscope_codec::{
     csv::{Locale, Sheet},
 };
 
-/// The last heading names the format and its version. Under it stands the exact reading in its base unit.
-const HEADINGS: [&str; 16] = [
+/// The last heading names the format and its version. Under it stand the exact reading in its base unit and its
+/// time, as one text, which a spreadsheet saves again as it was.
+const HEADINGS: [&str; 19] = [
     "ID",
     "Place",
     "Model",
@@ -27,10 +28,26 @@ const HEADINGS: [&str; 16] = [
     "Unit",
     "Read at",
     "Alarms",
-    "reading (meterscope site 2)",
+    "Planned address",
+    "Serial number",
+    "Source",
+    "reading (meterscope site 3)",
 ];
 
+/// What stands in the column "Source" of each row that may be simulated.
+pub(super) const FROM_DEMO: &str = "demo bus (simulated)";
+pub(super) const MAYBE_FROM_DEMO: &str = "may be from the demo bus";
+
 impl MeterList {
+    /// For each row of an export. Empty for a site of real meters.
+    pub(crate) fn source_text(&self) -> &'static str {
+        match (self.is_demo, self.has_used_demo) {
+            (true, _) => FROM_DEMO,
+            (false, true) => MAYBE_FROM_DEMO,
+            (false, false) => "",
+        }
+    }
+
     pub fn to_csv(&self, locale: Locale) -> String {
         let mut sheet = Sheet::new(locale, &HEADINGS);
         for row in self.rows() {
@@ -54,17 +71,18 @@ impl MeterList {
         let states: Vec<String> = self.states(row).iter().map(ToString::to_string).collect();
         let Reading { name, value, unit, shown, time } = row.reading.clone().unwrap_or_default();
         let (unit_shown, power) = value.map(|value| shown_unit(value, &unit)).unwrap_or_default();
-        let address = |is_unit| {
-            Cell::number(row.address.filter(|_| row.is_unit() == is_unit).map(|at| i128::from(at).into()))
-        };
+        let address = |address: Option<u8>| Cell::number(address.map(|address| i128::from(address).into()));
+        let (primary, modbus_unit) = if row.is_unit() { (None, row.address) } else { (row.address, None) };
+        let read_at = time.map(|time| format!(" at {time}")).unwrap_or_default();
+        let exact = value.map(|value| format!("{value} {unit}").trim_end().to_owned() + &read_at);
         vec![
             Cell::code(row.identity.map(Identity::id_text)),
             Cell::text(&row.label),
             Cell::text(row.kind()),
             Cell::text(row.protocol.id()),
-            address(false),
+            address(primary),
             Cell::code(row.identity.map(secondary)),
-            address(true),
+            address(modbus_unit),
             Cell::code(row.line),
             Cell::text(if row.expected { "yes" } else { "no" }),
             Cell::new(CellKind::Warning, states.join(", ")),
@@ -77,7 +95,10 @@ impl MeterList {
             Cell::text(unit_shown),
             Cell::time(time),
             Cell::new(CellKind::Warning, row.alarms.join("; ")),
-            Cell::code(value.map(|value| format!("{value} {unit}").trim_end().to_owned())),
+            address(row.planned_address()),
+            Cell::code(row.serial_or_port_id()),
+            Cell::new(CellKind::Warning, self.source_text()),
+            Cell::code(exact),
         ]
     }
 }

@@ -1,6 +1,6 @@
 //! Writes to meters, as a list keeps them for the report.
 
-use super::text;
+use super::{stamp::Stamp, text};
 use crate::Line;
 use meterscope_codec::{DateTime, Identity};
 use serde::{Deserialize, Serialize};
@@ -41,4 +41,35 @@ pub struct WriteRecord {
     pub after: String,
     pub result: String,
     pub confirmed: bool,
+    /// Formats 1 and 2 lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) ending: Option<WriteEnding>,
+    /// Two equal writes within a second stay two.
+    #[serde(skip_serializing_if = "Stamp::is_unset")]
+    pub(super) stamp: Stamp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum WriteEnding {
+    ReadBack,
+    NotReadBack,
+    NotTaken,
+    Unknown,
+}
+
+impl WriteRecord {
+    /// How it ended, for the customer. `result` was for the operator, and goes on with advice.
+    pub(super) fn ending_text(&self) -> &str {
+        match self.ending {
+            Some(WriteEnding::ReadBack) => "Done, and read back.",
+            Some(WriteEnding::NotReadBack) => "Sent, but not read back.",
+            Some(WriteEnding::NotTaken) => "The meter did not take it.",
+            Some(WriteEnding::Unknown) => "Sent. It is not known whether the meter took it.",
+            None => {
+                let first_sentence = self.result.split_inclusive(". ").next().unwrap_or_default();
+                first_sentence.split("; ").next().unwrap_or_default().trim_end()
+            }
+        }
+    }
 }

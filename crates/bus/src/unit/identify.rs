@@ -16,6 +16,7 @@ const CATEGORIES: [u8; 2] = [2, 1];
 const MOST_PARTS: usize = 16;
 
 /// Leaves the exchanges that prove the model in `asker`, and puts the read that led there in `likeliest`.
+/// With `picked` it asks only whether the device is that model.
 pub(super) async fn identify(
     asker: &mut Asker<'_>,
     link: &mut Link,

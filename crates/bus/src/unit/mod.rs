@@ -9,6 +9,7 @@ mod scan;
 mod survey;
 mod visit;
 
+pub(crate) use polling::samples;
 pub use polling::{poll, sample_name};
 pub use reader::Reader;
 pub use scan::{Run, SCAN_WARNING, check_scan, scan_registers};

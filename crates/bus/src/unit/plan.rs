@@ -50,6 +50,11 @@ impl Plan {
         self.steps.iter().any(|(_, state)| *state == State::Worked)
     }
 
+    /// Whether the device failed to give something, as opposed to not having it.
+    pub fn has_failures(&self) -> bool {
+        self.steps.iter().any(|(_, state)| *state == State::Failed)
+    }
+
     /// The names of the values that the device did not give.
     pub fn missing(&self) -> Vec<&str> {
         let failed = self.steps.iter().filter(|(_, state)| *state != State::Worked);

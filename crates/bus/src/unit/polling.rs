@@ -30,7 +30,7 @@ pub async fn poll(
             let visit = if *is_in_doubt {
                 reader.read(link, library).await
             } else {
-                reader.read_again(link, library).await
+                reader.read_again(link, library, None).await
             };
             let visit = visit.survivable()?;
             *is_in_doubt = visit.is_err();
@@ -38,7 +38,7 @@ pub async fn poll(
             let samples = match &visit {
                 Ok(visit) => samples(visit, options),
                 Err(fault) => {
-                    vec![Sample::new(format!("Unit {}", server.unit), "", Err(briefly(fault.clone())))]
+                    vec![Sample::notice(format!("Unit {}", server.unit), briefly(fault.clone()))]
                 }
             };
             report(server, visit, samples);
@@ -61,21 +61,26 @@ pub fn sample_name(unit: u8, is_guess: bool, reading: &str) -> String {
 }
 
 /// The latest value of each measurement.
-fn samples(visit: &Visit, options: &Options) -> Vec<Sample> {
+pub(crate) fn samples(visit: &Visit, options: &Options) -> Vec<Sample> {
+    // A built-in profile's numbers without a unit are codes and settings. The user's own were all named to be read.
+    let is_own =
+        visit.picked.as_ref().is_some_and(|id| options.library.own().iter().any(|own| own.id() == id));
     let is_measured = |reading: &&Reading| match reading.value {
+        Value::Number(_) if is_own => true,
         Value::Number(_) => !reading.unit.is_empty() || reading.name.to_lowercase().contains("power factor"),
         Value::Invalid(_) => reading.name != "Serial number",
         _ => false,
     };
     let mut samples: Vec<Sample> = Vec::new();
+    let doubt = visit.doubt(options).map(|value| format!("not plausible: {value}"));
     for reading in visit.frames(options).iter().flat_map(|frame| frame.readings()).filter(is_measured) {
         let name = sample_name(visit.server.unit, visit.picked.is_some(), &reading.name);
         samples.retain(|earlier| earlier.name != name);
-        samples.push(Sample::new(
-            name,
-            &reading.unit,
-            reading.value.number().ok_or_else(|| reading.value.friendly_text("")),
-        ));
+        let value = match &doubt {
+            Some(doubt) => Err(doubt.clone()),
+            None => reading.value.number().ok_or_else(|| reading.value.friendly_text("")),
+        };
+        samples.push(Sample::new(name, &reading.unit, value));
     }
     samples
 }

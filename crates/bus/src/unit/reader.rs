@@ -29,7 +29,12 @@ pub struct Reader {
     /// The read that named the device last time.
     likeliest: Option<Block>,
     known: Option<Known>,
+    /// The ID of the profile that the device proved when it was last asked.
+    proven: Option<String>,
 }
+
+/// Gives the profile that is picked for a device, from the one that it has just proved.
+pub(crate) type Picker<'a> = &'a dyn Fn(Option<&str>) -> Option<String>;
 
 #[derive(Clone, Debug)]
 struct Known {
@@ -43,14 +48,24 @@ struct Known {
 
 impl Reader {
     pub fn new(server: Server, line: Line) -> Self {
-        Self { server, line, picked: None, likeliest: None, known: None }
+        Self { server, line, picked: None, likeliest: None, known: None, proven: None }
     }
 
     /// Names the device and reads it whole, at this reader's line. It is named anew each time, since another
     /// meter may have been wired in its place.
     pub async fn read(&mut self, link: &mut Link, library: &Library) -> Result<Visit, Fault> {
+        self.read_with(link, library, None).await
+    }
+
+    /// With a `picker` the device is asked what it is first, so that a profile picked for another does not apply.
+    pub(crate) async fn read_with(
+        &mut self,
+        link: &mut Link,
+        library: &Library,
+        picker: Option<Picker<'_>>,
+    ) -> Result<Visit, Fault> {
         let mut asker = Asker::new(self.server, library)?;
-        let recognition = self.name(&mut asker, link).await?;
+        let recognition = self.name(&mut asker, link, picker).await?;
         match self.known {
             Some(_) => self.read_values(asker, link).await,
             None => self.guess(asker, link, &recognition).await,
@@ -58,27 +73,35 @@ impl Reader {
     }
 
     /// As [`Self::read`], but tries no profile on a device that has none.
-    pub(super) async fn read_if_named(
+    pub(crate) async fn read_if_named(
         &mut self,
         link: &mut Link,
         library: &Library,
-    ) -> Result<Option<Visit>, Fault> {
+        picker: Option<Picker<'_>>,
+    ) -> Result<Visit, Fault> {
         let mut asker = Asker::new(self.server, library)?;
-        self.name(&mut asker, link).await?;
-        match self.known {
-            Some(_) => self.read_values(asker, link).await.map(Some),
-            None => Ok(None),
-        }
+        self.name(&mut asker, link, picker).await?;
+        self.read_values(asker, link).await
     }
 
     /// Settles by which profile the device is read, if by any, and reads what never changes.
-    async fn name(&mut self, asker: &mut Asker<'_>, link: &mut Link) -> Result<Recognition, Fault> {
+    async fn name(
+        &mut self,
+        asker: &mut Asker<'_>,
+        link: &mut Link,
+        picker: Option<Picker<'_>>,
+    ) -> Result<Recognition, Fault> {
         link.set_line(self.line).await?;
         let library = asker.library;
-        let unknown = |id: &String| Fault::Refused(format!("There is no profile “{id}”. Pick another."));
-        let picked = self.picked.as_ref().map(|id| library.get(id).ok_or_else(|| unknown(id))).transpose()?;
+        let mut picked = self.picked_profile(library)?;
         asker.greeting = picked.and_then(|profile| profile.telltale());
-        let mut recognition = identify(asker, link, picked.map(Arc::as_ref), &mut self.likeliest).await?;
+        let only = if picker.is_some() { None } else { picked.map(Arc::as_ref) };
+        let mut recognition = identify(asker, link, only, &mut self.likeliest).await?;
+        self.proven = recognition.profile().map(|proven| proven.id().into());
+        if let Some(picker) = picker {
+            self.picked = picker(self.proven.as_deref());
+            picked = self.picked_profile(library)?;
+        }
         let Some(profile) = choose(&recognition, picked) else {
             self.known = None;
             return Ok(recognition);
@@ -100,14 +123,26 @@ impl Reader {
         asker.replies.iter().for_each(|reply| recognition.observe(reply, library));
         let profile = choose(&recognition, picked).unwrap_or(profile);
         let is_proven = recognition.profile().is_some_and(|proven| proven.id() == profile.id());
+        self.proven = recognition.profile().map(|proven| proven.id().into());
         self.known = Some(Known { profile, is_proven, papers: asker.take_entries(), plate, values });
         Ok(recognition)
     }
 
+    fn picked_profile<'a>(&self, library: &'a Library) -> Result<Option<&'a Arc<Profile>>, Fault> {
+        let Some(id) = &self.picked else { return Ok(None) };
+        let unknown = || Fault::Refused(format!("There is no profile “{id}”. Pick another."));
+        library.get(id).ok_or_else(unknown).map(Some)
+    }
+
     /// The values alone, of a device that was read before. Otherwise as [`Self::read`].
-    pub(super) async fn read_again(&mut self, link: &mut Link, library: &Library) -> Result<Visit, Fault> {
+    pub(crate) async fn read_again(
+        &mut self,
+        link: &mut Link,
+        library: &Library,
+        picker: Option<Picker<'_>>,
+    ) -> Result<Visit, Fault> {
         if !self.known.as_ref().is_some_and(|known| known.values.has_values()) {
-            return self.read(link, library).await;
+            return self.read_with(link, library, picker).await;
         }
         link.set_line(self.line).await?;
         self.read_values(Asker::new(self.server, library)?, link).await
@@ -122,9 +157,11 @@ impl Reader {
             link.take_transcript();
             let verdict = device.read_all(link).await?;
             asker.entries = link.take_transcript();
+            visit.is_incomplete = verdict.is_warning;
             verdict
         } else {
             known.values.read(&mut asker, link).await?;
+            visit.is_incomplete = known.values.has_failures();
             known.verdict(&asker)
         };
         visit.entries = [known.papers.clone(), asker.entries].concat();
@@ -160,7 +197,7 @@ impl Reader {
     }
 
     fn visit(&self) -> Visit {
-        Visit::new(self.server, self.line, Vec::new(), None)
+        Visit { proven: Some(self.proven.clone()), ..Visit::new(self.server, self.line, Vec::new(), None) }
     }
 }
 

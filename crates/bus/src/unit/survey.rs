@@ -31,9 +31,9 @@ pub async fn survey(
     let meet = async |link: &mut Link, Unit { unit, line, .. }| {
         let server = Server { framing, unit };
         report(Met::Found(server, line));
-        match reader_of(server, line).read_if_named(link, library).await.survivable()? {
-            Ok(Some(visit)) => report(Met::Read(Box::new(visit))),
-            Ok(None) => {}
+        match reader_of(server, line).read_if_named(link, library, None).await.survivable()? {
+            Ok(visit) if visit.model.is_some() => report(Met::Read(Box::new(visit))),
+            Ok(_) => {}
             Err(fault) => report(Met::Failed(server, fault)),
         }
         Ok(())

@@ -4,7 +4,7 @@ use crate::{
     Line,
     mbus::Verdict,
     modbus::Server,
-    site::{MeterList, RowKey},
+    site::{Endpoint, MeterList, Nameplate, Reply, RowKey, Sighting},
 };
 use meterscope_codec::{
     Conversation, DateTime, Frame, Options, Overview,
@@ -39,13 +39,28 @@ pub struct Visit {
     pub guesses: Vec<Guess>,
     pub proof: Option<Proof>,
     pub verdict: Verdict,
+    /// The ID of the profile that the device proved. None where it was not asked.
+    pub(super) proven: Option<Option<String>>,
+    /// It failed to give values that it has.
+    pub(super) is_incomplete: bool,
 }
 
 impl Visit {
     /// For exchanges that were made by hand.
     pub fn new(server: Server, line: Line, entries: Vec<Entry>, picked: Option<String>) -> Self {
         let verdict = Verdict::good("");
-        Self { server, line, entries, model: None, picked, guesses: Vec::new(), proof: None, verdict }
+        Self {
+            server,
+            line,
+            entries,
+            model: None,
+            picked,
+            guesses: Vec::new(),
+            proof: None,
+            verdict,
+            proven: None,
+            is_incomplete: false,
+        }
     }
 
     /// `options` give the library.
@@ -63,31 +78,42 @@ impl Visit {
 
     /// The card. A model that the device has not proved is marked as a guess.
     pub fn overview(&self, options: &Options) -> Option<Overview> {
-        self.card(options).map(|(overview, _)| overview)
-    }
-
-    fn card(&self, options: &Options) -> Option<(Overview, Standing)> {
         let conversation = self.conversation(options);
         let mut overview = Overview::of(&conversation.frames().collect::<Vec<_>>())?;
         let standing = Standing::of(&conversation, conversation.len().checked_sub(1)?).unwrap_or_default();
         standing.qualify(&mut overview);
-        Some((overview, standing))
+        Some(overview)
+    }
+
+    /// A value that speaks against the profile by which it was read.
+    pub(super) fn doubt(&self, options: &Options) -> Option<String> {
+        let conversation = self.conversation(options);
+        Standing::of(&conversation, conversation.len().checked_sub(1)?)?.doubt
+    }
+
+    pub(crate) fn sighting(&self, options: &Options) -> Sighting {
+        let mut endpoint = Endpoint::modbus(self.server.framing, self.server.unit, self.line);
+        // Under a profile that it has not proved, any register may pass for a serial number.
+        let serial = || Overview::of(&self.frames(options))?.id;
+        let id = if self.proof.is_some() { serial() } else { None };
+        endpoint.nameplate = self.proven.clone().map(|profile| Nameplate { profile, id });
+        let reply = match self.entries.clone() {
+            entries if entries.is_empty() && self.model.is_none() => None,
+            entries if self.is_incomplete => Some(Reply::Incomplete(entries)),
+            entries => Some(Reply::Whole(entries)),
+        };
+        Sighting { reply, picked: self.picked.clone(), ..endpoint.into() }
     }
 
     /// Lists the unit, with its model, reading and alarms. A reading that is in doubt stays out of the list.
     pub fn enter_in(&self, list: &mut MeterList, options: &Options, now: DateTime) -> Result<RowKey, String> {
-        let key = list.enter_unit(self.server.framing, self.server.unit, self.line)?;
-        match self.card(options) {
-            Some((_, Standing { doubt: Some(doubt), .. })) => {
-                list.enter_fault(key, &format!("{doubt} is not plausible."));
-            }
-            Some((overview, _)) => list.enter_overview(key, &overview, now),
-            // Whatever was read here before, this device is not it.
-            None if self.verdict.is_warning && list.row(key).is_some_and(|row| row.reading.is_some()) => {
-                list.enter_fault(key, &self.verdict.sentence);
-            }
-            None => {}
+        let mut sighting = self.sighting(options);
+        let Some(reply) = sighting.reply.take() else { return list.enter(sighting, options, now) };
+        let key = list.enter(sighting.clone(), options, now)?;
+        // Its caller has chosen the profile.
+        if list.row(key).is_some_and(|row| row.profile != self.picked && self.proof.is_none()) {
+            list.set_profile(key, self.picked.clone());
         }
-        Ok(key)
+        list.enter(Sighting { reply: Some(reply), ..sighting }, options, now)
     }
 }

@@ -71,7 +71,7 @@ impl Item {
         format!("{} {}{scale} {}", self.value_type.name(), self.order.name(), self.unit).trim_end().into()
     }
 
-    pub(super) async fn read(
+    pub(crate) async fn read(
         &self,
         link: &mut Link,
         framing: Framing,

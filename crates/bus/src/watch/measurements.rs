@@ -21,7 +21,12 @@ pub(super) fn samples(address: Address, readout: &Readout, options: Options) -> 
     readout.frames.iter().for_each(|bytes| conversation.push(Entry::new(bytes.clone(), Protocol::Mbus)));
     let frames: Vec<Frame> = conversation.frames().collect();
     let meter = frames.first().and_then(Frame::identity).map_or(address.to_string(), |meter| meter.id_text());
-    let mut main = Overview::of(&frames).and_then(|overview| overview.headline).map(|figure| figure.text());
+    of_frames(&meter, &frames)
+}
+
+/// Each is named after `meter`.
+pub(crate) fn of_frames(meter: &str, frames: &[Frame]) -> Vec<Sample> {
+    let mut main = Overview::of(frames).and_then(|overview| overview.headline).map(|figure| figure.text());
     let mut samples: Vec<Sample> = Vec::new();
     for Measurement { name, value, unit } in
         frames.iter().flat_map(measurements).filter(|one| !one.unit.is_empty())

@@ -1,11 +1,17 @@
 //! Polls values at an interval, and keeps a bounded record of them.
 
+mod chunk;
 mod item;
-mod measurements;
+pub(crate) mod measurements;
 mod polling;
 mod samples;
 
+pub(crate) use chunk::sort_by_site;
+#[doc(hidden)]
+pub use chunk::{read_chunk, write_chunk};
 pub use item::Item;
 pub use polling::{BATTERY_WARNING, Source, parse_interval, poll, poll_list};
 pub(crate) use polling::{briefly, repeat};
-pub use samples::{MOST_SAMPLES, Sample, Samples};
+#[doc(hidden)]
+pub use samples::Export;
+pub use samples::{MOST_SAMPLES, Sample, Samples, Series};

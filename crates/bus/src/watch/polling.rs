@@ -5,7 +5,7 @@ use crate::{
     Fault, Line, Link,
     fault::Survivable,
     mbus::{self, Readout},
-    site::{MeterList, Site},
+    site::{MeterList, Row},
 };
 use meterscope_codec::{
     Options,
@@ -76,17 +76,16 @@ pub async fn poll_list(
     report: &mut dyn FnMut(Vec<Sample>),
 ) -> Result<(), Fault> {
     let home = link.settings().line;
-    let meters = only.map_or_else(|| listed(&list.site(), home), |address| vec![(home, address)]);
+    let meters = only.map_or_else(|| listed(list, home), |address| vec![(home, address)]);
     let result = poll_meters(link, meters, (list, options), interval, report).await;
     result.and(link.set_line(home).await)
 }
 
-fn listed(site: &Site, home: Line) -> Vec<(Line, Address)> {
-    let mut meters = Vec::new();
-    for meter in site.meters.iter().filter(|meter| !meter.unresolved) {
-        let line = if meter.is_missing() { home } else { Line { baud: meter.baud, ..home } };
-        meters.extend(site.address_of(meter).map(|address| (line, address)));
-    }
+fn listed(list: &MeterList, home: Line) -> Vec<(Line, Address)> {
+    let rows = list.rows().iter().filter(|row| !row.unresolved && !row.is_replaced());
+    let way_to =
+        |row: &Row| Some((Line { baud: row.line.unwrap_or(home).baud, ..home }, row.mbus_address()?));
+    let mut meters: Vec<_> = rows.filter_map(way_to).collect();
     // Each change of rate reopens the port.
     meters.sort_by_key(|(line, _)| line.baud);
     meters
@@ -117,7 +116,7 @@ async fn poll_meters(
                     options.profile = picked_profile(list, address, &readout);
                     measurements::samples(address, &readout, options)
                 }
-                Err(fault) => vec![Sample::new(format!("Address {address}"), "", Err(briefly(fault)))],
+                Err(fault) => vec![Sample::notice(format!("Address {address}"), briefly(fault))],
             });
         }
         Ok(())

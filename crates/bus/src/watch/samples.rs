@@ -1,12 +1,13 @@
 //! The record of polled values.
 
+use crate::site::{MeterList, Row, RowKey, Stamp};
 use meterscope_codec::{
     DateTime, Decimal,
     csv::{Locale, Sheet},
     friendly,
 };
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Older samples give way to new ones.
 pub const MOST_SAMPLES: usize = 100_000;
@@ -27,7 +28,30 @@ pub struct Sample {
     /// Its meter's main reading.
     #[serde(skip)]
     pub(crate) is_main: bool,
+    /// None where no listed meter gave it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) meter: Option<Owner>,
+    /// It is no measurement, but says why a meter or the adapter gave none.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_notice: bool,
+    /// The round before it was not polled, or failed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) follows_gap: bool,
 }
+
+/// A row's key, and when the row was listed: after a meter is removed, another may get its key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Owner(RowKey, Stamp);
+
+impl From<&Row> for Owner {
+    fn from(row: &Row) -> Self {
+        Self(row.key, row.listed())
+    }
+}
+
+/// Names the values of one measurement of one meter.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Series(String, Option<Owner>);
 
 impl Sample {
     pub(crate) fn new(name: String, unit: &str, value: Result<Decimal, String>) -> Self {
@@ -37,8 +61,31 @@ impl Sample {
             value: value.as_ref().ok().map(Decimal::to_string),
             unit: unit.into(),
             fault: value.err().unwrap_or_default(),
-            is_main: false,
+            ..Self::default()
         }
+    }
+
+    pub(crate) fn notice(subject: String, why: String) -> Self {
+        Self { is_notice: true, ..Self::new(subject, "", Err(why)) }
+    }
+
+    pub fn series(&self) -> Series {
+        Series(self.name.clone(), self.meter)
+    }
+
+    fn is_of(&self, series: &Series) -> bool {
+        self.meter == series.1 && self.name == series.0
+    }
+
+    /// A listed meter gave it.
+    pub fn has_meter(&self) -> bool {
+        self.meter.is_some()
+    }
+
+    /// The meter that gave it, while that is listed.
+    pub fn row_in<'a>(&self, list: &'a MeterList) -> Option<&'a Row> {
+        let Owner(key, listed) = self.meter?;
+        list.row(key).filter(|row| row.listed() <= listed)
     }
 
     /// The value in a handy unit, or why there is none.
@@ -70,11 +117,18 @@ impl Samples {
         self.0.iter()
     }
 
-    /// The last sample of each name: the main readings, then the others, each in the order of the names.
+    /// The last sample of each series: the main readings, then the others, each in the order of the names.
+    /// A notice is left out once values have come again.
     pub fn latest(&self) -> Vec<&Sample> {
         let mut latest = BTreeMap::new();
+        let mut answering = BTreeSet::new();
         for sample in self.iter().rev().take(RECENT) {
-            latest.entry(&sample.name).or_insert(sample);
+            if !sample.is_notice {
+                answering.extend([sample.meter, None]);
+            } else if answering.contains(&sample.meter) {
+                continue;
+            }
+            latest.entry((&sample.name, sample.meter)).or_insert(sample);
         }
         let mut latest: Vec<&Sample> = latest.into_values().collect();
         latest.sort_by_key(|sample| !sample.is_main);
@@ -89,16 +143,72 @@ impl Samples {
         series
     }
 
+    /// The last `most` values of `series`, the oldest first, in runs that no gap interrupts.
+    pub fn runs(&self, series: &Series, most: usize) -> Vec<Vec<&Sample>> {
+        let mut runs = Vec::new();
+        let mut run = Vec::new();
+        for sample in self.iter().rev().filter(|sample| sample.is_of(series)).take(most) {
+            if sample.value.is_some() {
+                run.push(sample);
+            }
+            if sample.value.is_none() || sample.follows_gap {
+                runs.push(std::mem::take(&mut run));
+            }
+        }
+        runs.push(run);
+        runs.retain(|run| !run.is_empty());
+        runs.reverse();
+        runs.iter_mut().for_each(|run| run.reverse());
+        runs
+    }
+
+    /// Puts `earlier` ones before those that it has.
+    pub(crate) fn put_before(&mut self, earlier: Vec<Sample>) {
+        let room = MOST_SAMPLES.saturating_sub(self.0.len());
+        earlier.into_iter().rev().take(room).for_each(|sample| self.0.push_front(sample));
+    }
+
     pub fn to_csv(&self, locale: Locale) -> String {
-        let mut sheet = Sheet::new(locale, &["time (UTC)", "name", "value", "unit", "fault"]);
+        let mut sheet = Sheet::new(locale, &HEADINGS);
         for sample in self.iter() {
-            sheet.text(&DateTime::from_unix(sample.time).to_string().replace('T', " ")).text(&sample.name);
-            match sample.number() {
-                Some(number) => sheet.number(number),
-                None => sheet.text(""),
-            };
-            sheet.text(&sample.unit).text(&sample.fault).end_row();
+            sample.write_to(&mut sheet);
+            sheet.end_row();
         }
         sheet.finish()
+    }
+}
+
+const HEADINGS: [&str; 5] = ["time (UTC)", "name", "value", "unit", "fault"];
+
+impl Sample {
+    fn write_to(&self, sheet: &mut Sheet) {
+        sheet.text(&DateTime::from_unix(self.time).to_string().replace('T', " ")).text(&self.name);
+        match self.number() {
+            Some(number) => sheet.number(number),
+            None => sheet.text(""),
+        };
+        sheet.text(&self.unit).text(&self.fault);
+    }
+}
+
+/// A site's polled values as CSV, with each one's meter. It is written in parts, so that a page can draw in between.
+#[doc(hidden)]
+pub struct Export(Sheet);
+
+impl Export {
+    pub fn new(locale: Locale) -> Self {
+        Self(Sheet::new(locale, &[&HEADINGS[..], &["meter", "place", "source"]].concat()))
+    }
+
+    pub fn add(&mut self, sample: &Sample, list: &MeterList) {
+        sample.write_to(&mut self.0);
+        let row = sample.row_in(list);
+        self.0.text(&row.map(Row::description).unwrap_or_default());
+        self.0.text(row.map_or("", |row| &row.label));
+        self.0.text(list.source_text()).end_row();
+    }
+
+    pub fn finish(self) -> String {
+        self.0.finish()
     }
 }

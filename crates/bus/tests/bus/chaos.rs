@@ -253,7 +253,7 @@ fn with_each_seed(one_run: fn(u64) -> (usize, usize), once_failed: &[u64]) {
 
 #[test]
 fn no_run_hangs_misreads_invents_a_meter_or_writes_to_the_wrong_one() {
-    with_each_seed(one_run, &[6912, 30_019]);
+    with_each_seed(one_run, &[6912, 30_019, 84_430]);
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn a_list_opens_as_it_was_stored() {
     let opened = MeterList::from_json(&sample().to_json()).unwrap();
     assert_eq!(opened, sample());
     assert_eq!(opened.rows()[0].reading.as_ref().unwrap().value.unwrap().exponent(), -3);
-    assert!(MeterList::from_json("{\"format\":3}").unwrap_err().contains("newer"));
+    assert!(MeterList::from_json("{\"format\":4}").unwrap_err().contains("newer"));
     assert!(MeterList::from_json("{\"format\":1,\"frames\":[]}").unwrap_err().contains("no meter list"));
 }
 
@@ -74,5 +74,5 @@ fn format_2_opens_whole() {
     }
     let first = MeterList::open(include_bytes!("../bus/samples/v1.site.csv"));
     assert_eq!(first, MeterList::open(include_bytes!("../bus/samples/v1.site.json")));
-    assert!(MeterList::open(b"id,reading (meterscope site 3)\n1,2").unwrap_err().contains("newer"));
+    assert!(MeterList::open(b"id,reading (meterscope site 4)\n1,2").unwrap_err().contains("newer"));
 }

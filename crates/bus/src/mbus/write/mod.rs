@@ -10,6 +10,7 @@ mod standard;
 mod written;
 
 pub use plan::AddressPlan;
+pub(crate) use request::RunningClock;
 pub use request::{Change, Write};
 pub(crate) use running::{UNACKNOWLEDGED, attach_readout};
 pub use standard::standard_forms;

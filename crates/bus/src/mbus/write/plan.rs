@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Fault, Line, Link,
     mbus::verdict::{Verdict, count},
-    site::Site,
+    site::{MeterList, Site},
 };
 use meterscope_codec::{Identity, command::Draft, mbus::Address};
 
@@ -19,11 +19,17 @@ pub struct AddressPlan {
 
 impl AddressPlan {
     pub fn new(site: &Site) -> Result<Self, String> {
+        Self::of_list(&site.into())
+    }
+
+    pub(crate) fn of_list(list: &MeterList) -> Result<Self, String> {
         let mut writes = Vec::new();
-        for (meter, address) in site.address_plan() {
-            let Some(identity) = meter.identity() else { continue };
+        for (key, address) in list.address_plan() {
+            let Some((identity, line)) = list.row(key).and_then(|row| row.identity.zip(row.line)) else {
+                continue;
+            };
             let draft = Draft::new("set-primary-address").with("newAddress", address);
-            writes.push((Write::standard(Address::Secondary(identity), draft, site)?, meter.baud));
+            writes.push((Write::standard_in(Address::Secondary(identity), draft, list)?, line.baud));
         }
         if writes.is_empty() {
             return Err(

@@ -2,9 +2,12 @@
 
 use crate::{link::TRIES, mbus::exchange::opening};
 use meterscope_codec::{
-    Identity,
+    DateTime, Identity,
+    command::Draft,
     mbus::{self, Address, BAUD_RATES, Telegram},
+    profile::Library,
 };
+use std::time::Duration;
 
 /// What a write changes that must be checked before and followed after.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +35,19 @@ pub struct Write {
     pub repeatable: bool,
     /// How often it may be sent to a meter that has shown that it did not get it.
     pub(crate) tries: usize,
+    /// For a write that sets the clock to now.
+    pub(crate) running_clock: Option<RunningClock>,
+}
+
+/// Makes the frame anew as it goes out, since the checks before it take seconds.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct RunningClock {
+    pub draft: Draft,
+    /// The parameter that holds the time.
+    pub key: String,
+    /// The time of day when the link's clock showed `since`.
+    pub time: DateTime,
+    pub since: Duration,
 }
 
 impl Write {
@@ -49,7 +65,26 @@ impl Write {
             }
             _ => Change::Other,
         };
-        Self { target, frame, change, expected: None, inline: false, repeatable: false, tries: TRIES }
+        Self {
+            target,
+            frame,
+            change,
+            expected: None,
+            inline: false,
+            repeatable: false,
+            tries: TRIES,
+            running_clock: None,
+        }
+    }
+
+    /// The write as it must be when the link's clock shows `now`.
+    pub(super) fn as_of(&self, now: Duration) -> Self {
+        let frame = self.running_clock.as_ref().and_then(|clock| {
+            let seconds = clock.time.to_unix() + now.saturating_sub(clock.since).as_secs() as i64;
+            let time = DateTime::from_unix(seconds.try_into().ok()?);
+            clock.draft.clone().with(&clock.key, time).build(&Library::default()).ok()
+        });
+        Self { frame: frame.unwrap_or_else(|| self.frame.clone()), ..self.clone() }
     }
 
     /// The frames that carry the write, for the user to see first.

@@ -114,7 +114,8 @@ impl Write {
                 Written { before, value_before: moving.value_before(), ..written }
             }
             None => {
-                let written = self.send_and_check(link).await.unwrap_or_else(Written::cut_short);
+                let written =
+                    self.as_of(link.now()).send_and_check(link).await.unwrap_or_else(Written::cut_short);
                 in_place(Written { value_before: clock.map(clock_text), ..written })
             }
         };

@@ -3,7 +3,7 @@
 use super::request::{Change, Write};
 use crate::{
     mbus::target::{full_address, listed_at},
-    site::{Meter, Site},
+    site::{MeterList, Row, Site},
 };
 use meterscope_codec::{
     command::{self, Draft, Form},
@@ -27,15 +27,23 @@ pub fn standard_forms() -> Vec<Form> {
 impl Write {
     /// The write of `draft` to `target`, where it must find the meter that the list has there.
     pub fn standard(target: Address, draft: Draft, site: &Site) -> Result<Self, String> {
+        Self::standard_in(target, draft, &site.into())
+    }
+
+    pub(crate) fn standard_in(target: Address, draft: Draft, list: &MeterList) -> Result<Self, String> {
         let frame = draft.with("address", target.field()).build(&Library::default())?;
-        let expected = found_at(target, site).and_then(Meter::identity);
-        Ok(Self { expected, ..Self::new(full_address(target, site), frame) })
+        let expected = found_at(target, list).and_then(|row| row.identity);
+        Ok(Self { expected, ..Self::new(full_address(target, list), frame) })
     }
 
     /// What the user should know before confirming.
     pub fn warnings(&self, site: &Site) -> Vec<String> {
-        let recipient = found_at(self.target, site).filter(|meter| meter.identity().is_some()).map(|meter| {
-            format!("This goes to meter {}.", format!("{} {}", meter.id_text(), meter.label).trim_end())
+        self.warnings_in(&site.into())
+    }
+
+    pub(crate) fn warnings_in(&self, list: &MeterList) -> Vec<String> {
+        let recipient = found_at(self.target, list).filter(|row| row.identity.is_some()).map(|row| {
+            format!("This goes to meter {}.", format!("{} {}", row.title(), row.label).trim_end())
         });
         let billing = matches!(self.change, Change::Id(_)).then(|| {
             "Billing and readout systems know the meter by its ID, and will not find it under the new one.".into()
@@ -44,6 +52,6 @@ impl Write {
     }
 }
 
-fn found_at(target: Address, site: &Site) -> Option<&Meter> {
-    listed_at(target, site).filter(|meter| !meter.is_missing())
+fn found_at(target: Address, list: &MeterList) -> Option<&Row> {
+    listed_at(target, list).filter(|row| row.line.is_some())
 }

@@ -1,0 +1,34 @@
+//! The console without its screen: the sites, the port, and the one job that may use the bus.
+//!
+//! A [`Console`] takes what the user does, and a [`Host`] gives it the time and draws the result. So every rule of
+//! the console runs natively, against the simulated bus. This module is for Meterscope's own page, and is no
+//! stable API.
+
+mod asking;
+mod clock;
+mod console;
+mod host;
+mod job;
+mod listening;
+mod notes;
+mod outcome;
+mod polling;
+mod reading;
+mod running;
+mod saving;
+mod scanning;
+mod selection;
+mod sites;
+mod work;
+mod writing;
+
+pub use asking::{Intent, Question};
+pub use clock::{NOW, NOW_IN_UTC};
+pub use console::Console;
+pub use host::{Host, Topic};
+pub use job::{Job, Scope};
+pub use listening::Reception;
+pub use notes::Replies;
+pub use outcome::{Next, Outcome, Spot, Tone};
+pub use running::{Activity, PortKind};
+pub use sites::{DEMO_SITE, FIRST_SITE, SiteName};

@@ -1,0 +1,93 @@
+//! Joins telegrams into messages, and puts each in the terms of a site.
+
+use super::receiver::Heard;
+use crate::site::{Endpoint, MeterList, Reply, Row, Sighting};
+use meterscope_codec::{Conversation, Frame, Identity, Options, Protocol, capture::Entry};
+use std::collections::VecDeque;
+
+/// Of all senders together. A message's fragments come within seconds.
+const MOST_FRAGMENTS: usize = 256;
+
+pub enum Message {
+    Of(Box<Sighting>),
+    /// It is set aside: its ID may be wrong too.
+    Damaged,
+    /// It names no meter, or one that is to leave no trace.
+    Unwanted,
+}
+
+#[derive(Default)]
+pub struct Messages {
+    fragments: VecDeque<(Identity, Entry)>,
+}
+
+fn has_problem(frame: &Frame, code: &str) -> bool {
+    frame.problems().iter().any(|problem| problem.code == code)
+}
+
+fn last_frame(entries: &[Entry], options: &Options) -> Option<Frame> {
+    let mut conversation = Conversation::new(options.clone());
+    entries.iter().for_each(|entry| conversation.push(entry.clone()));
+    conversation.frame(entries.len().checked_sub(1)?)
+}
+
+impl Messages {
+    /// With `hides_strangers`, and where meters are expected, those that are not are unwanted.
+    pub fn hear(
+        &mut self,
+        heard: Heard,
+        list: &MeterList,
+        options: &Options,
+        hides_strangers: bool,
+    ) -> Message {
+        let Heard::Telegram(entry) = heard else { return Message::Damaged };
+        let signal_dbm = entry.signal_dbm;
+        let message = self.message_of(entry, list, options).filter(|(_, frame)| frame.is_valid());
+        let Some((entries, frame)) = message else { return Message::Damaged };
+        let Some((meter, _)) = frame.identity().zip(frame.overview()) else { return Message::Unwanted };
+        if hides_strangers && list.expects_any() && !list.wants_sender(meter) {
+            return Message::Unwanted;
+        }
+        let reply = Some(Reply::Whole(entries));
+        Message::Of(Box::new(Sighting { reply, signal_dbm, ..Endpoint::radio(meter).into() }))
+    }
+
+    /// A compact frame needs its meter's full frame, and a fragment those before it.
+    fn message_of(
+        &mut self,
+        entry: Entry,
+        list: &MeterList,
+        options: &Options,
+    ) -> Option<(Vec<Entry>, Frame)> {
+        let alone = last_frame(std::slice::from_ref(&entry), options)?;
+        let mut entries = match alone.identity().filter(|_| alone.is_valid()) {
+            Some(sender) if has_problem(&alone, "fragment") => self.add_fragment(sender, &entry),
+            Some(sender) if has_problem(&alone, "fragment-missing") => self.take_fragments(sender),
+            Some(sender) if has_problem(&alone, "no-full-frame") => {
+                let readout = list.row_of_sender(sender).and_then(Row::readout);
+                let full = readout.and_then(|readout| readout.entries().first());
+                full.filter(|full| full.protocol == Protocol::Wmbus).into_iter().cloned().collect()
+            }
+            _ => Vec::new(),
+        };
+        entries.push(entry);
+        let frame = if entries.len() == 1 { alone } else { last_frame(&entries, options)? };
+        Some((entries, frame))
+    }
+
+    /// It is read with its message's last fragment, so it needs no earlier telegram now.
+    fn add_fragment(&mut self, sender: Identity, entry: &Entry) -> Vec<Entry> {
+        if self.fragments.len() == MOST_FRAGMENTS {
+            self.fragments.pop_front();
+        }
+        self.fragments.push_back((sender, entry.clone()));
+        Vec::new()
+    }
+
+    fn take_fragments(&mut self, sender: Identity) -> Vec<Entry> {
+        let (own, others) =
+            std::mem::take(&mut self.fragments).into_iter().partition(|(from, _)| *from == sender);
+        self.fragments = others;
+        own.into_iter().map(|(_, fragment)| fragment).collect()
+    }
+}

@@ -1,0 +1,15 @@
+//! The console as a user works it, against the simulated bus: jobs, sites, visits, tabs and storage.
+#![allow(clippy::unwrap_used, clippy::indexing_slicing)]
+
+mod disk;
+mod jobs;
+mod meters;
+mod polling;
+mod readings;
+mod rules;
+mod saving;
+mod sites;
+mod tab;
+mod visits;
+mod wire;
+mod writing;

@@ -1,0 +1,172 @@
+//! Polled values belong to a meter of a site.
+
+use crate::{
+    meters::*,
+    tab::{Tab, assert_has, at, unit},
+};
+use meterscope_bus::{
+    Line,
+    jobs::{Job, PortKind, Scope, Tone},
+    sim::demo_bus,
+    watch::{Export, Item},
+};
+use meterscope_codec::{
+    csv::Locale,
+    modbus::{Table, ValueType},
+    profile::Profile,
+};
+
+fn stop(tab: &Tab) {
+    tab.console.stop();
+    tab.finish();
+}
+
+fn csv(tab: &Tab) -> String {
+    let mut export = Export::new(Locale::Point);
+    tab.console.polled().iter().for_each(|sample| export.add(sample, &tab.console.list()));
+    export.finish()
+}
+
+/// How many values each unbroken line of the first chart has.
+fn runs(tab: &Tab) -> Vec<usize> {
+    let polled = tab.console.polled();
+    polled.runs(&polled.iter().next().unwrap().series(), 500).iter().map(Vec::len).collect()
+}
+
+#[test]
+fn a_poll_keeps_card_and_list_up_to_date() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.read(at("1"));
+    tab.bus().meters[0] = water(0x1001, 1, 1250);
+    tab.poll(Scope::Chosen);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1.250 m³"]);
+    assert_eq!(
+        (tab.lines(), tab.card("00001001")),
+        (vec!["00001001: 1.250 m³".into()], Some("1.250 m³".into()))
+    );
+}
+
+#[test]
+fn values_that_are_not_plausible_are_not_recorded_as_numbers() {
+    let tab = Tab::on(modbus(vec![server(1, swapped_sdm630(12345.67))]));
+    tab.page.type_in(unit(1));
+    tab.poll(Scope::Chosen);
+    let polled = tab.console.polled();
+    assert!(polled.iter().len() > 0);
+    assert!(polled.iter().all(|sample| sample.value.is_none() && sample.fault.contains("not plausible")));
+}
+
+#[test]
+fn two_meters_with_one_unit_are_two_series() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(12345.5, 1))]));
+    tab.page.type_in(unit(1));
+    tab.poll(Scope::Chosen);
+    stop(&tab);
+    tab.bus().servers = vec![server(1, sdm630(77.0, 2))];
+    tab.poll(Scope::Chosen);
+    stop(&tab);
+    assert_eq!(runs(&tab), [1]);
+    let in_this_site = tab.console.polled().iter().len();
+    tab.add_site("Next door");
+    assert_eq!(tab.latest(), [""; 0]);
+    tab.poll(Scope::Chosen);
+    assert_eq!(tab.another().console.polled().iter().len(), in_this_site / 2);
+}
+
+#[test]
+fn a_pause_breaks_the_line_and_its_notice_goes_when_values_come_again() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.page.type_in(at("1"));
+    tab.poll(Scope::Chosen);
+    tab.work_for(5);
+    let meter = tab.bus().meters.pop().unwrap();
+    tab.work_for(10);
+    assert_has(&tab.latest().join("\n"), "Address 1: Nothing came back");
+    tab.bus().meters.push(meter);
+    tab.work_for(10);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1.000 m³"]);
+    tab.unplug();
+    tab.connect(PortKind::Adapter);
+    tab.work_for(5);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1.000 m³"]);
+    assert_has(&csv(&tab), "Adapter,,,The adapter was unplugged");
+    assert_eq!(runs(&tab).len(), 3, "{:?}", runs(&tab));
+}
+
+#[test]
+fn the_demos_values_are_marked() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.disconnect();
+    tab.connect(PortKind::Demo);
+    tab.page.type_in(at("1"));
+    tab.poll(Scope::Chosen);
+    assert_has(csv(&tab).lines().last().unwrap(), "demo");
+}
+
+#[test]
+fn a_unit_without_a_profile_is_reported_and_not_asked_again() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1)), server(2, controller())]));
+    tab.page.type_in(unit(1));
+    tab.run(Job::ScanUnits { units: 1..=2, sweeps: false });
+    tab.start(Job::Poll(Scope::EveryMeter, std::time::Duration::from_secs(60)));
+    tab.work_for(200);
+    let notices = tab.console.polled().iter().filter(|sample| sample.name == "Unit 2").count();
+    assert_eq!(notices, 1);
+    assert_has(&tab.latest().join("\n"), "Unit 2: It has no profile");
+    stop(&tab);
+    tab.page.type_in(unit(2));
+    let outcome = tab.run(Job::Poll(Scope::Chosen, std::time::Duration::from_secs(60)));
+    assert_eq!(outcome.tone, Tone::Error);
+    assert_has(&outcome.text, "no profile");
+}
+
+#[test]
+fn an_own_profiles_registers_are_polled_without_a_unit() {
+    let source = "id = \"pump\"\nname = \"Pump\"\n[[register]]\ntable = \"holding\"\naddress = 1\nname = \"Starts\"\ntype = \"u16\"\n";
+    let tab = Tab::on(modbus(vec![server(1, controller())]));
+    let library = tab.page.options.borrow().library.clone().with(Profile::parse(source).unwrap());
+    tab.page.options.borrow_mut().library = library;
+    tab.page.type_in(unit(1));
+    tab.console.pick_profile(Some("pump".into()));
+    tab.poll(Scope::Chosen);
+    assert_has(&tab.latest()[0], "Starts: 34");
+}
+
+#[test]
+fn a_contos_values_outside_its_standard_frame_can_be_polled() {
+    let tab = Tab::on(demo_bus(Line::at(2400)));
+    tab.read(at("5"));
+    tab.start(Job::Poll(Scope::AllOfChosen, std::time::Duration::from_secs(600)));
+    tab.work_for(120);
+    let latest = tab.latest().join("\n");
+    ["Voltage", "Current", "ower"].into_iter().for_each(|name| assert_has(&latest, name));
+}
+
+#[test]
+fn a_poll_uses_each_listed_meters_own_settings() {
+    let mut fast = server(1, controller());
+    fast.line = Line::at(19200);
+    let mut slow = water(0x1001, 1, 1000);
+    slow.line = Line::at(300);
+    let tab = Tab::on(modbus(vec![fast]));
+    tab.bus().meters.push(slow);
+    let mut item = Item::default();
+    item.name = "Level".into();
+    item.server = 1;
+    item.table = Table::Holding;
+    item.value_type = ValueType::U16;
+    let polls = [
+        (unit(1), 19200, Scope::WatchList(vec![item]), "Level: 12"),
+        (at("1"), 300, Scope::Chosen, "1.000 m³"),
+    ];
+    for (route, baud, scope, value) in polls {
+        tab.page.type_in(route);
+        tab.page.line.set(Line::at(baud));
+        tab.run(Job::Read);
+        tab.page.line.set(Line::at(4800));
+        tab.poll(scope);
+        stop(&tab);
+        assert_has(&tab.latest().join("\n"), value);
+        assert_eq!(tab.page.line.get().baud, 4800);
+    }
+}

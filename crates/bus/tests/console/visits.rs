@@ -1,0 +1,130 @@
+//! A second visit shows what has changed.
+
+use crate::{
+    meters::*,
+    tab::{Tab, assert_has, at, unit},
+};
+use meterscope_bus::{
+    Line,
+    jobs::{Job, Next, Tone},
+    mbus::{Scan, Search},
+    site::Edit,
+};
+
+fn scan() -> Job {
+    Job::Scan(Scan::primary(1..=5, &[]))
+}
+
+fn three_meters() -> Tab {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000), water(0x1002, 2, 2000), water(0x1003, 3, 3000)]));
+    tab.run(scan());
+    tab
+}
+
+#[test]
+fn what_a_scan_could_have_found_and_did_not_is_not_found() {
+    for job in [scan(), Job::Scan(Scan::secondary(Search::default()))] {
+        let tab = three_meters();
+        tab.bus().meters = vec![water(0x1001, 1, 1500), water(0x2003, 3, 5)];
+        let outcome = tab.run(job);
+        assert_eq!(
+            tab.lines(),
+            [
+                "00001001: 1.500 m³",
+                "00001002: 2.000 m³ (not found)",
+                "00001003: 3.000 m³ (not found)",
+                "00002003: 0.005 m³"
+            ]
+        );
+        assert_has(&outcome.text, "00002003 has taken the address of 00001003");
+        let (old, new) = (tab.row("00001003").key, tab.row("00002003").key);
+        assert_eq!(outcome.next, Some(Next::Replace { old, new }));
+        assert_eq!(tab.report("No longer found", None).len(), 2);
+    }
+}
+
+#[test]
+fn a_scan_says_nothing_of_meters_that_it_could_not_have_found() {
+    let tab = three_meters();
+    tab.bus().meters.clear();
+    tab.run(Job::Scan(Scan::primary(3..=5, &[])));
+    tab.run(Job::Scan(Scan::primary(1..=2, &[9600])));
+    assert_eq!(tab.lines(), ["00001001: 1.000 m³", "00001002: 2.000 m³", "00001003: 3.000 m³ (not found)"]);
+}
+
+#[test]
+fn a_meter_that_has_moved_is_found_by_its_id() {
+    let tab = three_meters();
+    tab.bus().meters[1].primary = 77;
+    assert_eq!(tab.run(scan()).tone, Tone::Done);
+    assert_eq!((tab.row("00001002").address, tab.row("00001002").is_missing()), (Some(77), false));
+}
+
+#[test]
+fn a_unit_scan_notices_a_unit_that_has_gone_and_one_that_is_another() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1)), server(2, sdm630(20.5, 2))]));
+    tab.page.type_in(unit(1));
+    let scan = Job::ScanUnits { units: 1..=3, sweeps: false };
+    tab.run(scan.clone());
+    tab.bus().servers = vec![server(2, controller())];
+    assert_eq!(tab.run(scan).tone, Tone::Warning);
+    assert_eq!(tab.lines(), ["Unit 1: 10.5 kWh (not found)", "Unit 2: 20.5 kWh (not found)", "Unit 2"]);
+    assert_eq!(tab.row("Unit 2").model, "");
+}
+
+#[test]
+fn a_new_visit_counts_nothing_as_read_and_gives_the_consumption() {
+    let tab = three_meters();
+    tab.edit(Edit::BeginVisit);
+    assert_eq!(tab.console.list().summary(), "3 meters, 3 from an earlier visit");
+    assert_eq!(tab.card("00001001"), None);
+    tab.bus().meters = vec![water(0x1001, 1, 1750), water(0x1003, 3, 3000)];
+    tab.run(scan());
+    let earlier = tab.console.list().earlier_visit().unwrap();
+    let consumption = tab.report("Consumption", Some(&earlier));
+    assert_eq!(consumption.len(), 3, "{consumption:?}");
+    assert_has(&consumption[0], "0.750");
+    assert_has(consumption.iter().find(|row| row.contains("00001002")).unwrap(), "not found");
+}
+
+#[test]
+fn a_planned_address_is_kept_apart_from_the_one_that_is_seen() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 0, 1000)]));
+    let plan = plan_of("id,address\n00001001,9");
+    tab.console.expect(&plan).unwrap();
+    assert_eq!(tab.run(Job::ReadAll).tone, Tone::Done);
+    let row = tab.row("00001001");
+    assert_eq!((row.planned_address(), row.seen_address()), (Some(9), Some(0)));
+}
+
+#[test]
+fn an_import_is_undone_and_what_was_read_since_stays() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000), water(0x1002, 2, 2000)]));
+    tab.read(at("1"));
+    tab.edit(Edit::Label(tab.row("00001001").key, "Mine".into()));
+    let plan = plan_of("id,place\n00001001,Theirs\n00001002,Loft\n00001003,Shed");
+    tab.console.expect(&plan).unwrap();
+    tab.read(at("2"));
+    let reloaded = tab.another();
+    reloaded.edit(Edit::UndoImport);
+    assert_eq!(reloaded.lines(), ["00001001: 1.000 m³", "00001002: 2.000 m³"]);
+    assert_eq!(reloaded.row("00001001").label, "Mine");
+}
+
+#[test]
+fn one_meter_can_be_removed() {
+    let tab = three_meters();
+    tab.edit(Edit::Remove(vec![tab.row("00001002").key]));
+    assert_eq!(tab.another().lines(), ["00001001: 1.000 m³", "00001003: 3.000 m³"]);
+}
+
+#[test]
+fn each_meter_is_read_at_its_own_settings() {
+    let mut odd = server(2, sdm630(20.5, 2));
+    odd.line = Line::at(19200);
+    let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1)), odd]));
+    tab.page.type_in(unit(1));
+    tab.run(Job::ScanUnits { units: 1..=2, sweeps: true });
+    assert_eq!(tab.run(Job::ReadAll).text, "Read 2 of 2 units.");
+    assert_eq!(tab.page.line.get(), Line::at(9600));
+}

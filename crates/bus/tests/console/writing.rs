@@ -1,0 +1,97 @@
+//! A write goes to the meter on screen, and the list has what it has left.
+
+use crate::{
+    disk::DAWN,
+    meters::*,
+    tab::{Tab, assert_has, at, unit},
+};
+use meterscope_bus::{
+    Line,
+    jobs::{Intent, Job, NOW, Tone},
+    modbus::Server,
+    sim::{self, Meter, demo_bus},
+};
+use meterscope_codec::{
+    DateTime,
+    command::{Draft, Values},
+    modbus::Framing,
+};
+
+fn write_register(unit: u8) -> Intent {
+    let draft = Draft::new("write-register").with("address", 2).with("values", 9);
+    Intent::Frame(Server { framing: Framing::Rtu, unit }.draft(draft))
+}
+
+#[test]
+fn after_a_reset_of_the_energy_the_list_has_the_new_reading() {
+    let tab = Tab::on(demo_bus(Line::at(2400)));
+    tab.read(at("4"));
+    let before = tab.row("14002291").reading.unwrap();
+    let profile = tab.console.profile(at("4"), &Default::default()).unwrap();
+    let reset = profile
+        .commands()
+        .iter()
+        .find(|command| command.id.contains("reset") && command.destructive)
+        .unwrap();
+    let choices =
+        reset.params.iter().filter_map(|param| Some((param.key.clone(), param.choices().next()?.to_owned())));
+    let values = choices.fold(Values::default(), |values, (key, choice)| values.with(&key, choice));
+    let outcome = tab.send(Intent::Command(reset.id.clone(), values));
+    assert_ne!(outcome.tone, Tone::Error, "{}", outcome.text);
+    let after = tab.row("14002291").reading.unwrap();
+    assert!(after.value.unwrap().approximate() < before.value.unwrap().approximate(), "{after:?}");
+    assert_eq!(tab.card("14002291"), Some(after.shown));
+}
+
+#[test]
+fn a_write_uses_the_listed_meters_own_settings() {
+    let mut slow = water(0x1001, 1, 1000);
+    slow.line = Line::at(300);
+    let tab = Tab::on(mbus(vec![slow]));
+    tab.page.line.set(Line::at(300));
+    tab.read(at("1"));
+    tab.page.line.set(Line::at(2400));
+    let outcome = tab.send(Intent::SetUp(Draft::new("set-primary-address").with("newAddress", 8)));
+    assert_eq!((outcome.tone, tab.bus().meters[0].primary), (Tone::Done, 8), "{}", outcome.text);
+    assert_eq!((tab.row("00001001").address, tab.page.route.get()), (Some(8), Some(at("8"))));
+}
+
+#[test]
+fn a_named_unit_keeps_its_model_after_a_write() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1))]));
+    tab.read(unit(1));
+    tab.send(write_register(1));
+    assert_eq!(tab.console.list().writes().len(), 1);
+    assert_eq!(
+        (tab.row("Unit 1").model.as_str(), tab.card("Unit 1")),
+        ("Eastron SDM630", Some("10.5 kWh".into()))
+    );
+}
+
+#[test]
+fn a_write_for_a_device_that_has_gone_does_not_reach_its_successor() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1))]));
+    tab.read(unit(1));
+    let old = tab.row("Unit 1").key;
+    tab.bus().servers = vec![sim::Server::new(1, Line::at(9600))];
+    tab.run(Job::Read);
+    tab.console.choose(old);
+    let sent = tab.sent();
+    assert_has(&tab.send(write_register(1)).text, "is not there any more");
+    assert_eq!(tab.sent(), sent);
+}
+
+#[test]
+fn now_is_the_time_of_sending() {
+    let clock = vec![0x04, 0x13, 1, 0, 0, 0, 0x04, 0x6D, 0, 0, 0x21, 0x31];
+    let tab = Tab::on(mbus(vec![Meter::new(identity(0x1001), 1, vec![clock])]));
+    tab.page.type_in(at("1"));
+    tab.console.propose("here", Intent::SetUp(Draft::new("set-clock").with("time", NOW)));
+    tab.page.browser.wait(47 * 60);
+    tab.console.confirm();
+    tab.finish();
+    let later =
+        Draft::new("set-clock").with("address", 1).with("time", DateTime::from_unix(DAWN as u32 + 47 * 60));
+    let frame = later.build(&Default::default()).unwrap();
+    assert_eq!(tab.bus().meters[0].writes, [&frame[6..frame.len() - 2]]);
+}
