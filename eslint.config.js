@@ -6,7 +6,7 @@ export default [
   js.configs.recommended,
   { files: ['site/boot.js', 'tests/wasm/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['site/boot.js'], languageOptions: { sourceType: 'script' } },
-  { files: ['site/timer.js', 'site/service-worker.js'], languageOptions: { globals: globals.serviceworker } },
+  { files: ['site/timer.js', 'site/workbook.js', 'site/service-worker.js'], languageOptions: { globals: globals.serviceworker } },
   { files: ['package/js/*.js'], languageOptions: { globals: globals.node } },
   // These run in Node, and hand functions to the browser.
   { files: ['**/*.mjs'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

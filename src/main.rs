@@ -24,6 +24,10 @@ mod tests;
 mod widgets;
 
 fn main() {
+    // The worker that writes a workbook loads this module too.
+    if web_sys::window().is_none() {
+        return;
+    }
     browser::crash::install_hook();
     browser::timer::start();
     leptos::mount::mount_to_body(app::App);

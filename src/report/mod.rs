@@ -3,6 +3,7 @@
 mod earlier;
 mod paper;
 mod screen;
+mod workbook;
 
 pub use earlier::Earlier;
 pub use screen::SiteReport;

@@ -1,6 +1,7 @@
 use super::{
     earlier::{Earlier, EarlierPicker},
     paper::Paper,
+    workbook,
 };
 use crate::{
     browser::{clock, files, page},
@@ -8,7 +9,7 @@ use crate::{
     route::Screen,
     widgets::{Message, Status, TextField},
 };
-use leptos::prelude::*;
+use leptos::{prelude::*, task::spawn_local};
 use meterscope_bus::site::Report;
 
 #[component]
@@ -18,9 +19,17 @@ pub fn SiteReport() -> impl IntoView {
         Memo::new(move |_| earlier.with_list(|earlier| Report::new(&meters.list(), earlier, clock::now())));
     let is_empty = Memo::new(move |_| report.read().sections.is_empty());
     let outcome = RwSignal::new(None);
+    let is_saving = RwSignal::new(false);
     let save = move |_| {
-        let saved = report.read().to_xlsx().map(|file| files::save(&meters.file_name("report.xlsx"), file));
-        outcome.set(saved.err().map(Message::error));
+        let name = meters.file_name("report.xlsx");
+        let file =
+            workbook::write(meters.list().clone(), earlier.with_list(|list| list.cloned()), clock::now());
+        is_saving.set(true);
+        spawn_local(async move {
+            let saved = file.await.map(|file| files::save(&name, file));
+            is_saving.try_set(false);
+            outcome.try_set(saved.err().map(Message::error));
+        });
     };
     view! {
         <div class="report stack roomy">
@@ -28,7 +37,7 @@ pub fn SiteReport() -> impl IntoView {
                 <div class="heading">
                     <a href=Screen::Console.address()>"← Back to the console"</a>
                     <div class="row">
-                        <button disabled=is_empty on:click=save>
+                        <button disabled=move || is_empty.get() || is_saving.get() on:click=save>
                             "Save as xlsx"
                         </button>
                         <button class="primary" disabled=is_empty on:click=move |_| page::print()>

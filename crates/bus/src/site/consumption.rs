@@ -26,7 +26,13 @@ impl MeterList {
 }
 
 pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
-    let read = list.rows().iter().filter_map(|row| Some(cells(row, row.reading.as_ref()?, earlier)));
+    let is_renewed =
+        |row: &&Row| twin_of(row, earlier).is_none_or(|before| has_reading_since(row, before, list));
+    let read = list
+        .rows()
+        .iter()
+        .filter(is_renewed)
+        .filter_map(|row| Some(cells(row, row.reading.as_ref()?, earlier)));
     let unread = earlier.rows().iter().filter_map(|before| unread_cells(before, list));
     Section {
         title: "Consumption",
@@ -45,11 +51,18 @@ pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
     }
 }
 
+/// False where `row` only keeps the reading that it had as `before`, because it could not be read since.
+fn has_reading_since(row: &Row, before: &Row, list: &MeterList) -> bool {
+    let time = |row: &Row| row.reading.as_ref().and_then(|reading| reading.time);
+    let is_kept = time(row).zip(time(before)).is_some_and(|(now, before)| now <= before);
+    row.reading.is_some() && (list.is_read(row) || !is_kept)
+}
+
 /// For a meter of the earlier list that has no reading now, so that nobody is left off the bill unnoticed.
 fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
     let reading = before.reading.as_ref().filter(|_| !before.is_replaced())?;
     let remark = match twin_of(before, list) {
-        Some(now) if now.reading.is_some() => return None,
+        Some(now) if has_reading_since(now, before, list) => return None,
         Some(now) if !now.is_missing() => "not read now",
         _ => "not found now",
     };

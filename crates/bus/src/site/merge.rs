@@ -2,6 +2,7 @@
 
 use super::{
     list::{MOST_METERS, MeterList},
+    readout::Lack,
     row::Row,
     stamp::Stamp,
     written::WriteRecord,
@@ -208,12 +209,20 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
         };
         take(&mut merged, winner);
     }
+    // Until a meter is seen, its row shows what is planned.
+    if mine.is_unseen() && theirs.is_unseen() && mine.stamps.planned != theirs.stamps.planned {
+        let planned = if mine.stamps.planned > theirs.stamps.planned { mine } else { theirs };
+        merged.address = planned.address;
+    }
     // The later readout may have given no reading, and the earlier one a reading that the other tab lacks.
     let with_later_reading = if mine.stamps.reading > theirs.stamps.reading { mine } else { theirs };
     if with_later_reading.stamps.reading > merged.stamps.reading {
         merged.reading.clone_from(&with_later_reading.reading);
         merged.earlier_reading.clone_from(&with_later_reading.earlier_reading);
         merged.stamps.reading = with_later_reading.stamps.reading;
+        if merged.fault.is_none() && !merged.reception.is_some_and(|heard| heard.key_missing) {
+            merged.fault = Some(Lack::NoMainReading.sentence());
+        }
     }
     merged
 }

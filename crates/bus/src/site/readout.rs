@@ -3,6 +3,7 @@
 use super::text;
 use meterscope_codec::{
     Conversation, DateTime, Frame, Lock, Options, Overview, Protocol, capture::Entry, discover::Standing,
+    mbus::Record,
 };
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -147,6 +148,9 @@ impl Readout {
         if frames.iter().any(awaits_full_telegram) {
             return meaning.lacking(Lack::AwaitsFullTelegram);
         }
+        if frames.iter().any(|frame| meaning.main_name().is_some_and(|main| stands_in(frame, main))) {
+            return meaning.lacking(Lack::MainValueMissing);
+        }
         let Some(usual) = usual.filter(|usual| meaning.main_name() != Some(usual)) else { return meaning };
         if self.is_incomplete || frames.iter().any(|frame| has_invalid(frame, usual)) {
             return meaning.lacking(Lack::MainValueMissing);
@@ -161,6 +165,14 @@ fn has_values(frame: &Frame) -> bool {
 
 fn awaits_full_telegram(frame: &Frame) -> bool {
     frame.problems().iter().any(|problem| problem.code == "no-full-frame")
+}
+
+/// Whether `main` is only a stored value, taken because the present one is marked as invalid.
+fn stands_in(frame: &Frame, main: &str) -> bool {
+    let is_of_main =
+        |record: &&Record| record.storage == 0 && main.split(", ").next() == Some(&record.name());
+    let present: Vec<&Record> = frame.records().iter().filter(is_of_main).collect();
+    !present.is_empty() && present.iter().all(|record| record.value.number().is_none())
 }
 
 fn has_invalid(frame: &Frame, name: &str) -> bool {

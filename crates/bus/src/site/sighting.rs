@@ -310,6 +310,10 @@ impl MeterList {
             row.reading = None;
         }
         row.take_values(&meaning, time, visit);
+        let is_as_before = is_same_pick && !had_given_reading && meaning.lack == Some(Lack::NoProfile);
+        if is_as_before && row.fault.is_some() {
+            return;
+        }
         // A later attempt has the last word on how the meter is.
         if row.stamps.tried == row.stamps.readout
             && !row.is_gone

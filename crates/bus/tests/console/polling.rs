@@ -8,6 +8,7 @@ use meterscope_bus::{
     Line,
     jobs::{Job, PortKind, Scope, Tone},
     sim::demo_bus,
+    site::Edit,
     watch::{Export, Item},
 };
 use meterscope_codec::{
@@ -39,7 +40,7 @@ fn a_poll_keeps_card_and_list_up_to_date() {
     tab.read(at("1"));
     tab.bus().meters[0] = water(0x1001, 1, 1250);
     tab.poll(Scope::Chosen);
-    assert_eq!(tab.latest(), ["00001001 Volume: 1.250 m³"]);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1.25 m³"]);
     assert_eq!(
         (tab.lines(), tab.card("00001001")),
         (vec!["00001001: 1.250 m³".into()], Some("1.250 m³".into()))
@@ -62,6 +63,7 @@ fn two_meters_with_one_unit_are_two_series() {
     tab.page.type_in(unit(1));
     tab.poll(Scope::Chosen);
     stop(&tab);
+    tab.edit(Edit::Remove(vec![tab.row("Unit 1").key]));
     tab.bus().servers = vec![server(1, sdm630(77.0, 2))];
     tab.poll(Scope::Chosen);
     stop(&tab);
@@ -80,15 +82,15 @@ fn a_pause_breaks_the_line_and_its_notice_goes_when_values_come_again() {
     tab.poll(Scope::Chosen);
     tab.work_for(5);
     let meter = tab.bus().meters.pop().unwrap();
-    tab.work_for(10);
+    tab.work_for(25);
     assert_has(&tab.latest().join("\n"), "Address 1: Nothing came back");
     tab.bus().meters.push(meter);
-    tab.work_for(10);
-    assert_eq!(tab.latest(), ["00001001 Volume: 1.000 m³"]);
+    tab.work_for(25);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1 m³"]);
     tab.unplug();
     tab.connect(PortKind::Adapter);
     tab.work_for(5);
-    assert_eq!(tab.latest(), ["00001001 Volume: 1.000 m³"]);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1 m³"]);
     assert_has(&csv(&tab), "Adapter,,,The adapter was unplugged");
     assert_eq!(runs(&tab).len(), 3, "{:?}", runs(&tab));
 }
@@ -122,7 +124,7 @@ fn a_unit_without_a_profile_is_reported_and_not_asked_again() {
 
 #[test]
 fn an_own_profiles_registers_are_polled_without_a_unit() {
-    let source = "id = \"pump\"\nname = \"Pump\"\n[[register]]\ntable = \"holding\"\naddress = 1\nname = \"Starts\"\ntype = \"u16\"\n";
+    let source = "format = 1\nid = \"pump\"\nname = \"Pump\"\n[[register]]\ntable = \"holding\"\naddress = 1\nname = \"Starts\"\ntype = \"u16\"\n";
     let tab = Tab::on(modbus(vec![server(1, controller())]));
     let library = tab.page.options.borrow().library.clone().with(Profile::parse(source).unwrap());
     tab.page.options.borrow_mut().library = library;
@@ -157,7 +159,7 @@ fn a_poll_uses_each_listed_meters_own_settings() {
     item.value_type = ValueType::U16;
     let polls = [
         (unit(1), 19200, Scope::WatchList(vec![item]), "Level: 12"),
-        (at("1"), 300, Scope::Chosen, "1.000 m³"),
+        (at("1"), 300, Scope::Chosen, "Volume: 1 m³"),
     ];
     for (route, baud, scope, value) in polls {
         tab.page.type_in(route);

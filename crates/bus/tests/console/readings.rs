@@ -68,6 +68,13 @@ fn a_meter_that_gives_no_valid_value_does_not_look_read() {
 }
 
 #[test]
+fn a_stored_value_does_not_stand_in_for_an_invalid_one() {
+    let tab = Tab::on(mbus(vec![faulty_water(0x1001, 1)]));
+    assert_has(&tab.read(at("1")).text, "no valid value");
+    assert_eq!(tab.lines(), ["00001001 (not read)"]);
+}
+
+#[test]
 fn a_silent_meter_keeps_its_reading_as_an_earlier_one() {
     let tab = Tab::on(mbus(vec![water(0x1001, 1, 5000)]));
     tab.read(at("1"));

@@ -97,13 +97,13 @@ fn format_3_opens_whole() {
     assert_eq!(tab.lines(), lines);
     assert_eq!(tab.card("00001001").unwrap(), "1.750 m³");
     assert_eq!(tab.row("00002002").label, "Loft");
-    assert_has(&tab.report("Consumption", tab.console.list().earlier_visit().as_ref())[0], "0.750");
+    assert_has(&tab.report("Consumption", tab.console.list().earlier_visit().as_ref())[0], "| 0.75 | m³");
     for table in [
         &include_bytes!("../lists/samples/v3.site.csv")[..],
         include_bytes!("../lists/samples/v3.report.xlsx"),
     ] {
         tab.console.add_site(MeterList::open(table).unwrap()).unwrap();
-        assert_eq!(tab.lines()[0], lines[0]);
+        assert_eq!(tab.lines()[0], "00001001: 1.75 m³");
         assert_eq!(tab.lines().len(), 4);
     }
 }
@@ -146,42 +146,7 @@ fn polled_values_of_format_2_open_whole() {
         &tab.console.open_site(),
         read_chunk(include_str!("samples/v2.values.json")).unwrap(),
     );
-    assert_eq!(tab.latest(), ["00001001 Volume: 1.750 m³", "Adapter: The adapter was unplugged"]);
+    assert_eq!(tab.latest(), ["00001001 Volume: 1.75 m³", "Adapter: The adapter was unplugged"]);
     let polled = tab.console.polled();
     assert_eq!(polled.iter().next().unwrap().row_in(&tab.console.list()).unwrap().title(), "00001001");
-}
-
-#[test]
-fn make_samples() {
-    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000), water(0x1002, 2, 2000)]));
-    let plan = plan_of("id,address,place\n00001001,1,Cellar\n00001002,2,Loft\n00001003,3,Shed");
-    tab.edit(Edit::Name("Mill Lane".into()));
-    tab.console.expect(&plan).unwrap();
-    tab.run(Job::ReadAll);
-    tab.page.browser.wait(86400 * 30);
-    tab.edit(Edit::BeginVisit);
-    tab.bus().meters = vec![water(0x1001, 1, 1750), water(0x2002, 2, 5)];
-    tab.run(Job::ReadAll);
-    tab.edit(Edit::Replace { old: tab.row("00001002").key, new: tab.row("00002002").key });
-    tab.page.type_in(at("1"));
-    tab.send(meterscope_bus::jobs::Intent::SetUp(
-        meterscope_codec::command::Draft::new("set-primary-address").with("newAddress", 8),
-    ));
-    tab.poll(meterscope_bus::jobs::Scope::Chosen);
-    tab.unplug();
-    let list = tab.console.list();
-    std::fs::write("tests/lists/samples/v3.site.json", list.to_json()).unwrap();
-    std::fs::write("tests/lists/samples/v3.site.csv", list.to_csv(Locale::Point)).unwrap();
-    std::fs::write(
-        "tests/lists/samples/v3.report.xlsx",
-        meterscope_bus::site::Report::new(&list, None, meterscope_codec::DateTime::from_unix(1_803_000_000))
-            .to_xlsx()
-            .unwrap(),
-    )
-    .unwrap();
-    std::fs::write(
-        "tests/console/samples/v2.values.json",
-        meterscope_bus::watch::write_chunk(&tab.console.polled().iter().cloned().collect::<Vec<_>>()),
-    )
-    .unwrap();
 }

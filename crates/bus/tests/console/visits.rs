@@ -83,7 +83,7 @@ fn a_new_visit_counts_nothing_as_read_and_gives_the_consumption() {
     let earlier = tab.console.list().earlier_visit().unwrap();
     let consumption = tab.report("Consumption", Some(&earlier));
     assert_eq!(consumption.len(), 3, "{consumption:?}");
-    assert_has(&consumption[0], "0.750");
+    assert_has(&consumption[0], "| 0.75 | m³");
     assert_has(consumption.iter().find(|row| row.contains("00001002")).unwrap(), "not found");
 }
 

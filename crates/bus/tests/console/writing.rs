@@ -27,16 +27,8 @@ fn after_a_reset_of_the_energy_the_list_has_the_new_reading() {
     let tab = Tab::on(demo_bus(Line::at(2400)));
     tab.read(at("4"));
     let before = tab.row("14002291").reading.unwrap();
-    let profile = tab.console.profile(at("4"), &Default::default()).unwrap();
-    let reset = profile
-        .commands()
-        .iter()
-        .find(|command| command.id.contains("reset") && command.destructive)
-        .unwrap();
-    let choices =
-        reset.params.iter().filter_map(|param| Some((param.key.clone(), param.choices().next()?.to_owned())));
-    let values = choices.fold(Values::default(), |values, (key, choice)| values.with(&key, choice));
-    let outcome = tab.send(Intent::Command(reset.id.clone(), values));
+    let outcome =
+        tab.send(Intent::Command("reset-energy".into(), Values::default().with("registers", "active")));
     assert_ne!(outcome.tone, Tone::Error, "{}", outcome.text);
     let after = tab.row("14002291").reading.unwrap();
     assert!(after.value.unwrap().approximate() < before.value.unwrap().approximate(), "{after:?}");

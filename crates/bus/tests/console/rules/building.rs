@@ -41,7 +41,7 @@ pub fn id_of(number: u32) -> u32 {
 
 /// The meter and the job that a value is from.
 pub fn origin_of(value: f64, is_unit: bool) -> (u32, usize) {
-    let count = if is_unit { value } else { (value * 1000.0).round() };
+    let count = if is_unit { value / 1000.0 } else { (value * 1000.0).round() };
     assert_eq!(count.fract(), 0.0, "{value} is no main reading");
     (count as u32 / JOBS, (count as u32 % JOBS) as usize)
 }

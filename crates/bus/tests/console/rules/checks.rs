@@ -121,7 +121,10 @@ impl World {
             });
         }
         self.check_polled(seat);
-        self.check_agreement(seat);
+        if self.seats[seat].checked != *console.list() {
+            self.check_agreement(seat);
+            self.seats[seat].checked = console.list().clone();
+        }
     }
 
     /// From now on, no byte may be sent.

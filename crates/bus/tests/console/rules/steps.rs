@@ -34,6 +34,8 @@ pub struct Seat {
     pub run: Option<usize>,
     /// How many frames it had sent at the last check.
     pub sent: usize,
+    /// Its open site as it was at the last check.
+    pub checked: MeterList,
 }
 
 impl Seat {
@@ -70,7 +72,16 @@ impl World {
             let tab = Tab::open(&browser, mbus(Vec::new()));
             tab.connect(PortKind::Adapter);
             let (real, demo) = (Building::new(false), Building::new(true));
-            Seat { tab, real, demo, kind: PortKind::Adapter, is_connected: true, run: None, sent: 0 }
+            Seat {
+                tab,
+                real,
+                demo,
+                kind: PortKind::Adapter,
+                is_connected: true,
+                run: None,
+                sent: 0,
+                checked: MeterList::default(),
+            }
         };
         let seats = [seat(), seat()];
         let common = Some(BTreeMap::new());
