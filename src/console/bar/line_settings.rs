@@ -14,7 +14,8 @@ const ZEROS: WakeUp = WakeUp { byte: 0, count: 210, pause_ms: 60, no_parity: fal
 #[component]
 pub fn LineSettings() -> impl IntoView {
     let preferences = expect_context::<Preferences>();
-    let (settings, signals) = (expect_context::<Jobs>().settings(), Bound::to(preferences.saved.signals()));
+    let settings = expect_context::<Jobs>().settings();
+    let signals = Bound::to(preferences.saved.signals());
     let usual_timeout = move || {
         Settings { timeout_ms: None, ..settings.get() }
             .timeout(!preferences.is_mbus())

@@ -38,7 +38,8 @@ pub fn RegisterTools(
 ) -> impl IntoView {
     let jobs = expect_context::<Jobs>();
     let selection = expect_context::<Selection>();
-    let (capture, range) = (selection.capture, Bound::to(selection.registers));
+    let capture = selection.capture;
+    let range = Bound::to(selection.registers);
     let (source, address) = (range.part(|range| &mut range.table), range.part(|range| &mut range.address));
     let quantity = range.part(|range| &mut range.quantity);
     let read = move || jobs.propose("registers", selection.register_read());

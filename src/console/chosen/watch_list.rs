@@ -15,7 +15,8 @@ pub fn WatchList() -> impl IntoView {
     let preferences = expect_context::<Preferences>();
     let selection = expect_context::<Selection>();
     let shelf = expect_context::<Shelf>();
-    let (items, refusal) = (preferences.saved.watch_list(), RwSignal::new(None));
+    let items = preferences.saved.watch_list();
+    let refusal = RwSignal::new(None);
     let (item, address) =
         (Bound::to(RwSignal::new(Item::default())), Bound::to(RwSignal::new("0".to_owned())));
     let source = item.part(|item| &mut item.table);

@@ -169,7 +169,9 @@ impl Connection {
         let console = self.model.console();
         timer::when(move || console.activity() != Activity::Running).await;
         let adapter = self.adapter();
-        if let (true, Some(adapter)) = (console.detach(), adapter) {
+        if console.detach()
+            && let Some(adapter) = adapter
+        {
             adapter.close().await;
         }
     }

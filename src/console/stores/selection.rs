@@ -84,7 +84,7 @@ impl Selection {
         let shows_earlier = self.shows_earlier.get() == Some(key);
         let list = self.model.watch(&CHOSEN).list();
         let row = list.row(key)?;
-        row.readout().filter(|_| shows_earlier || list.has_present_readout(row)).cloned()
+        if shows_earlier || list.has_present_readout(row) { row.readout().cloned() } else { None }
     }
 
     fn draw(self, readout: Memo<Option<Readout>>, mut options: Options) {

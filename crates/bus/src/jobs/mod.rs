@@ -14,6 +14,8 @@ mod notes;
 mod outcome;
 mod polling;
 mod reading;
+mod reading_all;
+mod reading_parts;
 mod running;
 mod saving;
 mod scanning;

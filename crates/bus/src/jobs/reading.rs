@@ -1,28 +1,22 @@
-//! Fetches values, and changes nothing.
+//! Reads one meter whole, and enters its readout.
 
 use super::{
     notes::Sender,
-    outcome::{Next, Outcome, describe},
+    outcome::{Next, Outcome, Tone, describe},
     selection::Aim,
     work::Work,
 };
 use crate::{
     Fault, Line, Link,
-    device::Device,
-    fault::Survivable,
-    mbus::{
-        self, Target, Verdict,
-        verdict::{count, list},
-    },
+    mbus::{self, Target, Verdict},
     modbus::Server,
-    send::Request,
     site::{Endpoint, Event, Nameplate, Reply, Row, RowKey, Sighting},
     unit::{self, Reader},
 };
 use meterscope_codec::{
     Protocol,
     capture::Entry,
-    command::{Route, Values},
+    command::Route,
     mbus::{Address, Telegram},
 };
 
@@ -61,7 +55,9 @@ impl Work {
         if self.is_still_on_screen() {
             self.console.pin(row.key);
         }
-        if let Some(fault) = row.fault.as_ref().filter(|_| outcome.tone == super::Tone::Done) {
+        if let Some(fault) = &row.fault
+            && outcome.tone == Tone::Done
+        {
             outcome = outcome.but(fault);
         }
         // A row that only said that something answers there is gone once that has a name.
@@ -69,7 +65,8 @@ impl Work {
             return outcome;
         };
         let place = describe(taken.route).to_lowercase();
-        let (found, expected) = (name_of(&row), name_of(&meant));
+        let found = name_of(&row);
+        let expected = name_of(&meant);
         let swap = format!("Another meter answers at {place}: it is {found}, not {expected}.");
         let is_successor = self.console.list().predecessor_of(&row).is_some_and(|old| old.key == meant.key);
         Outcome {
@@ -130,7 +127,7 @@ impl Work {
         Taken { key, route: Route::Mbus(visit.address), verdict: visit.verdict.clone() }
     }
 
-    fn take_early_pick(&self, route: Route) -> Option<String> {
+    pub fn take_early_pick(&self, route: Route) -> Option<String> {
         self.note(|notes| notes.early_pick.take_if(|(at, _)| *at == route)).map(|(_, profile)| profile)
     }
 
@@ -206,81 +203,6 @@ impl Work {
         Some(key)
     }
 
-    /// The meters of the present protocol that may be there, in the order that reopens the port least often.
-    pub fn listed(&self) -> Result<Vec<RowKey>, Fault> {
-        let list = self.console.list();
-        let is_wanted = |row: &&Row| {
-            let has_lost_its_unit =
-                row.is_unit() && row.address.and_then(|unit| list.key_of_unit(unit)) != Some(row.key);
-            let can_be_read = row.route().is_some() && !row.unresolved && !row.is_replaced();
-            row.protocol == self.order.protocol && can_be_read && !has_lost_its_unit
-        };
-        let mut rows: Vec<&Row> = list.rows().iter().filter(is_wanted).collect();
-        rows.sort_by_key(|row| row.line.unwrap_or(self.home).baud);
-        if rows.is_empty() {
-            return Err(Fault::Refused(match self.order.protocol {
-                Protocol::Mbus => "The list has no M-Bus meter to read. Scan for meters first.".into(),
-                _ => "No unit is listed yet. Press Scan units first.".into(),
-            }));
-        }
-        Ok(rows.into_iter().map(|row| row.key).collect())
-    }
-
-    pub async fn read_all(&self, link: &mut Link) -> Result<Outcome, Fault> {
-        let keys = self.listed()?;
-        let result = self.read_each(link, &keys).await;
-        link.set_line(self.home).await?;
-        result?;
-        let rows: Vec<Row> = keys.iter().filter_map(|&key| self.row(key)).collect();
-        let is_whole = |row: &Row| {
-            let has_values = row.reading.is_some() || !row.is_unit();
-            has_values && row.fault.is_none() && row.readout().is_some_and(|readout| readout.is_whole())
-        };
-        let unread: Vec<String> = rows.iter().filter(|row| !is_whole(row)).map(Row::title).collect();
-        let read = match self.order.protocol {
-            Protocol::Mbus => format!("{} read.", count(rows.len() - unread.len(), "meter")),
-            _ => format!("Read {} of {}.", rows.len() - unread.len(), count(rows.len(), "unit")),
-        };
-        let outcome = Outcome::done(read);
-        if unread.is_empty() {
-            return Ok(outcome);
-        }
-        Ok(self.with_newcomers(outcome.but(&format!("Not read, or only in part: {}.", list(&unread)))))
-    }
-
-    async fn read_each(&self, link: &mut Link, keys: &[RowKey]) -> Result<(), Fault> {
-        for (index, &key) in keys.iter().enumerate() {
-            let Some(row) = self.row(key) else { continue };
-            link.report(
-                format!("Meter {} of {}", index + 1, keys.len()),
-                Some(index as f64 / keys.len() as f64),
-            );
-            match row.route() {
-                Some(Route::Modbus(framing, unit)) => {
-                    let server = Server { framing, unit };
-                    self.read_unit(link, server, Some(key), Depth::Whole).await.survivable()?.ok();
-                }
-                _ => {
-                    if let Err(fault) = self.read_listed(link, &row).await.survivable()? {
-                        self.enter_fault(Some(key), &fault);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub async fn read_alarms(&self, link: &mut Link) -> Result<Outcome, Fault> {
-        let (aim, address) = (self.aim()?, self.address()?);
-        let alarm =
-            self.at_its_line(link, aim, async |link: &mut Link| mbus::read_alarms(link, address).await);
-        if alarm.await?.is_none() {
-            return Ok(Outcome::done("The meter has no alarm to report."));
-        }
-        self.show(aim.sender(), link.take_transcript());
-        Ok(Outcome::warning("The meter reports an alarm; see its reply."))
-    }
-
     pub async fn read_everything(&self, link: &mut Link) -> Result<Outcome, Fault> {
         let aim = self.aim()?;
         let meant = self.console.row_of(aim);
@@ -323,71 +245,10 @@ impl Work {
             ..Endpoint::mbus(first.identity(), primary, line).into()
         })))
     }
-
-    pub async fn read_command(
-        &self,
-        link: &mut Link,
-        device: &Device,
-        id: &str,
-        values: &Values,
-    ) -> Result<Outcome, Fault> {
-        let read = async |link: &mut Link| device.read(link, id, values).await;
-        self.read_in_part(link, async |link: &mut Link| {
-            read(link).await.map(|()| "The device answered.".into())
-        })
-        .await
-    }
-
-    pub async fn request(&self, link: &mut Link, request: &Request) -> Result<Outcome, Fault> {
-        let library = self.library();
-        self.read_in_part(link, async |link: &mut Link| request.run(link, &library).await).await
-    }
-
-    pub async fn identify(&self, link: &mut Link) -> Result<Outcome, Fault> {
-        let server = self.server()?;
-        let ask = async |link: &mut Link| {
-            let objects = server.identification(link).await?;
-            Ok(objects.iter().map(|(name, text)| format!("{name}: {text}.")).collect::<Vec<_>>().join(" "))
-        };
-        self.read_in_part(link, ask).await
-    }
-
-    /// Shows what `ask` fetches. It becomes a reading only if it is a Modbus device's main reading.
-    async fn read_in_part(
-        &self,
-        link: &mut Link,
-        ask: impl AsyncFnMut(&mut Link) -> Result<String, Fault>,
-    ) -> Result<Outcome, Fault> {
-        let mut aim = self.aim()?;
-        self.show(aim.sender(), Vec::new());
-        let sentence = self.at_its_line(link, aim, ask).await;
-        let entries = link.take_transcript();
-        let outcome = sentence.map(Outcome::done);
-        if let (Route::Modbus(framing, unit), false) = (aim.route, entries.is_empty()) {
-            let endpoint = Endpoint::modbus(framing, unit, link.settings().line);
-            let sighting = Sighting { picked: self.take_early_pick(aim.route), ..endpoint.into() };
-            aim.key = self.enter(Event::Answered(Box::new(sighting)));
-            if let Some(key) = aim.key {
-                self.enter(Event::RegistersRead(key, entries.clone()));
-                self.console.pin(key);
-            }
-        }
-        let meant = self.console.row_of(aim).and_then(|row| row.identity);
-        let found =
-            first_named(&entries).and_then(|telegram| telegram.identity()).filter(|_| meant.is_some());
-        if let Some((found, meant)) = found.zip(meant).filter(|(found, meant)| found.id != meant.id) {
-            let (found, meant) = (found.id_text(), meant.id_text());
-            return Ok(Outcome::warning(format!(
-                "Meter {found} has answered, not {meant}. Press Read to list it."
-            )));
-        }
-        self.show(aim.sender(), entries);
-        outcome
-    }
 }
 
 /// The first M-Bus reply that says who sent it.
-fn first_named(entries: &[Entry]) -> Option<Telegram> {
+pub(super) fn first_named(entries: &[Entry]) -> Option<Telegram> {
     let replies = entries.iter().filter(|entry| entry.protocol == Protocol::Mbus);
     replies.map(|entry| Telegram::decode(&entry.bytes)).find(|telegram| telegram.ci() == Some(0x72))
 }

@@ -111,7 +111,11 @@ impl Work {
     /// With no meter chosen yet, a scan ends on the first one's card.
     fn choose_first(&self) {
         let first = self.rows_where(|row| row.mbus_address().is_some()).first().map(|row| row.key);
-        if let (Err(_), Some(key), true) = (self.console.host().route(), first, self.is_still_on_screen()) {
+        let has_no_address = self.console.host().route().is_err();
+        if let Some(key) = first
+            && has_no_address
+            && self.is_still_on_screen()
+        {
             self.console.choose(key);
         }
     }

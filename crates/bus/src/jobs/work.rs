@@ -90,7 +90,10 @@ impl Work {
 
     /// A listed meter that could not be read must not look read. A job that is cut short says nothing of it.
     pub fn enter_fault(&self, key: Option<RowKey>, fault: &Fault) {
-        let Some(key) = key.filter(|_| !fault.ends_work()) else { return };
+        let Some(key) = key else { return };
+        if fault.ends_work() {
+            return;
+        }
         self.enter(Event::Failed(key, fault.to_string()));
         self.note(|notes| notes.forget_replies(Sender::Listed(key)));
     }

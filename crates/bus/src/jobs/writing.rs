@@ -99,11 +99,17 @@ impl Work {
 
     /// Follows the meter to where it is now, and reads it again, so that the list has what the write has left.
     async fn follow_write(&self, link: &mut Link, written: &Written, may_change_reading: bool) {
-        let Some(mut aim) = self.order.aim.filter(|_| written.state != State::NotSent) else { return };
+        let Some(mut aim) = self.order.aim else { return };
+        if written.state == State::NotSent {
+            return;
+        }
         self.show(aim.sender(), Vec::new());
         aim.key = self.enter_write(written, aim.key).or(aim.key);
         let Some(place) = written.place else {
-            return self.doubt_reading(aim.key.filter(|_| may_change_reading));
+            if may_change_reading {
+                self.doubt_reading(aim.key);
+            }
+            return;
         };
         aim = Aim { route: place.route, key: aim.key };
         self.follow(place.route, Some(place.line));

@@ -63,7 +63,9 @@ impl Target {
     pub(crate) fn of_row(row: &Row, library: &Library) -> Self {
         let mut target = Self::at(row.mbus_address(), row, library);
         // One that has come back may answer only to the primary address that it had.
-        if let (true, Some(primary), Some(line)) = (row.is_missing(), row.seen_address(), row.line) {
+        if row.is_missing()
+            && let Some((primary, line)) = row.seen_address().zip(row.line)
+        {
             target.ways.push((Address::Primary(primary), Setting::Line(line)));
         }
         target

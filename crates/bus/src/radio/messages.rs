@@ -60,7 +60,8 @@ impl Messages {
         options: &Options,
     ) -> Option<(Vec<Entry>, Frame)> {
         let alone = last_frame(std::slice::from_ref(&entry), options)?;
-        let mut entries = match alone.identity().filter(|_| alone.is_valid()) {
+        let sender = if alone.is_valid() { alone.identity() } else { None };
+        let mut entries = match sender {
             Some(sender) if has_problem(&alone, "fragment") => self.add_fragment(sender, &entry),
             Some(sender) if has_problem(&alone, "fragment-missing") => self.take_fragments(sender),
             Some(sender) if has_problem(&alone, "no-full-frame") => {

@@ -60,7 +60,10 @@ fn has_reading_since(row: &Row, before: &Row, list: &MeterList) -> bool {
 
 /// For a meter of the earlier list that has no reading now, so that nobody is left off the bill unnoticed.
 fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
-    let reading = before.reading.as_ref().filter(|_| !before.is_replaced())?;
+    if before.is_replaced() {
+        return None;
+    }
+    let reading = before.reading.as_ref()?;
     let remark = match twin_of(before, list) {
         Some(now) if has_reading_since(now, before, list) => return None,
         Some(now) if !now.is_missing() => "not read now",

@@ -5,8 +5,9 @@ use super::{
     event::{Edit, Event},
     list::MeterList,
     meter::Meter,
+    reply::Reply,
     row::{Reception, Row, RowKey},
-    sighting::{Reply, Sighting},
+    sighting::Sighting,
     writing::WriteReport,
     written::Written,
 };

@@ -165,7 +165,10 @@ impl Row {
             self.stamps.picked = stamp;
         }
         // Until a meter is seen, its row shows what is planned.
-        if let Some(plan) = before.plan.filter(|_| self.is_unseen() && self.reading.is_none()) {
+        if let Some(plan) = before.plan
+            && self.is_unseen()
+            && self.reading.is_none()
+        {
             self.identity = plan.identity;
             self.address = plan.address;
         }

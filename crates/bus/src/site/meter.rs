@@ -99,7 +99,10 @@ impl Meter {
     }
 
     pub(crate) fn of_row(row: &Row) -> Self {
-        let baud = row.line.filter(|_| !row.is_gone).map_or(0, |line| line.baud);
+        let baud = match row.line {
+            Some(line) if !row.is_gone => line.baud,
+            _ => 0,
+        };
         Self {
             label: row.label.clone(),
             expected: row.expected,

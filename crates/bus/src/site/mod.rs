@@ -17,6 +17,7 @@ mod meter;
 mod opening;
 mod readout;
 mod records;
+mod reply;
 mod report;
 mod row;
 mod sighting;
@@ -38,9 +39,10 @@ pub use meter::{Meter, Site};
 pub use readout::Readout;
 #[doc(hidden)]
 pub use records::{Changes, Saved};
+pub(crate) use reply::Reply;
 pub use report::Report;
 pub use row::{Reading, Reception, Row, RowKey};
-pub(crate) use sighting::{Reply, Sighting};
+pub(crate) use sighting::Sighting;
 #[doc(hidden)]
 pub use stamp::Moment;
 pub(crate) use stamp::Stamp;

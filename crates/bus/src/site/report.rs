@@ -98,10 +98,11 @@ fn facts(list: &MeterList, earlier: Option<&MeterList>, now: DateTime) -> Vec<(&
 fn addresses(row: &Row) -> Cell {
     let primary =
         row.address.map(|address| format!("{} {address}", if row.is_unit() { "unit" } else { "primary" }));
-    let secondary =
-        row.identity.filter(|meter| meter.manufacturer != u16::MAX).map(|meter| meter.to_string());
-    let secondary =
-        secondary.or_else(|| Some(format!("serial {}", row.serial.as_ref().filter(|_| row.is_unit())?)));
+    let secondary = match row.identity {
+        Some(meter) if meter.manufacturer != u16::MAX => Some(meter.to_string()),
+        _ if row.is_unit() => row.serial.as_ref().map(|serial| format!("serial {serial}")),
+        _ => None,
+    };
     Cell::code(Some(primary.into_iter().chain(secondary).collect::<Vec<_>>().join("\n")))
 }
 

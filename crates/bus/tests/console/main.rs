@@ -6,6 +6,7 @@ mod jobs;
 mod meters;
 mod polling;
 mod readings;
+mod reports;
 mod rules;
 mod saving;
 mod sites;

@@ -60,7 +60,8 @@ impl Draft {
         // A vendor's list may give one address twice, and each of them can still be changed where it is.
         let stays = others.len() < self.registers.len() && new.is_at(earlier);
         if let Some(holder) = others.iter().find(|own| own.is_at(new) && !stays) {
-            let (place, name) = (holder.place(), &holder.name);
+            let place = holder.place();
+            let name = &holder.name;
             return Err(format!(
                 "“{name}” is already at {place}. Choose another address, or remove it first."
             ));

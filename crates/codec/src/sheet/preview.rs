@@ -71,7 +71,8 @@ impl Import {
     }
 
     fn warning(&self, layout: &Layout, columns: &[Column], items: &[Item]) -> Option<String> {
-        let keys = layout.keys.filter(|_| self.purpose == Purpose::Meters).map(|at| {
+        let unused_keys = if self.purpose == Purpose::Meters { layout.keys } else { None };
+        let keys = unused_keys.map(|at| {
             format!(
                 "Column {} holds AES keys, which a meter list does not keep. \
                  To use them, open this file again under Keys, Import keys.",

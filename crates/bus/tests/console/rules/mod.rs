@@ -10,21 +10,29 @@ use std::{env, panic::catch_unwind};
 use steps::World;
 
 const STEPS: usize = 40;
+/// A long run goes on after a failure, so that it need not be repeated for each.
+const MOST_FAILURES: usize = 20;
 
 #[test]
 fn the_six_rules_hold_after_any_work() {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let seeds = number("SEED").map_or(0..number("SEEDS").unwrap_or(1000), |seed| seed..seed + 1);
     let mut totals = checks::Totals::default();
+    let mut failed = Vec::new();
     for seed in seeds.clone() {
         let run = || {
             let mut world = World::new(seed, number("SEED").is_some());
             (0..STEPS).for_each(|_| world.step());
             world.end()
         };
-        totals += catch_unwind(run).unwrap_or_else(|_| panic!("run SEED={seed} to see its steps"));
+        match catch_unwind(run) {
+            Ok(counted) => totals += counted,
+            Err(_) => failed.push(seed),
+        }
+        assert!(failed.len() < MOST_FAILURES, "seeds {failed:?} fail; SEED=N shows the steps of one");
     }
     println!("{} seeds of {STEPS} steps: {totals:?}", seeds.end - seeds.start);
+    assert!(failed.is_empty(), "seeds {failed:?} fail; SEED=N shows the steps of one");
     if number("SEED").is_none() {
         totals.assert_that_each_rule_was_tried();
     }

@@ -98,8 +98,10 @@ impl Fit {
 
     /// The model is known, so a rare voltage counts against it only where the other values do not bear it out.
     fn doubt_when_proven(&self) -> Option<&str> {
-        let impossible = self.faults.iter().find(|fault| !fault.is_rare_voltage);
-        impossible.map(|fault| fault.shown.as_str()).or(self.doubt().filter(|_| !self.is_consistent))
+        if let Some(impossible) = self.faults.iter().find(|fault| !fault.is_rare_voltage) {
+            return Some(&impossible.shown);
+        }
+        if self.is_consistent { None } else { self.doubt() }
     }
 }
 

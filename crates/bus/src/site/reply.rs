@@ -1,0 +1,214 @@
+//! What a meter's reply does to its readout, its reading and its alarms.
+
+use super::{
+    list::MeterList,
+    readout::{Lack, Meaning, Readout},
+    row::{Name, Reading, Row, RowKey},
+    stamp::Stamp,
+    text,
+};
+use meterscope_codec::{DateTime, Lock, Options, Overview, capture::Entry};
+
+const NO_READING_YET: &str = "No reading yet in this round";
+
+#[derive(Clone, Debug)]
+pub enum Reply {
+    Whole(Vec<Entry>),
+    /// Later telegrams or some registers are missing.
+    Incomplete(Vec<Entry>),
+    /// From a caller that has decoded the bytes itself, and not kept them.
+    Decoded(Box<Overview>),
+}
+
+impl MeterList {
+    /// `was_heard` says that a telegram of this radio meter has come in this round already.
+    pub(super) fn take_reply(
+        &mut self,
+        key: RowKey,
+        reply: Reply,
+        options: &Options,
+        now: DateTime,
+        was_heard: bool,
+    ) {
+        let stamp = self.clock;
+        let visit = self.visit.stamp;
+        let Some(row) = self.row_mut(key) else { return };
+        let readout = |entries: &[Entry], is_incomplete| Readout {
+            time: now,
+            frames: text::frames::bare(entries),
+            profile: row.profile.clone(),
+            is_incomplete,
+            gave_reading: false,
+        };
+        let (readout, meaning) = match reply {
+            Reply::Whole(entries) => row.decode(readout(&entries, false), options),
+            Reply::Incomplete(entries) => row.decode(readout(&entries, true), options),
+            Reply::Decoded(overview) => (None, Meaning::of(Some(*overview))),
+        };
+        let is_radio = readout.as_ref().map_or(row.line.is_none(), Readout::is_radio);
+        let has_reading = meaning.lack.is_none();
+        // Some radio meters send telegrams with and without a reading in turn, and a busy meter sends no records.
+        let is_only_a_status = !has_reading && !meaning.is_locked() && (is_radio || !meaning.has_values);
+        let keeps_readout = is_only_a_status && row.readout.as_ref().is_some_and(|kept| kept.gave_reading);
+        row.stamps.tried = stamp;
+        if !keeps_readout {
+            row.readout = readout;
+            row.stamps.readout = stamp;
+            row.take_values(&meaning, now, visit);
+        }
+        if is_radio && is_only_a_status && row.reading.is_some() {
+            row.take_status(&meaning, was_heard);
+        } else {
+            row.take_condition(&meaning, is_radio);
+        }
+    }
+
+    /// The registers join the readout, where a later value counts in place of an earlier one.
+    pub(super) fn take_registers(
+        &mut self,
+        key: RowKey,
+        entries: &[Entry],
+        options: &Options,
+        now: DateTime,
+    ) {
+        let Some(row) = self.row(key).filter(|row| row.is_unit() && !row.is_gone) else { return };
+        let (Some(kept), Some(reading)) = (&row.readout, &row.reading) else { return };
+        let is_asked_again = |exchange: &[Entry]| {
+            let request = exchange.first().map(|entry| &entry.bytes);
+            entries.chunks(2).any(|later| later.first().map(|entry| &entry.bytes) == request)
+        };
+        let earlier = kept.frames.chunks(2).filter(|exchange| !is_asked_again(exchange)).flatten();
+        let joined: Vec<Entry> = earlier.chain(entries).cloned().collect();
+        let whole = Readout { frames: text::frames::bare(&joined), ..kept.clone() };
+        let conversation = whole.conversation(options);
+        let latest: Vec<_> = conversation.frames().skip(joined.len() - entries.len()).collect();
+        let main = Overview::of(&latest).and_then(|overview| overview.headline);
+        if kept.gave_reading && self.is_read(row) && main.is_some_and(|main| main.name == reading.name) {
+            let reply = if kept.is_incomplete { Reply::Incomplete(joined) } else { Reply::Whole(joined) };
+            self.take_reply(key, reply, options, now, false);
+        }
+    }
+
+    pub(super) fn decode_again(&mut self, key: RowKey, options: &Options) {
+        let visit = self.visit.stamp;
+        let Some(row) = self.row_mut(key) else { return };
+        let Some(kept) = &row.readout else { return };
+        let is_same_pick = kept.profile == row.profile;
+        let readout = Readout { profile: row.profile.clone(), ..kept.clone() };
+        let usual = if is_same_pick && !kept.gave_reading { row.usual_reading() } else { None };
+        let meaning = readout.meaning(options, usual);
+        // The reading stands when its key or its profile is gone.
+        let is_profile_gone =
+            row.profile.as_deref().is_some_and(|id| id != "none" && options.library.get(id).is_none());
+        let cannot_tell = meaning.is_locked() && kept.gave_reading || is_profile_gone && is_same_pick;
+        let is_radio = readout.is_radio();
+        let time = readout.time;
+        let had_given_reading = kept.gave_reading;
+        row.readout = Some(readout);
+        if cannot_tell {
+            return;
+        }
+        if had_given_reading && meaning.lack.is_some() {
+            row.reading = None;
+        }
+        row.take_values(&meaning, time, visit);
+        let is_as_before = is_same_pick && !had_given_reading && meaning.lack == Some(Lack::NoProfile);
+        if is_as_before && row.fault.is_some() {
+            return;
+        }
+        // A later attempt has the last word on how the meter is.
+        if row.stamps.tried == row.stamps.readout
+            && !row.is_gone
+            && (row.fault.is_none() || !had_given_reading)
+        {
+            row.take_condition(&meaning, is_radio);
+        }
+    }
+
+    /// Decodes again each readout whose meter has got another profile by an import or from another tab.
+    pub(crate) fn follow_picks(&mut self, options: &Options) {
+        let is_behind =
+            |row: &&Row| row.readout.as_ref().is_some_and(|readout| readout.profile != row.profile);
+        let behind: Vec<RowKey> = self.rows().iter().filter(is_behind).map(|row| row.key).collect();
+        behind.into_iter().for_each(|key| self.decode_again(key, options));
+    }
+}
+
+impl Row {
+    fn usual_reading(&self) -> Option<&str> {
+        self.reading.as_ref().map(|reading| reading.name.as_str()).filter(|name| !name.is_empty())
+    }
+
+    fn decode(&self, readout: Readout, options: &Options) -> (Option<Readout>, Meaning) {
+        let meaning = readout.meaning(options, self.usual_reading());
+        (Some(readout), meaning)
+    }
+
+    /// Takes the model and the reading from `meaning`, which is that of the row's readout.
+    fn take_values(&mut self, meaning: &Meaning, time: DateTime, visit: Stamp) {
+        let overview = meaning.overview.as_ref().filter(|overview| overview.intact);
+        let model = overview.and_then(|overview| overview.model.clone());
+        // A Modbus device has no model but the profile that reads it.
+        if model.is_some() || self.readout.is_some() && meaning.has_values {
+            self.model = model.unwrap_or_default();
+        }
+        if matches!(self.name(), Name::Unit(_) | Name::Port) && meaning.lack.is_none() {
+            self.serial = overview.and_then(|overview| overview.id.clone());
+        }
+        let headline = overview.and_then(|overview| overview.headline.as_ref());
+        if let Some(readout) = &mut self.readout {
+            readout.gave_reading = headline.is_some();
+        }
+        let Some(figure) = headline else { return };
+        let replaced = self.reading.replace(Reading {
+            name: figure.name.clone(),
+            value: Some(figure.value),
+            unit: figure.unit.clone(),
+            shown: figure.text(),
+            time: Some(time),
+        });
+        if replaced.is_some() && self.stamps.reading < visit && self.stamps.readout >= visit {
+            self.earlier_reading = replaced;
+        }
+        self.stamps.reading = self.stamps.readout;
+    }
+
+    /// Takes the alarms, and why there is no reading, from the meter's latest reply.
+    fn take_condition(&mut self, meaning: &Meaning, is_radio: bool) {
+        if meaning.lack != Some(Lack::Damaged) {
+            self.alarms =
+                meaning.overview.as_ref().map(|overview| overview.alarms.clone()).unwrap_or_default();
+        }
+        let lacks_key = meaning.lack == Some(Lack::Locked(Lock::KeyMissing));
+        if let Some(reception) = &mut self.reception {
+            reception.key_missing = is_radio && lacks_key;
+        }
+        let has_nothing_to_hide = self.reading.is_none();
+        self.fault = match &meaning.lack {
+            None => None,
+            // That has a state of its own, and a status telegram or an unknown device is no fault.
+            Some(_) if is_radio && lacks_key => None,
+            Some(Lack::NoMainReading) if is_radio && has_nothing_to_hide => None,
+            Some(Lack::NoProfile) if has_nothing_to_hide && self.profile.is_none() => None,
+            Some(lack) => Some(lack.sentence()),
+        };
+    }
+
+    /// A radio telegram that lacks the reading may lack the alarms as well. It spoils no reading of this round,
+    /// and does not renew one of the last.
+    fn take_status(&mut self, meaning: &Meaning, was_heard: bool) {
+        for alarm in meaning.overview.iter().flat_map(|overview| &overview.alarms) {
+            if !self.alarms.contains(alarm) {
+                self.alarms.push(alarm.clone());
+            }
+        }
+        let is_reading_older = self.readout.as_ref().is_some_and(|readout| !readout.gave_reading);
+        match &meaning.lack {
+            Some(lack @ (Lack::AwaitsFullTelegram | Lack::MainValueMissing)) => {
+                self.fault = Some(lack.sentence())
+            }
+            _ if !was_heard || is_reading_older => self.fault = Some(NO_READING_YET.into()),
+            _ => {}
+        }
+    }
+}
