@@ -74,7 +74,11 @@ impl Saver {
         };
         spawn_local(saver.load(tab::take(LAST_OPENED)));
         storage.on_news(FIRST_SITE.into(), move || spawn_local(saver.look_at_all()));
-        storage.on_cleared(move || model.console().forget_sites());
+        storage.on_cleared(move || {
+            // The return to the first site is no choice of the user's, and so is not stored.
+            saver.queue.write_value().last_opened = FIRST_SITE.into();
+            model.console().forget_sites();
+        });
         shelf.on_change(move || {
             model.console().decode_again();
             saver.catch_up();
