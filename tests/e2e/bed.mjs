@@ -62,6 +62,17 @@ function describeAdapter(root, origin) {
   return { UMOCKDEV_DIR: root, LD_PRELOAD: 'libumockdev-preload.so.0' };
 }
 
+/** Has the print dialog save a PDF in `folder` without asking. Gives the browser's options for that. */
+function printWithoutAsking(profile, folder) {
+  const destination = { id: 'Save as PDF', origin: 'local', account: '' };
+  const appState = JSON.stringify({ version: 2, recentDestinations: [destination], selectedDestinationId: destination.id });
+  const preferences = { printing: { print_preview_sticky_settings: { appState } }, savefile: { default_directory: folder } };
+  fs.mkdirSync(`${profile}/Default`, { recursive: true });
+  fs.writeFileSync(`${profile}/Default/Preferences`, JSON.stringify(preferences));
+  // Headless Chromium has no print dialog, so this is the whole browser, drawing to no screen.
+  return { headless: false, args: [...args, '--kiosk-printing', '--ozone-platform=headless'] };
+}
+
 /** Whether `work` succeeds in time. Playwright has no timeout for opening a tab or closing the browser. */
 const succeeds = (work) => Promise.race([work.then(() => true, () => false), sleep(20_000, false, { ref: false })]);
 
@@ -93,11 +104,12 @@ async function launch(profile, options, url) {
 }
 
 /** Every test also fails on a page error, a CSP violation or a request that leaves the origin. */
-export async function openSite(t, route = '', { serial = false, folder = SITE, mayCrash = false, before, types, ...options } = {}) {
+export async function openSite(t, route = '', { serial = false, folder = SITE, mayCrash = false, before, types, printsTo, ...options } = {}) {
   const [root, site] = [scratch(), await serve(folder, { prefix: '/some/sub/path/', types })];
   const wire = serial && (await terminal(t, `${root}/tty`));
   const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
-  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...options }, `${site.url}icon.svg`);
+  const printing = printsTo && printWithoutAsking(`${root}/profile`, printsTo);
+  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...printing, ...options }, `${site.url}icon.svg`);
   await context.grantPermissions(['clipboard-read', 'clipboard-write'], { origin: site.origin });
   context.setDefaultTimeout(15_000);
   const faults = [];

@@ -3,15 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import test from 'node:test';
 import { openSite } from './bed.mjs';
-import { eventually } from './page.mjs';
 
 const sample = (/** @type {string} */ name) => fs.readFileSync(`crates/codec/tests/lists/samples/${name}`);
-
-/** @param {import('./page.mjs').Page} page @param {string} rows */
-async function expect(page, rows) {
-  await page.upload('Import list', 'list.csv', `Meter ID,Place\n${rows}`);
-  await page.tab.getByRole('button', { name: /^Import \d+ meters?$/ }).click();
-}
 
 /** @param {import('./page.mjs').Page} page @param {string} name */
 async function startSite(page, name) {
@@ -20,16 +13,6 @@ async function startSite(page, name) {
   await page.press('Start site');
   await page.press('Close');
 }
-
-/** What the browser has stored under `key`, after storing `text` there if given. @param {import('./page.mjs').Page} page @param {string} key @param {string} [text] */
-const stored = (page, key, text) =>
-  page.tab.evaluate(async ([key, text]) => {
-    const result = (/** @type {IDBRequest} */ request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-    const database = await result(indexedDB.open('meterscope'));
-    const store = database.transaction('texts', 'readwrite').objectStore('texts');
-    if (text) store.put(text, key);
-    return result(store.get(String(key))).finally(() => database.close());
-  }, [key, text]);
 
 test('a list shows its columns and its unusable rows, and the user has the last word', async (t) => {
   const { page } = await openSite(t, '#/console');
@@ -47,7 +30,7 @@ test('a list shows its columns and its unusable rows, and the user has the last 
   await page.upload('Import list', 'meters.xlsx', sample('meters.xlsx'));
   await page.role('combobox', 'Sheet').waitFor();
   await page.press('Cancel');
-  await page.upload('Import list', 'other.json', '{"format": 3}');
+  await page.upload('Import list', 'other.json', '{"format": 4}');
   await page.shows(/1 meter, 1 not found.*from a newer Meterscope/);
 });
 
@@ -68,7 +51,7 @@ test('keys come from a table, a meter file and an OMS key file, each once', asyn
 
 test('a full site imports each of its own exports, and no further meter', async (t) => {
   const { page } = await openSite(t, '#/console');
-  await expect(page, Array.from({ length: 5000 }, (_, index) => `${7_000_000 + index},Flat ${index}`).join('\n'));
+  await page.importMeters(Array.from({ length: 5000 }, (_, index) => `${7_000_000 + index},Flat ${index}`).join('\n'));
   await page.shows(/5000 meters, 5000 not found/);
   await page.press('Manage…');
   const files = [await page.download('Site as JSON'), await page.download('Site as CSV')];
@@ -81,21 +64,21 @@ test('a full site imports each of its own exports, and no further meter', async 
     await page.press('Expect its meters here');
     await page.shows(/5000 meters, 5000 not found.*5000 meters imported/);
   }
-  await expect(page, '12345678,One more');
+  await page.importMeters('12345678,One more');
   await page.shows(/A site holds up to 5000 meters/, page.tab.getByRole('dialog'));
 });
 
 test('the list of the first release becomes the first site, and sites stay apart', async (t) => {
   const { page } = await openSite(t, '#/console');
-  await expect(page, '1,Cellar');
-  await eventually(async () => assert.match(await stored(page, 'site'), /Cellar/));
-  await stored(page, 'site', '{"format":1,"meters":[{"secondary":"0000000224400107","primary":4,"baud":2400,"label":"Loft","reading":"5.0 m³"}]}');
+  await page.importMeters('1,Cellar');
+  await page.hasStored(/Cellar/);
+  await page.stored({ site: '{"format":1,"meters":[{"secondary":"0000000224400107","primary":4,"baud":2400,"label":"Loft","reading":"5.0 m³"}]}' });
   await page.tab.reload();
   await page.tableShows('Meters', /00000002 Loft.*5\.0 m³/);
 
   await startSite(page, 'Mill Lane');
-  await expect(page, '3,Shop');
-  await eventually(async () => assert.match(await stored(page, await stored(page, 'open-site')), /Shop/));
+  await page.importMeters('3,Shop');
+  await page.hasStored(/Shop/);
   await page.tab.reload();
   await page.tableShows('Meters', /Reading 00000003 Shop not found$/);
   await page.press('Manage…');
@@ -115,12 +98,12 @@ test('the list of the first release becomes the first site, and sites stay apart
 test('two tabs keep each other’s sites and meters', async (t) => {
   const { page, open, site } = await openSite(t, '#/console');
   const other = await open(`${site.url}#/console`);
-  await Promise.all([expect(page, '1,Cellar'), expect(other, '2,Loft')]);
+  await Promise.all([page.importMeters('1,Cellar'), other.importMeters('2,Loft')]);
   await startSite(page, 'North');
   await startSite(other, 'South');
-  await Promise.all([expect(page, '3,Shop'), expect(other, '4,Shed')]);
+  await Promise.all([page.importMeters('3,Shop'), other.importMeters('4,Shed')]);
   await other.choose('Site', 'North');
-  await expect(other, '5,Yard');
+  await other.importMeters('5,Yard');
   await page.tableShows('Meters', /Shop.*Yard/);
 
   const third = await open(`${site.url}#/console`);

@@ -148,6 +148,26 @@ test("a vendor's list is taken only once its numbering is known", async (t) => {
   await page.type('Profile name', 'Tank');
   await page.press('Save as a profile and read');
   await page.cardShows(/123\.456 m³ <b>Delivered<\/b>/);
+
+  // Neither a named register nor a saved profile is replaced unasked.
+  const importTotal = async () => {
+    await page.upload('Import a register list', 'total.csv', 'Register;Description;Type;Factor;Unit\n40031;Total;UINT32;0,01;m³\n');
+    await page.choose('The list counts', '40001 is holding register 0, 30001 is input register 0');
+  };
+  await page.openTab('Registers');
+  await importTotal();
+  await page.shows(/You have named 1 register .* Yours are kept/, page.tab.getByRole('dialog'));
+  await page.role('checkbox', "Replace mine with the list's").check();
+  await page.press('Add these registers');
+  await page.tableShows('Named registers', /Level .*Total holding register 30/);
+  await page.press('Start anew…');
+  await page.press('Yes, empty this list');
+  await importTotal();
+  await page.press('Add these registers');
+  await page.type('Profile name', 'Tank');
+  await page.press('Replace the profile of this name…');
+  await page.press('Yes, replace it');
+  await page.tableShows('Meters', /Unit 1 Tank 1 1234\.56 m³$/);
 });
 
 test('the analyser ranks the profiles for a pasted exchange, and applies none by itself', async (t) => {

@@ -1,5 +1,6 @@
 // The page as a user sees it: everything is found by its accessible name.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -87,9 +88,43 @@ export class Page {
     return this.tab.getByLabel(label, { exact: true }).setInputFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
   }
 
+  /** `rows` are lines of an ID and a place. */
+  async importMeters(rows) {
+    await this.upload('Import list', 'list.csv', `Meter ID,Place\n${rows}`);
+    await this.tab.getByRole('button', { name: /^Import \d+ meters?$/ }).click();
+  }
+
   async download(button) {
     const [file] = await Promise.all([this.tab.waitForEvent('download'), this.press(button)]);
     return fs.readFileSync(await file.path(), 'utf8');
+  }
+
+  /** Saves the report as a workbook, and gives the file and its sheets as openpyxl reads them. */
+  async savedSheets(folder) {
+    const [saving] = await Promise.all([this.tab.waitForEvent('download', { timeout: 60_000 }), this.press('Save as xlsx')]);
+    const file = `${folder}/${saving.suggestedFilename()}`;
+    await saving.saveAs(file);
+    const json = execFileSync('python3', ['tests/peers/openpyxl_sheets.py', file], { encoding: 'utf8', maxBuffer: Infinity });
+    return { file, sheets: JSON.parse(json) };
+  }
+
+  /** Puts `texts` into the browser's storage, and gives all that is then stored. */
+  stored(texts = {}) {
+    return this.tab.evaluate(async (texts) => {
+      const done = (request, event = 'success') => new Promise((resolve) => request.addEventListener(event, () => resolve(request.result)));
+      const opening = indexedDB.open('meterscope', 1);
+      opening.onupgradeneeded = () => opening.result.createObjectStore('texts');
+      const database = await done(opening);
+      const store = database.transaction('texts', 'readwrite').objectStore('texts');
+      for (const [key, text] of Object.entries(texts)) store.put(text, key);
+      const [keys, values] = await Promise.all([done(store.getAllKeys()), done(store.getAll()), done(store.transaction, 'complete')]);
+      database.close();
+      return Object.fromEntries(keys.map((key, at) => [key, values[at]]));
+    }, texts);
+  }
+
+  hasStored(pattern) {
+    return eventually(async () => assert.match(Object.values(await this.stored()).join(' '), pattern));
   }
 
   async copied(button) {

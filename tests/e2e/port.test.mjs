@@ -55,3 +55,12 @@ test('DTR and RTS are set on opening, and each has a setting', async (t) => {
   await page.inDialog('Line settings', () => page.role('checkbox', 'RTS on').uncheck());
   await eventually(async () => assert.deepEqual(await callsOf(page, 'port'), ['open 2400 even', 'DTR true, RTS true', 'DTR true, RTS false']));
 });
+
+test('a poll that is stopped while the adapter is away does not start again', async (t) => {
+  const page = await unpluggedWhilePolling(t);
+  await page.press('Stop');
+  await page.shows(/Polling has ended, and will not start again/);
+  await plugIn(page, 'port');
+  await page.shows(/The adapter is back/);
+  assert.deepEqual((await callsOf(page, 'port')).filter((call) => call.startsWith('write')), []);
+});

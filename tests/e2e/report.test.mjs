@@ -1,16 +1,10 @@
 // The site report: on screen, on A4, and as a workbook that another program reads.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
 import test from 'node:test';
 import { openSite, scratch } from './bed.mjs';
-
-/** @param {import('./page.mjs').Page} page */
-async function savedSheets(page) {
-  const [saving] = await Promise.all([page.tab.waitForEvent('download'), page.press('Save as xlsx')]);
-  const file = `${scratch()}/${saving.suggestedFilename()}`;
-  await saving.saveAs(file);
-  return { file, sheets: JSON.parse(execFileSync('python3', ['tests/peers/openpyxl_sheets.py', file], { encoding: 'utf8' })) };
-}
+import { eventually } from './page.mjs';
 
 /** A saved site whose meters have read these litres. @param {number[]} litres @param {string} day */
 function siteWith(litres, day) {
@@ -51,13 +45,13 @@ test('a job on the demo bus ends in a report with its meters, differences and wr
   await page.tableShows('Found, not expected', /25073310/);
   await page.tableShows('Writes', /26041101 Kitchen Primary address 1 9 /);
 
-  const { file, sheets } = await savedSheets(page);
+  const { file, sheets } = await page.savedSheets(scratch());
   assert.match(file, /Mill-Lane-4-\d{4}-\d\d-\d\d-report\.xlsx$/);
   assert.deepEqual(Object.keys(sheets), ['Meters', 'Summary', 'Expected, not found', 'Found, not expected', 'Writes']);
   assert.deepEqual(sheets.Writes[1].slice(1, 6), ['26041101', 'Kitchen', 'Primary address', '1', '9']);
 });
 
-test('consumption is counted from an earlier list, and a long report prints whole on A4', async (t) => {
+test('consumption is counted from an earlier list, which stays chosen', async (t) => {
   const { page } = await openSite(t, '#/console');
   const more = Array.from({ length: 197 }, () => 1);
   await page.upload('Import list', 'now.json', siteWith([2500, 900, 700, ...more], '2026-03-01'));
@@ -68,15 +62,51 @@ test('consumption is counted from an earlier list, and a long report prints whol
   await page.upload('Open an earlier list', 'before.json', siteWith([1200, 1000, 700], '2025-03-01'));
   await page.tableShows('Consumption', /Flat 1 .*? 1\.3 m³ =Flat 2 .*? -0\.1 m³ the reading fell .*? 0 m³ the reading stood still .*not in the earlier list/);
 
-  const { file, sheets } = await savedSheets(page);
+  await page.hasStored(/before\.json/);
+  await page.tab.reload();
+  await page.tableShows('Consumption', /Flat 1 .*? 1\.3 m³/);
+
+  const { file, sheets } = await page.savedSheets(scratch());
   assert.deepEqual([0, 1, 11].map((column) => sheets.Meters[1][column]), ['00000001', '=Flat 1', 2.5]);
   assert.deepEqual(sheets.Consumption[2].slice(6), [-0.1, 'm³', 'the reading fell']);
   await page.tab.getByLabel('Open an earlier list').setInputFiles(file);
   await page.tableShows('Consumption', /Flat 1 .*? not read since/);
+});
 
+test('the page’s own button prints all of 200 meters, on A4', async (t) => {
+  const folder = scratch();
+  const { page } = await openSite(t, '#/console', { printsTo: folder });
+  await page.upload('Import list', 'now.json', siteWith(Array.from({ length: 200 }, (_, index) => 1001 + index), '2026-03-01'));
+  await page.press('Open as its own site');
+  await page.press('Report');
   await page.shows(/And 50 more/);
-  await page.tab.evaluate(() => addEventListener('beforeprint', () => Reflect.set(globalThis, 'printed', document.querySelectorAll('tbody tr').length)));
-  const pdf = (await page.tab.pdf({ preferCSSPageSize: true })).toString('latin1');
-  assert.equal(await page.tab.evaluate(() => Reflect.get(globalThis, 'printed')), 400);
-  assert.match(pdf, /MediaBox \[0 0 59[45]\.\d+ 84[12]\.\d+\]/);
+  await page.press('Print or save as PDF');
+  const { text, size } = await eventually(() => {
+    const [file] = fs.readdirSync(folder).filter((name) => name.endsWith('.pdf'));
+    return JSON.parse(execFileSync('python3', ['tests/peers/pypdf_text.py', `${folder}/${file}`], { encoding: 'utf8', stdio: 'pipe' }));
+  }, 60);
+  assert.equal(new Set(text.match(/Flat \d+/g)).size, 200);
+  assert.match(text, /Flat 200.*1\.2 m³/s);
+  assert.doesNotMatch(text, /more, which/);
+  assert.deepEqual(size.map(Math.round), [595, 842]);
+  await eventually(async () => assert.equal(await page.role('table', 'Meters').getByRole('row').count(), 151));
+});
+
+test('a large workbook is written by a worker', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.upload('Import list', 'now.json', siteWith(Array.from({ length: 600 }, (_, index) => 1001 + index), '2026-03-01'));
+  await page.press('Open as its own site');
+  await page.press('Report');
+  // Were the worker to fail, the page would write the file itself.
+  await page.tab.evaluate(() => {
+    globalThis.Worker = class extends Worker {
+      constructor(...parameters) {
+        super(...parameters);
+        this.addEventListener('message', ({ data }) => (globalThis.written = data?.length));
+      }
+    };
+  });
+  const { file, sheets } = await page.savedSheets(scratch());
+  assert.equal(await page.tab.evaluate(() => globalThis.written), fs.statSync(file).size);
+  assert.deepEqual([0, 1, 11].map((column) => sheets.Meters[600][column]), ['00000600', '=Flat 600', 1.6]);
 });

@@ -8,22 +8,6 @@ import { eventually } from './page.mjs';
 const KEYS = ['11223344,000102030405060708090A0B0C0D0E0F', '55667788,F0E0D0C0B0A090807060504030201000'];
 const PROFILE = 'format = 1\nid = "mine"\nname = "Mine"\ndetect = [{ manufacturer = "FFD" }]';
 
-/** Stores `texts`, and gives all that is then stored. */
-const stored = (page, texts = {}) =>
-  page.tab.evaluate(async (texts) => {
-    const done = (request, event = 'success') => new Promise((resolve) => request.addEventListener(event, () => resolve(request.result)));
-    const opening = indexedDB.open('meterscope', 1);
-    opening.onupgradeneeded = () => opening.result.createObjectStore('texts');
-    const database = await done(opening);
-    const store = database.transaction('texts', 'readwrite').objectStore('texts');
-    for (const [key, text] of Object.entries(texts)) store.put(text, key);
-    const [keys, values] = await Promise.all([done(store.getAllKeys()), done(store.getAll()), done(store.transaction, 'complete')]);
-    database.close();
-    return Object.fromEntries(keys.map((key, at) => [key, values[at]]));
-  }, texts);
-
-const hasStored = (page, pattern) => eventually(async () => assert.match(Object.values(await stored(page)).join(' '), pattern));
-
 async function keepKey(page, line) {
   await page.role('link', 'Analyser').click();
   await page.inDialog('Keys', async () => {
@@ -34,7 +18,7 @@ async function keepKey(page, line) {
 
 test('data saved by version 1 opens whole', async (t) => {
   const { page } = await openSite(t);
-  await stored(page, JSON.parse(fs.readFileSync('tests/e2e/samples/v1.storage.json', 'utf8')));
+  await page.stored(JSON.parse(fs.readFileSync('tests/e2e/samples/v1.storage.json', 'utf8')));
   await page.tab.reload();
   await page.inDialog('Keys', (dialog) => page.shows(/1 key\./, dialog));
   await page.role('link', 'Console').click();
@@ -45,11 +29,18 @@ test('data saved by version 1 opens whole', async (t) => {
   await page.shows(/^19200$/, page.role('combobox', 'Baud rate').locator(':checked'));
   await page.choose('Protocol', 'M-Bus');
   await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
+
+  // Once more, from what the migration has stored.
+  await eventually(async () => assert.deepEqual(Object.keys(await page.stored()).filter((key) => key.startsWith('samples/')), []));
+  await page.tab.reload();
+  await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
+  await page.openTab('Over time');
+  assert.equal((await page.download('Values as CSV')).match(/Level,42\.42,m/g).length, 1);
 });
 
 test('data saved by version 2 opens whole', async (t) => {
   const { page } = await openSite(t);
-  await stored(page, JSON.parse(fs.readFileSync('tests/e2e/samples/v2.storage.json', 'utf8')));
+  await page.stored(JSON.parse(fs.readFileSync('tests/e2e/samples/v2.storage.json', 'utf8')));
   await page.tab.reload();
   await page.role('link', 'Console').click();
   await page.shows(/^Wireless M-Bus$/, page.role('combobox', 'Protocol').locator(':checked'));
@@ -66,13 +57,14 @@ test('two tabs keep the meters, places and keys of both', async (t) => {
   await Promise.all([page.readDemoMeter(), other.readDemoMeter('2', /42000 kWh/)]);
   await Promise.all([page.type('Place', 'Cellar'), other.type('Place', 'Attic')]);
   await keepKey(page, KEYS[0]);
-  await hasStored(page, /11223344/);
+  await page.hasStored(/11223344/);
   await keepKey(other, KEYS[1]);
-  await hasStored(page, /55667788/);
+  await page.hasStored(/55667788/);
 
   const third = await open(site.url);
   await third.inDialog('Keys', (dialog) => third.shows(/2 keys\./, dialog));
   await third.role('link', 'Console').click();
+  await third.choose('Site', 'Demo site');
   for (const row of [/26041101 Cellar/, /25073310 Attic/]) await third.tableShows('Meters', row);
 });
 
@@ -81,15 +73,16 @@ test('“Clear everything” leaves nothing, in any tab', async (t) => {
   await keepKey(page, KEYS[0]);
   await page.inDialog('Profiles', () => page.upload('Load a profile', 'mine.toml', PROFILE));
   await page.readDemoMeter();
-  for (const pattern of [/11223344/, /"mine"/, /26041101/]) await hasStored(page, pattern);
+  for (const pattern of [/11223344/, /"mine"/, /26041101/]) await page.hasStored(pattern);
   const other = await open(`${site.url}#/console`);
+  await other.choose('Site', 'Demo site');
   await other.tableShows('Meters', /26041101/);
 
   await page.press('Saved data');
   await page.press('Clear everything…');
   await page.press('Yes, clear it all');
   await other.shows(/Meters appear here/);
-  await eventually(async () => assert.deepEqual(await stored(page), {}));
+  await eventually(async () => assert.deepEqual(await page.stored(), {}));
 });
 
 test('a newer page can upgrade the storage beside a running one, which asks for a reload', async (t) => {
@@ -102,14 +95,43 @@ test('a newer page can upgrade the storage beside a running one, which asks for 
   await page.shows(/newer Meterscope.*Reload/);
 });
 
-test('full storage is reported', async (t) => {
-  const { page, context, site } = await openSite(t, '', { serviceWorkers: 'block' });
-  await (await context.newCDPSession(page.tab)).send('Storage.overrideQuotaForOrigin', { origin: site.origin, quotaSize: 1 });
-  await page.readDemoMeter();
-  await eventually(async () => {
-    await page.press('Read');
-    await page.shows(/storage is full/, undefined, 1);
-  }, 60);
+test('a full disk is reported, loses nothing that was stored, and the rest is saved once there is room', async (t) => {
+  const { page, open, context, site } = await openSite(t, '#/console', { serviceWorkers: 'block' });
+  const devTools = await context.newCDPSession(page.tab);
+  const setQuota = (quotaSize) => devTools.send('Storage.overrideQuotaForOrigin', { origin: site.origin, quotaSize });
+  await page.importMeters('1,Cellar');
+  await page.hasStored(/Cellar/);
+
+  await setQuota(1);
+  // The browser takes up to half a minute to notice.
+  await page.inDialog('Manage…', () =>
+    eventually(async () => {
+      await page.type('Name of this site', `Mill Lane ${Date.now()}`);
+      await page.shows(/storage is full/, undefined, 1);
+    }, 90),
+  );
+  await page.importMeters('1,Basement\n2,Loft');
+  await page.tableShows('Meters', /Basement.*Loft/);
+  const other = await open(`${site.url}#/console`);
+  await other.tableShows('Meters', /Reading 00000001 Cellar not found$/);
+
+  await setQuota(undefined);
+  await other.shows(/Basement.*Loft/, undefined, 90);
+  await eventually(async () => assert.doesNotMatch(await page.tab.locator('body').innerText(), /storage is full/));
+});
+
+test('the browser is asked to keep the data once a real site has a meter', async (t) => {
+  const countRequests = () => {
+    globalThis.requests = 0;
+    const persist = async () => ++globalThis.requests > 0;
+    Object.defineProperty(navigator, 'storage', { value: { persist } });
+  };
+  const { page } = await openSite(t, '#/console', { before: (context) => context.addInitScript(countRequests) });
+  const requests = () => page.tab.evaluate(() => globalThis.requests);
+  await page.shows(/Meters appear here/);
+  assert.equal(await requests(), 0);
+  await page.importMeters('1,Cellar');
+  await eventually(async () => assert.equal(await requests(), 1));
 });
 
 test('a running job warns before the tab is left, and keeps the computer awake', async (t) => {

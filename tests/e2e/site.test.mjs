@@ -1,0 +1,108 @@
+// What is listed, reported and exported is what the meter said, over Chromium's own Web Serial.
+import assert from 'node:assert/strict';
+import test from 'node:test';
+import { onPymodbus, onSimulatedBus, openSite, scratch } from './bed.mjs';
+
+const escaped = (text) => text.replaceAll('.', '\\.');
+
+/** Card, list, report and all three exports must give `number` in `unit`. Gives the time at which it was read. */
+async function agreeOn(page, number, unit) {
+  const shown = new RegExp(escaped(`${number} ${unit}`));
+  await page.cardShows(shown);
+  await page.tableShows('Meters', shown);
+  const [csv, json] = await page.inDialog('Manage…', async () => [await page.download('Site as CSV'), await page.download('Site as JSON')]);
+  const [{ reading }] = JSON.parse(json).meters;
+  const time = reading.time.replace('T', ' ');
+  assert.equal(reading.shown, `${number} ${unit}`);
+  assert.ok(csv.includes(`,${number},${unit},${time},`), csv);
+
+  await page.press('Report');
+  await page.tableShows('Meters', new RegExp(escaped(`${number} ${unit} ${time} ?$`)));
+  const { sheets } = await page.savedSheets(scratch());
+  assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, time]);
+  await page.tab.goBack();
+  return time;
+}
+
+test('an M-Bus meter has one reading everywhere, and its records, before and after a reload', async (t) => {
+  const { page, sent } = await onSimulatedBus(t, 'M-Bus', '38400');
+  await page.read('2');
+  await page.reports(/11 records in 3 telegrams/);
+  const readAt = await agreeOn(page, '42000', 'kWh');
+  await page.hasStored(/42000 kWh/);
+
+  const before = sent();
+  await page.tab.reload();
+  await page.press('25073310');
+  await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 2025-12-31 33492 kWh/);
+  assert.equal(await agreeOn(page, '42000', 'kWh'), readAt);
+  assert.equal(sent(), before);
+});
+
+test('a Modbus meter keeps its reading through a single register, a wrong profile and a reload', async (t) => {
+  const { page } = await onPymodbus(t, 'sdm630');
+  await page.press('Read');
+  await page.reports(/Eastron SDM630/);
+  const readAt = await agreeOn(page, '8123.5', 'kWh');
+
+  await page.openTab('Registers');
+  await page.choose('Table', 'Input registers');
+  await page.type('Wire address', '74');
+  await page.type('Quantity', '2');
+  await page.press('Read registers');
+  await page.tableShows('Registers', /74 \(0x004A\)/);
+  assert.equal(await agreeOn(page, '8123.5', 'kWh'), readAt);
+
+  await page.choose('Device', 'Carlo Gavazzi EM300 or EM500');
+  await page.tableShows('Meters', /\(a guess\) 1 not read$/);
+  await page.role('combobox', 'Device').selectOption({ index: 0 });
+  await page.tableShows('Meters', /Eastron SDM630 1 8123\.5 kWh$/);
+  await page.type('Place', 'Workshop');
+  await page.hasStored(/Workshop/);
+  await page.tab.reload();
+  assert.equal(await agreeOn(page, '8123.5', 'kWh'), readAt);
+});
+
+test('the demo’s meters stay in the demo’s site', async (t) => {
+  const { page } = await onSimulatedBus(t, 'M-Bus', '38400');
+  await page.read('2');
+  await page.tableShows('Meters', /25073310/);
+  await page.press('Disconnect');
+  await page.readDemoMeter();
+  await page.tableShows('Meters', /Reading 26041101 SIM water 1 119\.338 m³$/);
+  assert.match(await page.inDialog('Manage…', () => page.download('Site as CSV')), /26041101.*demo bus \(simulated\)/);
+  await page.press('Disconnect');
+  await page.connect('M-Bus');
+  await page.tableShows('Meters', /Reading 25073310 SIM heat.* 2 42000 kWh$/);
+});
+
+test('an import is undone, a meter replaced and one removed, and a new visit begun', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.readDemoMeter();
+  await page.type('Place', 'Kitchen');
+  await page.importMeters('26041101,Bath\n77777777,Loft');
+  await page.tableShows('Meters', /26041101 Bath.*77777777 Loft/);
+  await page.press('Undo');
+  await page.tableShows('Meters', /Reading 26041101 Kitchen SIM water 1 119\.338 m³$/);
+
+  for (const [address, id] of [['2', /25073310/], ['6', /30100655/]]) {
+    await page.read(address);
+    await page.cardShows(id);
+  }
+  await page.press('Replace or remove…');
+  await page.press('Remove from the list…');
+  await page.press('Yes, remove it');
+  await page.press('26041101');
+  await page.press('Replace or remove…');
+  await page.choose('Replaced by', '25073310');
+  await page.press('Replace');
+  await page.tableShows('Meters', /119\.338 m³ replaced 25073310 Kitchen .* 42000 kWh$/);
+
+  await page.press('New visit…');
+  await page.press('Count all readings as earlier ones');
+  await page.tableShows('Meters', /42000 kWh from an earlier visit$/);
+  await page.press('Report');
+  await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);
+  await page.choose('Consumption since', 'The last visit here');
+  await page.tableShows('Consumption', /Kitchen 25073310 42000 .* not read now/);
+});
