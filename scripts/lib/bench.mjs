@@ -2,15 +2,14 @@
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
+import { benchFullSite } from './bench-site.mjs';
 import { args, executablePath } from './chromium.mjs';
+import { quantile } from './quantile.mjs';
 import { serve } from './serve.mjs';
 
 const REPLY = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16';
 const site = await serve('dist', { compress: true });
 const browser = await chromium.launch({ executablePath, args });
-
-/** @param {number[]} values @param {number} [share] */
-const quantile = (values, share = 0.5) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)] ?? NaN;
 
 /** @template T @param {(page: import('playwright-core').Page) => Promise<T>} measure */
 async function inNewProfile(measure) {
@@ -117,6 +116,7 @@ try {
   await coldLink();
   await inNewProfile(keystroke);
   await inNewProfile(longLog);
+  await inNewProfile((page) => benchFullSite(page, site.url));
 } finally {
   await browser.close();
   site.close();
