@@ -257,6 +257,15 @@ impl Storage {
 
     /// Starts at once and touches no signal until later, so that it also works as the page closes or crashes.
     fn change(self, key: &str, change: impl FnOnce(&ObjectStore) -> Result<(), idb::Error>) {
+        self.change_then(key, change, |_| {});
+    }
+
+    fn change_then(
+        self,
+        key: &str,
+        change: impl FnOnce(&ObjectStore) -> Result<(), idb::Error>,
+        then: impl FnOnce(bool) + 'static,
+    ) {
         let started = begin(TransactionMode::ReadWrite).and_then(|(transaction, store)| {
             change(&store)?;
             Ok((transaction.commit()?, store))
@@ -267,12 +276,17 @@ impl Storage {
                 let (transaction, store) = started?;
                 end(transaction, &store).await.map(|()| self.announce.run(key))
             };
-            self.attempt(ending).await;
+            then(self.attempt(ending).await.is_some());
         });
     }
 
     pub fn save(self, key: &str, text: &str) {
-        self.change(key, |store| store.put(&text.into(), Some(&key.into())).map(drop));
+        self.save_then(key, text, |_| {});
+    }
+
+    /// Tells `then` whether it was stored.
+    pub fn save_then(self, key: &str, text: &str, then: impl FnOnce(bool) + 'static) {
+        self.change_then(key, |store| store.put(&text.into(), Some(&key.into())).map(drop), then);
     }
 
     pub fn remove(self, key: &str) {

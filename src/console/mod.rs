@@ -20,4 +20,4 @@ pub use radio::Walk;
 pub use saved_data::SavedData;
 pub use screen::Console;
 pub use send_draft::SendDraft;
-pub use stores::{Meters, provide_stores};
+pub use stores::{Meters, earlier_list_of, provide_stores};

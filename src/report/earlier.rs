@@ -2,7 +2,7 @@
 
 use crate::{
     browser::{Storage, files::Opened},
-    console::Meters,
+    console::{Meters, earlier_list_of},
     widgets::{Bound, Choice, FileButton, Message, Select},
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -34,32 +34,25 @@ pub struct Earlier {
     file: Memo<Option<MeterList>>,
 }
 
-fn key_of(site: &str) -> String {
-    format!("earlier/{site}|")
-}
-
 impl Earlier {
     pub fn new(storage: Storage, meters: Meters) -> Self {
         let stored = RwSignal::new(Stored::default());
         let json = Memo::new(move |_| stored.read().file.clone());
         let file = Memo::new(move |_| MeterList::from_json(&json.read()).ok());
         let earlier = Self { storage, meters, stored, file };
-        // An emptied site may be used for another building.
+        // An emptied site has none any more.
         let site = Memo::new(move |_| (meters.open_site.get(), meters.list().rows().is_empty()));
-        Effect::new(move |before: Option<(String, bool)>| {
-            let (key, is_empty) = site.get();
-            if is_empty && before == Some((key.clone(), false)) {
-                storage.remove(&key_of(&key));
-            }
-            spawn_local(earlier.load(key.clone()));
-            (key, is_empty)
+        Effect::new(move || {
+            let (key, _) = site.get();
+            spawn_local(earlier.load(key));
         });
         earlier
     }
 
     async fn load(self, site: String) {
         self.stored.set(Stored::default());
-        let text = self.storage.load(&key_of(&site)).await.pop().map(|(_, text)| text).unwrap_or_default();
+        let text =
+            self.storage.load(&earlier_list_of(&site)).await.pop().map(|(_, text)| text).unwrap_or_default();
         let stored = serde_json::from_str(&text).ok().filter(|stored: &Stored| stored.format <= FORMAT);
         if site == self.meters.open_site.get_untracked() {
             self.stored.set(stored.unwrap_or_default());
@@ -70,7 +63,7 @@ impl Earlier {
         let mut stored = Stored { format: FORMAT, ..self.stored.get_untracked() };
         change(&mut stored);
         let text = serde_json::to_string(&stored).unwrap_or_default();
-        self.storage.save(&key_of(&self.meters.open_site.read_untracked()), &text);
+        self.storage.save(&earlier_list_of(&self.meters.open_site.read_untracked()), &text);
         self.stored.set(stored);
     }
 

@@ -21,6 +21,16 @@ pub struct Reading {
     /// The number behind a label, on which other readings may depend.
     pub(crate) number: Option<Decimal>,
     pub(crate) identifies: bool,
+    pub(crate) role: Role,
+}
+
+/// Whether the profile wants a reading as the main one, whatever its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Main,
+    Other,
+    /// No profile names a main reading.
+    Undecided,
 }
 
 /// Where a reading stands on the meter's card.

@@ -6,8 +6,10 @@ mod modbus;
 mod pane;
 mod site;
 mod table;
+mod visit;
 
 pub use files::{ImportList, ImportOutcome};
 pub use pane::MeterPane;
 pub use site::SiteBar;
 pub use table::{MeterCell, SearchedTable};
+pub use visit::NewVisit;

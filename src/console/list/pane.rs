@@ -4,6 +4,7 @@ use super::{
     modbus::ModbusControls,
     site::SiteBar,
     table::MeterTable,
+    visit::NewVisit,
 };
 use crate::{
     console::{
@@ -11,12 +12,11 @@ use crate::{
         stores::{Jobs, Meters, Preferences},
     },
     route::Screen,
-    widgets::SureButton,
 };
 use leptos::prelude::*;
 use meterscope_bus::{
     jobs::{Intent, Job},
-    site::{Edit, Row},
+    site::Row,
 };
 
 #[component]
@@ -28,7 +28,6 @@ pub fn MeterPane() -> impl IntoView {
     let has_mbus_rows = has_row(|row| row.mbus_address().is_some());
     let has_mbus_meters = Memo::new(move |_| preferences.is_mbus() && has_mbus_rows.get());
     let shares_addresses = has_row(Row::shares_its_address);
-    let was_visited = has_row(|row| row.line.is_some());
     let summary = Memo::new(move |_| {
         let list = meters.list();
         (!list.rows().is_empty()).then(|| list.summary())
@@ -62,14 +61,7 @@ pub fn MeterPane() -> impl IntoView {
                 </Show>
                 <ImportList outcome=imported />
                 <button on:click=move |_| Screen::Report.show()>"Report"</button>
-                <Show when=move || was_visited.get()>
-                    <SureButton
-                        label="New visit…"
-                        sure="Count all readings as earlier ones"
-                        disabled=Signal::derive(move || jobs.is_busy())
-                        on_sure=move || meters.edit(Edit::BeginVisit)
-                    />
-                </Show>
+                <NewVisit />
             </div>
             <ImportOutcome outcome=imported />
             <OutcomeAt spot="list" />

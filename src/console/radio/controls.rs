@@ -18,7 +18,7 @@ use meterscope_bus::{
 pub fn StickControls() -> impl IntoView {
     let (walk, jobs) = (expect_context::<Walk>(), expect_context::<Jobs>());
     let model = expect_context::<Model>();
-    let reception = Memo::new(move |_| model.watch(&[Topic::Progress]).reception());
+    let status = Memo::new(move |_| model.watch(&[Topic::Progress]).stick_status());
     let is_busy = Signal::derive(move || jobs.activity.get() != Activity::Idle);
     let sticks = [(None, "Choose…")].into_iter().chain(Stick::ALL.map(|stick| (Some(stick), stick.name())));
     let stick = Bound::new(move || walk.stick.get(), move |stick| walk.name_stick(stick));
@@ -28,9 +28,9 @@ pub fn StickControls() -> impl IntoView {
     };
     let start = move || jobs.start("stick", walk.job());
     let about = move || {
-        let damaged = Some(reception.read().damaged).filter(|&damaged| damaged > 0);
+        let damaged = Some(status.read().damaged).filter(|&damaged| damaged > 0);
         let damaged = damaged.map(|damaged| format!(" {} set aside.", count(damaged, "damaged telegram")));
-        reception.get().about.map(|about| view! { <p class="hint">{about} {damaged}</p> })
+        status.get().about.map(|about| view! { <p class="hint">{about} {damaged}</p> })
     };
     view! {
         <div class="stack no-print">

@@ -10,7 +10,7 @@ use crate::{
     console::{
         chosen::Welcome,
         controls::OutcomeAt,
-        list::{ImportList, ImportOutcome, SiteBar},
+        list::{ImportList, ImportOutcome, NewVisit, SiteBar},
         stores::{Connection, Meters, Preferences, SavedStoreFields, State},
     },
     route::Screen,
@@ -98,9 +98,10 @@ fn WalkByList() -> impl IntoView {
                 <SureButton
                     label="New round…"
                     sure="Count all as not heard"
-                    on_sure=move || meters.edit(Edit::BeginVisit)
+                    on_sure=move || meters.edit(Edit::BeginRound)
                 />
             </Show>
+            <NewVisit />
         </div>
         <ImportOutcome outcome=imported />
         <OutcomeAt spot="list" />

@@ -142,7 +142,12 @@ impl Connection {
         self.change(State::Changing, None);
         spawn_local(async move {
             let opened = match serial::pick_port(choose).await {
-                Ok(Some(port)) => self.open(port).await,
+                Ok(Some(port)) => {
+                    if self.adapter().is_some_and(|lost| *lost.port() != port) {
+                        self.model.console().change_port();
+                    }
+                    self.open(port).await
+                }
                 Ok(None) => Err(Message::note(
                     "No port was chosen. If the list was empty, plug the adapter in or install its driver.",
                 )),

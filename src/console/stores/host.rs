@@ -118,7 +118,10 @@ impl Host for PageHost {
         self.with_glue(|glue| glue.polled.keep(site, samples));
     }
 
-    fn forget_polled(&self, site: &str) {
-        self.with_glue(|glue| glue.polled.forget(site));
+    fn forget_site_data(&self, site: &str) {
+        self.with_glue(|glue| {
+            glue.polled.forget(site);
+            glue.saver.forget_earlier_list(site);
+        });
     }
 }

@@ -19,6 +19,7 @@ pub use meters::Meters;
 pub use model::Model;
 pub use polled::Polled;
 pub use preferences::{Mode, Preferences, SavedStoreFields};
+pub use saver::earlier_list_of;
 pub use selection::Selection;
 pub use traffic::Traffic;
 

@@ -49,6 +49,11 @@ fn meters_of(site: &str) -> String {
     format!("meter/{site}|")
 }
 
+/// The key of the list from which the site's consumption is counted.
+pub fn earlier_list_of(site: &str) -> String {
+    format!("earlier/{site}|")
+}
+
 fn batch_of(site: &str, changes: &Changes) -> Batch {
     let prefix = meters_of(site);
     let mut batch = Batch::default();
@@ -127,6 +132,10 @@ impl Saver {
         queue.unsaved.insert(site.into());
         drop(queue);
         self.start();
+    }
+
+    pub fn forget_earlier_list(self, site: &str) {
+        self.storage.remove(&earlier_list_of(site));
     }
 
     fn start(self) {

@@ -170,15 +170,20 @@ impl Planner<'_> {
         })
     }
 
-    /// A write that is meant for a device that has gone would reach the one that has its unit now.
+    /// A write that is meant for a meter that has gone would reach whichever has its address now.
     fn check_addressee(&self, aim: Aim) -> Result<(), String> {
         let list = self.console.list();
-        let there = list.row_at(aim.route).filter(|row| Some(row.key) != aim.key);
-        match there.zip(aim.key.and_then(|key| list.row(key))) {
-            Some((there, meant)) => Err(format!(
+        let Some(meant) = aim.key.and_then(|key| list.row(key)) else { return Ok(()) };
+        let is_by_id = matches!(aim.route, Route::Mbus(Address::Secondary(_)));
+        match list.row_at(aim.route).filter(|row| row.key != meant.key) {
+            Some(there) => Err(format!(
                 "{} is not there any more, and {} has its address. Choose the meter that you mean.",
                 meant.mention(),
                 there.mention()
+            )),
+            None if meant.has_gone() && !is_by_id => Err(format!(
+                "{} was not found last time, so another meter may have its address. Read it first.",
+                meant.mention()
             )),
             None => Ok(()),
         }

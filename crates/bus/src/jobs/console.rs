@@ -3,7 +3,7 @@
 use super::{
     host::{Host, Topic},
     running::Bus,
-    sites::{Place, Sites},
+    sites::{SiteState, Sites},
 };
 use crate::{
     site::{Edit, Event, MeterList, RowKey},
@@ -34,17 +34,17 @@ impl Console {
         self.0.host.as_ref()
     }
 
-    pub(super) fn place(&self) -> Ref<'_, Place> {
+    pub(super) fn site(&self) -> Ref<'_, SiteState> {
         Ref::map(self.0.sites.borrow(), Sites::open)
     }
 
-    pub(super) fn change_place<T>(&self, change: impl FnOnce(&mut Place) -> T) -> T {
+    pub(super) fn change_site<T>(&self, change: impl FnOnce(&mut SiteState) -> T) -> T {
         change(self.0.sites.borrow_mut().open_mut())
     }
 
     /// The open site's meters.
     pub fn list(&self) -> Ref<'_, MeterList> {
-        Ref::map(self.place(), |place| &place.list)
+        Ref::map(self.site(), |state| &state.list)
     }
 
     /// Does `edit` to the open site.
@@ -57,13 +57,13 @@ impl Console {
         }
         self.apply(Event::Edited(edit), &self.host().options())?;
         if takes_meters_away {
-            self.change_place(|place| place.notes.forget_unlisted(&place.list));
+            self.change_site(|state| state.notes.forget_unlisted(&state.list));
             self.host().redraw(Topic::Notes);
             self.drop_question();
             self.dismiss();
         }
         if empties {
-            self.clear_polled();
+            self.forget_site_data();
         }
         self.announce_list();
         Ok(())
@@ -86,7 +86,7 @@ impl Console {
     /// Changes the open site. A job's site stays open for as long as the job lasts.
     pub(super) fn apply(&self, event: Event, options: &Options) -> Result<Option<RowKey>, String> {
         let now = self.host().now();
-        self.change_place(|place| place.list.apply(event, options, now))
+        self.change_site(|state| state.list.apply(event, options, now))
     }
 
     pub(super) fn announce_list(&self) {
@@ -97,26 +97,26 @@ impl Console {
 
     /// The open site's polled values.
     pub fn polled(&self) -> Ref<'_, Samples> {
-        Ref::map(self.place(), |place| &place.polled)
+        Ref::map(self.site(), |state| &state.polled)
     }
 
     pub(super) fn keep_polled(&self, mut samples: Vec<Sample>) {
         let time = u32::try_from(self.host().now().unix_millis / 1000).unwrap_or(u32::MAX);
         samples.iter_mut().for_each(|sample| sample.time = time);
         self.host().keep_polled(&self.open_site(), &samples);
-        self.change_place(|place| samples.into_iter().for_each(|sample| place.polled.push(sample)));
+        self.change_site(|state| samples.into_iter().for_each(|sample| state.polled.push(sample)));
         self.host().redraw(Topic::Polled);
     }
 
     /// Of every site. The host clears what it has stored.
     pub fn clear_all_polled(&self) {
-        self.0.sites.borrow_mut().each_mut().for_each(|place| place.polled = Samples::default());
+        self.0.sites.borrow_mut().each_mut().for_each(|state| state.polled = Samples::default());
         self.host().redraw(Topic::Polled);
     }
 
-    pub(super) fn clear_polled(&self) {
-        self.change_place(|place| place.polled = Samples::default());
-        self.host().forget_polled(&self.open_site());
+    pub(super) fn forget_site_data(&self) {
+        self.change_site(|state| state.polled = Samples::default());
+        self.host().forget_site_data(&self.open_site());
         self.host().redraw(Topic::Polled);
     }
 }

@@ -47,5 +47,6 @@ pub trait Host {
     /// The site has changes to be saved.
     fn save(&self, site: &str);
     fn keep_polled(&self, site: &str, samples: &[Sample]);
-    fn forget_polled(&self, site: &str);
+    /// The site is emptied, and may serve another building next: its polled values and its earlier list go.
+    fn forget_site_data(&self, site: &str);
 }

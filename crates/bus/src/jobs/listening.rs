@@ -6,7 +6,7 @@ use crate::{
     radio::{Message, Messages, Mode, Receiver, Stick},
     site::{Endpoint, Event, Reply, Sighting},
 };
-use meterscope_codec::{Conversation, Frame, Overview, Protocol, capture::Entry};
+use meterscope_codec::{Conversation, Frame, Overview, capture::Entry};
 use std::time::Duration;
 
 /// Each change of the list is drawn and saved, so telegrams are announced in batches, and a longer list waits longer.
@@ -17,7 +17,7 @@ const MOST_FRAMES_KEPT: usize = 200;
 
 /// How the radio stick is doing.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Reception {
+pub struct StickStatus {
     /// What the stick has said of itself, while it receives.
     pub about: Option<String>,
     /// Telegrams that were set aside since the page was loaded.
@@ -25,12 +25,12 @@ pub struct Reception {
 }
 
 impl Console {
-    pub fn reception(&self) -> Reception {
-        self.0.bus.borrow().reception.clone()
+    pub fn stick_status(&self) -> StickStatus {
+        self.0.bus.borrow().stick.clone()
     }
 
-    fn note_reception(&self, change: impl FnOnce(&mut Reception)) {
-        change(&mut self.0.bus.borrow_mut().reception);
+    fn note_stick(&self, change: impl FnOnce(&mut StickStatus)) {
+        change(&mut self.0.bus.borrow_mut().stick);
         self.host().redraw(Topic::Progress);
     }
 }
@@ -41,7 +41,7 @@ impl Work {
         let mut heard: Vec<Entry> = Vec::new();
         let mut shown = None;
         let note = &mut |entry: &Entry| {
-            if entry.protocol != Protocol::Dlms && heard.is_empty() {
+            if !entry.is_push() && heard.is_empty() {
                 return;
             }
             if heard.len() == MOST_FRAMES_KEPT {
@@ -66,7 +66,7 @@ impl Work {
 
     /// The latest push of each kind, if the last of `heard` has completed one.
     fn completed_pushes(&self, heard: &[Entry]) -> Option<Vec<Entry>> {
-        let last = heard.last().filter(|last| last.protocol == Protocol::Dlms)?;
+        let last = heard.last().filter(|last| last.is_push())?;
         let pushes = self.conversation_of(heard).latest_pushes(heard.len());
         (pushes.last()?.bytes == last.bytes).then_some(pushes)
     }
@@ -80,7 +80,7 @@ impl Work {
     pub async fn receive(&self, link: &mut Link, stick: Stick, mode: Mode) -> Result<Outcome, Fault> {
         let ended = self.hear_each(link, stick, mode).await;
         self.console.announce_list();
-        self.console.note_reception(|reception| reception.about = None);
+        self.console.note_stick(|status| status.about = None);
         ended
     }
 
@@ -90,7 +90,7 @@ impl Work {
         if !receiver.measures_signal() {
             about.push_str(" Signal strength is switched off in its flash, which is not written here.");
         }
-        self.console.note_reception(|reception| reception.about = Some(about));
+        self.console.note_stick(|status| status.about = Some(about));
         let mut messages = Messages::default();
         let mut options = self.options();
         let mut has_news = false;
@@ -106,7 +106,7 @@ impl Work {
                     Message::Of(sighting) => {
                         has_news |= self.enter_quietly(Event::Answered(sighting), &options).is_some()
                     }
-                    Message::Damaged => self.console.note_reception(|reception| reception.damaged += 1),
+                    Message::Damaged => self.console.note_stick(|status| status.damaged += 1),
                     Message::Unwanted => {}
                 }
             }

@@ -29,7 +29,7 @@ pub use clock::{NOW, NOW_IN_UTC};
 pub use console::Console;
 pub use host::{Host, Topic};
 pub use job::{Job, Scope};
-pub use listening::Reception;
+pub use listening::StickStatus;
 pub use notes::Replies;
 pub use outcome::{Next, Outcome, Spot, Tone};
 pub use running::{Activity, PortKind};

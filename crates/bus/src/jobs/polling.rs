@@ -21,18 +21,23 @@ use std::time::Duration;
 const NO_VALUES: &str = "It gives no measured values";
 const NO_PROFILE: &str = "It has no profile to be polled by. Read it, and pick one";
 
-/// One meter's place in the round.
-struct Turn {
+/// After a longer pause, another Modbus meter may be wired in with no round having failed.
+const TOO_SHORT_TO_REWIRE: Duration = Duration::from_secs(5);
+
+/// A meter that is polled.
+struct Member {
     aim: Aim,
     /// The round before gave its values. If not, it may have been swapped, and is named anew.
     is_steady: bool,
+    /// On the link's clock.
+    last_read: Duration,
     /// It will never give values, and that has been noted once.
     is_left_out: bool,
 }
 
-impl From<Aim> for Turn {
+impl From<Aim> for Member {
     fn from(aim: Aim) -> Self {
-        Self { aim, is_steady: false, is_left_out: false }
+        Self { aim, is_steady: false, last_read: Duration::ZERO, is_left_out: false }
     }
 }
 
@@ -50,24 +55,25 @@ impl Work {
     }
 
     async fn poll_meters(&self, link: &mut Link, scope: &Scope, interval: Duration) -> Result<(), Fault> {
-        let mut turns: Vec<Turn> = match scope {
+        let mut members: Vec<Member> = match scope {
             Scope::EveryMeter => {
                 let aim_of = |key| Some(Aim { route: self.row(key)?.route()?, key: Some(key) });
-                self.listed()?.into_iter().filter_map(aim_of).map(Turn::from).collect()
+                self.listed()?.into_iter().filter_map(aim_of).map(Member::from).collect()
             }
             _ => vec![self.aim()?.into()],
         };
         let round = async |link: &mut Link| {
             let mut last_excuse = None;
-            for turn in turns.iter_mut().filter(|turn| !turn.is_left_out) {
-                let read = self.take_turn(link, scope, turn).await.survivable()?;
-                let samples = read.unwrap_or_else(|fault| vec![notice(turn.aim, briefly(fault))]);
+            for member in members.iter_mut().filter(|member| !member.is_left_out) {
+                let read = self.poll_once(link, scope, member).await.survivable()?;
+                let samples = read.unwrap_or_else(|fault| vec![notice(member.aim, briefly(fault))]);
                 last_excuse = samples.first().map(|sample| format!("{}: {}.", sample.name, sample.fault));
                 let has_values = samples.iter().any(|sample| !sample.is_notice);
-                self.keep(samples, turn.aim.key, !turn.is_steady);
-                turn.is_steady = has_values;
+                self.keep(samples, member.aim.key, !member.is_steady);
+                member.is_steady = has_values;
+                member.last_read = link.now();
             }
-            match turns.iter().all(|turn| turn.is_left_out) {
+            match members.iter().all(|member| member.is_left_out) {
                 true => Err(Fault::Failed(format!(
                     "There is nothing to poll. {}",
                     last_excuse.unwrap_or_default()
@@ -78,16 +84,24 @@ impl Work {
         repeat(link, interval, round).await
     }
 
-    async fn take_turn(&self, link: &mut Link, scope: &Scope, turn: &mut Turn) -> Result<Vec<Sample>, Fault> {
-        let aim = turn.aim;
+    async fn poll_once(
+        &self,
+        link: &mut Link,
+        scope: &Scope,
+        member: &mut Member,
+    ) -> Result<Vec<Sample>, Fault> {
+        let aim = member.aim;
         let listed = self.console.row_of(aim);
         let (samples, taken) = match (aim.route, scope, listed) {
-            (Route::Modbus(framing, unit), ..) => {
-                let depth = if turn.is_steady { Depth::ValuesOnly } else { Depth::Whole };
+            (Route::Modbus(framing, unit), _, listed) => {
+                let can_be_told_apart = listed.is_some_and(|row| row.proven_profile().is_some());
+                let has_paused = link.now().saturating_sub(member.last_read) > TOO_SHORT_TO_REWIRE;
+                let is_in_doubt = !member.is_steady || can_be_told_apart && has_paused;
+                let depth = if is_in_doubt { Depth::Whole } else { Depth::ValuesOnly };
                 let (visit, taken) = self.read_unit(link, Server { framing, unit }, aim.key, depth).await?;
                 if visit.model.is_none() {
-                    turn.is_left_out = true;
-                    turn.aim.key = taken.key;
+                    member.is_left_out = true;
+                    member.aim.key = taken.key;
                     return Ok(vec![notice(aim, NO_PROFILE.into())]);
                 }
                 (unit::samples(&visit, &self.options()), taken)
@@ -107,8 +121,8 @@ impl Work {
             }
         };
         // The values are those of the meter that has answered.
-        turn.is_steady &= taken.key == aim.key;
-        turn.aim.key = taken.key;
+        member.is_steady &= taken.key == aim.key;
+        member.aim.key = taken.key;
         if !samples.is_empty() {
             return Ok(samples);
         }

@@ -10,7 +10,7 @@ use crate::{
     Fault, Line, Link,
     mbus::{self, Target, Verdict},
     modbus::Server,
-    site::{Endpoint, Event, Nameplate, Reply, Row, RowKey, Sighting},
+    site::{Endpoint, Event, NO_PROFILE, Nameplate, Reply, Row, RowKey, Sighting},
     unit::{self, Reader},
 };
 use meterscope_codec::{
@@ -97,9 +97,19 @@ impl Work {
         key: Option<RowKey>,
     ) -> Result<(mbus::Visit, Taken), Fault> {
         let target = Target::typed(address, &self.console.list(), &self.library());
+        let holder = match address {
+            Address::Primary(_) => self.console.list().key_at(address),
+            Address::Secondary(_) => None,
+        };
         self.show(Sender::At(Route::Mbus(address)), Vec::new());
         let visit = target.read(link).await.inspect_err(|fault| self.enter_fault(key, fault))?;
         let taken = self.enter_visit(&visit, Some(address));
+        // It was asked first, at its own rate, which may be another than that of the meter that has answered.
+        if let Some((holder, sender)) = holder.zip(taken.key)
+            && holder != sender
+        {
+            self.enter(Event::NotFound(holder));
+        }
         // An address such as 254, or one that is shared, does not lead back to the meter's row.
         if taken.key.is_none() || self.console.list().key_at(visit.address) != taken.key {
             self.show(Sender::At(taken.route), visit.entries.clone());
@@ -157,14 +167,14 @@ impl Work {
         let route = Route::Modbus(server.framing, server.unit);
         let line = link.settings().line;
         let library = self.library();
-        let early = self.console.place().notes.early_pick_at(route);
+        let early = self.console.site().notes.early_pick_at(route);
         let picker = |proven: Option<&str>| {
             let nameplate = Some(Nameplate { profile: proven.map(Into::into), id: None });
             let endpoint = Endpoint { nameplate, ..Endpoint::modbus(server.framing, server.unit, line) };
-            self.console.list().pick_for(&endpoint, early.as_deref(), &library).filter(|id| id != "none")
+            self.console.list().pick_for(&endpoint, early.as_deref(), &library).filter(|id| id != NO_PROFILE)
         };
         let mut reader = self.reader(server, line);
-        let picked = self.console.picked(route).filter(|id| id != "none");
+        let picked = self.console.picked(route).filter(|id| id != NO_PROFILE);
         // Values that were read by one profile must not be taken for another's.
         let is_as_before = depth == Depth::ValuesOnly && reader.picked == picked;
         reader.picked = picked;
@@ -181,7 +191,7 @@ impl Work {
     }
 
     fn reader(&self, server: Server, line: Line) -> Reader {
-        let kept = self.console.place().notes.readers.get(&server.unit).cloned();
+        let kept = self.console.site().notes.readers.get(&server.unit).cloned();
         let mut reader = kept.unwrap_or_else(|| Reader::new(server, line));
         reader.server = server;
         reader.line = line;

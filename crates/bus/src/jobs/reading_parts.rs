@@ -6,7 +6,7 @@ use crate::{
     device::Device,
     mbus,
     send::Request,
-    site::{Endpoint, Event, Sighting},
+    site::{Endpoint, Event, Row, Sighting},
 };
 use meterscope_codec::command::{Route, Values};
 
@@ -50,7 +50,7 @@ impl Work {
         self.read_in_part(link, ask).await
     }
 
-    /// Shows what `ask` fetches. It becomes a reading only if it is a Modbus device's main reading.
+    /// Shows what `ask` fetches. It never becomes a reading: a Modbus reply does not say which meter sent it.
     async fn read_in_part(
         &self,
         link: &mut Link,
@@ -61,16 +61,18 @@ impl Work {
         let sentence = self.at_its_line(link, aim, ask).await;
         let entries = link.take_transcript();
         let outcome = sentence.map(Outcome::done);
+        let is_known_to_be_gone =
+            |row: Row| row.is_replaced() || row.has_gone() && row.proven_profile().is_some();
+        // Only its nameplate brings such a meter back.
+        let may_be_there = !self.console.row_of(aim).is_some_and(is_known_to_be_gone);
         if let Route::Modbus(framing, unit) = aim.route
+            && may_be_there
             && !entries.is_empty()
         {
             let endpoint = Endpoint::modbus(framing, unit, link.settings().line);
             let sighting = Sighting { picked: self.take_early_pick(aim.route), ..endpoint.into() };
             aim.key = self.enter(Event::Answered(Box::new(sighting)));
-            if let Some(key) = aim.key {
-                self.enter(Event::RegistersRead(key, entries.clone()));
-                self.console.pin(key);
-            }
+            aim.key.inspect(|&key| self.console.pin(key));
         }
         let meant = self.console.row_of(aim).and_then(|row| row.identity);
         let found = first_named(&entries).and_then(|telegram| telegram.identity());

@@ -5,7 +5,7 @@ use super::{
     console::Console,
     host::Topic,
     job::{Job, Order, Task},
-    listening::Reception,
+    listening::StickStatus,
     outcome::{Next, Outcome, Spot, Told},
     work::Work,
 };
@@ -59,7 +59,7 @@ pub(super) struct Bus {
     pub milestone: Option<Progress>,
     pub told: Option<Told>,
     pub question: Option<Question>,
-    pub reception: Reception,
+    pub stick: StickStatus,
 }
 
 impl Console {
@@ -203,6 +203,16 @@ impl Console {
                 let text = format!("{name} has ended, and will not start again when the adapter is back.");
                 self.tell(order.spot, Outcome::note(text));
             }
+        }
+    }
+
+    /// The user has picked another port than the one that was unplugged.
+    pub fn change_port(&self) {
+        // It may be another make of stick, which might transmit the bytes that set up the first.
+        if self.activity() == Activity::Waiting && matches!(self.job(), Some(Job::Receive(..))) {
+            let Turn::Waiting(order) = std::mem::take(&mut self.0.bus.borrow_mut().turn) else { return };
+            let text = "Receiving has ended, as this may be another stick. Check its make, and start again.";
+            self.tell(order.spot, Outcome::note(text));
         }
     }
 

@@ -4,7 +4,7 @@ use super::{
     console::Console,
     host::Topic,
     outcome::{LIST, Outcome},
-    sites::{DEMO_SITE, Place},
+    sites::{DEMO_SITE, SiteState},
 };
 use crate::{
     mbus::verdict::count,
@@ -19,7 +19,7 @@ const ONLY_POLLED: &str = "Polled values";
 impl Console {
     /// Whether the stored `head` of `site` is the one that this tab knows, so that its meters need not be loaded.
     pub fn knows(&self, site: &str, head: Option<&str>) -> bool {
-        self.0.sites.borrow().get(site).map_or(head.is_none(), |place| place.saved.knows(head))
+        self.0.sites.borrow().get(site).map_or(head.is_none(), |state| state.saved.knows(head))
     }
 
     /// Joins what is stored of `site` with what this tab has done to it. After an error nothing has changed, and
@@ -29,21 +29,21 @@ impl Console {
         let declines_removal = head.is_none() && is_open && self.has_job();
         let options = self.host().options();
         let mut sites = self.0.sites.borrow_mut();
-        let place = sites.get_mut(site);
-        let base = place.saved.list();
-        place.saved.load(head, meters)?;
+        let state = sites.get_mut(site);
+        let base = state.saved.list();
+        state.saved.load(head, meters)?;
         let mut dropped = 0;
         if !declines_removal {
-            (place.list, dropped) = MeterList::join(&base, &place.list, &place.saved.list());
-            place.list.follow_picks(&options);
-            place.notes.follow(&base, &place.list);
+            (state.list, dropped) = MeterList::join(&base, &state.list, &state.saved.list());
+            state.list.follow_picks(&options);
+            state.notes.follow(&base, &state.list);
         }
         if site == DEMO_SITE {
-            place.list.mark_as_demo();
+            state.list.mark_as_demo();
         }
-        let is_removed = head.is_none() && place.list.is_blank();
+        let is_removed = head.is_none() && state.list.is_blank();
         if is_removed {
-            place.polled = Default::default();
+            state.polled = Default::default();
         }
         drop(sites);
         if declines_removal {
@@ -67,7 +67,7 @@ impl Console {
     pub fn changes(&self, site: &str) -> Option<Changes> {
         let tab = self.host().now().tab;
         let mut sites = self.0.sites.borrow_mut();
-        let Place { list, saved, .. } = sites.get_mut(site);
+        let SiteState { list, saved, .. } = sites.get_mut(site);
         saved.changes(list, tab)
     }
 
@@ -88,7 +88,7 @@ impl Console {
         let open = self.open_site();
         let sorted = {
             let sites = self.0.sites.borrow();
-            let lists: Vec<_> = sites.all().into_iter().map(|(key, place)| (key, &place.list)).collect();
+            let lists: Vec<_> = sites.all().into_iter().map(|(key, state)| (key, &state.list)).collect();
             crate::watch::sort_by_site(samples, &lists, &open)
         };
         // A site with nothing in it is not kept, and its values would be out of reach.
@@ -101,21 +101,21 @@ impl Console {
     /// The keys or the profiles have changed, so each readout of the open site may mean something else.
     /// [`Self::catch_up`] does the work.
     pub fn decode_again(&self) {
-        self.change_place(|place| {
-            let read = place.list.rows().iter().rev().filter(|row| row.readout().is_some());
-            place.undecoded = read.map(|row| row.key).collect();
+        self.change_site(|state| {
+            let read = state.list.rows().iter().rev().filter(|row| row.readout().is_some());
+            state.undecoded = read.map(|row| row.key).collect();
         });
     }
 
     pub fn has_caught_up(&self) -> bool {
-        self.place().undecoded.is_empty()
+        self.site().undecoded.is_empty()
     }
 
     /// Decodes up to `most` readouts again.
     pub fn catch_up(&self, most: usize) {
-        let keys = self.change_place(|place| {
-            let rest = place.undecoded.len().saturating_sub(most);
-            place.undecoded.split_off(rest)
+        let keys = self.change_site(|state| {
+            let rest = state.undecoded.len().saturating_sub(most);
+            state.undecoded.split_off(rest)
         });
         let rows = || keys.iter().map(|&key| self.list().row(key).cloned()).collect::<Vec<_>>();
         let before = rows();

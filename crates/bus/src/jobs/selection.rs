@@ -43,17 +43,17 @@ impl Console {
 
     pub(super) fn pin(&self, key: RowKey) {
         let typed = self.host().route().ok();
-        self.change_place(|place| place.notes.chosen = Some(Choice { typed, key }));
+        self.change_site(|state| state.notes.chosen = Some(Choice { typed, key }));
         self.host().redraw(Topic::Notes);
     }
 
     /// The listed meter that is on screen while `typed` is typed in.
     pub fn chosen(&self, typed: Option<Route>) -> Option<RowKey> {
-        let place = self.place();
-        let choice = place.notes.chosen.filter(|choice| choice.typed == typed);
+        let state = self.site();
+        let choice = state.notes.chosen.filter(|choice| choice.typed == typed);
         // Of several devices that have had one unit, only the choice tells which is meant.
-        let pinned = choice.and_then(|choice| place.list.row(choice.key)).filter(|row| !has_left(row, typed));
-        pinned.or_else(|| place.list.row_at(typed?)).map(|row| row.key)
+        let pinned = choice.and_then(|choice| state.list.row(choice.key)).filter(|row| !has_left(row, typed));
+        pinned.or_else(|| state.list.row_at(typed?)).map(|row| row.key)
     }
 
     pub(super) fn aim_at(&self, route: Route) -> Aim {
@@ -71,7 +71,7 @@ impl Console {
     pub fn picked(&self, route: Route) -> Option<String> {
         match self.row_of(self.aim_at(route)) {
             Some(row) => row.profile,
-            None => self.place().notes.early_pick_at(route),
+            None => self.site().notes.early_pick_at(route),
         }
     }
 
@@ -80,7 +80,7 @@ impl Console {
         let Ok(route) = self.host().route() else { return };
         match self.aim_at(route).key {
             Some(key) => self.edit(Edit::Profile(key, profile)).unwrap_or_default(),
-            None => self.change_place(|place| place.notes.early_pick = profile.map(|id| (route, id))),
+            None => self.change_site(|state| state.notes.early_pick = profile.map(|id| (route, id))),
         }
         self.dismiss();
         self.host().redraw(Topic::Notes);
@@ -92,7 +92,7 @@ impl Console {
             return library.get(&id).cloned();
         }
         let row = self.row_of(self.aim_at(route))?;
-        if let Some(proof) = self.place().notes.proofs.get(&row.key) {
+        if let Some(proof) = self.site().notes.proofs.get(&row.key) {
             return Some(proof.profile.clone());
         }
         match row.identity {
@@ -109,17 +109,17 @@ impl Console {
 
     /// What the meter at `route` has answered since its last whole readout.
     pub fn replies(&self, route: Route) -> Option<Replies> {
-        self.place().notes.replies_of(self.aim_at(route).sender()).cloned()
+        self.site().notes.replies_of(self.aim_at(route).sender()).cloned()
     }
 
     /// The registers that answered the latest scan of `unit`.
     pub fn scanned(&self, unit: u8) -> Vec<Run> {
-        self.place().notes.scanned.get(&unit).cloned().unwrap_or_default()
+        self.site().notes.scanned.get(&unit).cloned().unwrap_or_default()
     }
 
     /// What each run of addresses answered in the latest primary scan.
     pub fn answers(&self) -> Vec<(RangeInclusive<u8>, String)> {
-        self.place().notes.answers.clone()
+        self.site().notes.answers.clone()
     }
 }
 

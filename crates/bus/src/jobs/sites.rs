@@ -13,7 +13,7 @@ pub const DEMO_SITE: &str = "site/demo";
 
 /// All that belongs to one site.
 #[derive(Default)]
-pub(super) struct Place {
+pub(super) struct SiteState {
     pub list: MeterList,
     pub saved: Saved,
     pub polled: Samples,
@@ -22,20 +22,20 @@ pub(super) struct Place {
     pub undecoded: Vec<RowKey>,
 }
 
-impl Place {
+impl SiteState {
     fn new(key: &str) -> Self {
-        let mut place = Self::default();
+        let mut state = Self::default();
         if key == DEMO_SITE {
-            place.list.mark_as_demo();
+            state.list.mark_as_demo();
         }
-        place
+        state
     }
 }
 
 pub(super) struct Sites {
     open_key: String,
-    open: Place,
-    others: BTreeMap<String, Place>,
+    open: SiteState,
+    others: BTreeMap<String, SiteState>,
     /// The site to return to after the demo.
     last_real: String,
 }
@@ -44,7 +44,7 @@ impl Default for Sites {
     fn default() -> Self {
         Self {
             open_key: FIRST_SITE.into(),
-            open: Place::default(),
+            open: SiteState::default(),
             others: BTreeMap::new(),
             last_real: FIRST_SITE.into(),
         }
@@ -52,33 +52,33 @@ impl Default for Sites {
 }
 
 impl Sites {
-    pub fn open(&self) -> &Place {
+    pub fn open(&self) -> &SiteState {
         &self.open
     }
 
-    pub fn open_mut(&mut self) -> &mut Place {
+    pub fn open_mut(&mut self) -> &mut SiteState {
         &mut self.open
     }
 
-    pub fn get(&self, key: &str) -> Option<&Place> {
+    pub fn get(&self, key: &str) -> Option<&SiteState> {
         if key == self.open_key { Some(&self.open) } else { self.others.get(key) }
     }
 
     /// A site that is not known yet is a blank one.
-    pub fn get_mut(&mut self, key: &str) -> &mut Place {
+    pub fn get_mut(&mut self, key: &str) -> &mut SiteState {
         if key == self.open_key {
             return &mut self.open;
         }
-        self.others.entry(key.into()).or_insert_with(|| Place::new(key))
+        self.others.entry(key.into()).or_insert_with(|| SiteState::new(key))
     }
 
-    pub fn each_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+    pub fn each_mut(&mut self) -> impl Iterator<Item = &mut SiteState> {
         self.others.values_mut().chain([&mut self.open])
     }
 
     /// The oldest first.
-    pub fn all(&self) -> Vec<(&str, &Place)> {
-        let others = self.others.iter().map(|(key, place)| (key.as_str(), place));
+    pub fn all(&self) -> Vec<(&str, &SiteState)> {
+        let others = self.others.iter().map(|(key, state)| (key.as_str(), state));
         let mut all: Vec<_> = others.chain([(self.open_key.as_str(), &self.open)]).collect();
         all.sort_by_key(|&(key, _)| key);
         all
@@ -88,7 +88,7 @@ impl Sites {
         if !self.open.list.is_demo() {
             self.last_real.clone_from(&self.open_key);
         }
-        let next = self.others.remove(key).unwrap_or_else(|| Place::new(key));
+        let next = self.others.remove(key).unwrap_or_else(|| SiteState::new(key));
         let left = std::mem::replace(&mut self.open, next);
         self.others.insert(std::mem::replace(&mut self.open_key, key.into()), left);
     }
@@ -121,11 +121,11 @@ impl Console {
     pub fn sites(&self) -> Vec<SiteName> {
         let sites = self.0.sites.borrow();
         let mut listed = sites.all();
-        listed.retain(|&(key, place)| key == sites.open_key || !place.list.is_blank());
-        let names: Vec<String> = listed.iter().map(|(_, place)| name_of(&place.list)).collect();
-        let distinct = |(index, ((key, place), name)): (usize, (&(&str, &Place), &String))| {
+        listed.retain(|&(key, state)| key == sites.open_key || !state.list.is_blank());
+        let names: Vec<String> = listed.iter().map(|(_, state)| name_of(&state.list)).collect();
+        let distinct = |(index, ((key, state), name)): (usize, (&(&str, &SiteState), &String))| {
             let namesakes = |among: usize| names.iter().take(among).filter(|other| *other == name).count();
-            let meters = crate::mbus::verdict::count(place.list.rows().len(), "meter");
+            let meters = crate::mbus::verdict::count(state.list.rows().len(), "meter");
             let name = match namesakes(names.len()) {
                 1 => name.clone(),
                 _ => format!("{name} (no. {}, {meters})", namesakes(index + 1)),
@@ -137,7 +137,7 @@ impl Console {
 
     /// Lets `look` see any site's meters.
     pub fn with_site<T>(&self, key: &str, look: impl FnOnce(&MeterList) -> T) -> Option<T> {
-        self.0.sites.borrow().get(key).map(|place| look(&place.list))
+        self.0.sites.borrow().get(key).map(|state| look(&state.list))
     }
 
     /// A job that waits for its adapter ends, since the adapter may come back on the other site's bus.
@@ -173,9 +173,9 @@ impl Console {
         let is_free = |key: &String| self.0.sites.borrow().get(key).is_none();
         let mut keys = (self.host().now().unix_millis..).map(|millis| format!("{FIRST_SITE}/{millis}"));
         self.open(&keys.find(is_free).unwrap_or_default())?;
-        self.change_place(|place| {
-            place.list = list;
-            place.list.number_rows();
+        self.change_site(|state| {
+            state.list = list;
+            state.list.number_rows();
         });
         self.decode_again();
         self.announce_list();
@@ -189,8 +189,8 @@ impl Console {
         for edit in [Edit::Empty, Edit::Name(String::new()), Edit::Technician(String::new())] {
             self.apply(Event::Edited(edit), &options)?;
         }
-        self.change_place(|place| place.notes = Notes::default());
-        self.clear_polled();
+        self.change_site(|state| state.notes = Notes::default());
+        self.forget_site_data();
         self.announce_list();
         let removed = self.open_site();
         let is_real = |key: &String| self.with_site(key, |list| !list.is_demo()) == Some(true);
@@ -208,7 +208,7 @@ impl Console {
         let mut sites = self.0.sites.borrow_mut();
         // A job that is still ending stays with its site.
         let key = if self.is_running() { sites.open_key.clone() } else { FIRST_SITE.into() };
-        *sites = Sites { open: Place::new(&key), open_key: key, ..Sites::default() };
+        *sites = Sites { open: SiteState::new(&key), open_key: key, ..Sites::default() };
         drop(sites);
         self.announce_other_site();
     }

@@ -99,7 +99,7 @@ impl Work {
     }
 
     pub fn note<T>(&self, change: impl FnOnce(&mut Notes) -> T) -> T {
-        let result = self.console.change_place(|place| change(&mut place.notes));
+        let result = self.console.change_site(|state| change(&mut state.notes));
         self.console.host().redraw(Topic::Notes);
         result
     }

@@ -17,7 +17,12 @@ impl MeterList {
         let earlier = |row: &Row| {
             let is_read_again = self.is_of_this_visit(row.stamps.reading);
             let reading = if is_read_again { &row.earlier_reading } else { &row.reading };
-            Some(Row { reading: Some(reading.clone()?), readout: None, ..row.clone() })
+            let mut earlier = Row { reading: Some(reading.clone()?), readout: None, ..row.clone() };
+            // A meter that is replaced now was still in use then.
+            if self.is_of_this_visit(row.stamps.tried) {
+                earlier.replaced_by = None;
+            }
+            Some(earlier)
         };
         let mut list = Self::default();
         list.set_rows(self.rows().iter().filter_map(earlier).collect());
@@ -32,7 +37,7 @@ pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
         .rows()
         .iter()
         .filter(is_renewed)
-        .filter_map(|row| Some(cells(row, row.reading.as_ref()?, earlier)));
+        .filter_map(|row| Some(cells(row, row.reading.as_ref()?, list, earlier)));
     let unread = earlier.rows().iter().filter_map(|before| unread_cells(before, list));
     Section {
         title: "Consumption",
@@ -66,8 +71,7 @@ fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
     let reading = before.reading.as_ref()?;
     let remark = match twin_of(before, list) {
         Some(now) if has_reading_since(now, before, list) => return None,
-        Some(now) if !now.is_missing() => "not read now",
-        _ => "not found now",
+        now => why_unread(now, list),
     };
     let (unit, power) = reading.value.map(|value| shown_unit(value, &reading.unit)).unwrap_or_default();
     Some(vec![
@@ -83,6 +87,14 @@ fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
     ])
 }
 
+fn why_unread(now: Option<&Row>, list: &MeterList) -> String {
+    match now {
+        Some(row) if row.is_replaced() => list.replacement_text(row),
+        Some(row) if !row.is_missing() => "not read now".into(),
+        _ => "not found now".into(),
+    }
+}
+
 /// The same meter in another list. Several Modbus devices may have had one unit, and a table lacks their nameplates.
 fn twin_of<'a>(row: &Row, list: &'a MeterList) -> Option<&'a Row> {
     let mut namesakes = list.named(row.name()).filter(|other| other.is_same(row));
@@ -94,19 +106,24 @@ fn is_same_device(one: &Row, other: &Row) -> bool {
     one.identity.is_some() || one.kind() == other.kind() && !has_other_serial
 }
 
-fn cells(row: &Row, now: &Reading, earlier: &MeterList) -> Vec<Cell> {
+fn cells(row: &Row, now: &Reading, list: &MeterList, earlier: &MeterList) -> Vec<Cell> {
     let (unit, power) = now.value.map(|value| shown_unit(value, &now.unit)).unwrap_or_default();
     let number = |value: Option<Decimal>| Cell::number(value.map(|value| value.shifted(power)));
     let before = comparable(row, now, earlier);
     let used = before.and_then(|before| {
         now.value.zip(before.value).and_then(|(now, before)| now.checked_sub(before)).ok_or("no exact values")
     });
-    let remark = match used.map(|used| used.mantissa().signum()) {
+    let mut remark = match used.map(|used| used.mantissa().signum()) {
         Ok(-1) => Cell::new(CellKind::Warning, "the reading fell"),
         Ok(0) => Cell::new(CellKind::Warning, "the reading stood still"),
         Ok(_) => Cell::text(""),
         Err(why) => Cell::text(why),
     };
+    if !list.is_read(row) {
+        let doubt = format!("its last reading: {}", why_unread(Some(row), list));
+        let text = if remark.text.is_empty() { doubt } else { format!("{}; {doubt}", remark.text) };
+        remark = Cell::new(CellKind::Warning, text);
+    }
     vec![
         Cell::text(&row.label),
         Cell::code(Some(row.title())),

@@ -4,7 +4,7 @@ use super::{
     list::{MeterList, Visit},
     row::{Plan, RowKey, shortened},
 };
-use meterscope_codec::DateTime;
+use meterscope_codec::{DateTime, Protocol};
 use std::collections::HashSet;
 
 impl MeterList {
@@ -53,7 +53,7 @@ impl MeterList {
         if old == new || after.is_replaced() {
             return Err("Choose another meter, one that has not been replaced itself.".into());
         }
-        if after.label.is_empty() {
+        if after.label.is_empty() && !before.label.is_empty() {
             self.label(new, &before.label);
         }
         if let Some(row) = self.row_mut(new).filter(|row| before.expected && !row.expected) {
@@ -70,13 +70,25 @@ impl MeterList {
         Ok(())
     }
 
-    /// Overheard meters go. The others keep their last readings, which count as earlier ones from now on.
+    /// The meters keep their last readings, which count as earlier ones from now on.
     pub(super) fn begin_visit(&mut self, now: Option<DateTime>) {
         self.visit = Visit { stamp: self.clock, began: now.or(self.visit.began) };
-        self.change_rows(|rows| {
-            rows.retain(|row| !row.is_stranger());
-            rows.iter_mut().for_each(|row| row.reception = None);
-        });
+        // Unless a list says which radio meters are the site's, any that was heard may be.
+        if self.rows().iter().any(|row| row.expected && row.protocol == Protocol::Wmbus) {
+            self.begin_round();
+        } else {
+            self.count_all_as_unheard();
+        }
+    }
+
+    /// Overheard meters go. The others keep their last readings.
+    pub(super) fn begin_round(&mut self) {
+        self.change_rows(|rows| rows.retain(|row| !row.is_stranger()));
+        self.count_all_as_unheard();
+    }
+
+    fn count_all_as_unheard(&mut self) {
+        self.change_rows(|rows| rows.iter_mut().for_each(|row| row.reception = None));
     }
 
     pub(super) fn empty(&mut self) {

@@ -162,6 +162,6 @@ impl MeterList {
 
     /// For a new round: strangers go, and the rest keep their last readings but count as not heard.
     pub fn forget_heard(&mut self) {
-        self.begin_visit(None);
+        self.begin_round();
     }
 }

@@ -7,15 +7,13 @@ use super::{
     stamp::Moment,
     writing::WriteReport,
 };
-use meterscope_codec::{DateTime, Options, capture::Entry};
+use meterscope_codec::{DateTime, Options};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Event {
     /// A meter answered or was heard, with or without a readout.
     Answered(Box<Sighting>),
-    /// Some registers of a listed Modbus device were read. They count only if they hold its main reading.
-    RegistersRead(RowKey, Vec<Entry>),
     /// A listed meter could not be read, and why.
     Failed(RowKey, String),
     /// A scan would have found it, and did not.
@@ -44,6 +42,8 @@ pub enum Edit {
         new: RowKey,
     },
     BeginVisit,
+    /// A walk-by begins again, within the same visit.
+    BeginRound,
     /// Removes all meters and writes. The site keeps its name and technician.
     Empty,
 }
@@ -71,7 +71,6 @@ impl MeterList {
         match event {
             Event::Answered(sighting) => return self.take_sighting(*sighting, options, time).map(Some),
             Event::Wrote(report) => return Ok(self.take_write(*report, time)),
-            Event::RegistersRead(key, entries) => self.take_registers(key, &entries, options, time),
             Event::Failed(key, why) => {
                 self.take_failure(key, why);
                 return Ok(Some(key));
@@ -109,6 +108,7 @@ impl MeterList {
             Edit::Remove(keys) => self.remove_rows(&keys),
             Edit::Replace { old, new } => self.replace(old, new)?,
             Edit::BeginVisit => self.begin_visit(now),
+            Edit::BeginRound => self.begin_round(),
             Edit::Empty => self.empty(),
         }
         Ok(())

@@ -3,7 +3,7 @@
 use super::{
     list::{MOST_METERS, MeterList},
     readout::Lack,
-    row::Row,
+    row::{Row, RowKey},
     stamp::Stamp,
     written::WriteRecord,
 };
@@ -41,7 +41,9 @@ impl MeterList {
             }
         }
         merged.take_in(rows, mine, stored);
-        let dropped = merged.keep_within_limit([mine.last_import, stored.last_import]);
+        // Format 2 could pass the limit, and what is stored stays whole.
+        let limit = MOST_METERS.max(mine.rows().len()).max(stored.rows().len());
+        let dropped = merged.keep_within(limit, [mine.last_import, stored.last_import]);
         (merged, dropped)
     }
 
@@ -84,10 +86,10 @@ impl MeterList {
         });
     }
 
-    /// One tab alone would have refused the later import, or else the latest meters.
-    fn keep_within_limit(&mut self, imports: [Option<Stamp>; 2]) -> usize {
+    /// One tab alone would have refused the later import, or else the latest meters. Those that were seen stay.
+    fn keep_within(&mut self, limit: usize, imports: [Option<Stamp>; 2]) -> usize {
         let count = self.rows().len();
-        if count <= MOST_METERS {
+        if count <= limit {
             return 0;
         }
         if let [Some(one), Some(other)] = imports
@@ -96,7 +98,10 @@ impl MeterList {
             self.take_back(one.max(other));
             self.last_import = Some(one.min(other));
         }
-        self.change_rows(|rows| rows.truncate(MOST_METERS));
+        let excess = self.rows().len().saturating_sub(limit);
+        let only_planned = self.rows().iter().rev().filter(|row| row.is_unseen() && row.reading.is_none());
+        let latest: Vec<RowKey> = only_planned.take(excess).map(|row| row.key).collect();
+        self.remove_rows(&latest);
         count - self.rows().len()
     }
 }

@@ -1,6 +1,6 @@
 //! A meter as a scan reports it, and format 1 of a site, which is a plain list of such meters.
 //!
-//! Neither has rules of its own: each question is put to the rows that they stand for.
+//! Which address reaches a meter, and which it is to get, is decided by the rows that they stand for.
 
 use super::{
     endpoint::Endpoint,
@@ -72,6 +72,15 @@ impl Meter {
     /// The identity, where it names a manufacturer rather than a wildcard.
     pub fn described(&self) -> Option<Identity> {
         self.identity().filter(|identity| identity.manufacturer != u16::MAX)
+    }
+
+    /// Format 1 does not tell a plan from a sighting, so an expected meter is known by its ID alone.
+    fn is_same(&self, other: &Self) -> bool {
+        let is_either_expected = self.is_missing() || other.is_missing();
+        match (self.identity(), other.identity()) {
+            (Some(own), Some(theirs)) => own == theirs || is_either_expected && own.id == theirs.id,
+            (own, theirs) => own == theirs && self.primary == other.primary,
+        }
     }
 
     /// It answered at its own rate, and otherwise with `line`.
@@ -155,9 +164,7 @@ impl Default for Site {
 impl Site {
     /// Adds a meter or updates its row, keeping what the user gave it. Gives the row.
     pub fn add(&mut self, meter: Meter) -> Option<&mut Meter> {
-        let seen = meter.to_row();
-        let is_same = |known: Row| known.is_same(&seen) || known.fits(&seen);
-        let at = self.meters.iter().map(Meter::to_row).position(is_same).unwrap_or(self.meters.len());
+        let at = self.meters.iter().position(|known| known.is_same(&meter)).unwrap_or(self.meters.len());
         match self.meters.get_mut(at) {
             Some(known) => {
                 let Meter { label, expected, reading, primary, .. } = std::mem::take(known);

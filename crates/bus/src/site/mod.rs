@@ -41,6 +41,7 @@ pub use readout::Readout;
 pub use records::{Changes, Saved};
 pub(crate) use reply::Reply;
 pub use report::Report;
+pub(crate) use row::NO_PROFILE;
 pub use row::{Reading, Reception, Row, RowKey};
 pub(crate) use sighting::Sighting;
 #[doc(hidden)]

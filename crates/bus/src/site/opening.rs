@@ -41,7 +41,7 @@ impl MeterList {
         list.name = fact("Site");
         list.technician = fact("Technician");
         // In format 2 only the summary says so, and the demo is all that it warns of.
-        if !list.has_used_demo && !fact("Warning").is_empty() {
+        if tables.iter().any(is_of_format_2) && !fact("Warning").is_empty() {
             list.has_used_demo = true;
             list.migrate_format_2();
         }
@@ -49,12 +49,19 @@ impl MeterList {
     }
 }
 
+fn format_in(cell: &str) -> Option<&str> {
+    Some(cell.strip_prefix(MARK)?.trim_end_matches(')'))
+}
+
+fn is_of_format_2(table: &Table) -> bool {
+    table.rows.iter().flat_map(|row| &row.cells).find_map(|cell| format_in(cell)) == Some("2")
+}
+
 /// None if the table is not one of ours.
 fn list_of(table: &Table) -> Option<Result<MeterList, String>> {
     let mut rows = table.rows.iter().skip_while(|row| !row.cells.iter().any(|cell| cell.starts_with(MARK)));
     let headings = rows.next()?;
-    let mark = headings.cells.iter().find(|cell| cell.starts_with(MARK))?;
-    let read = match mark.strip_prefix(MARK)?.trim_end_matches(')') {
+    let read = match headings.cells.iter().find_map(|cell| format_in(cell))? {
         "1" => row_of_format_1,
         "2" => row_of_format_2,
         "3" => row_of_format_3,

@@ -1,9 +1,9 @@
 //! A meter's telegrams as they came, and the one way in which they become a model, a reading and alarms.
 
-use super::text;
+use super::{row::NO_PROFILE, text};
 use meterscope_codec::{
     Conversation, DateTime, Frame, Lock, Options, Overview, Protocol, capture::Entry, discover::Standing,
-    mbus::Record,
+    profile::Library,
 };
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -17,6 +17,12 @@ pub struct Readout {
     /// On a wire each request, followed by its reply. Encrypted telegrams stay encrypted.
     #[serde(with = "text::frames")]
     pub(super) frames: Arc<[Entry]>,
+    /// When each frame came, for a port that pushes some values more often than others.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) arrivals: Vec<Arrival>,
+    /// The user's own profile by which the meter was recognised.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) detected: Option<String>,
     /// The profile that was picked by hand when it was last decoded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) profile: Option<String>,
@@ -26,6 +32,9 @@ pub struct Readout {
     /// The row's reading is from this readout, and not from an earlier one.
     pub(super) gave_reading: bool,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Arrival(#[serde(with = "text::plain")] DateTime);
 
 /// Why a reply gives no reading.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,6 +73,8 @@ pub(super) struct Meaning {
     pub lack: Option<Lack>,
     /// It has records or registers, and is more than a refusal or a status.
     pub has_values: bool,
+    /// When the main reading came, if that was before the readout's own time.
+    pub main_time: Option<DateTime>,
 }
 
 impl Meaning {
@@ -71,11 +82,12 @@ impl Meaning {
         let lack = match &overview {
             None => Some(Lack::NoProfile),
             Some(Overview { intact: false, .. }) => Some(Lack::Damaged),
+            Some(Overview { is_stand_in: true, .. }) => Some(Lack::MainValueMissing),
             Some(Overview { headline: Some(_), .. }) => None,
             Some(Overview { lock: Some(lock), .. }) => Some(Lack::Locked(*lock)),
             Some(_) => Some(Lack::NoMainReading),
         };
-        let meaning = Self { overview, lack: None, has_values: false };
+        let meaning = Self { overview, lack: None, has_values: false, main_time: None };
         match lack {
             Some(lack) => meaning.lacking(lack),
             None => meaning,
@@ -132,6 +144,32 @@ impl Readout {
         (first..conversation.len()).filter_map(|index| conversation.frame(index)).collect()
     }
 
+    /// The last of a port's pushes has just come. The others keep the times that they have in `earlier`.
+    pub(super) fn date_pushes(&mut self, earlier: Option<&Self>) {
+        let Some((last, others)) = self.frames.split_last() else { return };
+        if !last.is_push() {
+            return;
+        }
+        let now = Arrival(self.time);
+        let arrival_of = |entry: &Entry| {
+            let at = earlier?.frames.iter().position(|known| known.bytes == entry.bytes)?;
+            earlier?.arrivals.get(at).copied()
+        };
+        self.arrivals = others.iter().map(|entry| arrival_of(entry).unwrap_or(now)).chain([now]).collect();
+    }
+
+    fn time_of_main(&self, frames: &[Frame], overview: &Overview) -> Option<DateTime> {
+        let has_main = |frame: &Frame| frame.overview().is_some_and(|own| own.headline == overview.headline);
+        let (_, Arrival(time)) = frames.iter().zip(&self.arrivals).rfind(|(frame, _)| has_main(frame))?;
+        Some(*time)
+    }
+
+    /// Whether the profile by which it was last decoded is not in `library` any more.
+    pub(super) fn has_lost_profile(&self, library: &Library) -> bool {
+        let applied = self.profile.as_deref().or(self.detected.as_deref());
+        applied.is_some_and(|id| id != NO_PROFILE && library.get(id).is_none())
+    }
+
     /// `usual` names the reading that the meter gave before: no other value may stand in for that.
     pub(super) fn meaning(&self, options: &Options, usual: Option<&str>) -> Meaning {
         let conversation = self.conversation(options);
@@ -141,15 +179,16 @@ impl Readout {
         if let Some(overview) = &mut overview {
             standing.qualify(overview);
         }
-        let meaning = Meaning { has_values: frames.iter().any(has_values), ..Meaning::of(overview) };
+        let meaning = Meaning {
+            has_values: frames.iter().any(has_values),
+            main_time: overview.as_ref().and_then(|overview| self.time_of_main(&frames, overview)),
+            ..Meaning::of(overview)
+        };
         if let Some(value) = standing.doubt {
             return meaning.lacking(Lack::Implausible(value));
         }
         if frames.iter().any(awaits_full_telegram) {
             return meaning.lacking(Lack::AwaitsFullTelegram);
-        }
-        if frames.iter().any(|frame| meaning.main_name().is_some_and(|main| stands_in(frame, main))) {
-            return meaning.lacking(Lack::MainValueMissing);
         }
         let Some(usual) = usual.filter(|usual| meaning.main_name() != Some(usual)) else { return meaning };
         if self.is_incomplete || frames.iter().any(|frame| has_invalid(frame, usual)) {
@@ -165,14 +204,6 @@ fn has_values(frame: &Frame) -> bool {
 
 fn awaits_full_telegram(frame: &Frame) -> bool {
     frame.problems().iter().any(|problem| problem.code == "no-full-frame")
-}
-
-/// Whether `main` is only a stored value, taken because the present one is marked as invalid.
-fn stands_in(frame: &Frame, main: &str) -> bool {
-    let is_of_main =
-        |record: &&Record| record.storage == 0 && main.split(", ").next() == Some(&record.name());
-    let present: Vec<&Record> = frame.records().iter().filter(is_of_main).collect();
-    !present.is_empty() && present.iter().all(|record| record.value.number().is_none())
 }
 
 fn has_invalid(frame: &Frame, name: &str) -> bool {

@@ -7,7 +7,7 @@ use super::{
     stamp::Stamp,
     text,
 };
-use meterscope_codec::{DateTime, Lock, Options, Overview, capture::Entry};
+use meterscope_codec::{DateTime, Lock, Options, Overview, capture::Entry, profile::Library};
 
 const NO_READING_YET: &str = "No reading yet in this round";
 
@@ -33,12 +33,17 @@ impl MeterList {
         let stamp = self.clock;
         let visit = self.visit.stamp;
         let Some(row) = self.row_mut(key) else { return };
-        let readout = |entries: &[Entry], is_incomplete| Readout {
-            time: now,
-            frames: text::frames::bare(entries),
-            profile: row.profile.clone(),
-            is_incomplete,
-            gave_reading: false,
+        let readout = |entries: &[Entry], is_incomplete| {
+            let mut readout = Readout {
+                time: now,
+                frames: text::frames::bare(entries),
+                detected: row.own_profile(&options.library),
+                profile: row.profile.clone(),
+                is_incomplete,
+                ..Readout::default()
+            };
+            readout.date_pushes(row.readout.as_ref());
+            readout
         };
         let (readout, meaning) = match reply {
             Reply::Whole(entries) => row.decode(readout(&entries, false), options),
@@ -63,44 +68,20 @@ impl MeterList {
         }
     }
 
-    /// The registers join the readout, where a later value counts in place of an earlier one.
-    pub(super) fn take_registers(
-        &mut self,
-        key: RowKey,
-        entries: &[Entry],
-        options: &Options,
-        now: DateTime,
-    ) {
-        let Some(row) = self.row(key).filter(|row| row.is_unit() && !row.is_gone) else { return };
-        let (Some(kept), Some(reading)) = (&row.readout, &row.reading) else { return };
-        let is_asked_again = |exchange: &[Entry]| {
-            let request = exchange.first().map(|entry| &entry.bytes);
-            entries.chunks(2).any(|later| later.first().map(|entry| &entry.bytes) == request)
-        };
-        let earlier = kept.frames.chunks(2).filter(|exchange| !is_asked_again(exchange)).flatten();
-        let joined: Vec<Entry> = earlier.chain(entries).cloned().collect();
-        let whole = Readout { frames: text::frames::bare(&joined), ..kept.clone() };
-        let conversation = whole.conversation(options);
-        let latest: Vec<_> = conversation.frames().skip(joined.len() - entries.len()).collect();
-        let main = Overview::of(&latest).and_then(|overview| overview.headline);
-        if kept.gave_reading && self.is_read(row) && main.is_some_and(|main| main.name == reading.name) {
-            let reply = if kept.is_incomplete { Reply::Incomplete(joined) } else { Reply::Whole(joined) };
-            self.take_reply(key, reply, options, now, false);
-        }
-    }
-
     pub(super) fn decode_again(&mut self, key: RowKey, options: &Options) {
         let visit = self.visit.stamp;
         let Some(row) = self.row_mut(key) else { return };
         let Some(kept) = &row.readout else { return };
         let is_same_pick = kept.profile == row.profile;
-        let readout = Readout { profile: row.profile.clone(), ..kept.clone() };
+        let is_profile_gone = is_same_pick && kept.has_lost_profile(&options.library);
+        let mut readout = Readout { profile: row.profile.clone(), ..kept.clone() };
+        if !is_profile_gone {
+            readout.detected = row.own_profile(&options.library);
+        }
         let usual = if is_same_pick && !kept.gave_reading { row.usual_reading() } else { None };
         let meaning = readout.meaning(options, usual);
         // The reading stands when its key or its profile is gone.
-        let is_profile_gone =
-            row.profile.as_deref().is_some_and(|id| id != "none" && options.library.get(id).is_none());
-        let cannot_tell = meaning.is_locked() && kept.gave_reading || is_profile_gone && is_same_pick;
+        let cannot_tell = meaning.is_locked() && kept.gave_reading || is_profile_gone;
         let is_radio = readout.is_radio();
         let time = readout.time;
         let had_given_reading = kept.gave_reading;
@@ -139,6 +120,12 @@ impl Row {
         self.reading.as_ref().map(|reading| reading.name.as_str()).filter(|name| !name.is_empty())
     }
 
+    /// The ID of the profile that recognises the meter, if that is one of the user's own.
+    fn own_profile(&self, library: &Library) -> Option<String> {
+        let id = self.proven_profile().or_else(|| Some(library.for_meter(self.identity?)?.id()))?;
+        library.own().iter().any(|own| own.id() == id).then(|| id.into())
+    }
+
     fn decode(&self, readout: Readout, options: &Options) -> (Option<Readout>, Meaning) {
         let meaning = readout.meaning(options, self.usual_reading());
         (Some(readout), meaning)
@@ -165,7 +152,7 @@ impl Row {
             value: Some(figure.value),
             unit: figure.unit.clone(),
             shown: figure.text(),
-            time: Some(time),
+            time: meaning.main_time.or(Some(time)),
         });
         if replaced.is_some() && self.stamps.reading < visit && self.stamps.readout >= visit {
             self.earlier_reading = replaced;

@@ -115,9 +115,9 @@ fn with_readings(title: &'static str, list: &MeterList, rows: &[&Row]) -> Sectio
 }
 
 fn found(list: &MeterList, row: &Row) -> Vec<Cell> {
-    let states = list.states(row).into_iter().map(|state| match (state, list.successor_of(row)) {
-        (State::NotRead, _) if row.reading.is_some() => "the last read failed".into(),
-        (State::Replaced, Some(successor)) => format!("replaced by {}", successor.title()),
+    let states = list.states(row).into_iter().map(|state| match state {
+        State::NotRead if row.reading.is_some() => "the last read failed".into(),
+        State::Replaced => list.replacement_text(row),
         _ => state.to_string(),
     });
     // A tariff or a stored value must not pass for the total.

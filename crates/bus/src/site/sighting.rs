@@ -211,6 +211,8 @@ impl MeterList {
 /// Whether the Modbus device that has just shown `nameplate` may be the one of `row`.
 fn may_have(row: &Row, nameplate: &Nameplate, library: &Library) -> bool {
     match row.nameplate.as_ref() {
+        // A table keeps only the serial number.
+        None if row.serial.is_some() && nameplate.id.is_some() => return row.serial == nameplate.id,
         Some(known) if known.profile.is_some() => return known.agrees_with(nameplate),
         // Format 2 kept only the name of a proven model.
         None if row.profile.is_none() => {

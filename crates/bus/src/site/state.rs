@@ -125,6 +125,14 @@ impl MeterList {
         gone.filter(was_there).max_by_key(|other| other.stamps.seen)
     }
 
+    /// "replaced by 12345678"
+    pub(super) fn replacement_text(&self, row: &Row) -> String {
+        match self.successor_of(row) {
+            Some(successor) => format!("{} by {}", State::Replaced, successor.title()),
+            None => State::Replaced.to_string(),
+        }
+    }
+
     /// The meter that has taken the place of `row`.
     pub fn successor_of(&self, row: &Row) -> Option<&Row> {
         if !row.is_gone {

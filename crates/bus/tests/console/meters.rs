@@ -43,6 +43,13 @@ pub fn sdm630(kwh: f32, serial: u16) -> Map {
     floats_of_sdm630(kwh, serial, |value| value)
 }
 
+/// An Eastron SDM120, whose profile reads its serial number.
+pub fn sdm120(kwh: f32, serial: u16) -> Map {
+    let mut map = sdm630(kwh, serial);
+    map.set(Table::Holding, 0xFC02, &[0x0020]);
+    map
+}
+
 /// One that is set to send the low word of each value first.
 pub fn swapped_sdm630(kwh: f32) -> Map {
     floats_of_sdm630(kwh, 1, |value| f32::from_bits(value.to_bits().rotate_left(16)))

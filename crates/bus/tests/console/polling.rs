@@ -172,3 +172,13 @@ fn a_poll_uses_each_listed_meters_own_settings() {
         assert_eq!(tab.page.line.get().baud, 4800);
     }
 }
+
+#[test]
+fn a_unit_that_is_swapped_between_two_rounds_is_another_meter() {
+    let tab = Tab::on(modbus(vec![server(1, sdm120(800.5, 1))]));
+    tab.page.type_in(unit(1));
+    tab.poll(Scope::Chosen);
+    tab.bus().servers = vec![server(1, sdm120(3.5, 2))];
+    tab.work_for(10);
+    assert_eq!(tab.lines(), ["Unit 1: 800.5 kWh (not found)", "Unit 1: 3.5 kWh"]);
+}

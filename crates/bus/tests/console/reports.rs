@@ -6,8 +6,9 @@ use crate::{
 };
 use meterscope_bus::{
     jobs::{Intent, Job},
+    mbus::Scan,
     modbus::Server,
-    site::MeterList,
+    site::{Edit, MeterList, Report},
 };
 use meterscope_codec::{DateTime, command::Draft, csv::Locale, modbus::Framing};
 
@@ -59,4 +60,56 @@ fn consumption_names_a_meter_that_the_earlier_list_has_and_this_one_lacks() {
     let [_, missing] = tab.report("Consumption", Some(&earlier)).try_into().unwrap();
     assert_has(&missing, "00001002 | 2");
     assert_has(&missing, "not found now");
+}
+
+#[test]
+fn consumption_has_a_meter_that_was_replaced_in_this_visit_and_not_in_the_next() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    let consumption = || tab.report("Consumption", tab.console.list().earlier_visit().as_ref());
+    tab.read(at("1"));
+    tab.edit(Edit::BeginVisit);
+    tab.bus().meters = vec![water(0x2002, 1, 5)];
+    tab.read(at("1"));
+    tab.edit(Edit::Replace { old: tab.row("00001001").key, new: tab.row("00002002").key });
+    let [_, old] = consumption().try_into().unwrap();
+    assert_has(&old, "00001001 | 1");
+    assert_has(&old, "replaced by 00002002");
+    tab.edit(Edit::BeginVisit);
+    tab.run(Job::Scan(Scan::primary(1..=2, &[])));
+    assert_eq!(consumption().len(), 1);
+}
+
+#[test]
+fn consumption_up_to_a_reading_that_is_not_the_present_one_says_so() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.read(at("1"));
+    let january = tab.console.list().clone();
+    tab.bus().meters = vec![water(0x1001, 1, 1500)];
+    tab.read(at("1"));
+    tab.bus().meters.clear();
+    tab.read(at("1"));
+    assert_has(&tab.report("Consumption", Some(&january))[0], "| 0.5 | m³ | its last reading: not read now");
+}
+
+#[test]
+fn a_real_sites_workbook_opens_as_real_whatever_its_earlier_list_was() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.read(at("1"));
+    let mut earlier = MeterList::default();
+    earlier.has_used_demo = true;
+    let report = Report::new(&tab.console.list(), Some(&earlier), DateTime::default());
+    assert!(!MeterList::open(&report.to_xlsx().unwrap()).unwrap().has_used_demo);
+}
+
+#[test]
+fn a_unit_of_an_opened_table_is_known_by_its_serial_number() {
+    let tab = Tab::on(modbus(vec![server(1, sdm120(800.5, 1))]));
+    tab.read(unit(1));
+    let csv = tab.console.list().to_csv(Locale::Point);
+    for (serial, count) in [(1, 1), (2, 2)] {
+        tab.console.add_site(MeterList::open(csv.as_bytes()).unwrap()).unwrap();
+        tab.bus().servers = vec![server(1, sdm120(900.5, serial))];
+        tab.read(unit(1));
+        assert_eq!(tab.lines().len(), count, "{:?}", tab.lines());
+    }
 }

@@ -48,7 +48,8 @@ fn a_full_disk_loses_nothing_and_the_change_is_saved_once_there_is_room() {
     tab.page.browser.disk.borrow_mut().is_full = true;
     tab.edit(Edit::Label(tab.row("00001004").key, "Loft".into()));
     assert!(tab.try_save().is_err());
-    assert_eq!(Tab::open(&tab.page.browser, mbus(Vec::new())).lines(), tab.lines());
+    let stored = Tab::open(&tab.page.browser, mbus(Vec::new()));
+    assert_eq!((stored.lines(), stored.row("00001004").label), (tab.lines(), String::new()));
     tab.page.browser.disk.borrow_mut().is_full = false;
     assert_eq!(tab.another().row("00001004").label, "Loft");
 }
@@ -65,6 +66,18 @@ fn two_tabs_imports_do_not_pass_the_limit() {
     assert_has(&other.outcome().unwrap().text, "The last import was taken back");
     assert_eq!(tab.console.list().rows().len(), 3010);
     assert_eq!(*tab.console.list(), *other.console.list());
+}
+
+#[test]
+fn a_site_that_format_2_stored_past_the_limit_stays_whole() {
+    let meter =
+        |id: u32| format!(r#"{{"key":{id},"protocol":"mbus","identity":"{id:08}FFFFFFFF","expected":true}}"#);
+    let meters: Vec<String> = (1..=6000).map(meter).collect();
+    let tab = stored(&[(
+        FIRST_SITE,
+        &format!(r#"{{"format":2,"name":"","technician":"","meters":[{}],"writes":[]}}"#, meters.join(",")),
+    )]);
+    assert_eq!((tab.another().lines().len(), tab.outcome()), (6000, None));
 }
 
 #[test]

@@ -95,7 +95,7 @@ impl Host for PageHost {
         self.0.browser.disk.borrow_mut().polled.entry(site.into()).or_default().extend(stored);
     }
 
-    fn forget_polled(&self, site: &str) {
+    fn forget_site_data(&self, site: &str) {
         self.0.browser.disk.borrow_mut().polled.remove(site);
     }
 }

@@ -14,6 +14,10 @@ pub struct Tap {
     /// How many more reads the job may make before it is held.
     pub reads_left: Cell<usize>,
     pub sent: RefCell<Vec<Vec<u8>>>,
+    /// What a meter sends unasked.
+    pub pushed: RefCell<Option<Vec<u8>>>,
+    /// The reply to each REQ_UD2, for a meter that the simulator does not have.
+    pub canned: RefCell<Option<Vec<u8>>>,
 }
 
 pub struct Wire {
@@ -28,7 +32,10 @@ impl Port for Wire {
 
     fn write<'a>(&'a mut self, bytes: &'a [u8]) -> Pending<'a, ()> {
         Box::pin(async move {
-            self.port.write(bytes).await?;
+            match (bytes, self.tap.canned.borrow().clone()) {
+                ([0x10, 0x5B | 0x7B, ..], Some(reply)) => drop(self.tap.pushed.replace(Some(reply))),
+                _ => self.port.write(bytes).await?,
+            }
             self.tap.sent.borrow_mut().push(bytes.into());
             Ok(())
         })
@@ -39,7 +46,10 @@ impl Port for Wire {
             let left = &self.tap.reads_left;
             poll_fn(|_| if left.get() > 0 { Poll::Ready(()) } else { Poll::Pending }).await;
             left.set(left.get() - 1);
-            self.port.read(deadline).await
+            match self.tap.pushed.take() {
+                Some(bytes) => Ok(Event::Bytes(bytes)),
+                None => self.port.read(deadline).await,
+            }
         })
     }
 

@@ -8,6 +8,7 @@ use crate::{
 use meterscope_bus::{
     Line,
     jobs::{Intent, Job, NOW, Tone},
+    mbus::Scan,
     modbus::Server,
     sim::{self, Meter, demo_bus},
 };
@@ -86,4 +87,16 @@ fn now_is_the_time_of_sending() {
         Draft::new("set-clock").with("address", 1).with("time", DateTime::from_unix(DAWN as u32 + 47 * 60));
     let frame = later.build(&Default::default()).unwrap();
     assert_eq!(tab.bus().meters[0].writes, [&frame[6..frame.len() - 2]]);
+}
+
+#[test]
+fn a_write_for_a_meter_that_was_not_found_does_not_go_to_its_address() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 5, 1000)]));
+    tab.read(at("5"));
+    tab.bus().meters.clear();
+    tab.run(Job::Scan(Scan::primary(5..=5, &[])));
+    tab.bus().meters = vec![water(0x2002, 5, 12)];
+    let outcome = tab.send(Intent::SetUp(Draft::new("set-primary-address").with("newAddress", 8)));
+    assert_has(&outcome.text, "00001001 was not found last time");
+    assert_eq!(tab.bus().meters[0].primary, 5);
 }

@@ -9,6 +9,15 @@ const LONGEST_GLITCH: usize = 7;
 const MOST_SEARCHED: usize = 4000;
 const MOST_LISTS: usize = 4;
 
+impl Entry {
+    /// Whether it is all or part of a customer port's push, which may come in M-Bus frames too.
+    #[doc(hidden)]
+    pub fn is_push(&self) -> bool {
+        self.protocol == Protocol::Dlms
+            || self.protocol == Protocol::Mbus && crate::dlms::is_segment(&self.bytes)
+    }
+}
+
 impl Conversation {
     /// The frames of the latest push of each length, oldest first, among the last `count` entries: some meters
     /// send power every few seconds and energy once an hour. Empty where no customer port was heard.

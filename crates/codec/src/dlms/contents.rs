@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Decimal, Span, Value,
-    reading::{Place, Prominence, Reading},
+    reading::{Place, Prominence, Reading, Role},
 };
 
 /// A value with the code before it and the scale after it.
@@ -173,6 +173,7 @@ impl Contents {
             place: Place::Other,
             span: Span::new(start, register.scale.map_or(register.item.span, |scale| scale.span).end),
             identifies: register.identifies(),
+            role: Role::Undecided,
         }
     }
 

@@ -27,6 +27,8 @@ pub struct Overview {
     pub port_id: Option<String>,
     /// The main reading. A damaged frame gives none.
     pub headline: Option<Figure>,
+    /// The meter's own main value is invalid or missing, and `headline` is only the next best one.
+    pub is_stand_in: bool,
     /// Up to four present values, such as power, flow and temperatures.
     pub live: Vec<Figure>,
     /// By the meter's own clock.
@@ -113,6 +115,7 @@ impl Overview {
             maker: meter.and_then(|meter| meter.maker()),
             id: meter.map(|meter| meter.id_text()).or_else(|| readout.serial_number()),
             port_id: None,
+            is_stand_in: headline.is_some() && readout.has_stand_in(meter.map(|meter| meter.medium)),
             headline,
             live,
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),

@@ -4,7 +4,7 @@ use super::figure::Figure;
 use crate::{
     Frame, Record,
     mbus::records::lead,
-    reading::{Place, Prominence, Reading},
+    reading::{Place, Prominence, Reading, Role},
     units::Dimension,
 };
 
@@ -13,6 +13,7 @@ pub(super) struct Readout<'a> {
     records: Vec<&'a Record>,
     /// Each with the record that it was made from.
     readings: Vec<(&'a Reading, Option<&'a Record>)>,
+    is_of_modbus: bool,
 }
 
 impl<'a> Readout<'a> {
@@ -29,19 +30,38 @@ impl<'a> Readout<'a> {
                 _ => (reading, None),
             }));
         }
-        Self { records: frames.iter().flat_map(|frame| frame.records()).collect(), readings }
+        Self {
+            records: frames.iter().flat_map(|frame| frame.records()).collect(),
+            readings,
+            is_of_modbus: frames.iter().any(|frame| frame.modbus().is_some()),
+        }
     }
 
     pub fn headline(&self, medium: Option<u8>) -> Option<Figure> {
-        let named =
-            self.ranked(|prominence| if let Prominence::Main(rank) = prominence { Some(rank) } else { None });
         let is_counter =
             |figure: &Figure| matches!(figure.dimension(), Dimension::Energy | Dimension::Volume);
-        named
-            .into_iter()
-            .next()
+        self.named_main()
             .or_else(|| self.figure(lead::main_record(&self.standard_records(), medium)?))
             .or_else(|| self.registers().find(is_counter))
+    }
+
+    /// Whether the headline is only the next best value, as the meter's own main value is invalid or refused.
+    pub fn has_stand_in(&self, medium: Option<u8>) -> bool {
+        if self.named_main().is_some() {
+            return false;
+        }
+        let has_role = |role| self.readings.iter().any(|(reading, _)| reading.role == role);
+        // A register is there only if the device gave it, whereas a profile of records covers several variants.
+        if has_role(Role::Main) || self.is_of_modbus && has_role(Role::Other) {
+            return true;
+        }
+        let records = self.standard_records();
+        lead::main_record(&records, medium).is_some_and(|main| lead::stands_in(main, &records, medium))
+    }
+
+    fn named_main(&self) -> Option<Figure> {
+        let rank = |prominence| if let Prominence::Main(rank) = prominence { Some(rank) } else { None };
+        self.ranked(rank).into_iter().next()
     }
 
     pub fn live(&self) -> Vec<Figure> {

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Decimal, Value,
-    reading::{Prominence, Reading},
+    reading::{Prominence, Reading, Role},
 };
 
 /// What earlier frames of the same device said.
@@ -70,6 +70,7 @@ impl Collector<'_> {
             span: found.span,
             number,
             identifies: found.identifies,
+            role: Role::Undecided,
         };
         self.apply_dependencies(rule, &mut reading);
         if rule.unconfirmed {

@@ -8,7 +8,7 @@ use crate::{
         application::Content,
         records::{lead, vif::Nature},
     },
-    reading::{Place, Prominence, Reading},
+    reading::{Place, Prominence, Reading, Role},
 };
 
 impl Profile {
@@ -85,6 +85,11 @@ impl Profile {
         for (rank, name) in self.live.iter().enumerate() {
             if let Some(live) = first_with_value(readings, name).and_then(|index| readings.get_mut(index)) {
                 live.prominence = Prominence::Live(rank);
+            }
+        }
+        if !self.main.is_empty() {
+            for reading in readings.iter_mut() {
+                reading.role = if self.main.contains(&reading.name) { Role::Main } else { Role::Other };
             }
         }
         let main = self

@@ -13,13 +13,15 @@ use meterscope_codec::{Identity, command::Draft, mbus::Address};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct AddressPlan {
-    /// Each with its meter's baud rate.
-    writes: Vec<(Write, u32)>,
+    /// Each with the settings at which its meter has answered.
+    writes: Vec<(Write, Line)>,
+    /// A [`Site`] knows only the baud rate, so the other settings are the link's.
+    is_by_rate_alone: bool,
 }
 
 impl AddressPlan {
     pub fn new(site: &Site) -> Result<Self, String> {
-        Self::of_list(&site.into())
+        Ok(Self { is_by_rate_alone: true, ..Self::of_list(&site.into())? })
     }
 
     pub(crate) fn of_list(list: &MeterList) -> Result<Self, String> {
@@ -29,7 +31,7 @@ impl AddressPlan {
                 continue;
             };
             let draft = Draft::new("set-primary-address").with("newAddress", address);
-            writes.push((Write::standard_in(Address::Secondary(identity), draft, list)?, line.baud));
+            writes.push((Write::standard_in(Address::Secondary(identity), draft, list)?, line));
         }
         if writes.is_empty() {
             return Err(
@@ -37,7 +39,7 @@ impl AddressPlan {
                     .into(),
             );
         }
-        Ok(Self { writes })
+        Ok(Self { writes, is_by_rate_alone: false })
     }
 
     pub fn title(&self) -> String {
@@ -73,8 +75,9 @@ impl AddressPlan {
         let (mut waiting, mut failures): (Vec<_>, _) = (self.writes.iter().collect(), Vec::new());
         // A meter that answers to every address keeps the others' writes back until it has had its own turn.
         for is_last_turn in [false, true] {
-            for step @ (write, baud) in std::mem::take(&mut waiting) {
-                link.set_line(Line { baud: *baud, ..home }).await?;
+            for step @ (write, own) in std::mem::take(&mut waiting) {
+                let line = if self.is_by_rate_alone { Line { baud: own.baud, ..home } } else { *own };
+                link.set_line(line).await?;
                 let written = write.apply(link).await;
                 if written.state == State::NotSent && written.can_go_on() && !is_last_turn {
                     waiting.push(step);

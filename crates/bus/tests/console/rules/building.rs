@@ -1,6 +1,6 @@
 //! The meters on one tab's bus. Each value says which meter gave it, and to which job.
 
-use crate::meters::{controller, faulty_water, sdm630, server, swapped_sdm630, water};
+use crate::meters::{controller, faulty_water, sdm120, sdm630, server, swapped_sdm630, water};
 use fastrand::Rng;
 use meterscope_bus::{sim::Bus, site::Row};
 
@@ -95,7 +95,8 @@ impl Building {
                 (false, Health::Good) => bus.meters.push(water(id_of(number), address, value)),
                 (false, _) => bus.meters.push(faulty_water(id_of(number), address)),
                 (true, Health::Good) => {
-                    bus.servers.push(server(address, sdm630(value as f32, number as u16)))
+                    let model = if address == 1 { sdm630 } else { sdm120 };
+                    bus.servers.push(server(address, model(value as f32, number as u16)))
                 }
                 (true, Health::Invalid) => {
                     bus.servers.push(server(address, swapped_sdm630(value as f32 + 0.37)))

@@ -1,7 +1,7 @@
 //! The six rules, judged by what the simulated meters sent and what the user asked for.
 
 use super::{
-    building::{Building, id_of, is_of_demo, origin_of},
+    building::{Building, LAST_ADDRESS, id_of, is_of_demo, origin_of},
     steps::World,
 };
 use crate::{disk::DAWN, tab::Tab};
@@ -31,8 +31,11 @@ impl Run {
         let list = tab.console.list();
         let protocol = tab.page.protocol.get();
         let chosen = tab.console.chosen(tab.page.route.get());
+        let is_scanned = |address| (1..=LAST_ADDRESS).contains(&address);
         let is_meant = |row: &&Row| match job {
             Some(Job::ReadAll) => row.protocol == protocol && !row.unresolved,
+            Some(Job::Scan(_)) => row.protocol == protocol && row.seen_address().is_some_and(is_scanned),
+            Some(Job::ScanUnits { .. }) => row.protocol == protocol,
             Some(Job::Read) => Some(row.key) == chosen,
             _ => false,
         };
@@ -91,6 +94,23 @@ impl AddAssign for Totals {
 
 fn time(seconds: u64) -> Option<DateTime> {
     Some(DateTime::from_unix((DAWN + seconds) as u32))
+}
+
+/// Nothing tells one SDM630 from another at the same unit.
+fn has_serial_number(row: &Row) -> bool {
+    serde_json::to_value(row).unwrap()["nameplate"]["profile"] == "eastron-sdm-1p"
+}
+
+/// A place that one tab has typed is in the merged list, unless the other has changed that row's place too.
+fn check_places_survive(base: &MeterList, one: &MeterList, other: &MeterList, merged: &MeterList) {
+    let place = |list: &MeterList, key| list.row(key).map(|row| row.label.clone());
+    let has_place = |list: &MeterList, label: &str| list.rows().iter().any(|row| row.label == label);
+    for row in one.rows().iter().filter(|row| row.label.starts_with("Flat") && !has_place(base, &row.label)) {
+        let has_rival = other.rows().iter().any(|theirs| {
+            theirs.title() == row.title() && Some(&theirs.label) != place(base, theirs.key).as_ref()
+        });
+        assert!(has_rival || has_place(merged, &row.label), "the place of {} is lost", row.title());
+    }
 }
 
 fn sites_of(tab: &Tab) -> BTreeMap<String, MeterList> {
@@ -193,6 +213,10 @@ impl World {
                     .iter()
                     .any(|own| own.number == meter && Some(own.address) == row.address);
                 assert!(is_there, "{} has the reading of meter {meter}", row.title());
+                if has_serial_number(row) {
+                    let stored = serde_json::to_value(row).unwrap();
+                    assert_eq!(stored["nameplate"]["id"], format!("{meter:08}"), "{}", row.title());
+                }
             }
         }
         let ended = run.ended.unwrap_or(self.browser.seconds.get());
@@ -208,12 +232,21 @@ impl World {
     fn check_polled(&mut self, seat: usize) {
         let console = &self.seats[seat].tab.console;
         let list = console.list();
-        for sample in console.polled().iter().filter(|sample| sample.name.ends_with(" Volume")) {
-            let Some(value) = sample.number() else { continue };
-            let (meter, job) = origin_of(value.approximate(), false);
+        // The meter that has given each row's values.
+        let mut senders = BTreeMap::new();
+        for sample in console.polled().iter() {
+            let is_unit = sample.name.ends_with(" Import energy") && !sample.name.contains("guess");
+            let is_main = is_unit || sample.name.ends_with(" Volume");
+            let Some(value) = sample.number().filter(|_| is_main) else { continue };
+            let in_base_unit = value.approximate() * if is_unit { 1000.0 } else { 1.0 };
+            let (meter, job) = origin_of(in_base_unit, is_unit);
             self.totals.polled_values += 1;
             assert_eq!(self.runs[job].site, console.open_site());
-            assert!(sample.row_in(&list).is_none_or(|row| row.identity.unwrap().id == id_of(meter)));
+            let Some(row) = sample.row_in(&list) else { continue };
+            assert!(row.identity.is_none_or(|identity| identity.id == id_of(meter)));
+            if has_serial_number(row) {
+                assert_eq!(*senders.entry(row.key).or_insert(meter), meter, "two meters in one series");
+            }
         }
     }
 
@@ -254,7 +287,10 @@ impl World {
             let Some(other) = second.get(site) else { continue };
             let base = common.get(site).cloned().unwrap_or_default();
             self.totals.merges += u64::from(*one != base && *other != base);
-            assert_eq!(MeterList::merge(&base, one, other), MeterList::merge(&base, other, one));
+            let merged = MeterList::merge(&base, one, other);
+            assert_eq!(merged, MeterList::merge(&base, other, one));
+            check_places_survive(&base, one, other, &merged);
+            check_places_survive(&base, other, one, &merged);
         }
     }
 

@@ -12,7 +12,7 @@ use crate::{
 use fastrand::Rng;
 use meterscope_bus::{
     jobs::{Activity, Intent, Job, PortKind, Scope},
-    mbus::Scan,
+    mbus::{Scan, Search},
     modbus::Server,
     site::{Edit, MeterList, RowKey},
 };
@@ -158,6 +158,7 @@ impl World {
         let wish = match (self.rng.u8(..12), is_mbus) {
             (0..=2, _) => Ok(Job::Read),
             (3 | 4, _) => Ok(Job::ReadAll),
+            (6, true) if self.rng.u8(..4) == 0 => Ok(Job::Scan(Scan::secondary(Search::default()))),
             (5 | 6, true) => Ok(Job::Scan(Scan::primary(1..=LAST_ADDRESS, &[]))),
             (5 | 6, false) => Ok(Job::ScanUnits { units: 1..=2, sweeps: false }),
             (7, _) => Ok(Job::Poll(Scope::Chosen, interval)),
@@ -212,6 +213,7 @@ impl World {
             (4, Some((key, _))) => Edit::Profile(key, Some("none".into())),
             (5, Some((key, _))) => Edit::Profile(key, Some("gavazzi-em300".into())),
             (6 | 7, Some((key, _))) => Edit::Profile(key, None),
+            (8, _) if self.rng.u8(..4) == 0 => Edit::BeginRound,
             (8, _) => Edit::BeginVisit,
             (9, _) => Edit::UndoImport,
             (10, _) if self.rng.bool() => Edit::Empty,
@@ -294,7 +296,7 @@ impl World {
 
     fn save_both(&mut self) {
         self.tell(0, "both tabs save");
-        for seat in [0, 1, 0, 1] {
+        for seat in [0, 1, 0, 1, 0] {
             self.disturb(seat);
             self.seats[seat].tab.save();
         }

@@ -42,6 +42,25 @@ pub(crate) fn main_record<'a>(records: &[&'a Record], medium: Option<u8>) -> Opt
     })
 }
 
+/// Whether `main` leads only because the meter has marked the value that is wanted as invalid.
+pub(crate) fn stands_in(main: &Record, records: &[&Record], medium: Option<u8>) -> bool {
+    let purpose = medium.map_or(&[][..], purpose);
+    let is_off_purpose = !purpose.contains(&dimension(main));
+    let would_lead = |invalid: &Record| {
+        if dimension(invalid) == dimension(main) {
+            return Share::of(invalid).counter() < Share::of(main).counter();
+        }
+        is_off_purpose && purpose.contains(&dimension(invalid))
+    };
+    records.iter().any(|record| is_invalid_present_value(record) && would_lead(record))
+}
+
+fn is_invalid_present_value(record: &Record) -> bool {
+    let is_present =
+        matches!(record.function, Function::Instantaneous | Function::Error) && record.storage == 0;
+    is_present && is_of_measured_quantity(record) && !is_measurement(record)
+}
+
 /// The present values that show the meter at work: the widest of each quantity.
 pub(crate) fn live_records<'a>(records: &[&'a Record]) -> Vec<&'a Record> {
     let present = records.iter().copied().filter(|record| record.storage == 0 && is_measurement(record));
@@ -87,21 +106,30 @@ impl Share {
             qualified: has(|link| matches!(link, Link::Combinable(0x3A | 0x3B | 0x3E) | Link::Extended(_))),
         }
     }
+
+    /// Without tariff and phase: many meters fill only those, and leave their total invalid for good.
+    fn counter(&self) -> [bool; 3] {
+        [self.of_subunit, self.backward, self.stored]
+    }
 }
 
 /// A measured value: no maximum, limit, average, rate, setting, forecast or placeholder.
 pub(crate) fn is_measurement(record: &Record) -> bool {
+    record.function == Function::Instantaneous
+        && record.value.number().is_some()
+        && is_of_measured_quantity(record)
+        && !may_be_placeholder(record)
+}
+
+fn is_of_measured_quantity(record: &Record) -> bool {
     let keeps_meaning = |link| match link {
         Link::Combinable(code) => matches!(code, 0x00 | 0x1D | 0x3A..=0x3E | 0x70..=0x77 | 0x7D | 0x7F),
         Link::Extended(code) => matches!(code, 0x01..=0x0C | 0x0E..=0x10),
         Link::Table | Link::Quantity(_) | Link::Manufacturer(_) => true,
     };
-    record.function == Function::Instantaneous
-        && record.quantity.nature == Nature::Measure
-        && record.value.number().is_some()
+    record.quantity.nature == Nature::Measure
         && !matches!(record.quantity.name, "Cold/warm temperature limit" | "Cumulative maximum power")
         && record.chain.links().all(keeps_meaning)
-        && !may_be_placeholder(record)
 }
 
 /// Numbers by the standard, which many meters send for "no value": the highest of a size, and all ones in a counter.
