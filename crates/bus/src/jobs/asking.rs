@@ -4,10 +4,8 @@ use super::{
     clock::{self, Now},
     console::Console,
     host::Topic,
-    job::{Order, Task},
+    order::{Aim, Order, Question, Task, Writing},
     outcome::{Outcome, Spot},
-    selection::Aim,
-    writing::Writing,
 };
 use crate::{
     device::{Device, Firmware},
@@ -39,19 +37,6 @@ pub enum Intent {
     GiveAddresses,
     /// A built frame, for the address that it holds.
     Frame(Draft),
-}
-
-/// What the user is shown before a write.
-#[derive(Clone, Debug)]
-pub struct Question {
-    pub title: String,
-    pub frames: Vec<Vec<u8>>,
-    /// The profile in whose words the frames are explained.
-    pub profile: Option<String>,
-    pub warnings: Vec<String>,
-    /// It destroys data, cuts the connection or reaches every meter: a click is not enough.
-    pub is_grave: bool,
-    order: Order,
 }
 
 impl Question {

@@ -1,8 +1,8 @@
 //! The console's state, and the one door through which a site changes.
 
 use super::{
+    bus::Bus,
     host::{Host, Topic},
-    running::Bus,
     sites::{SiteState, Sites},
 };
 use crate::{

@@ -1,6 +1,6 @@
 //! Takes in what meters send unasked: on a wire, or through a radio stick.
 
-use super::{console::Console, host::Topic, outcome::Outcome, work::Work};
+use super::{bus::StickStatus, console::Console, host::Topic, outcome::Outcome, work::Work};
 use crate::{
     Fault, Link,
     radio::{Message, Messages, Mode, Receiver, Stick},
@@ -14,15 +14,6 @@ const SHORTEST_BATCH: Duration = Duration::from_millis(250);
 const BATCH_PER_ROW: Duration = Duration::from_micros(500);
 /// More than the parts of any push.
 const MOST_FRAMES_KEPT: usize = 200;
-
-/// How the radio stick is doing.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct StickStatus {
-    /// What the stick has said of itself, while it receives.
-    pub about: Option<String>,
-    /// Telegrams that were set aside since the page was loaded.
-    pub damaged: usize,
-}
 
 impl Console {
     pub fn stick_status(&self) -> StickStatus {

@@ -5,13 +5,16 @@
 //! stable API.
 
 mod asking;
+mod bus;
 mod clock;
 mod console;
 mod host;
 mod job;
 mod listening;
 mod notes;
+mod order;
 mod outcome;
+mod performing;
 mod polling;
 mod reading;
 mod reading_all;
@@ -21,16 +24,20 @@ mod saving;
 mod scanning;
 mod selection;
 mod sites;
+mod switching;
+mod telling;
 mod work;
 mod writing;
 
-pub use asking::{Intent, Question};
+pub use asking::Intent;
+pub use bus::{PortKind, StickStatus};
 pub use clock::{NOW, NOW_IN_UTC};
 pub use console::Console;
 pub use host::{Host, Topic};
 pub use job::{Job, Scope};
-pub use listening::StickStatus;
 pub use notes::Replies;
+pub use order::Question;
 pub use outcome::{Next, Outcome, Spot, Tone};
-pub use running::{Activity, PortKind};
-pub use sites::{DEMO_SITE, FIRST_SITE, SiteName};
+pub use running::Activity;
+pub use sites::{DEMO_SITE, FIRST_SITE};
+pub use switching::SiteName;

@@ -2,9 +2,9 @@
 
 use super::{
     job::Scope,
+    order::Aim,
     outcome::{Outcome, describe},
     reading::{Depth, Taken},
-    selection::Aim,
     work::Work,
 };
 use crate::{

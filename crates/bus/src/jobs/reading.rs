@@ -2,8 +2,8 @@
 
 use super::{
     notes::Sender,
+    order::Aim,
     outcome::{Next, Outcome, Tone, describe},
-    selection::Aim,
     work::Work,
 };
 use crate::{

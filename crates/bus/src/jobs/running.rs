@@ -1,23 +1,17 @@
 //! Who has the port. A job is running, waiting for its adapter, or ended, and only a running one can send.
 
 use super::{
-    asking::Question,
+    bus::{Ending, PortKind, Running, Turn},
     console::Console,
     host::Topic,
-    job::{Job, Order, Task},
-    listening::StickStatus,
-    outcome::{Next, Outcome, Spot, Told},
+    job::Job,
+    order::{Order, Task},
+    outcome::{Next, Outcome, Spot},
     work::Work,
 };
-use crate::{Fault, Link, Port, Progress, Remedy, Settings, Stop};
+use crate::{Fault, Link, Port, Progress, Remedy, Settings};
 use meterscope_codec::Protocol;
 use std::rc::Rc;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PortKind {
-    Adapter,
-    Demo,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -25,41 +19,6 @@ pub enum Activity {
     Running,
     /// A job waits for its adapter to be plugged in again.
     Waiting,
-}
-
-#[derive(Default)]
-enum Turn {
-    #[default]
-    Idle,
-    Running(Running),
-    Waiting(Order),
-}
-
-struct Running {
-    order: Order,
-    stop: Stop,
-    ending: Option<Ending>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Ending {
-    ForGood,
-    /// It starts again with the new line settings.
-    ForOtherLine,
-}
-
-#[derive(Default)]
-pub(super) struct Bus {
-    kind: Option<PortKind>,
-    /// None while a job has it.
-    link: Option<Link>,
-    turn: Turn,
-    pub progress: Option<Progress>,
-    /// The latest progress that said how much was done.
-    pub milestone: Option<Progress>,
-    pub told: Option<Told>,
-    pub question: Option<Question>,
-    pub stick: StickStatus,
 }
 
 impl Console {

@@ -1,9 +1,9 @@
 //! Looks for meters and registers, with reads only.
 
 use super::{
+    order::Aim,
     outcome::{Next, Outcome},
     reading::Depth,
-    selection::Aim,
     work::Work,
 };
 use crate::{

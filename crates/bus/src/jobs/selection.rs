@@ -3,7 +3,8 @@
 use super::{
     console::Console,
     host::Topic,
-    notes::{Choice, Replies, Sender},
+    notes::{Choice, Replies},
+    order::Aim,
 };
 use crate::{
     device::Device,
@@ -16,20 +17,6 @@ use meterscope_codec::{
     profile::{Library, Profile},
 };
 use std::{ops::RangeInclusive, sync::Arc};
-
-/// The meter that a job is meant for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Aim {
-    pub route: Route,
-    /// None where no meter is listed there.
-    pub key: Option<RowKey>,
-}
-
-impl Aim {
-    pub fn sender(self) -> Sender {
-        self.key.map_or(Sender::At(self.route), Sender::Listed)
-    }
-}
 
 impl Console {
     /// Types in the meter's address and line settings. One that only sends has none, and is just shown.

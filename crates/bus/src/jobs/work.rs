@@ -3,10 +3,11 @@
 use super::{
     console::Console,
     host::Topic,
-    job::{Job, Order},
+    job::Job,
     notes::{Notes, Replies, Sender},
+    order::Aim,
+    order::Order,
     outcome::{LIST, Outcome},
-    selection::Aim,
 };
 use crate::{
     Fault, Line, Link,

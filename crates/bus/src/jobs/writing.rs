@@ -2,34 +2,20 @@
 
 use super::{
     asking::Planner,
-    clock::{self, Now},
+    clock::{self},
+    order::{Aim, Writing},
     outcome::Outcome,
-    selection::Aim,
     work::Work,
 };
 use crate::{
     Fault, Link,
-    device::{Device, Firmware},
-    mbus::{AddressPlan, Change, State, Write, Written, write::RunningClock},
-    send::Request,
+    device::Device,
+    mbus::{Change, State, Write, Written, write::RunningClock},
     site::{Event, RowKey},
 };
-use meterscope_codec::{
-    command::{Draft, Values},
-    profile::Effect,
-};
+use meterscope_codec::{command::Values, profile::Effect};
 
 const NOT_READ_SINCE: &str = "It has not been read since it was written to.";
-
-#[derive(Clone, Debug)]
-pub(super) enum Writing {
-    /// With the draft from which it is made anew, if it sets the clock to now.
-    Mbus(Write, Option<(Now, Draft)>),
-    Command(Device, String, Values),
-    Firmware(Device, Firmware),
-    Request(Request),
-    Addresses(AddressPlan),
-}
 
 impl Writing {
     /// An address, a rate or the clock leaves the reading as it is. Anything else may reset or rescale it.

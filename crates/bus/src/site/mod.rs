@@ -36,12 +36,12 @@ pub(crate) use endpoint::{Endpoint, Nameplate};
 pub use event::{Edit, Event};
 pub use list::MeterList;
 pub use meter::{Meter, Site};
+pub(crate) use readout::NO_PROFILE;
 pub use readout::Readout;
 #[doc(hidden)]
 pub use records::{Changes, Saved};
 pub(crate) use reply::Reply;
 pub use report::Report;
-pub(crate) use row::NO_PROFILE;
 pub use row::{Reading, Reception, Row, RowKey};
 pub(crate) use sighting::Sighting;
 #[doc(hidden)]

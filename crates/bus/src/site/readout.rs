@@ -1,12 +1,15 @@
 //! A meter's telegrams as they came, and the one way in which they become a model, a reading and alarms.
 
-use super::{row::NO_PROFILE, text};
+use super::text;
 use meterscope_codec::{
     Conversation, DateTime, Frame, Lock, Options, Overview, Protocol, capture::Entry, discover::Standing,
     profile::Library,
 };
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+
+/// In place of a profile's ID, as in [`Options`]: the user wants none applied.
+pub(crate) const NO_PROFILE: &str = "none";
 
 /// A meter's last readout. It has every record that the meter sent, its due-date values among them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

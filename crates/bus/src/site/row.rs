@@ -14,8 +14,6 @@ use serde::{Deserialize, Serialize};
 use std::{fmt, num::ParseIntError, str::FromStr};
 
 const LONGEST_LABEL: usize = 200;
-/// In place of a profile's ID, as in [`Options`]: the user wants none applied.
-pub(crate) const NO_PROFILE: &str = "none";
 
 /// Names a row for as long as it is in its list, whatever is written to the meter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
