@@ -76,7 +76,7 @@ fn NextStep(spot: Spot, next: Next) -> impl IntoView {
             format!("Replies came late: wait {millis} ms from now on")
         }
         Next::Remedy(_) => return None,
-        Next::Replace { .. } => "Take it as the replacement".into(),
+        Next::Replace { .. } => "Enter the replacement".into(),
     };
     let start = move |job| jobs.start(spot.clone(), Ok(job));
     let take = move |_| match next.clone() {

@@ -55,7 +55,9 @@ pub fn SiteReport() -> impl IntoView {
                     <TextField label="Technician" class="grow" value=meters.technician() />
                     <EarlierPicker outcome />
                 </div>
-                <p class="hint">"For consumption, press New visit in the console next time, or keep the xlsx as the earlier list."</p>
+                <Show when=move || meters.list().visit_began().is_none()>
+                    <p class="hint">"For consumption, press New visit in the console next time, or keep the xlsx as the earlier list."</p>
+                </Show>
                 <Status message=outcome />
             </section>
             <Show when=move || !is_empty.get() fallback=NoMeters>

@@ -46,9 +46,16 @@ pub fn Select(
             list.set_selected_index(list.selected_index().max(0));
         }
     });
-    let group = |choices: &[Choice]| {
-        let option =
-            |choice: &Choice| view! { <option value=choice.value.clone()>{choice.label.clone()}</option> };
+    let group = move |choices: &[Choice]| {
+        // The Effect may run before new options are drawn.
+        let chosen = untrack(|| value.get());
+        let option = |choice: &Choice| {
+            view! {
+                <option value=choice.value.clone() prop:selected=choice.value == chosen>
+                    {choice.label.clone()}
+                </option>
+            }
+        };
         let options = choices.iter().map(option).collect_view();
         match choices.first().map(|choice| choice.group.clone()).filter(|group| !group.is_empty()) {
             Some(group) => view! { <optgroup label=group>{options}</optgroup> }.into_any(),

@@ -11,7 +11,6 @@ async function startSite(page, name) {
   await page.press('Manage…');
   await page.type('Name of the new site', name);
   await page.press('Start site');
-  await page.press('Close');
 }
 
 test('a list shows its columns and its unusable rows, and the user has the last word', async (t) => {
@@ -62,7 +61,7 @@ test('a full site imports each of its own exports, and no further meter', async 
   for (const file of [...files, fs.readFileSync(await saving.path())]) {
     await page.upload('Import list', 'saved', file);
     await page.press('Expect its meters here');
-    await page.shows(/5000 meters, 5000 not found.*5000 meters imported/);
+    await page.shows(/5000 meters, 5000 not found.*Imported 5000 meters/);
   }
   await page.importMeters('12345678,One more');
   await page.shows(/A site holds up to 5000 meters/, page.tab.getByRole('dialog'));

@@ -99,7 +99,7 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.tableShows('Meters', /119\.338 m³ replaced 25073310 Kitchen .* 42000 kWh$/);
 
   await page.press('New visit…');
-  await page.press('Count all readings as earlier ones');
+  await page.press('Begin the visit');
   await page.tableShows('Meters', /42000 kWh from an earlier visit$/);
   await page.press('Report');
   await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);

@@ -170,6 +170,7 @@ fn Remembered(
         let kind = Some(listed.kind()).filter(|kind| !kind.is_empty()).map(|kind| kind + " · ");
         let key = listed.key;
         let is_shown = move || shows_earlier.get() == Some(key);
+        let cause = if is_bad && !listed.is_missing() { listed.fault.clone() } else { None };
         let toggle = listed.readout().map(|_| {
             view! {
                 <button class="link no-print" on:click=move |_| shows_earlier.set((!is_shown()).then_some(key))>
@@ -185,6 +186,7 @@ fn Remembered(
                         {chip}
                     </span>
                 </div>
+                {cause.map(|cause| view! { <p>{cause}</p> })}
                 <p>{last_reading(&listed)} {(!listed.is_replaced()).then_some(next)} " " {toggle}</p>
                 <Succession row />
             </section>
@@ -205,6 +207,12 @@ fn state_of(row: &Row, states: &[State]) -> (&'static str, bool) {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Offer {
+    Replace { old: RowKey, new: RowKey },
+    UndoReplacement(RowKey),
+}
+
 /// How the meter stands to others: one that had its address, took its place, or has its ID.
 #[component]
 fn Succession(row: Memo<Option<Row>>) -> impl IntoView {
@@ -212,24 +220,34 @@ fn Succession(row: Memo<Option<Row>>) -> impl IntoView {
     let relation = Memo::new(move |_| {
         let row = row.get()?;
         let list = meters.list();
+        let replace = |old: &Row, new: &Row| Some(Offer::Replace { old: old.key, new: new.key });
         if let Some(old) = list.predecessor_of(&row) {
-            let text = format!("It has the address of {}, which is not found any more.", old.mention());
-            return Some((Message::warning(text), Some((old.key, row.key))));
+            let text = format!("It has the address of {}, which is not found.", old.mention());
+            return Some((Message::warning(text), replace(old, &row)));
+        }
+        if let Some(new) = list.newcomer_for(&row) {
+            let text = format!("{} has its address now.", new.mention());
+            return Some((Message::warning(text), replace(&row, new)));
         }
         if let Some(new) = list.successor_of(&row) {
-            return Some((Message::note(format!("{} has taken its place.", new.mention())), None));
+            let text = format!("It was replaced by {}.", new.mention());
+            return Some((Message::note(text), Some(Offer::UndoReplacement(row.key))));
         }
         let rival = list.rival_of(&row)?.kind();
         let text =
             format!("Another meter ({rival}) has the same ID. Remove the one that your list does not mean.");
         Some((Message::warning(text), None))
     });
-    let offer = move |(old, new)| {
+    let button = move |offer| {
+        let (label, edit) = match offer {
+            Offer::Replace { old, new } => ("Enter the replacement", Edit::Replace { old, new }),
+            Offer::UndoReplacement(old) => ("Undo the replacement", Edit::UndoReplacement(old)),
+        };
         view! {
-            <button class="link no-print" on:click=move |_| meters.edit(Edit::Replace { old, new })>
-                "It replaces that meter"
+            <button class="link no-print" on:click=move |_| meters.edit(edit.clone())>
+                {label}
             </button>
         }
     };
-    move || relation.get().map(|(message, pair)| view! { <Notice message>{pair.map(offer)}</Notice> })
+    move || relation.get().map(|(message, offer)| view! { <Notice message>{offer.map(button)}</Notice> })
 }

@@ -20,7 +20,7 @@ pub fn PlaceField(row: Memo<Option<Row>>) -> impl IntoView {
         Bound::new(move || row.read().as_ref().map(|row| row.label.clone()).unwrap_or_default(), relabel);
     view! {
         <Show when=move || row.read().is_some()>
-            <TextField label="Place" class="inline" placeholder="Flat, floor or room" value=place />
+            <TextField label="Place" class="inline place-field" placeholder="Flat, floor or room" value=place />
         </Show>
     }
 }
@@ -69,7 +69,7 @@ fn UpkeepForm(row: Row, #[prop(into)] on_done: Callback<()>) -> impl IntoView {
             </button>
         </div>
         <p class="hint">
-            "Read the new meter first, so that it is listed. It takes over the place. "
+            "Read the new meter first, so that it is listed. It takes over the place, unless it has one. "
             "The old one stays in the report with its last reading, and is not looked for any more."
         </p>
         <div class="row">

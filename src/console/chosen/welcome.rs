@@ -2,7 +2,7 @@
 
 use crate::{
     browser::serial,
-    console::stores::{Connection, Preferences, State},
+    console::stores::{Connection, Meters, Preferences, State},
     widgets::{Message, Notice},
 };
 use leptos::prelude::*;
@@ -16,7 +16,15 @@ pub fn Welcome(
     is_brief: Signal<bool>,
 ) -> impl IntoView {
     let (connection, preferences) = (expect_context::<Connection>(), expect_context::<Preferences>());
+    let meters = expect_context::<Meters>();
+    let is_demo_site = Memo::new(move |_| meters.list().is_demo());
     let advice = move || match (connection.state.get(), preferences.is_mbus()) {
+        (State::Demo, _) if !is_demo_site.get() => {
+            "The demo's meters may not enter a real site. Choose the demo site under Site, or disconnect and use an adapter."
+        }
+        (State::Open(_), _) if is_demo_site.get() => {
+            "No real meter may enter a demo site. Choose another under Site."
+        }
         (State::Demo, _) if preferences.is_wireless() => {
             "The demo has a street of radio meters, and whichever stick you choose. Then press Start receiving."
         }

@@ -24,7 +24,11 @@ impl Imported {
     }
 
     fn expected(model: Model, meters: usize) -> Option<Self> {
-        let message = Message::done(format!("{} imported as expected.", count(meters, "meter")));
+        let done = format!("Imported {} to look for.", count(meters, "meter"));
+        let message = match model.console().list().places_changed_by_import() {
+            0 => Message::done(done),
+            changed => Message::warning(format!("{done} It has changed {}.", count(changed, "place"))),
+        };
         Some(Self { can_be_undone: true, ..Self::told(model, message)? })
     }
 }
@@ -37,6 +41,13 @@ pub fn ImportOutcome(outcome: RwSignal<Option<Imported>>) -> impl IntoView {
         meters.edit(Edit::UndoImport);
         outcome.set(Imported::told(model, Message::done("The import is undone.")));
     };
+    let jobs = expect_context::<Jobs>();
+    // Beside the result of a later job, Undo would seem to be about that.
+    Effect::new(move || {
+        if jobs.is_busy() {
+            outcome.set(None);
+        }
+    });
     let notice = move || {
         let imported = outcome.get().filter(|imported| imported.site == *meters.open_site.read())?;
         Some(view! {
@@ -108,6 +119,9 @@ fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<
         let message = model.console().add_site(site).map_or_else(Message::error, |()| done);
         outcome.set(Imported::told(model, message));
     };
+    let meters = expect_context::<Meters>();
+    let is_of_same_kind =
+        move || saved.read().as_ref().is_none_or(|site| site.is_demo() == meters.list().is_demo());
     let described = move || {
         let (name, summary) = saved.read().as_ref().map(|site| (site.name.clone(), site.summary()))?;
         Some(if name.is_empty() { summary } else { format!("{name}: {summary}") })
@@ -119,11 +133,14 @@ fn SavedSiteDialog(saved: RwSignal<Option<MeterList>>, outcome: RwSignal<Option<
                 "For a new visit, expect its meters in this site: their IDs, addresses and places are taken, "
                 "and their old readings are not. To carry on with it, open it as it was saved."
             </p>
+            <Show when=move || !is_of_same_kind()>
+                <p class="hint">"The demo's meters and real ones cannot be in one site."</p>
+            </Show>
             <div class="row end">
                 <button disabled=move || jobs.is_busy() on:click=open>
                     "Open as its own site"
                 </button>
-                <button class="primary" on:click=expect>
+                <button class="primary" disabled=move || !is_of_same_kind() on:click=expect>
                     "Expect its meters here"
                 </button>
             </div>

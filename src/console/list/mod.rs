@@ -12,4 +12,3 @@ pub use files::{ImportList, ImportOutcome};
 pub use pane::MeterPane;
 pub use site::SiteBar;
 pub use table::{MeterCell, SearchedTable};
-pub use visit::NewVisit;

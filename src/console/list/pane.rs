@@ -4,7 +4,6 @@ use super::{
     modbus::ModbusControls,
     site::SiteBar,
     table::MeterTable,
-    visit::NewVisit,
 };
 use crate::{
     console::{
@@ -45,7 +44,6 @@ pub fn MeterPane() -> impl IntoView {
                 </span>
             </div>
             <SiteBar />
-            <MeterTable />
             <div class="row small no-print">
                 <Show when=move || has_mbus_meters.get()>
                     <BusButton
@@ -61,10 +59,10 @@ pub fn MeterPane() -> impl IntoView {
                 </Show>
                 <ImportList outcome=imported />
                 <button on:click=move |_| Screen::Report.show()>"Report"</button>
-                <NewVisit />
             </div>
             <ImportOutcome outcome=imported />
             <OutcomeAt spot="list" />
+            <MeterTable />
         </section>
     }
 }

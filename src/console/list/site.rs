@@ -1,7 +1,8 @@
 //! Which site the list is of.
 
+use super::visit::VisitLine;
 use crate::{
-    browser::{clock, files},
+    browser::files,
     console::stores::{Jobs, Meters},
     sharing::CsvButton,
     widgets::{Bound, Choice, DialogButton, Select, SureButton, TextField},
@@ -21,12 +22,7 @@ pub fn SiteBar() -> impl IntoView {
     });
     let open =
         Bound::new(move || meters.open_site.get(), move |key| meters.change(|console| console.open(&key)));
-    let remark = Memo::new(move |_| {
-        let list = meters.list();
-        let demo = list.is_demo().then(|| "This site's meters are simulated.".into());
-        let visit = list.visit_began().map(|began| format!("This visit began on {}.", clock::written(began)));
-        demo.into_iter().chain(visit).reduce(|first: String, second| format!("{first} {second}"))
-    });
+    let is_demo = Memo::new(move |_| meters.list().is_demo());
     let is_managing = RwSignal::new(false);
     // A job enters what it finds into the open site.
     let is_busy = Signal::derive(move || jobs.is_busy());
@@ -34,15 +30,18 @@ pub fn SiteBar() -> impl IntoView {
         <div class="row small site-bar">
             <Select label="Site" class="inline grow" choices value=open disabled=is_busy />
             <DialogButton label="Manage…" title="Site" is_open=is_managing>
-                <SiteForm is_busy on_removed=move || is_managing.set(false) />
+                <SiteForm is_busy on_left=move || is_managing.set(false) />
             </DialogButton>
         </div>
-        {move || remark.get().map(|remark| view! { <p class="hint">{remark}</p> })}
+        <Show when=move || is_demo.get()>
+            <p class="hint">"This site's meters are simulated."</p>
+        </Show>
+        <VisitLine />
     }
 }
 
 #[component]
-fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> impl IntoView {
+fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_left: Callback<()>) -> impl IntoView {
     let meters = expect_context::<Meters>();
     let new_name = RwSignal::new(String::new());
     let cannot_add = move || is_busy.get() || new_name.read().trim().is_empty();
@@ -53,11 +52,12 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> im
             site.technician.clone_from(&meters.list().technician);
             meters.change(|console| console.add_site(site));
             new_name.set(String::new());
+            on_left.run(());
         }
     };
     let remove = move || {
         meters.change(Console::remove_site);
-        on_removed.run(());
+        on_left.run(());
     };
     let save_csv = move |locale| files::save(&meters.file_name("meters.csv"), meters.list().to_csv(locale));
     view! {
@@ -82,7 +82,7 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_removed: Callback<()>) -> im
             <Show when=move || meters.list().can_undo_import()>
                 <SureButton
                     label="Undo the last import…"
-                    sure="Yes, undo it"
+                    sure="Yes, take back its meters and places"
                     on_sure=move || meters.edit(Edit::UndoImport)
                 />
             </Show>

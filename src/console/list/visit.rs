@@ -1,25 +1,60 @@
+//! Which visit the list is of.
+
 use crate::{
+    browser::clock,
     console::stores::{Jobs, Meters},
-    widgets::SureButton,
+    widgets::{Dialog, Message, Notice},
 };
 use leptos::prelude::*;
-use meterscope_bus::site::Edit;
+use meterscope_bus::site::{Edit, Row};
 
 #[component]
-pub fn NewVisit() -> impl IntoView {
+pub fn VisitLine() -> impl IntoView {
     let jobs = expect_context::<Jobs>();
     let meters = expect_context::<Meters>();
-    let was_visited = Memo::new(move |_| {
-        meters.list().rows().iter().any(|row| row.line.is_some() || row.reading.is_some())
+    let was_seen = |row: &Row| row.line.is_some() || row.reading.is_some();
+    let was_visited = Memo::new(move |_| meters.list().rows().iter().any(was_seen));
+    let began = Memo::new(move |_| match meters.list().visit_began() {
+        Some(began) => format!("Visit begun {}. ", clock::written(began)),
+        None => "First visit. ".into(),
     });
+    let days = Memo::new(move |_| meters.list().days_in_visit(clock::now()));
+    let is_asking = RwSignal::new(false);
+    let offer = move || {
+        view! {
+            <button class="link no-print" disabled=move || jobs.is_busy() on:click=move |_| is_asking.set(true)>
+                "New visit…"
+            </button>
+        }
+    };
+    let line = move || match days.get() {
+        Some(days) => {
+            let text = format!("Readings from {days} days ago still count as present ones.");
+            view! { <Notice message=Message::warning(text)>{offer}</Notice> }.into_any()
+        }
+        None => view! { <p class="hint">{began} {offer}</p> }.into_any(),
+    };
+    let begin = move |_| {
+        is_asking.set(false);
+        meters.edit(Edit::BeginVisit);
+    };
     view! {
-        <Show when=move || was_visited.get()>
-            <SureButton
-                label="New visit…"
-                sure="Count all readings as earlier ones"
-                disabled=Signal::derive(move || jobs.is_busy())
-                on_sure=move || meters.edit(Edit::BeginVisit)
-            />
-        </Show>
+        <Show when=move || was_visited.get()>{line}</Show>
+        <Dialog title="New visit" is_open=is_asking>
+            <p>
+                "Begin a visit each time you come back to read this site. "
+                "The readings in the list turn grey until you read each meter again, "
+                "and the report can then give the consumption in between."
+            </p>
+            <p class="hint">
+                "Each meter keeps one earlier reading. To keep older ones, save the report's xlsx first. "
+                "Where a list of radio meters is imported, those that were only overheard are removed."
+            </p>
+            <div class="row end">
+                <button class="primary" on:click=begin>
+                    "Begin the visit"
+                </button>
+            </div>
+        </Dialog>
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     console::{
         chosen::Welcome,
         controls::OutcomeAt,
-        list::{ImportList, ImportOutcome, NewVisit, SiteBar},
+        list::{ImportList, ImportOutcome, SiteBar},
         stores::{Connection, Meters, Preferences, SavedStoreFields, State},
     },
     route::Screen,
@@ -101,7 +101,6 @@ fn WalkByList() -> impl IntoView {
                     on_sure=move || meters.edit(Edit::BeginRound)
                 />
             </Show>
-            <NewVisit />
         </div>
         <ImportOutcome outcome=imported />
         <OutcomeAt spot="list" />

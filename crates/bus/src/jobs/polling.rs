@@ -11,7 +11,7 @@ use crate::{
     Fault, Link,
     fault::Survivable,
     modbus::Server,
-    site::RowKey,
+    site::{Row, RowKey},
     unit,
     watch::{Item, Sample, briefly, measurements, repeat},
 };
@@ -120,6 +120,9 @@ impl Work {
                 (self.measurements(&visit.entries, &taken), taken)
             }
         };
+        if let (Scope::Chosen | Scope::AllOfChosen, Some(before)) = (scope, self.console.row_of(aim)) {
+            self.tell_of_swap(&before, taken.key);
+        }
         // The values are those of the meter that has answered.
         member.is_steady &= taken.key == aim.key;
         member.aim.key = taken.key;
@@ -128,6 +131,13 @@ impl Work {
         }
         let fault = taken.key.and_then(|key| self.row(key)?.fault);
         Ok(vec![notice(aim, fault.map_or(NO_VALUES.into(), |fault| briefly(Fault::Failed(fault))))])
+    }
+
+    fn tell_of_swap(&self, before: &Row, now: Option<RowKey>) {
+        let Some(now) = now.filter(|&key| key != before.key).and_then(|key| self.row(key)) else { return };
+        let text =
+            format!("{} answers in place of {}, and is polled from now on.", now.mention(), before.mention());
+        self.console.tell(self.order.spot.clone(), Outcome::warning(text));
     }
 
     fn measurements(&self, entries: &[Entry], taken: &Taken) -> Vec<Sample> {

@@ -10,14 +10,14 @@ use crate::{
     Fault, Line, Link,
     mbus::{self, Target, Verdict},
     modbus::Server,
-    site::{Endpoint, Event, NO_PROFILE, Nameplate, Reply, Row, RowKey, Sighting},
+    site::{Company, Endpoint, Event, NO_PROFILE, Nameplate, Reply, Row, RowKey, Sighting},
     unit::{self, Reader},
 };
 use meterscope_codec::{
     Protocol,
     capture::Entry,
     command::Route,
-    mbus::{Address, Telegram},
+    mbus::{ALL_WITH_REPLY, Address, Telegram},
 };
 
 /// A whole readout that has been entered.
@@ -42,10 +42,16 @@ pub(super) enum Depth {
 
 impl Work {
     pub async fn read_chosen(&self, link: &mut Link, aim: Aim) -> Result<Outcome, Fault> {
-        let meant = self.console.row_of(aim);
+        let meant = self.meant_by(aim);
         let taken = self.read(link, aim).await?;
         self.follow(taken.route, None);
         Ok(self.judge(taken, meant))
+    }
+
+    /// At address 0 or 254 the user means whichever meter is connected, unless that is the only way to the chosen one.
+    fn meant_by(&self, aim: Aim) -> Option<Row> {
+        let is_for_any = matches!(aim.route, Route::Mbus(Address::Primary(0 | ALL_WITH_REPLY)));
+        self.console.row_of(aim).filter(|row| !is_for_any || row.route() == Some(aim.route))
     }
 
     /// Says so where another meter has answered than the one that was `meant`, or where it gave no reading.
@@ -98,8 +104,8 @@ impl Work {
     ) -> Result<(mbus::Visit, Taken), Fault> {
         let target = Target::typed(address, &self.console.list(), &self.library());
         let holder = match address {
-            Address::Primary(_) => self.console.list().key_at(address),
-            Address::Secondary(_) => None,
+            Address::Primary(1..) => self.console.list().key_at(address),
+            _ => None,
         };
         self.show(Sender::At(Route::Mbus(address)), Vec::new());
         let visit = target.read(link).await.inspect_err(|fault| self.enter_fault(key, fault))?;
@@ -250,7 +256,7 @@ impl Work {
         let primary = first.address().filter(|&address| address <= meterscope_codec::mbus::LAST_PRIMARY);
         self.enter(Event::Answered(Box::new(Sighting {
             reply: Some(reply),
-            is_alone: primary.map(|primary| Route::Mbus(Address::Primary(primary))) == Some(aim.route),
+            company: Company::of(primary, self.address().ok()?),
             picked: self.take_early_pick(aim.route),
             ..Endpoint::mbus(first.identity(), primary, line).into()
         })))

@@ -131,17 +131,19 @@ impl Work {
     /// Names each meter that is new at the address of one that has gone.
     pub fn with_newcomers(&self, mut outcome: Outcome) -> Outcome {
         let site = self.console.list();
-        if !site.rows().iter().any(Row::has_gone) {
+        if !site.rows().iter().any(Row::is_missing) {
             return outcome;
         }
         let rows = site.rows().iter().filter(|row| row.protocol == self.order.protocol);
         let pairs: Vec<(&Row, &Row)> =
             rows.filter_map(|new| Some((site.predecessor_of(new)?, new))).collect();
         for (old, new) in &pairs {
-            outcome = outcome.but(&format!("{} has taken the address of {}.", new.mention(), old.mention()));
+            outcome = outcome.but(&succession(old, new));
         }
-        if let [(old, new)] = pairs.as_slice() {
-            outcome.next = Some(Next::Replace { old: old.key, new: new.key });
+        match pairs.as_slice() {
+            [] => {}
+            [(old, new)] => outcome.next = Some(Next::Replace { old: old.key, new: new.key }),
+            _ => outcome = outcome.but("Choose a meter in the list to enter its replacement."),
         }
         outcome
     }
@@ -194,4 +196,11 @@ impl Work {
         self.note(|notes| notes.scanned.insert(server.unit, runs));
         verdict.map(Into::into)
     }
+}
+
+fn succession(old: &Row, new: &Row) -> String {
+    if old.title() == new.title() {
+        return format!("{} is gone, and another device has that unit now.", old.mention());
+    }
+    format!("{} has the address of {}.", new.mention(), old.mention())
 }

@@ -5,6 +5,7 @@ use super::{
     clock::{self},
     order::{Aim, Writing},
     outcome::Outcome,
+    reading::first_named,
     work::Work,
 };
 use crate::{
@@ -87,7 +88,7 @@ impl Work {
     async fn follow_write(&self, link: &mut Link, written: &Written, may_change_reading: bool) {
         let Some(mut aim) = self.order.aim else { return };
         if written.state == State::NotSent {
-            return;
+            return self.list_stranger(link, aim).await;
         }
         self.show(aim.sender(), Vec::new());
         aim.key = self.enter_write(written, aim.key).or(aim.key);
@@ -107,6 +108,15 @@ impl Work {
             }
         }
         self.show(aim.sender(), written.entries.clone());
+    }
+
+    /// The check before the write may have met another meter than the listed one.
+    async fn list_stranger(&self, link: &mut Link, aim: Aim) {
+        let meant = self.console.row_of(aim).and_then(|row| row.identity);
+        let found = first_named(&link.take_transcript()).and_then(|reply| reply.identity());
+        if meant.zip(found).is_some_and(|(meant, found)| meant.id != found.id) {
+            self.read(link, aim).await.ok();
+        }
     }
 
     fn doubt_reading(&self, key: Option<RowKey>) {

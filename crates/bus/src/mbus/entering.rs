@@ -7,7 +7,9 @@ use super::{
 };
 use crate::{
     Line,
-    site::{self, Endpoint, Event, Meter, MeterList, Reply, RowKey, Sighting, WriteEnding, WriteReport},
+    site::{
+        self, Company, Endpoint, Event, Meter, MeterList, Reply, RowKey, Sighting, WriteEnding, WriteReport,
+    },
 };
 use meterscope_codec::{
     DateTime, Options,
@@ -38,7 +40,7 @@ impl Visit {
         };
         Some(Event::Answered(Box::new(Sighting {
             reply: Some(reply),
-            is_alone: self.meter.primary.map(Address::Primary) == Some(self.address),
+            company: Company::of(self.meter.primary, self.address),
             picked,
             ..self.meter.sighting(self.line)
         })))

@@ -68,6 +68,10 @@ impl Target {
         {
             target.ways.push((Address::Primary(primary), Setting::Line(line)));
         }
+        // Not every meter can be selected by its ID, and another may have been fitted in its place.
+        if let (None, Some(planned @ 1..)) = (row.line, row.planned_address()) {
+            target.ways.push((Address::Primary(planned), Setting::Link));
+        }
         target
     }
 

@@ -1,6 +1,6 @@
 //! Tables of text and numbers, to draw or to save.
 
-use meterscope_codec::{DateTime, Decimal, friendly};
+use meterscope_codec::{DateTime, Decimal};
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -54,16 +54,5 @@ impl Cell {
 
     pub(super) fn time(time: Option<DateTime>) -> Self {
         Self::code(time.map(|time| time.to_string().replace('T', " ")))
-    }
-}
-
-/// The unit in which people read `value`, and the power of ten that turns the base unit `unit` into it.
-pub(super) fn shown_unit(value: Decimal, unit: &str) -> (String, i16) {
-    let (_, shown) = friendly(value, unit);
-    match shown.strip_suffix(unit) {
-        Some("k") => (shown, -3),
-        Some("M") => (shown, -6),
-        Some("G") => (shown, -9),
-        _ => (unit.into(), 0),
     }
 }

@@ -1,7 +1,7 @@
 //! What each meter has counted since an earlier list.
 
 use super::{
-    cell::{Cell, CellKind, Section, shown_unit},
+    cell::{Cell, CellKind, Section},
     list::MeterList,
     row::{Reading, Row},
 };
@@ -73,7 +73,7 @@ fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
         Some(now) if has_reading_since(now, before, list) => return None,
         now => why_unread(now, list),
     };
-    let (unit, power) = reading.value.map(|value| shown_unit(value, &reading.unit)).unwrap_or_default();
+    let (unit, power) = reading.shown_unit();
     Some(vec![
         Cell::text(&before.label),
         Cell::code(Some(before.title())),
@@ -107,7 +107,7 @@ fn is_same_device(one: &Row, other: &Row) -> bool {
 }
 
 fn cells(row: &Row, now: &Reading, list: &MeterList, earlier: &MeterList) -> Vec<Cell> {
-    let (unit, power) = now.value.map(|value| shown_unit(value, &now.unit)).unwrap_or_default();
+    let (unit, power) = now.shown_unit();
     let number = |value: Option<Decimal>| Cell::number(value.map(|value| value.shifted(power)));
     let before = comparable(row, now, earlier);
     let used = before.and_then(|before| {

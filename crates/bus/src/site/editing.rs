@@ -57,6 +57,10 @@ impl MeterList {
             self.label(new, &before.label);
         }
         if let Some(row) = self.row_mut(new).filter(|row| before.expected && !row.expected) {
+            // To undo the import that expected the old meter is to expect neither.
+            if let Some(import) = before.before_import.as_ref().filter(|import| !import.expected) {
+                row.before_import = Some(row.before(import.import, true));
+            }
             row.expected = true;
             row.plan = Some(Plan { identity: row.identity, address: before.planned_address() });
             row.stamps.planned = stamp;
@@ -70,9 +74,20 @@ impl MeterList {
         Ok(())
     }
 
+    /// It counts as not found until it is read again.
+    pub(super) fn undo_replacement(&mut self, old: RowKey) {
+        let stamp = self.clock;
+        if let Some(row) = self.row_mut(old) {
+            row.replaced_by = None;
+            row.stamps.planned = stamp;
+        }
+    }
+
     /// The meters keep their last readings, which count as earlier ones from now on.
     pub(super) fn begin_visit(&mut self, now: Option<DateTime>) {
         self.visit = Visit { stamp: self.clock, began: now.or(self.visit.began) };
+        // By then the places are part of the site.
+        self.last_import = None;
         // Unless a list says which radio meters are the site's, any that was heard may be.
         if self.rows().iter().any(|row| row.expected && row.protocol == Protocol::Wmbus) {
             self.begin_round();

@@ -41,6 +41,8 @@ pub enum Edit {
         old: RowKey,
         new: RowKey,
     },
+    /// Of the old meter.
+    UndoReplacement(RowKey),
     BeginVisit,
     /// A walk-by begins again, within the same visit.
     BeginRound,
@@ -107,6 +109,7 @@ impl MeterList {
             }
             Edit::Remove(keys) => self.remove_rows(&keys),
             Edit::Replace { old, new } => self.replace(old, new)?,
+            Edit::UndoReplacement(old) => self.undo_replacement(old),
             Edit::BeginVisit => self.begin_visit(now),
             Edit::BeginRound => self.begin_round(),
             Edit::Empty => self.empty(),

@@ -44,6 +44,16 @@ impl MeterList {
         self.last_import.is_some()
     }
 
+    /// How many meters had another place before the last import.
+    #[doc(hidden)]
+    pub fn places_changed_by_import(&self) -> usize {
+        let is_changed = |row: &&Row| {
+            let before = row.before_import.as_ref().filter(|before| Some(before.import) == self.last_import);
+            before.is_some_and(|before| !before.label.is_empty() && before.label != row.label)
+        };
+        self.rows().iter().filter(is_changed).count()
+    }
+
     pub(super) fn expect_all(&mut self, wanted: Vec<Row>) -> Result<(), String> {
         let count = wanted.len();
         if count == 0 {
@@ -114,7 +124,7 @@ impl MeterList {
 }
 
 impl Row {
-    fn before(&self, import: Stamp, was_listed: bool) -> BeforeImport {
+    pub(super) fn before(&self, import: Stamp, was_listed: bool) -> BeforeImport {
         if !was_listed {
             return BeforeImport { import, ..BeforeImport::default() };
         }

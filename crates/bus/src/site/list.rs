@@ -17,6 +17,9 @@ use std::collections::{HashMap, HashSet};
 /// The most rows in a site.
 pub(super) const MOST_METERS: usize = 5000;
 
+/// A reading this old is from another visit, even if the user has not begun a new one.
+pub(super) const DAYS_BETWEEN_VISITS: i64 = 7;
+
 /// Only what was seen since a visit began counts as now.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(default)]
@@ -210,19 +213,19 @@ impl MeterList {
     pub(super) fn recount(&mut self) {
         let visit = self.visit.stamp;
         let place = |row: &Row| Some((row.primary()?, row.gateway.clone()));
-        // How many meters have each primary address, and how many of those were seen in this visit.
+        let is_on_bus_now = |row: &Row| row.stamps.seen >= visit && !row.was_visited_alone;
+        // How many meters have each primary address, and how many of those were seen on a bus in this visit.
         let mut users: HashMap<_, (usize, usize)> = HashMap::new();
         for row in &self.rows {
             if let Some(place) = place(row) {
                 let (ever, now) = users.entry(place).or_default();
                 *ever += 1;
-                *now += usize::from(row.stamps.seen >= visit);
+                *now += usize::from(is_on_bus_now(row));
             }
         }
         for row in &mut self.rows {
             let (ever, now) = place(row).and_then(|place| users.get(&place).copied()).unwrap_or_default();
-            row.sharing =
-                AddressSharing { is_possible: ever > 1, is_seen: now > 1 && row.stamps.seen >= visit };
+            row.sharing = AddressSharing { is_possible: ever > 1, is_seen: now > 1 && is_on_bus_now(row) };
         }
         self.expects_any = self.rows.iter().any(|row| row.expected);
     }

@@ -269,6 +269,7 @@ fn take_endpoint(row: &mut Row, from: &Row) {
     row.identity = from.identity;
     row.nameplate.clone_from(&from.nameplate);
     row.unresolved = from.unresolved;
+    row.was_visited_alone = from.was_visited_alone;
     row.stamps.seen = from.stamps.seen;
 }
 

@@ -43,7 +43,7 @@ pub use records::{Changes, Saved};
 pub(crate) use reply::Reply;
 pub use report::Report;
 pub use row::{Reading, Reception, Row, RowKey};
-pub(crate) use sighting::Sighting;
+pub(crate) use sighting::{Company, Sighting};
 #[doc(hidden)]
 pub use stamp::Moment;
 pub(crate) use stamp::Stamp;

@@ -1,7 +1,7 @@
 //! What a meter's reply does to its readout, its reading and its alarms.
 
 use super::{
-    list::MeterList,
+    list::{DAYS_BETWEEN_VISITS, MeterList},
     readout::{Lack, Meaning, Readout},
     row::{Name, Reading, Row, RowKey},
     stamp::Stamp,
@@ -154,10 +154,21 @@ impl Row {
             shown: figure.text(),
             time: meaning.main_time.or(Some(time)),
         });
-        if replaced.is_some() && self.stamps.reading < visit && self.stamps.readout >= visit {
+        if replaced.as_ref().is_some_and(|replaced| self.is_of_last_visit(replaced, time, visit)) {
             self.earlier_reading = replaced;
         }
         self.stamps.reading = self.stamps.readout;
+    }
+
+    /// Whether consumption is to count from `replaced`. It must not be lost because the user begins a visit late,
+    /// twice, or not at all.
+    fn is_of_last_visit(&self, replaced: &Reading, now: DateTime, visit: Stamp) -> bool {
+        let age = replaced.days_until(now);
+        let is_long_ago = |age: Option<i64>| age >= Some(DAYS_BETWEEN_VISITS);
+        let kept_age = self.earlier_reading.as_ref().and_then(|kept| kept.days_until(now));
+        let is_begun_again = age == Some(0) && is_long_ago(kept_age);
+        let is_before_visit = self.stamps.reading < visit && self.stamps.readout >= visit;
+        is_long_ago(age) || is_before_visit && !is_begun_again
     }
 
     /// Takes the alarms, and why there is no reading, from the meter's latest reply.

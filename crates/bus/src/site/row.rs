@@ -76,6 +76,29 @@ pub struct Reading {
     pub time: Option<DateTime>,
 }
 
+impl Reading {
+    /// The unit that the list shows, and the power of ten that turns `value` into it.
+    pub(super) fn shown_unit(&self) -> (String, i16) {
+        if self.value.is_none() {
+            return Default::default();
+        }
+        let (_, shown) = self.shown.split_once(' ').unwrap_or_default();
+        let power = match shown.strip_suffix(&self.unit) {
+            Some("k") => -3,
+            Some("M") => -6,
+            Some("G") => -9,
+            None if shown == "l" => 3,
+            _ => return (self.unit.clone(), 0),
+        };
+        (shown.into(), power)
+    }
+
+    /// Whole days from this reading until `later`. None if its time is not known.
+    pub(super) fn days_until(&self, later: DateTime) -> Option<i64> {
+        Some((later.to_unix() - self.time?.to_unix()) / 86_400)
+    }
+}
+
 /// How a radio meter was last heard.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -159,6 +182,9 @@ pub struct Row {
     /// Its last reading of an earlier visit, once this visit has given another.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) earlier_reading: Option<Reading>,
+    /// It last answered alone at address 0 or 254, as through an optical head.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) was_visited_alone: bool,
     /// It has answered once, and was not there when it was last looked for.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(super) is_gone: bool,

@@ -8,18 +8,40 @@ use super::{
 };
 use meterscope_codec::{
     DateTime, Identity, Options, Protocol,
+    mbus::{ALL_WITH_REPLY, Address},
     profile::{Library, Origin},
 };
 
 const NOT_FOUND: &str = "It was not found where it was before.";
+
+/// What a clean answer shows of the other M-Bus meters on the line.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Company {
+    #[default]
+    Unknown,
+    /// None has its primary address, so one that is listed there has gone.
+    HasAddressToItself,
+    /// It answered alone at address 0 or 254, where any meter may. The others may be in the next flat.
+    IsVisitedAlone,
+}
+
+impl Company {
+    /// For a meter with this `primary` address that has answered when `asked` was called.
+    pub(crate) fn of(primary: Option<u8>, asked: Address) -> Self {
+        match asked {
+            Address::Primary(0 | ALL_WITH_REPLY) => Self::IsVisitedAlone,
+            Address::Primary(asked) if primary == Some(asked) => Self::HasAddressToItself,
+            _ => Self::Unknown,
+        }
+    }
+}
 
 /// A meter has answered, or was heard.
 #[derive(Clone, Debug, Default)]
 pub struct Sighting {
     pub(crate) endpoint: Endpoint,
     pub(crate) reply: Option<Reply>,
-    /// It answered at its primary address, cleanly, so no other meter has that address.
-    pub(crate) is_alone: bool,
+    pub(crate) company: Company,
     /// More than one meter answered, or one that cannot be read.
     pub(crate) unresolved: bool,
     pub(crate) signal_dbm: Option<i16>,
@@ -101,8 +123,9 @@ impl MeterList {
             row.stamps.tried = stamp;
         }
         row.unresolved = sighting.unresolved;
+        row.was_visited_alone = sighting.company == Company::IsVisitedAlone;
         self.move_to(key, seen);
-        if sighting.is_alone || self.row(key).is_some_and(Row::is_unit) {
+        if sighting.company == Company::HasAddressToItself || self.row(key).is_some_and(Row::is_unit) {
             self.displace_others(key);
         }
         if let Some(reply) = sighting.reply {

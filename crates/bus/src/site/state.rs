@@ -1,6 +1,10 @@
 //! What needs attention about a meter, for the card, the list, the report and the exports alike.
 
-use super::{list::MeterList, row::Row};
+use super::{
+    list::{DAYS_BETWEEN_VISITS, MeterList},
+    row::Row,
+};
+use meterscope_codec::DateTime;
 use std::fmt;
 
 /// What needs attention about a row.
@@ -56,7 +60,7 @@ impl MeterList {
         let is_incomplete = row.readout.as_ref().is_some_and(|readout| readout.is_incomplete);
         [
             (State::Missing, !is_there),
-            (State::Unexpected, self.expects_any() && !row.expected && !row.is_gone),
+            (State::Unexpected, is_there && !row.expected && self.expects_any()),
             (State::NotRead, is_there && has_failed),
             (State::NotReadYet, is_there && !has_failed && is_earlier),
             (State::Incomplete, is_incomplete && self.is_read(row)),
@@ -108,7 +112,7 @@ impl MeterList {
         self.named(row.name()).find(|other| other.expected && is_of_other_maker(other))
     }
 
-    /// The meter that had the address of `row` before it came, and is not found any more.
+    /// The meter that had the address of `row` before it came, or was planned there, and is not found.
     pub fn predecessor_of(&self, row: &Row) -> Option<&Row> {
         // New M-Bus meters all come at address 0.
         let address = row.seen_address().filter(|&address| address != 0)?;
@@ -122,7 +126,26 @@ impl MeterList {
             is_same_bus && other.seen_address() == Some(address) && other.stamps.seen <= row.stamps.listed
         };
         let gone = self.rows().iter().filter(|other| other.is_gone && !other.is_replaced());
-        gone.filter(was_there).max_by_key(|other| other.stamps.seen)
+        let is_planned_there = |other: &&Row| {
+            let is_awaited = other.is_unseen() && !other.is_replaced() && other.protocol == row.protocol;
+            is_awaited && !row.expected && other.planned_address() == Some(address)
+        };
+        let latest = gone.filter(was_there).max_by_key(|other| other.stamps.seen);
+        latest.or_else(|| self.rows().iter().find(is_planned_there))
+    }
+
+    /// The meter that is offered as the replacement of `row`.
+    pub fn newcomer_for(&self, row: &Row) -> Option<&Row> {
+        let address = row.address.filter(|_| row.is_missing())?;
+        let mut there = self.rows().iter().filter(|other| other.seen_address() == Some(address));
+        there.find(|other| self.predecessor_of(other).is_some_and(|old| old.key == row.key))
+    }
+
+    /// The age of the oldest reading that counts as present, if that suggests that a new visit was not begun.
+    pub fn days_in_visit(&self, now: DateTime) -> Option<i64> {
+        let read = self.rows().iter().filter(|row| self.is_read(row));
+        let ages = read.filter_map(|row| row.reading.as_ref()?.days_until(now));
+        ages.max().filter(|&days| days >= DAYS_BETWEEN_VISITS)
     }
 
     /// "replaced by 12345678"

@@ -1,7 +1,7 @@
 //! A list as one wide table, for CSV and xlsx. It opens again.
 
 use super::{
-    cell::{Cell, CellKind, Section, shown_unit},
+    cell::{Cell, CellKind, Section},
     list::MeterList,
     row::{Reading, Row},
 };
@@ -69,8 +69,9 @@ impl MeterList {
 
     fn cells(&self, row: &Row) -> Vec<Cell> {
         let states: Vec<String> = self.states(row).iter().map(ToString::to_string).collect();
-        let Reading { name, value, unit, shown, time } = row.reading.clone().unwrap_or_default();
-        let (unit_shown, power) = value.map(|value| shown_unit(value, &unit)).unwrap_or_default();
+        let reading = row.reading.clone().unwrap_or_default();
+        let (unit_shown, power) = reading.shown_unit();
+        let Reading { name, value, unit, shown, time } = reading;
         let address = |address: Option<u8>| Cell::number(address.map(|address| i128::from(address).into()));
         let (primary, modbus_unit) = if row.is_unit() { (None, row.address) } else { (row.address, None) };
         let read_at = time.map(|time| format!(" at {time}")).unwrap_or_default();

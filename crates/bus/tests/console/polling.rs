@@ -181,4 +181,5 @@ fn a_unit_that_is_swapped_between_two_rounds_is_another_meter() {
     tab.bus().servers = vec![server(1, sdm120(3.5, 2))];
     tab.work_for(10);
     assert_eq!(tab.lines(), ["Unit 1: 800.5 kWh (not found)", "Unit 1: 3.5 kWh"]);
+    assert_has(&tab.outcome().unwrap().text, "is polled from now on");
 }

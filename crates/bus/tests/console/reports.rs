@@ -113,3 +113,15 @@ fn a_unit_of_an_opened_table_is_known_by_its_serial_number() {
         assert_eq!(tab.lines().len(), count, "{:?}", tab.lines());
     }
 }
+
+#[test]
+fn a_round_reading_is_exported_in_the_unit_that_the_list_shows() {
+    let tab = Tab::on(modbus(vec![server(1, sdm630(3000.0, 1))]));
+    tab.read(unit(1));
+    let earlier = tab.console.list().clone();
+    tab.bus().servers = vec![server(1, sdm630(4000.0, 1))];
+    tab.read(unit(1));
+    assert_eq!(tab.lines(), ["Unit 1: 4000 kWh"]);
+    assert_has(&tab.console.list().to_csv(Locale::Point), ",4000,kWh,");
+    assert_has(&tab.report("Consumption", Some(&earlier))[0], "| 1000 | kWh");
+}

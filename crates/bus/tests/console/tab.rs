@@ -101,6 +101,10 @@ impl Host for PageHost {
 }
 
 impl Page {
+    pub fn now(&self) -> DateTime {
+        DateTime::from_unix((DAWN + self.browser.seconds.get()) as u32)
+    }
+
     pub fn type_in(&self, route: Route) {
         let (protocol, baud) = match route {
             Route::Mbus(_) => (Protocol::Mbus, 2400),

@@ -36,7 +36,7 @@ fn what_a_scan_could_have_found_and_did_not_is_not_found() {
                 "00002003: 0.005 m³"
             ]
         );
-        assert_has(&outcome.text, "00002003 has taken the address of 00001003");
+        assert_has(&outcome.text, "00002003 has the address of 00001003");
         let (old, new) = (tab.row("00001003").key, tab.row("00002003").key);
         assert_eq!(outcome.next, Some(Next::Replace { old, new }));
         assert_eq!(tab.report("No longer found", None).len(), 2);
@@ -127,4 +127,56 @@ fn each_meter_is_read_at_its_own_settings() {
     tab.run(Job::ScanUnits { units: 1..=2, sweeps: true });
     assert_eq!(tab.run(Job::ReadAll).text, "Read 2 of 2 units.");
     assert_eq!(tab.page.line.get(), Line::at(9600));
+}
+
+#[test]
+fn meters_that_are_visited_one_by_one_all_stay_read() {
+    for address in ["0", "254"] {
+        let tab = Tab::on(mbus(Vec::new()));
+        for id in [0x1001, 0x1002] {
+            tab.bus().meters = vec![water(id, 0, 1000)];
+            assert_eq!(tab.read(at(address)).tone, Tone::Done);
+        }
+        assert_eq!(tab.another().lines(), ["00001001: 1.000 m³", "00001002: 1.000 m³"]);
+    }
+}
+
+#[test]
+fn the_last_visits_reading_outlasts_a_visit_that_is_begun_late_or_twice() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 1, 1000)]));
+    tab.read(at("1"));
+    tab.page.browser.wait(90 * 86_400);
+    let days = || tab.console.list().days_in_visit(tab.page.now());
+    assert_eq!(days(), Some(90));
+    tab.bus().meters = vec![water(0x1001, 1, 1800)];
+    tab.read(at("1"));
+    for _ in 0..2 {
+        tab.edit(Edit::BeginVisit);
+        tab.read(at("1"));
+        assert_has(&tab.report("Consumption", tab.console.list().earlier_visit().as_ref())[0], "| 0.8 | m³");
+    }
+    assert_eq!(days(), None);
+}
+
+#[test]
+fn a_meter_at_a_planned_address_is_offered_in_place_of_the_planned_one() {
+    let tab = Tab::on(mbus(vec![water(0x2006, 6, 1000)]));
+    tab.console.expect(&plan_of("id,address,place\n00001006,6,Shop")).unwrap();
+    let outcome = tab.run(Job::ReadAll);
+    let (old, new) = (tab.row("00001006").key, tab.row("00002006").key);
+    assert_eq!(outcome.next, Some(Next::Replace { old, new }));
+    tab.edit(Edit::Replace { old, new });
+    assert_eq!(tab.lines(), ["00001006 (replaced)", "00002006: 1.000 m³"]);
+    assert_eq!(tab.row("00002006").label, "Shop");
+    tab.edit(Edit::UndoImport);
+    assert!(!tab.row("00002006").expected);
+}
+
+#[test]
+fn a_replacement_can_be_undone() {
+    let tab = three_meters();
+    let old = tab.row("00001002").key;
+    tab.edit(Edit::Replace { old, new: tab.row("00001001").key });
+    tab.edit(Edit::UndoReplacement(old));
+    assert_eq!(tab.run(Job::ReadAll).text, "3 meters read.");
 }

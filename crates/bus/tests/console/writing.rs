@@ -100,3 +100,13 @@ fn a_write_for_a_meter_that_was_not_found_does_not_go_to_its_address() {
     assert_has(&outcome.text, "00001001 was not found last time");
     assert_eq!(tab.bus().meters[0].primary, 5);
 }
+
+#[test]
+fn a_write_that_meets_another_meter_is_not_sent_and_lists_that_one() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 5, 1000)]));
+    tab.read(at("5"));
+    tab.bus().meters = vec![water(0x2002, 5, 12)];
+    let outcome = tab.send(Intent::SetUp(Draft::new("set-primary-address").with("newAddress", 8)));
+    assert_has(&outcome.text, "Not sent");
+    assert_eq!(tab.lines(), ["00001001: 1.000 m³ (not found)", "00002002: 0.012 m³"]);
+}

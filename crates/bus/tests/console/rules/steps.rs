@@ -215,6 +215,7 @@ impl World {
             (6 | 7, Some((key, _))) => Edit::Profile(key, None),
             (8, _) if self.rng.u8(..4) == 0 => Edit::BeginRound,
             (8, _) => Edit::BeginVisit,
+            (9, Some((old, _))) if self.rng.bool() => Edit::UndoReplacement(old),
             (9, _) => Edit::UndoImport,
             (10, _) if self.rng.bool() => Edit::Empty,
             (10 | 11, _) => Edit::Name(format!("House {}", self.rng.u8(..3))),
