@@ -4,14 +4,22 @@ import test from 'node:test';
 import { crc32 } from 'node:zlib';
 import { onSimulatedBus } from './bed.mjs';
 
-async function device(t, name, address, protocol = 'M-Bus') {
+async function device(t, name, address, protocol = 'M-Bus', setLine = undefined) {
   const bed = await onSimulatedBus(t, protocol, '1000000');
   const { page } = bed;
+  await setLine?.(page);
   await page.type(protocol === 'M-Bus' ? 'Address' : 'Unit', address);
   await page.choose('Device', name);
   await page.press('Read these');
   await page.reports(/Everything was read/, 90);
   return bed;
+}
+
+/** A write goes out at the rate at which the meter was read, and at this one the console waits less between chunks. */
+async function setFastLine(page) {
+  await page.choose('Baud rate', '115200');
+  // On a busy machine the simulator would miss that rate's timeout.
+  await page.inDialog('Line settings', () => page.type('Timeout (ms)', '1000'));
 }
 
 function firmwareImage(length, build) {
@@ -71,7 +79,7 @@ test('ECS, by its inline secondary address', async (t) => {
 
 for (const [protocol, address] of [['Modbus RTU', '1'], ['M-Bus', '3']]) {
   test(`EnergyCam over ${protocol}, with a firmware update`, async (t) => {
-    const { page, sent } = await device(t, 'FAST EnergyCam', address, protocol);
+    const { page, sent } = await device(t, 'FAST EnergyCam', address, protocol, setFastLine);
     await readingsShow(page, /DeviceID 4F92F42C109AB502.*AppBuildnumber 11509.*Reading 68966\.1 kWh/);
     await page.setUp('Set OCR options', { 'Timer (min)': '5' });
     await page.confirm(/06 00 34 41 49/);
@@ -83,10 +91,6 @@ for (const [protocol, address] of [['Modbus RTU', '1'], ['M-Bus', '3']]) {
     await page.upload('Choose a firmware image…', 'broken.bin', image.with(5000, ~image[5000]));
     await page.reports(/CRC is wrong/);
     assert.ok(!sent().includes('7FFF'));
-    // At the rate at which the image would really be sent, the console waits less between chunks.
-    await page.choose('Baud rate', '115200');
-    // On a busy machine the simulator would miss that rate's timeout.
-    await page.inDialog('Line settings', () => page.type('Timeout (ms)', '1000'));
     await page.upload('Choose a firmware image…', 'new.bin', image);
     await page.confirm(/Untested on hardware.*build 12000/, { grave: true });
     await page.shows(/Sending the image: \d+ of 400 kB/);

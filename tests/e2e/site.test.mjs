@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { onPymodbus, onSimulatedBus, openSite, scratch } from './bed.mjs';
+import { eventually } from './page.mjs';
 
 const escaped = (text) => text.replaceAll('.', '\\.');
 
@@ -105,4 +106,26 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);
   await page.choose('Consumption since', 'The last visit here');
   await page.tableShows('Consumption', /Kitchen 25073310 42000 .* not read now/);
+});
+
+test('the picker names the open site, and a removed site takes its earlier list along', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  const named = (name) => page.shows(new RegExp(`^${name}$`), page.role('combobox', 'Site').locator(':checked'));
+  await page.importMeters('1,Cellar');
+  const json = await page.inDialog('Manage…', () => page.download('Site as JSON'));
+  await page.press('Report');
+  await page.upload('Open an earlier list', 'last-year.json', json);
+  await page.hasStored(/last-year\.json/);
+  await page.role('link', 'Console').click();
+  await page.importMeters('2,Loft');
+  await page.upload('Import list', 'site.json', JSON.stringify({ ...JSON.parse(json), name: 'Mill Lane' }));
+  await page.press('Open as its own site');
+  await named('Mill Lane');
+
+  await page.choose('Site', 'Unnamed site');
+  await page.press('Manage…');
+  await page.press('Remove this site…');
+  await page.press('Yes, remove it');
+  await named('Mill Lane');
+  await eventually(async () => assert.doesNotMatch(Object.values(await page.stored()).join(), /last-year/));
 });

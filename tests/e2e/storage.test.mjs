@@ -51,6 +51,21 @@ test('data saved by version 2 opens whole', async (t) => {
   await page.shows(/Site report: Mill Lane.*demo bus was used.*Primary address 1 9/);
 });
 
+test('data saved by version 3 opens whole, and asks for a new visit once it is old', async (t) => {
+  const later = (context) => context.clock.setFixedTime('2027-06-01T10:00:00');
+  const { page } = await openSite(t, '', { before: later });
+  await page.stored(JSON.parse(fs.readFileSync('tests/e2e/samples/v3.storage.json', 'utf8')));
+  await page.tab.reload();
+  await page.role('link', 'Console').click();
+  await page.shows(/Readings from 1\d\d days ago still count as present ones\. New visit…/);
+  await page.press('26041101');
+  await page.tableShows('Records', /119\.338 m³/);
+  await page.openTab('Over time');
+  await page.tableShows('Polled values', /Volume 119\.338 m³/);
+  await page.press('Report');
+  await page.tableShows('Consumption', /Cellar 26041101 119\.338 .* 119\.338 .* stood still/);
+});
+
 test('two tabs keep the meters, places and keys of both', async (t) => {
   const { page, open, site } = await openSite(t);
   const other = await open(site.url);
@@ -118,6 +133,25 @@ test('a full disk is reported, loses nothing that was stored, and the rest is sa
   await setQuota(undefined);
   await other.shows(/Basement.*Loft/, undefined, 90);
   await eventually(async () => assert.doesNotMatch(await page.tab.locator('body').innerText(), /storage is full/));
+});
+
+test('values that are polled while the disk is full are saved once there is room', async (t) => {
+  const { page, context, site } = await openSite(t, '#/console', { serviceWorkers: 'block' });
+  const devTools = await context.newCDPSession(page.tab);
+  const setQuota = (quotaSize) => devTools.send('Storage.overrideQuotaForOrigin', { origin: site.origin, quotaSize });
+  await setQuota(1);
+  await page.readDemoMeter();
+  await eventually(async () => {
+    await page.type('Place', `Cellar ${Date.now()}`);
+    await page.shows(/storage is full/, undefined, 1);
+  }, 90);
+  await page.openTab('Over time');
+  await page.press('Start polling');
+  await page.tableShows('Polled values', /Volume/);
+  await page.press('Stop');
+  const hasValues = async () => Object.keys(await page.stored()).some((key) => key.startsWith('values/'));
+  await setQuota(undefined);
+  await eventually(async () => assert.ok(await hasValues()), 90);
 });
 
 test('the browser is asked to keep the data once a real site has a meter', async (t) => {
