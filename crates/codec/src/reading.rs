@@ -27,7 +27,8 @@ pub struct Reading {
 /// Whether the profile wants a reading as the main one, whatever its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    Main,
+    /// With its place among the profile's choices.
+    Main(usize),
     Other,
     /// No profile names a main reading.
     Undecided,

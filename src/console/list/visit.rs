@@ -29,7 +29,7 @@ pub fn VisitLine() -> impl IntoView {
     };
     let line = move || match days.get() {
         Some(days) => {
-            let text = format!("Readings from {days} days ago still count as present ones.");
+            let text = format!("This visit has gone on for {days} days. If this is another, begin it now.");
             view! { <Notice message=Message::warning(text)>{offer}</Notice> }.into_any()
         }
         None => view! { <p class="hint">{began} {offer}</p> }.into_any(),

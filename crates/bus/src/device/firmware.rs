@@ -8,6 +8,7 @@ use crate::{
 };
 use crc::{CRC_32_ISO_HDLC, Crc};
 use meterscope_codec::{
+    Identity,
     command::Route,
     modbus::{Table, read_request, write_request},
     profile::{Effect, Message},
@@ -102,8 +103,18 @@ impl Device {
 
     /// The device is told to install only after every chunk was confirmed.
     pub async fn apply_update(&self, link: &mut Link, firmware: &Firmware) -> Written {
+        self.apply_update_to(link, None, firmware).await
+    }
+
+    /// As [`Self::apply_update`], but nothing is sent if another M-Bus meter answers than the `expected` one.
+    pub(crate) async fn apply_update_to(
+        &self,
+        link: &mut Link,
+        expected: Option<Identity>,
+        firmware: &Firmware,
+    ) -> Written {
         let what = "Firmware".into();
-        let (subject, build) = match self.check_update(link, firmware).await {
+        let (subject, build) = match self.check_update(link, expected, firmware).await {
             Ok(checked) => checked,
             Err(fault) => return Written { what, ..Written::not_sent(fault) },
         };
@@ -130,10 +141,11 @@ impl Device {
     async fn check_update(
         &self,
         link: &mut Link,
+        expected: Option<Identity>,
         firmware: &Firmware,
     ) -> Result<(Option<Subject>, u32), Fault> {
         self.refuse_broadcast()?;
-        let subject = self.check_kind(link, &Message::Pdu(Vec::new())).await?;
+        let subject = self.check_kind(link, expected, &Message::Pdu(Vec::new())).await?;
         let (build, firmware_type) = self.installed(link).await?;
         if firmware.build < build || (firmware.build, firmware.firmware_type) == (build, firmware_type) {
             return Err(Fault::Refused(format!(

@@ -11,6 +11,7 @@ use crate::{
     },
 };
 use meterscope_codec::{
+    Identity,
     command::Route,
     mbus::{ALL_SILENT, Address},
     profile::Message,
@@ -34,15 +35,16 @@ impl Device {
     }
 
     /// The same bytes mean different things to different devices, so a write goes only to the kind it is for.
-    /// On M-Bus it gives the meter.
+    /// On M-Bus it gives the meter, which must be the `expected` one.
     pub(super) async fn check_kind(
         &self,
         link: &mut Link,
+        expected: Option<Identity>,
         message: &Message,
     ) -> Result<Option<Subject>, Fault> {
         let subject = match self.route {
             Route::Mbus(Address::Primary(ALL_SILENT)) | Route::Modbus(..) => None,
-            Route::Mbus(address) => Some(check_target(link, address, None).await?),
+            Route::Mbus(address) => Some(check_target(link, address, expected).await?),
         };
         if let Some(Subject { identity: Some(meter), address, .. }) = subject
             && !is_standard(message)

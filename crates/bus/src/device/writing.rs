@@ -14,6 +14,7 @@ use crate::{
     },
 };
 use meterscope_codec::{
+    Identity,
     command::{Route, Values},
     profile::{Command, Effect, Message},
 };
@@ -22,12 +23,23 @@ impl Device {
     /// Runs a confirmed write and reads it back. Afterwards `self.route` is where the device answers.
     /// [`Self::apply`] says more, also of a failure.
     pub async fn write(&mut self, link: &mut Link, id: &str, values: &Values) -> Result<String, Fault> {
-        self.carry_out(link, id, values).await.into_result()
+        self.carry_out(link, None, id, values).await.into_result()
     }
 
     /// Runs a confirmed write. Afterwards `self.route` and the link are where the device answers.
     pub async fn apply(&mut self, link: &mut Link, id: &str, values: &Values) -> Written {
-        let mut written = self.carry_out(link, id, values).await;
+        self.apply_to(link, None, id, values).await
+    }
+
+    /// As [`Self::apply`], but nothing is sent if another M-Bus meter answers than the `expected` one.
+    pub(crate) async fn apply_to(
+        &mut self,
+        link: &mut Link,
+        expected: Option<Identity>,
+        id: &str,
+        values: &Values,
+    ) -> Written {
+        let mut written = self.carry_out(link, expected, id, values).await;
         match self.profile.command(id) {
             Some(command)
                 if written.state == State::NotSent || command.effect == Some(Effect::EnergycamPowerDown) => {}
@@ -41,12 +53,18 @@ impl Device {
     }
 
     /// Leaves the read-back in the link's transcript.
-    async fn carry_out(&mut self, link: &mut Link, id: &str, values: &Values) -> Written {
+    async fn carry_out(
+        &mut self,
+        link: &mut Link,
+        expected: Option<Identity>,
+        id: &str,
+        values: &Values,
+    ) -> Written {
         let command = match self.command(id) {
             Ok(command) => command.clone(),
             Err(fault) => return Written::not_sent(fault),
         };
-        let mut written = match self.prepare(link, &command, values).await {
+        let mut written = match self.prepare(link, expected, &command, values).await {
             Ok(job) => self.see_through(link, &job).await,
             Err(fault) => Written::not_sent(fault),
         };
@@ -57,12 +75,13 @@ impl Device {
     async fn prepare<'a>(
         &mut self,
         link: &mut Link,
+        expected: Option<Identity>,
         command: &'a Command,
         values: &Values,
     ) -> Result<Job<'a>, Fault> {
         let message = self.checked_message(command, values)?;
         *self = self.reached(link).await?;
-        let subject = self.check_kind(link, &message).await?;
+        let subject = self.check_kind(link, expected, &message).await?;
         if let Some(obstacle) = self.obstacle(link, &message).await? {
             return Err(obstacle.into());
         }

@@ -190,9 +190,10 @@ impl Planner<'_> {
     }
 
     fn mbus_write(&self, title: &str, write: Write, clock: Option<(Now, Draft)>) -> Result<Question, String> {
-        let warnings = write.warnings_in(&self.console.list());
-        let is_broadcast = write.is_broadcast();
         let route = Route::Mbus(write.target);
+        let addressee = self.console.row_of(self.console.aim_at(route));
+        let warnings = write.warnings_for(addressee.as_ref());
+        let is_broadcast = write.is_broadcast();
         let question = self.question(title, write.preview(), Some(route), Writing::Mbus(write, clock))?;
         Ok(question.noting(warnings).broadcast(is_broadcast))
     }

@@ -52,6 +52,8 @@ impl Work {
         let own_line = self.order.aim.and_then(|aim| self.line_of(aim));
         link.set_line(own_line.unwrap_or(self.home)).await?;
         let now = self.console.host().now();
+        // The user has confirmed the write for the meter on screen, and for no other that answers there.
+        let expected = self.order.aim.and_then(|aim| self.console.row_of(aim)?.seen_identity());
         let written = match writing {
             Writing::Addresses(plan) => {
                 let enter = &mut |written: &Written| {
@@ -66,13 +68,16 @@ impl Work {
                     key: field.key,
                     since: link.now(),
                 });
-                Write { running_clock, ..write.clone() }.apply(link).await
+                Write { running_clock, expected: expected.or(write.expected), ..write.clone() }
+                    .apply(link)
+                    .await
             }
             Writing::Command(device, id, values) => {
                 let params = device.profile.command(id).map(|command| command.params.as_slice());
-                device.clone().apply(link, id, &clock::as_of(now, params.unwrap_or_default(), values)).await
+                let values = clock::as_of(now, params.unwrap_or_default(), values);
+                device.clone().apply_to(link, expected, id, &values).await
             }
-            Writing::Firmware(device, firmware) => device.apply_update(link, firmware).await,
+            Writing::Firmware(device, firmware) => device.apply_update_to(link, expected, firmware).await,
             Writing::Request(request) => request.apply(link, &self.library()).await,
         };
         self.follow_write(link, &written, writing.may_change_reading()).await;

@@ -74,13 +74,24 @@ impl MeterList {
         Ok(())
     }
 
-    /// It counts as not found until it is read again.
+    /// It counts as not found until it is read again. The other meter gives back what it took over and has kept.
     pub(super) fn undo_replacement(&mut self, old: RowKey) {
         let stamp = self.clock;
-        if let Some(row) = self.row_mut(old) {
-            row.replaced_by = None;
-            row.stamps.planned = stamp;
+        let Some(row) = self.row_mut(old) else { return };
+        let replaced_at = row.stamps.tried;
+        let successor = row.replaced_by.take().filter(|_| !replaced_at.is_unset());
+        row.stamps.planned = stamp;
+        let Some(new) = successor.and_then(|key| self.row_mut(key)) else { return };
+        if new.stamps.labelled == replaced_at {
+            new.label.clear();
+            new.stamps.labelled = stamp;
         }
+        if new.stamps.planned == replaced_at {
+            new.expected = false;
+            new.plan = None;
+            new.stamps.planned = stamp;
+        }
+        self.recount();
     }
 
     /// The meters keep their last readings, which count as earlier ones from now on.

@@ -224,6 +224,7 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
     if with_later_reading.stamps.reading > merged.stamps.reading {
         merged.reading.clone_from(&with_later_reading.reading);
         merged.earlier_reading.clone_from(&with_later_reading.earlier_reading);
+        merged.reading_before_break.clone_from(&with_later_reading.reading_before_break);
         merged.stamps.reading = with_later_reading.stamps.reading;
         if merged.fault.is_none() && !merged.reception.is_some_and(|heard| heard.key_missing) {
             merged.fault = Some(Lack::NoMainReading.sentence());
@@ -287,6 +288,7 @@ fn take_readout(row: &mut Row, from: &Row) {
     row.serial.clone_from(&from.serial);
     row.reading.clone_from(&from.reading);
     row.earlier_reading.clone_from(&from.earlier_reading);
+    row.reading_before_break.clone_from(&from.reading_before_break);
     row.stamps.readout = from.stamps.readout;
     row.stamps.reading = from.stamps.reading;
 }

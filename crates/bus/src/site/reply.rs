@@ -154,21 +154,32 @@ impl Row {
             shown: figure.text(),
             time: meaning.main_time.or(Some(time)),
         });
-        if replaced.as_ref().is_some_and(|replaced| self.is_of_last_visit(replaced, time, visit)) {
-            self.earlier_reading = replaced;
+        if let Some(replaced) = replaced {
+            self.keep_for_consumption(replaced, time, visit);
         }
         self.stamps.reading = self.stamps.readout;
     }
 
-    /// Whether consumption is to count from `replaced`. It must not be lost because the user begins a visit late,
-    /// twice, or not at all.
-    fn is_of_last_visit(&self, replaced: &Reading, now: DateTime, visit: Stamp) -> bool {
-        let age = replaced.days_until(now);
-        let is_long_ago = |age: Option<i64>| age >= Some(DAYS_BETWEEN_VISITS);
-        let kept_age = self.earlier_reading.as_ref().and_then(|kept| kept.days_until(now));
-        let is_begun_again = age == Some(0) && is_long_ago(kept_age);
-        let is_before_visit = self.stamps.reading < visit && self.stamps.readout >= visit;
-        is_long_ago(age) || is_before_visit && !is_begun_again
+    /// The reading to count from must not be lost because the user begins a visit late or twice, or comes back
+    /// within one.
+    fn keep_for_consumption(&mut self, replaced: Reading, now: DateTime, visit: Stamp) {
+        let is_long_ago = |reading: &Reading| reading.days_until(now) >= Some(DAYS_BETWEEN_VISITS);
+        let is_first_of_visit = self.stamps.reading < visit && self.stamps.readout >= visit;
+        if !is_first_of_visit {
+            if is_long_ago(&replaced) {
+                self.reading_before_break = Some(replaced);
+            }
+            return;
+        }
+        let before_break = self.reading_before_break.take();
+        let is_begun_late = before_break.is_some() && !is_long_ago(&replaced);
+        let is_of_today = replaced.days_until(now) == Some(0);
+        let is_begun_twice = is_of_today && self.earlier_reading.as_ref().is_some_and(is_long_ago);
+        if is_begun_late {
+            self.earlier_reading = before_break;
+        } else if !is_begun_twice {
+            self.earlier_reading = Some(replaced);
+        }
     }
 
     /// Takes the alarms, and why there is no reading, from the meter's latest reply.

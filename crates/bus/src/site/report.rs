@@ -32,7 +32,7 @@ impl Report {
     /// With an `earlier` list it also gives the consumption since then.
     pub fn new(list: &MeterList, earlier: Option<&MeterList>, now: DateTime) -> Self {
         let having = |state: State| list.rows().iter().filter(move |row| list.states(row).contains(&state));
-        let was_found = |row: &&Row| row.line.is_some() || row.reading.is_some();
+        let was_found = |row: &&Row| row.line.is_some() || row.reading.is_some() || row.is_stranger();
         let (missing, present): (Vec<&Row>, Vec<&Row>) = list.rows().iter().partition(|row| row.is_missing());
         let (lost, never_found): (Vec<&Row>, Vec<&Row>) = missing.into_iter().partition(was_found);
         let sections = [

@@ -182,6 +182,10 @@ pub struct Row {
     /// Its last reading of an earlier visit, once this visit has given another.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) earlier_reading: Option<Reading>,
+    /// The reading that was replaced after a week or more with no new visit. It becomes the earlier one if the user
+    /// begins the visit late.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) reading_before_break: Option<Reading>,
     /// It last answered alone at address 0 or 254, as through an optical head.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(super) was_visited_alone: bool,
@@ -236,7 +240,10 @@ impl Row {
 
     /// Nobody asked for it: it was only overheard.
     pub fn is_stranger(&self) -> bool {
-        self.reception.is_some() && !self.expected && self.label.is_empty() && self.line.is_none()
+        // A new visit counts it as not heard, and it is no less a stranger for that.
+        let was_heard =
+            self.reception.is_some() || self.protocol == Protocol::Wmbus && self.readout.is_some();
+        was_heard && !self.expected && self.label.is_empty() && self.line.is_none()
     }
 
     /// Another meter has taken its place, and it is not looked for any more.
@@ -261,6 +268,17 @@ impl Row {
     /// The primary address or the unit at which it last answered.
     pub fn seen_address(&self) -> Option<u8> {
         self.line.and(self.address)
+    }
+
+    /// The identity with which it has answered on an M-Bus.
+    pub(crate) fn seen_identity(&self) -> Option<Identity> {
+        let has_answered = self.protocol == Protocol::Mbus && self.line.is_some() && !self.unresolved;
+        self.identity.filter(|_| has_answered)
+    }
+
+    /// It last answered alone at address 0 or 254, as through an optical head.
+    pub(crate) fn was_visited_alone(&self) -> bool {
+        self.was_visited_alone
     }
 
     /// The primary address that it has now.

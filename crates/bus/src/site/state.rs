@@ -141,10 +141,11 @@ impl MeterList {
         there.find(|other| self.predecessor_of(other).is_some_and(|old| old.key == row.key))
     }
 
-    /// The age of the oldest reading that counts as present, if that suggests that a new visit was not begun.
+    /// The age of the oldest reading of this visit, if that suggests that a new visit was not begun.
     pub fn days_in_visit(&self, now: DateTime) -> Option<i64> {
         let read = self.rows().iter().filter(|row| self.is_read(row));
-        let ages = read.filter_map(|row| row.reading.as_ref()?.days_until(now));
+        let oldest = read.filter_map(|row| row.reading_before_break.as_ref().or(row.reading.as_ref()));
+        let ages = oldest.filter_map(|reading| reading.days_until(now));
         ages.max().filter(|&days| days >= DAYS_BETWEEN_VISITS)
     }
 

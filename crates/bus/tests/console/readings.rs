@@ -376,3 +376,28 @@ fn a_multi_telegram_readout_is_kept_whole() {
     assert_eq!(values, ["0.001 m³", "0.002 m³"]);
     assert_eq!(reloaded.card("00001001").unwrap(), "0.001 m³");
 }
+
+#[test]
+fn a_neighbours_meter_is_still_a_stranger_after_a_new_visit() {
+    let tab = Tab::on(mbus(Vec::new()));
+    let without_reading = Transmitter::new(identity(0x7002), "7A 01 00 0000 01FD17 00");
+    walk_by(&tab, vec![radio_water(0x1001, 5), radio_water(0x7001, 5), without_reading]);
+    tab.edit(Edit::BeginVisit);
+    assert_eq!(tab.report("Expected, not found", None).len(), 0);
+    tab.console.expect(&plan_of("id,place\n00001001,Flat 1")).unwrap();
+    tab.edit(Edit::BeginRound);
+    assert_eq!(tab.lines(), ["00001001: 0.005 m³ (not found)"]);
+}
+
+#[test]
+fn a_partial_counter_does_not_stand_in_for_an_invalid_total() {
+    let iem3000 = Identity { id: 0x1001, manufacturer: 0x4CA3, version: 0x15, medium: 2 };
+    let partial = [0x04, 0x83, 0xFF, 0x0D, 0xD0, 0x07, 0, 0];
+    for (total, line) in
+        [(&[0x0C, 0x03, 0xEE, 0xEE, 0xEE, 0xEE][..], "00001001 (not read)"), (&[], "00001001: 2.000 kWh")]
+    {
+        let tab = Tab::on(mbus(vec![Meter::new(iem3000, 1, vec![[total, &partial].concat()])]));
+        tab.read(at("1"));
+        assert_eq!(tab.lines(), [line]);
+    }
+}

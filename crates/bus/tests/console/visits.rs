@@ -180,3 +180,69 @@ fn a_replacement_can_be_undone() {
     tab.edit(Edit::UndoReplacement(old));
     assert_eq!(tab.run(Job::ReadAll).text, "3 meters read.");
 }
+
+#[test]
+fn the_wrong_successor_gives_back_the_place_and_the_plan() {
+    let tab = Tab::on(mbus(vec![water(0x2006, 6, 1000), water(0x2007, 7, 1000)]));
+    tab.console.expect(&plan_of("id,address,place\n00001006,9,Shop")).unwrap();
+    tab.read(at("6"));
+    let (old, new) = (tab.row("00001006").key, tab.row("00002006").key);
+    tab.edit(Edit::Replace { old, new });
+    tab.edit(Edit::UndoReplacement(old));
+    let row = tab.row("00002006");
+    assert_eq!((row.label.as_str(), row.expected, row.planned_address()), ("", false, None));
+
+    tab.edit(Edit::Replace { old, new });
+    tab.edit(Edit::Label(new, "Typed since".into()));
+    tab.edit(Edit::UndoReplacement(old));
+    assert_eq!(tab.row("00002006").label, "Typed since");
+}
+
+/// Reads `litres` after so many `days`, and gives the report's row on the consumption since the last visit.
+fn read_after(tab: &Tab, days: u64, litres: u32) -> String {
+    tab.page.browser.wait(days * 86_400);
+    tab.bus().meters = vec![water(0x1001, 1, litres)];
+    tab.read(at("1"));
+    tab.report("Consumption", tab.console.list().earlier_visit().as_ref()).concat()
+}
+
+#[test]
+fn coming_back_within_a_visit_keeps_the_last_visits_reading() {
+    let tab = Tab::on(mbus(Vec::new()));
+    read_after(&tab, 0, 1000);
+    tab.edit(Edit::BeginVisit);
+    assert_has(&read_after(&tab, 90, 1800), "| 0.8 | m³");
+    assert_has(&read_after(&tab, 8, 1850), "| 0.85 | m³");
+    tab.edit(Edit::BeginVisit);
+    assert_has(&read_after(&tab, 90, 2000), "| 0.15 | m³");
+}
+
+#[test]
+fn a_visit_that_is_begun_days_late_counts_from_the_one_before() {
+    let tab = Tab::on(mbus(Vec::new()));
+    read_after(&tab, 0, 400);
+    tab.edit(Edit::BeginVisit);
+    read_after(&tab, 90, 1000);
+    read_after(&tab, 90, 1800);
+    assert_eq!(tab.console.list().days_in_visit(tab.page.now()), Some(90));
+    tab.edit(Edit::BeginVisit);
+    assert_has(&read_after(&tab, 3, 1820), "| 0.82 | m³");
+    // One that is begun in time is a visit of its own, however soon.
+    tab.edit(Edit::BeginVisit);
+    assert_has(&read_after(&tab, 2, 1830), "| 0.01 | m³");
+}
+
+#[test]
+fn a_failure_in_the_next_flat_leaves_the_last_flats_meter_read() {
+    for address in ["0", "254"] {
+        let tab = Tab::on(mbus(Vec::new()));
+        for id in [0x1001, 0x1002] {
+            tab.bus().meters = vec![water(id, 0, 1000)];
+            tab.read(at(address));
+        }
+        tab.bus().meters.clear();
+        assert_eq!(tab.read(at(address)).tone, Tone::Error);
+        assert_eq!(tab.lines(), ["00001001: 1.000 m³", "00001002: 1.000 m³"]);
+        assert_eq!(tab.console.chosen(Some(at(address))), None);
+    }
+}

@@ -110,3 +110,37 @@ fn a_write_that_meets_another_meter_is_not_sent_and_lists_that_one() {
     assert_has(&outcome.text, "Not sent");
     assert_eq!(tab.lines(), ["00001001: 1.000 m³ (not found)", "00002002: 0.012 m³"]);
 }
+
+#[test]
+fn at_an_address_that_any_meter_has_a_write_goes_only_to_the_one_on_screen() {
+    for address in ["0", "254"] {
+        let tab = Tab::on(mbus(Vec::new()));
+        for id in [0x1001, 0x1002] {
+            tab.bus().meters = vec![water(id, 0, 1000)];
+            tab.read(at(address));
+        }
+        tab.bus().meters = vec![water(0x1003, 0, 1000)];
+        let set_address = || Intent::SetUp(Draft::new("set-primary-address").with("newAddress", 8));
+        tab.console.propose("here", set_address());
+        assert_has(&tab.console.question().unwrap().warnings.concat(), "This goes to meter 00001002.");
+        assert_has(&tab.send(set_address()).text, "is 00001003, not 00001002");
+        assert_eq!(tab.bus().meters[0].primary, 0);
+        tab.read(at(address));
+        tab.send(set_address());
+        assert_eq!(tab.bus().meters[0].primary, 8);
+    }
+}
+
+#[test]
+fn no_kind_of_write_reaches_another_meter_of_the_same_model() {
+    let reset = Intent::Command("reset-energy".into(), Values::default().with("registers", "active"));
+    let frame = Intent::Frame(Draft::new("application-reset").with("address", 4));
+    for intent in [reset, frame] {
+        let tab = Tab::on(demo_bus(Line::at(2400)));
+        tab.read(at("4"));
+        let index = tab.bus().meters.iter().position(|meter| meter.primary == 4).unwrap();
+        tab.bus().meters[index].identity.id = 0x1400_7777;
+        assert_has(&tab.send(intent).text, "is 14007777, not 14002291");
+        assert!(tab.bus().meters[index].writes.is_empty());
+    }
+}

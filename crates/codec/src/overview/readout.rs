@@ -47,12 +47,16 @@ impl<'a> Readout<'a> {
 
     /// Whether the headline is only the next best value, as the meter's own main value is invalid or refused.
     pub fn has_stand_in(&self, medium: Option<u8>) -> bool {
+        let wanted_rank = |role| if let Role::Main(rank) = role { Some(rank) } else { None };
+        let first_choice = self.readings.iter().filter_map(|(reading, _)| wanted_rank(reading.role)).min();
         if self.named_main().is_some() {
-            return false;
+            let chosen = self.readings.iter().filter_map(|(reading, _)| main_rank(reading.prominence)).min();
+            // A Modbus profile's second choice is for a variant that has nothing in the first one's registers.
+            return !self.is_of_modbus && first_choice.is_some() && first_choice < chosen;
         }
-        let has_role = |role| self.readings.iter().any(|(reading, _)| reading.role == role);
+        let has_other = self.readings.iter().any(|(reading, _)| reading.role == Role::Other);
         // A register is there only if the device gave it, whereas a profile of records covers several variants.
-        if has_role(Role::Main) || self.is_of_modbus && has_role(Role::Other) {
+        if first_choice.is_some() || self.is_of_modbus && has_other {
             return true;
         }
         let records = self.standard_records();
@@ -60,8 +64,7 @@ impl<'a> Readout<'a> {
     }
 
     fn named_main(&self) -> Option<Figure> {
-        let rank = |prominence| if let Prominence::Main(rank) = prominence { Some(rank) } else { None };
-        self.ranked(rank).into_iter().next()
+        self.ranked(main_rank).into_iter().next()
     }
 
     pub fn live(&self) -> Vec<Figure> {
@@ -130,4 +133,8 @@ impl<'a> Readout<'a> {
             self.readings.iter().filter(|(reading, record)| record.is_none() && reading.note.is_empty());
         sure.filter_map(|(reading, _)| Figure::of_reading(reading, None))
     }
+}
+
+fn main_rank(prominence: Prominence) -> Option<usize> {
+    if let Prominence::Main(rank) = prominence { Some(rank) } else { None }
 }

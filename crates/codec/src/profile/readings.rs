@@ -89,7 +89,8 @@ impl Profile {
         }
         if !self.main.is_empty() {
             for reading in readings.iter_mut() {
-                reading.role = if self.main.contains(&reading.name) { Role::Main } else { Role::Other };
+                let rank = self.main.iter().position(|name| *name == reading.name);
+                reading.role = rank.map_or(Role::Other, Role::Main);
             }
         }
         let main = self

@@ -57,6 +57,7 @@ fn known_models_give_their_name_their_reading_and_their_alarms() {
             card.headline.as_ref().is_some_and(|main| is_main(line, main.value.approximate(), &main.unit))
         };
         assert!(card.model.is_some() && has_main, "{family}: {}, not {}", frame.summary(), line["main"]);
+        assert!(!card.is_stand_in || line["leads"] == false, "{family}: {}", frame.summary());
         // Any status but OK counts as a fault here, though a few name a setting.
         let alarms_agree =
             line["status"].as_str().is_none_or(|status| (status == "OK") == card.alarms.is_empty());

@@ -38,7 +38,7 @@ pub(crate) async fn check_target(
     if let Some(expected) = expected.filter(|&expected| Some(expected) != subject.identity) {
         let found = subject.identity.map_or("one with no ID".into(), Identity::id_text);
         return Err(Fault::Refused(format!(
-            "The meter at {target} is {found}, not {}. Scan again.",
+            "The meter at {target} is {found}, not {}. Read it before you write to it.",
             expected.id_text()
         )));
     }

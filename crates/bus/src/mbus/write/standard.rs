@@ -38,11 +38,11 @@ impl Write {
 
     /// What the user should know before confirming.
     pub fn warnings(&self, site: &Site) -> Vec<String> {
-        self.warnings_in(&site.into())
+        self.warnings_for(found_at(self.target, &site.into()))
     }
 
-    pub(crate) fn warnings_in(&self, list: &MeterList) -> Vec<String> {
-        let recipient = found_at(self.target, list).filter(|row| row.identity.is_some()).map(|row| {
+    pub(crate) fn warnings_for(&self, addressee: Option<&Row>) -> Vec<String> {
+        let recipient = addressee.filter(|row| row.seen_identity().is_some()).map(|row| {
             format!("This goes to meter {}.", format!("{} {}", row.title(), row.label).trim_end())
         });
         let billing = matches!(self.change, Change::Id(_)).then(|| {
