@@ -167,7 +167,7 @@ test("a vendor's list is taken only once its numbering is known", async (t) => {
   await page.type('Profile name', 'Tank');
   await page.press('Replace the profile of this name…');
   await page.press('Yes, replace it');
-  await page.tableShows('Meters', /Unit 1 Tank 1 1234\.56 m³$/);
+  await page.tableShows('Meters', /Unit 1 Tank \(a guess\) 1 1234\.56 m³$/);
 });
 
 test('the analyser ranks the profiles for a pasted exchange, and applies none by itself', async (t) => {

@@ -36,7 +36,9 @@ impl MeterList {
             let earlier = base.row(own.key).filter(|earlier| continues(earlier, own));
             let is_merged =
                 earlier.zip(stored.row(own.key)).is_some_and(|(earlier, theirs)| continues(earlier, theirs));
-            if !is_merged && earlier.is_none_or(|earlier| is_wanted_since(earlier, own)) {
+            let is_wanted =
+                earlier.is_none_or(|earlier| is_wanted_since(earlier, own) || has_moved_in(stored, earlier));
+            if !is_merged && is_wanted {
                 rows.push((Side::Mine, own.clone()));
             }
         }
@@ -114,7 +116,18 @@ enum Side {
 
 /// Whether `now` is the row that `base` was, and not a later one under the key of one that was removed.
 fn continues(base: &Row, now: &Row) -> bool {
-    now.stamps.listed <= base.stamps.listed
+    match now.stamps.listed.cmp(&base.stamps.listed) {
+        Ordering::Equal => true,
+        // Another tab had given the key away first, to this meter or to another at its unit.
+        Ordering::Less => now.is_same(base) || now.fits(base),
+        Ordering::Greater => false,
+    }
+}
+
+/// Whether `list` has `row` under another key.
+fn has_moved_in(list: &MeterList, row: &Row) -> bool {
+    let is_it = |other: &Row| other.key != row.key && other.stamps.listed == row.stamps.listed;
+    !row.stamps.listed.is_unset() && list.named(row.name()).any(is_it)
 }
 
 fn is_wanted_since(base: &Row, now: &Row) -> bool {
@@ -214,6 +227,8 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
         };
         take(&mut merged, winner);
     }
+    complete_nameplate(&mut merged, [mine, theirs]);
+    follow_readout(&mut merged, [mine, theirs]);
     // Until a meter is seen, its row shows what is planned.
     if mine.is_unseen() && theirs.is_unseen() && mine.stamps.planned != theirs.stamps.planned {
         let planned = if mine.stamps.planned > theirs.stamps.planned { mine } else { theirs };
@@ -231,6 +246,31 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
         }
     }
     merged
+}
+
+/// The later answer may have been one register, which does not say what the device is.
+fn complete_nameplate(merged: &mut Row, sides: [&Row; 2]) {
+    for known in sides.into_iter().filter_map(|side| side.nameplate.as_ref()) {
+        let nameplate = merged.nameplate.get_or_insert_with(|| known.clone());
+        if nameplate.id.is_none() && nameplate.agrees_with(known) {
+            nameplate.id.clone_from(&known.id);
+        }
+    }
+}
+
+/// Each tab may have decoded the latest readout in its own way. The fault is that of the way which is kept.
+fn follow_readout(merged: &mut Row, sides: [&Row; 2]) {
+    let [one, other] = sides;
+    let is_latest = |row: &Row| [row.stamps.tried, row.stamps.readout] == [merged.stamps.tried; 2];
+    if one.readout == other.readout || !is_latest(one) || !is_latest(other) {
+        return;
+    }
+    let kept = if merged.readout == one.readout { one } else { other };
+    merged.fault.clone_from(&kept.fault);
+    merged.alarms.clone_from(&kept.alarms);
+    if let Some((reception, heard)) = merged.reception.as_mut().zip(kept.reception) {
+        reception.key_missing = heard.key_missing;
+    }
 }
 
 /// Between two changes with one stamp, such as a readout that each tab has decoded again with its own keys.

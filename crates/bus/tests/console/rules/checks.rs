@@ -191,7 +191,7 @@ impl World {
                 && !row.is_replaced()
             {
                 self.totals.good_attempts += 1;
-                assert!(list.is_read(row), "{} was not read", row.title());
+                assert!(list.is_read(row), "{} was not read: {:?}", row.title(), row.fault);
             }
         }
     }

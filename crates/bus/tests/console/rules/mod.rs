@@ -13,6 +13,19 @@ const STEPS: usize = 40;
 /// A long run goes on after a failure, so that it need not be repeated for each.
 const MOST_FAILURES: usize = 20;
 
+fn run(seed: u64, is_told: bool) -> checks::Totals {
+    let mut world = World::new(seed, is_told);
+    (0..STEPS).for_each(|_| world.step());
+    world.end()
+}
+
+#[test]
+fn they_hold_where_two_tabs_know_one_unit_differently() {
+    for seed in [11664, 13977, 16350, 34389, 34503, 44878, 73329, 81392, 90687, 97675] {
+        run(seed, false);
+    }
+}
+
 #[test]
 fn the_six_rules_hold_after_any_work() {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
@@ -20,14 +33,12 @@ fn the_six_rules_hold_after_any_work() {
     let mut totals = checks::Totals::default();
     let mut failed = Vec::new();
     for seed in seeds.clone() {
-        let run = || {
-            let mut world = World::new(seed, number("SEED").is_some());
-            (0..STEPS).for_each(|_| world.step());
-            world.end()
-        };
-        match catch_unwind(run) {
+        match catch_unwind(|| run(seed, number("SEED").is_some())) {
             Ok(counted) => totals += counted,
-            Err(_) => failed.push(seed),
+            Err(_) => {
+                println!("Seed {seed} fails.");
+                failed.push(seed);
+            }
         }
         assert!(failed.len() < MOST_FAILURES, "seeds {failed:?} fail; SEED=N shows the steps of one");
     }
