@@ -5,7 +5,7 @@ use crate::{
     wire::{Tap, Wire},
 };
 use meterscope_bus::{
-    Fault, Line, Settings,
+    Fault, Line, Port, Settings,
     jobs::{Activity, Console, Host, Intent, Job, Outcome, PortKind, Scope, Topic},
     sim::{Bus, VirtualPort},
     site::{Edit, MeterList, Moment, Report, Row},
@@ -203,8 +203,18 @@ impl Tab {
         let line = self.page.line.get();
         self.bus().faults.unplugged_at = None;
         self.bus().line = line;
+        self.let_line_fall_silent();
         let wire = Wire { port: self.port.clone(), tap: self.tap.clone() };
         self.console.attach(Box::new(wire), Settings::new(line), kind);
+    }
+
+    /// To plug in takes longer than any reply that was under way.
+    fn let_line_fall_silent(&self) {
+        let mut port = self.port.clone();
+        let end = port.now() + Duration::from_secs(1);
+        while port.now() < end {
+            _ = port.read(end).as_mut().poll(&mut Context::from_waker(Waker::noop()));
+        }
     }
 
     pub fn disconnect(&self) {
