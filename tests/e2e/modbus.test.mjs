@@ -119,6 +119,7 @@ test('an unknown device is scanned after a warning, named, saved as a profile an
   await page.press('Save as a profile and read');
   await page.cardShows(/Tank 7 .*1234\.56 m³/);
 
+  await page.hasStored(/1234\.56 m³/);
   await page.tab.reload();
   await page.openTab('Registers');
   await page.tableShows('Named registers', /Delivered holding register 30 i32 ABCD × 0\.01 m³/);
