@@ -194,7 +194,8 @@ impl Planner<'_> {
         let addressee = self.console.row_of(self.console.aim_at(route));
         let warnings = write.warnings_for(addressee.as_ref());
         let is_broadcast = write.is_broadcast();
-        let question = self.question(title, write.preview(), Some(route), Writing::Mbus(write, clock))?;
+        let frames = write.preview();
+        let question = self.question(title, frames, Some(route), Writing::Mbus(Box::new(write), clock))?;
         Ok(question.noting(warnings).broadcast(is_broadcast))
     }
 

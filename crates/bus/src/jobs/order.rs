@@ -61,7 +61,7 @@ impl Aim {
 #[derive(Clone, Debug)]
 pub(super) enum Writing {
     /// With the draft from which it is made anew, if it sets the clock to now.
-    Mbus(Write, Option<(Now, Draft)>),
+    Mbus(Box<Write>, Option<(Now, Draft)>),
     Command(Device, String, Values),
     Firmware(Device, Firmware),
     Request(Request),

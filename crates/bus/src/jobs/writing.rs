@@ -68,7 +68,7 @@ impl Work {
                     key: field.key,
                     since: link.now(),
                 });
-                Write { running_clock, expected: expected.or(write.expected), ..write.clone() }
+                Write { running_clock, expected: expected.or(write.expected), ..(**write).clone() }
                     .apply(link)
                     .await
             }

@@ -307,9 +307,9 @@ impl Tab {
     pub fn row(&self, title: &str) -> Row {
         let list = self.console.list();
         let rows = list.rows().iter().filter(|row| row.title() == title);
-        rows.min_by_key(|row| row.is_missing())
-            .unwrap_or_else(|| panic!("no {title} in {:?}", self.lines()))
-            .clone()
+        let row = rows.min_by_key(|row| row.is_missing());
+        assert!(row.is_some(), "no {title} in {:?}", self.lines());
+        row.unwrap().clone()
     }
 
     /// Each row as "title: reading (state)".

@@ -32,7 +32,8 @@ impl Port for Wire {
 
     fn write<'a>(&'a mut self, bytes: &'a [u8]) -> Pending<'a, ()> {
         Box::pin(async move {
-            match (bytes, self.tap.canned.borrow().clone()) {
+            let canned = self.tap.canned.borrow().clone();
+            match (bytes, canned) {
                 ([0x10, 0x5B | 0x7B, ..], Some(reply)) => drop(self.tap.pushed.replace(Some(reply))),
                 _ => self.port.write(bytes).await?,
             }
