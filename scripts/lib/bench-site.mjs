@@ -54,7 +54,7 @@ function observe() {
   Reflect.set(globalThis, 'seen', seen);
   new PerformanceObserver((list) => seen.tasks.push(...list.getEntries().map((task) => task.duration))).observe({ type: 'longtask' });
   const put = IDBObjectStore.prototype.put;
-  IDBObjectStore.prototype.put = function (value, key) {
+  IDBObjectStore.prototype.put = function (/** @type {unknown} */ value, /** @type {IDBValidKey=} */ key) {
     seen.keys.push(String(key));
     return put.call(this, value, key);
   };
