@@ -12,6 +12,8 @@ async fn a_journal_keeps_its_latest_items_within_its_bound() {
     journal.clear();
     (0..5000).for_each(|item| journal.append(item));
 
+    // The oldest items go only once the latest are stored, and a read waits for that.
+    storage.keys("test/").await;
     let saved: String = storage.load("test/").await.into_iter().map(|(_, text)| text).collect();
     assert_eq!(saved, write(&(4000..5000).collect::<Vec<_>>()));
     assert_eq!(storage.trouble.get_untracked(), None);
