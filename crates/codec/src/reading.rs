@@ -45,6 +45,12 @@ pub enum Prominence {
     Plain,
 }
 
+impl Prominence {
+    pub(crate) fn main_rank(self) -> Option<usize> {
+        if let Self::Main(rank) = self { Some(rank) } else { None }
+    }
+}
+
 /// What a reading was made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -43,7 +43,7 @@ pub(super) enum Depth {
 impl Work {
     pub async fn read_chosen(&self, link: &mut Link, mut aim: Aim) -> Result<Outcome, Fault> {
         let meant = self.meant_by(aim);
-        if meant.is_none() && self.is_going_from_meter_to_meter(aim) {
+        if meant.is_none() && aim.key.is_some_and(|key| self.console.list().is_visited_in_turn(key)) {
             // The meter on screen may be the last flat's, and a failure here says nothing of it.
             aim.key = None;
             self.note(|notes| notes.chosen = None);
@@ -57,13 +57,6 @@ impl Work {
     fn meant_by(&self, aim: Aim) -> Option<Row> {
         let is_for_any = matches!(aim.route, Route::Mbus(Address::Primary(0 | ALL_WITH_REPLY)));
         self.console.row_of(aim).filter(|row| !is_for_any || row.route() == Some(aim.route))
-    }
-
-    fn is_going_from_meter_to_meter(&self, aim: Aim) -> bool {
-        let list = self.console.list();
-        let visited: Vec<RowKey> =
-            list.rows().iter().filter(|row| row.was_visited_alone()).map(|row| row.key).collect();
-        visited.len() > 1 && aim.key.is_some_and(|key| visited.contains(&key))
     }
 
     /// Says so where another meter has answered than the one that was `meant`, or where it gave no reading.

@@ -79,8 +79,12 @@ impl MeterList {
         let stamp = self.clock;
         let Some(row) = self.row_mut(old) else { return };
         let replaced_at = row.stamps.tried;
-        let successor = row.replaced_by.take().filter(|_| !replaced_at.is_unset());
+        let successor = row.replaced_by.take();
         row.stamps.planned = stamp;
+        // Without a stamp, nothing tells what was taken over.
+        if replaced_at.is_unset() {
+            return;
+        }
         let Some(new) = successor.and_then(|key| self.row_mut(key)) else { return };
         if new.stamps.labelled == replaced_at {
             new.label.clear();

@@ -116,6 +116,12 @@ impl MeterList {
         there.next().is_none().then_some(first.key)
     }
 
+    /// Whether it is one of several meters that were read one by one at address 0 or 254.
+    pub(crate) fn is_visited_in_turn(&self, key: RowKey) -> bool {
+        let is_another = |row: &Row| row.key != key && row.was_visited_alone;
+        self.row(key).is_some_and(|row| row.was_visited_alone) && self.rows.iter().any(is_another)
+    }
+
     /// Of the devices that have had `unit`, the one that has it now, or else the one that had it last.
     pub fn key_of_unit(&self, unit: u8) -> Option<RowKey> {
         latest(self.named(Name::Unit(unit))).map(|row| row.key)

@@ -228,7 +228,7 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
         take(&mut merged, winner);
     }
     complete_nameplate(&mut merged, [mine, theirs]);
-    follow_readout(&mut merged, [mine, theirs]);
+    follow_readout(&mut merged, mine, theirs);
     // Until a meter is seen, its row shows what is planned.
     if mine.is_unseen() && theirs.is_unseen() && mine.stamps.planned != theirs.stamps.planned {
         let planned = if mine.stamps.planned > theirs.stamps.planned { mine } else { theirs };
@@ -237,10 +237,7 @@ fn merged_row(base: &Row, mine: &Row, theirs: &Row) -> Row {
     // The later readout may have given no reading, and the earlier one a reading that the other tab lacks.
     let with_later_reading = if mine.stamps.reading > theirs.stamps.reading { mine } else { theirs };
     if with_later_reading.stamps.reading > merged.stamps.reading {
-        merged.reading.clone_from(&with_later_reading.reading);
-        merged.earlier_reading.clone_from(&with_later_reading.earlier_reading);
-        merged.reading_before_break.clone_from(&with_later_reading.reading_before_break);
-        merged.stamps.reading = with_later_reading.stamps.reading;
+        take_reading(&mut merged, with_later_reading);
         if merged.fault.is_none() && !merged.reception.is_some_and(|heard| heard.key_missing) {
             merged.fault = Some(Lack::NoMainReading.sentence());
         }
@@ -259,13 +256,13 @@ fn complete_nameplate(merged: &mut Row, sides: [&Row; 2]) {
 }
 
 /// Each tab may have decoded the latest readout in its own way. The fault is that of the way which is kept.
-fn follow_readout(merged: &mut Row, sides: [&Row; 2]) {
-    let [one, other] = sides;
-    let is_latest = |row: &Row| [row.stamps.tried, row.stamps.readout] == [merged.stamps.tried; 2];
-    if one.readout == other.readout || !is_latest(one) || !is_latest(other) {
+fn follow_readout(merged: &mut Row, mine: &Row, theirs: &Row) {
+    let latest = merged.stamps.tried;
+    let has_latest = |row: &Row| row.stamps.tried == latest && row.stamps.readout == latest;
+    if mine.readout == theirs.readout || !has_latest(mine) || !has_latest(theirs) {
         return;
     }
-    let kept = if merged.readout == one.readout { one } else { other };
+    let kept = if merged.readout == mine.readout { mine } else { theirs };
     merged.fault.clone_from(&kept.fault);
     merged.alarms.clone_from(&kept.alarms);
     if let Some((reception, heard)) = merged.reception.as_mut().zip(kept.reception) {
@@ -326,10 +323,14 @@ fn take_readout(row: &mut Row, from: &Row) {
     row.readout.clone_from(&from.readout);
     row.model.clone_from(&from.model);
     row.serial.clone_from(&from.serial);
+    row.stamps.readout = from.stamps.readout;
+    take_reading(row, from);
+}
+
+fn take_reading(row: &mut Row, from: &Row) {
     row.reading.clone_from(&from.reading);
     row.earlier_reading.clone_from(&from.earlier_reading);
     row.reading_before_break.clone_from(&from.reading_before_break);
-    row.stamps.readout = from.stamps.readout;
     row.stamps.reading = from.stamps.reading;
 }
 

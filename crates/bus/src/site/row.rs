@@ -273,12 +273,7 @@ impl Row {
     /// The identity with which it has answered on an M-Bus.
     pub(crate) fn seen_identity(&self) -> Option<Identity> {
         let has_answered = self.protocol == Protocol::Mbus && self.line.is_some() && !self.unresolved;
-        self.identity.filter(|_| has_answered)
-    }
-
-    /// It last answered alone at address 0 or 254, as through an optical head.
-    pub(crate) fn was_visited_alone(&self) -> bool {
-        self.was_visited_alone
+        if has_answered { self.identity } else { None }
     }
 
     /// The primary address that it has now.

@@ -129,14 +129,20 @@ fn each_meter_is_read_at_its_own_settings() {
     assert_eq!(tab.page.line.get(), Line::at(9600));
 }
 
+/// Two meters have been read one after the other at `address`. The second is still connected.
+pub fn visited_in_turn(address: &str) -> Tab {
+    let tab = Tab::on(mbus(Vec::new()));
+    for id in [0x1001, 0x1002] {
+        tab.bus().meters = vec![water(id, 0, 1000)];
+        assert_eq!(tab.read(at(address)).tone, Tone::Done);
+    }
+    tab
+}
+
 #[test]
 fn meters_that_are_visited_one_by_one_all_stay_read() {
     for address in ["0", "254"] {
-        let tab = Tab::on(mbus(Vec::new()));
-        for id in [0x1001, 0x1002] {
-            tab.bus().meters = vec![water(id, 0, 1000)];
-            assert_eq!(tab.read(at(address)).tone, Tone::Done);
-        }
+        let tab = visited_in_turn(address);
         assert_eq!(tab.another().lines(), ["00001001: 1.000 m³", "00001002: 1.000 m³"]);
     }
 }
@@ -183,10 +189,11 @@ fn a_replacement_can_be_undone() {
 
 #[test]
 fn the_wrong_successor_gives_back_the_place_and_the_plan() {
-    let tab = Tab::on(mbus(vec![water(0x2006, 6, 1000), water(0x2007, 7, 1000)]));
+    let tab = Tab::on(mbus(vec![water(0x2006, 6, 1000)]));
     tab.console.expect(&plan_of("id,address,place\n00001006,9,Shop")).unwrap();
     tab.read(at("6"));
-    let (old, new) = (tab.row("00001006").key, tab.row("00002006").key);
+    let old = tab.row("00001006").key;
+    let new = tab.row("00002006").key;
     tab.edit(Edit::Replace { old, new });
     tab.edit(Edit::UndoReplacement(old));
     let row = tab.row("00002006");
@@ -235,11 +242,7 @@ fn a_visit_that_is_begun_days_late_counts_from_the_one_before() {
 #[test]
 fn a_failure_in_the_next_flat_leaves_the_last_flats_meter_read() {
     for address in ["0", "254"] {
-        let tab = Tab::on(mbus(Vec::new()));
-        for id in [0x1001, 0x1002] {
-            tab.bus().meters = vec![water(id, 0, 1000)];
-            tab.read(at(address));
-        }
+        let tab = visited_in_turn(address);
         tab.bus().meters.clear();
         assert_eq!(tab.read(at(address)).tone, Tone::Error);
         assert_eq!(tab.lines(), ["00001001: 1.000 m³", "00001002: 1.000 m³"]);

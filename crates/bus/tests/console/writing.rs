@@ -4,6 +4,7 @@ use crate::{
     disk::DAWN,
     meters::*,
     tab::{Tab, assert_has, at, unit},
+    visits::visited_in_turn,
 };
 use meterscope_bus::{
     Line,
@@ -114,11 +115,7 @@ fn a_write_that_meets_another_meter_is_not_sent_and_lists_that_one() {
 #[test]
 fn at_an_address_that_any_meter_has_a_write_goes_only_to_the_one_on_screen() {
     for address in ["0", "254"] {
-        let tab = Tab::on(mbus(Vec::new()));
-        for id in [0x1001, 0x1002] {
-            tab.bus().meters = vec![water(id, 0, 1000)];
-            tab.read(at(address));
-        }
+        let tab = visited_in_turn(address);
         tab.bus().meters = vec![water(0x1003, 0, 1000)];
         let set_address = || Intent::SetUp(Draft::new("set-primary-address").with("newAddress", 8));
         tab.console.propose("here", set_address());
@@ -132,7 +129,7 @@ fn at_an_address_that_any_meter_has_a_write_goes_only_to_the_one_on_screen() {
 }
 
 #[test]
-fn no_kind_of_write_reaches_another_meter_of_the_same_model() {
+fn neither_a_profiles_command_nor_a_built_frame_reaches_another_meter_of_the_same_model() {
     let reset = Intent::Command("reset-energy".into(), Values::default().with("registers", "active"));
     let frame = Intent::Frame(Draft::new("application-reset").with("address", 4));
     for intent in [reset, frame] {

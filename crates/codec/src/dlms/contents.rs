@@ -140,9 +140,7 @@ impl Contents {
             .enumerate()
             .map(|(index, register)| self.reading(index, register))
             .collect();
-        let rank = |reading: &Reading| {
-            if let Prominence::Main(rank) = reading.prominence { Some(rank) } else { None }
-        };
+        let rank = |reading: &Reading| reading.prominence.main_rank();
         let mut main = readings.iter().filter_map(rank).min();
         for reading in readings.iter_mut().filter(|reading| rank(reading).is_some()) {
             if main.take_if(|main| rank(reading) == Some(*main)).is_none() {

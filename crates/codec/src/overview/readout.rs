@@ -50,7 +50,7 @@ impl<'a> Readout<'a> {
         let wanted_rank = |role| if let Role::Main(rank) = role { Some(rank) } else { None };
         let first_choice = self.readings.iter().filter_map(|(reading, _)| wanted_rank(reading.role)).min();
         if self.named_main().is_some() {
-            let chosen = self.readings.iter().filter_map(|(reading, _)| main_rank(reading.prominence)).min();
+            let chosen = self.readings.iter().filter_map(|(reading, _)| reading.prominence.main_rank()).min();
             // A Modbus profile's second choice is for a variant that has nothing in the first one's registers.
             return !self.is_of_modbus && first_choice.is_some() && first_choice < chosen;
         }
@@ -64,7 +64,7 @@ impl<'a> Readout<'a> {
     }
 
     fn named_main(&self) -> Option<Figure> {
-        self.ranked(main_rank).into_iter().next()
+        self.ranked(Prominence::main_rank).into_iter().next()
     }
 
     pub fn live(&self) -> Vec<Figure> {
@@ -133,8 +133,4 @@ impl<'a> Readout<'a> {
             self.readings.iter().filter(|(reading, record)| record.is_none() && reading.note.is_empty());
         sure.filter_map(|(reading, _)| Figure::of_reading(reading, None))
     }
-}
-
-fn main_rank(prominence: Prominence) -> Option<usize> {
-    if let Prominence::Main(rank) = prominence { Some(rank) } else { None }
 }
