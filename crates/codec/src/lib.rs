@@ -28,6 +28,8 @@ mod decimal;
 mod direction;
 pub mod discover;
 mod dlms;
+#[doc(hidden)]
+pub mod document;
 pub mod export;
 mod field;
 mod frame;

@@ -1,5 +1,6 @@
 //! What a capture is made of.
 
+use super::placement::Placement;
 use crate::{Protocol, wmbus::stick};
 
 /// Which way a log says that bytes went.
@@ -26,11 +27,18 @@ pub struct Entry {
     pub connection: Option<u32>,
     /// As a radio stick measured it.
     pub signal_dbm: Option<i16>,
+    /// Only the frames of an excerpt have one.
+    pub(crate) placement: Option<Placement>,
 }
 
 impl Entry {
     pub fn new(bytes: Vec<u8>, protocol: Protocol) -> Self {
         Self { bytes, protocol, ..Self::default() }
+    }
+
+    /// In an excerpt, the frame before may be from another readout.
+    pub(crate) fn may_continue(&self) -> bool {
+        self.placement.is_none_or(|placement| placement.continues)
     }
 
     /// Without the frame that a radio stick has put around it.

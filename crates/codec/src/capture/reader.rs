@@ -189,8 +189,11 @@ impl Reader {
         self.pass.splitter.keys()
     }
 
-    /// The options and the note of one of our own files.
+    /// The options of one of our own files, if it names or brings a profile.
     pub(crate) fn view(&self) -> Option<&View> {
-        self.own.as_ref().map(Parser::view)
+        self.own
+            .as_ref()
+            .map(Parser::view)
+            .filter(|view| view.profile.is_some() || view.own_profile.is_some())
     }
 }

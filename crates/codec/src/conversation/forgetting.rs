@@ -10,6 +10,7 @@ impl Conversation {
         self.entries.drain(..count);
         self.threads.drain(..count);
         for thread in &mut self.threads {
+            thread.known_from = None;
             let indices = [
                 &mut thread.reply_to,
                 &mut thread.modbus_request,

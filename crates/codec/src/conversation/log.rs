@@ -42,6 +42,9 @@ pub struct Conversation {
 }
 
 impl Conversation {
+    /// The reply that says which meter a request was for comes within so many frames.
+    pub(super) const NAMING_REPLY_WITHIN: usize = 6;
+
     pub fn new(options: Options) -> Self {
         let mut problems = Vec::new();
         if let Some(id) =
@@ -114,7 +117,7 @@ impl Conversation {
         } else if let Some(profile) = self.profile_of(&frame, index, thread.station) {
             self.interpret(&mut frame, entry, thread, profile);
         }
-        frame.remarks = remarks(thread, &frame, self.len() == 1);
+        frame.remarks = remarks(thread, &frame, self.len() == 1 && entry.placement.is_none());
         Some(frame)
     }
 
@@ -176,7 +179,11 @@ impl Conversation {
         let library = &self.options.library;
         let device = station.and_then(|station| self.tracker.units.get(&station)?.at(index));
         if let Some(id) = &self.options.profile {
-            return device.and_then(|device| device.adapted(id)).or_else(|| library.get(id));
+            let picked = device.and_then(|device| device.adapted(id)).or_else(|| library.get(id));
+            // A profile for another bus must not give its name to this meter.
+            if picked.is_none_or(|picked| picked.is_for_bus_of(frame)) {
+                return picked;
+            }
         }
         if let Some(meter) = frame.identity() {
             let Body::Radio(radio) = &frame.body else { return library.for_meter(meter) };
@@ -185,8 +192,12 @@ impl Conversation {
         let inline = || library.for_inline_command(frame.telegram()?, frame.bytes());
         // Which meter stands behind an address shows in its reply, and 253 and 254 change hands.
         let next_reply = || {
-            let mut later =
-                self.threads.iter().skip(index + 1).take(6).filter(|thread| thread.station == station);
+            let mut later = self
+                .threads
+                .iter()
+                .skip(index + 1)
+                .take(Self::NAMING_REPLY_WITHIN)
+                .filter(|thread| thread.station == station);
             later.find_map(|thread| thread.meter)
         };
         let meter = || next_reply().or_else(|| self.tracker.meters.get(&station?).copied());

@@ -2,7 +2,9 @@
 
 mod awaiting;
 mod compare;
+mod excerpt;
 mod forgetting;
+mod fragments;
 mod history;
 mod intake;
 mod log;

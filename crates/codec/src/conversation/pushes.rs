@@ -37,13 +37,16 @@ impl Conversation {
         parts.filter_map(|index| self.entries.get(index).cloned()).collect()
     }
 
-    pub(super) fn note_push(&mut self, frame: &Frame, thread: &mut Thread) {
+    pub(super) fn note_push(&mut self, entry: &Entry, frame: &Frame, thread: &mut Thread) {
         let Some(push) = frame.push() else { return };
         let index = self.len();
         let mut earlier = self.entries.iter().enumerate().rev().take(3);
         let previous = earlier
             .find(|(_, entry)| entry.protocol != Protocol::Unknown || entry.bytes.len() > LONGEST_GLITCH);
-        thread.previous_part = previous.filter(|(_, entry)| push.continues(&entry.bytes)).map(|(at, _)| at);
+        if entry.may_continue() {
+            thread.previous_part =
+                previous.filter(|(_, entry)| push.continues(&entry.bytes)).map(|(at, _)| at);
+        }
         if let Some(before) = thread.previous_part.and_then(|at| self.threads.get_mut(at)) {
             before.next_part = Some(index);
             thread.push_begun = before.push_begun;

@@ -6,6 +6,9 @@ use std::sync::Arc;
 /// Readings that later ones depend on.
 pub(super) type Known = Arc<[(String, Decimal)]>;
 
+/// For each of those, the reply that gave it.
+pub(super) type KnownFrom = Arc<[(String, usize)]>;
+
 /// Whom a frame is for or from, as the link layer sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Station {
@@ -47,6 +50,16 @@ pub struct Thread {
     /// On the last fragment of a radio message.
     pub(super) joined: Option<Box<Joined>>,
     pub(super) known: Option<Known>,
+    pub(super) known_from: Option<KnownFrom>,
+    /// In an excerpt, how many of the frames before this one are not in it.
+    pub(super) left_out: u32,
+}
+
+impl Thread {
+    /// A request as the master sent it, not its echo.
+    pub(super) fn is_request(&self) -> bool {
+        self.direction == Some(Direction::Request) && !self.echo
+    }
 }
 
 /// How a Modbus reply differs from what was asked for.

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Direction, Frame, Identity, Protocol,
-    capture::{Entry, Mark},
+    capture::{Entry, ExchangeRole, Mark},
     frame::Body,
     mbus::{self, records::data::Coding, transport::Content},
     modbus::Adu,
@@ -18,9 +18,9 @@ impl Conversation {
     pub fn push(&mut self, entry: Entry) {
         let (index, entry) = (self.len(), entry.unwrapped());
         self.tracker.turn_to(entry.connection);
-        let is_echo = self.is_echo(&entry);
-        let mut frame = self
-            .decode(&entry, Some(if is_echo { Direction::Request } else { self.likely_direction(&entry) }));
+        let role = self.role(&entry);
+        let direction = if role == ExchangeRole::Reply { Direction::Response } else { Direction::Request };
+        let mut frame = self.decode(&entry, Some(direction));
         let station = match frame.telegram() {
             Some(telegram) => telegram.address().map(Station::Wired),
             None => frame.modbus().map(|adu| Station::Unit(adu.unit(), entry.connection)),
@@ -32,15 +32,21 @@ impl Conversation {
             valid: frame.is_valid(),
             station,
             has_values,
+            left_out: self.left_out_before(&entry),
             ..Thread::default()
         };
         match thread.direction {
-            _ if frame.push().is_some() => self.note_push(&frame, &mut thread),
-            _ if is_echo => self.note_echo(&mut thread),
+            _ if frame.push().is_some() => self.note_push(&entry, &frame, &mut thread),
+            _ if role == ExchangeRole::Echo => self.note_echo(&mut thread),
             _ if entry.protocol == Protocol::Wmbus => self.note_radio(&frame, &mut thread),
             Some(Direction::Request) => self.note_request(&entry, &frame, &mut thread),
             Some(Direction::Response) => self.note_reply(&entry, &frame, &mut thread),
             None => {}
+        }
+        if let Some(station) = thread.station
+            && entry.placement.is_some_and(|placement| placement.is_new_device)
+        {
+            self.tracker.units.entry(station).or_default().begin_device(index);
         }
         if thread.direction == Some(Direction::Response) && thread.valid {
             self.pair(&mut frame, &thread);
@@ -48,6 +54,26 @@ impl Conversation {
         }
         self.entries.push(entry);
         self.threads.push(thread);
+    }
+
+    fn left_out_before(&self, entry: &Entry) -> u32 {
+        let so_far = self.threads.last().map_or(0, |last| last.left_out);
+        let position = u32::try_from(self.len() + 1).unwrap_or(u32::MAX);
+        entry.placement.map_or(so_far, |placement| placement.number.saturating_sub(position).max(so_far))
+    }
+
+    /// For a frame whose bytes leave it open.
+    fn role(&mut self, entry: &Entry) -> ExchangeRole {
+        if let Some(placement) = entry.placement {
+            return placement.role.unwrap_or(ExchangeRole::Reply);
+        }
+        if self.is_echo(entry) {
+            return ExchangeRole::Echo;
+        }
+        match self.likely_direction(entry) {
+            Direction::Request => ExchangeRole::Request,
+            Direction::Response => ExchangeRole::Reply,
+        }
     }
 
     fn pending_entry(&self) -> Option<(&Pending, &Entry, &Thread)> {
@@ -74,7 +100,9 @@ impl Conversation {
                 let mut echo =
                     Thread { direction: Some(Direction::Request), valid: true, ..Thread::default() };
                 self.note_echo(&mut echo);
-                self.threads.get_mut(first_copy).into_iter().for_each(|thread| *thread = echo.clone());
+                if let Some(thread) = self.threads.get_mut(first_copy) {
+                    *thread = Thread { left_out: thread.left_out, ..echo };
+                }
                 false
             }
             _ => came_back && self.tracker.line.adapter_echoes,
@@ -116,7 +144,11 @@ impl Conversation {
 
     fn note_radio(&mut self, frame: &Frame, thread: &mut Thread) {
         let (Body::Radio(radio), true) = (&frame.body, thread.valid) else { return };
-        self.tracker.layouts.extend(Layout::of(&radio.application, frame.message()));
+        if let Some((signature, layout)) = Layout::of(&radio.application, frame.message()) {
+            let index = self.len();
+            self.tracker.layouts.insert(signature, layout);
+            self.tracker.full_frames.entry(signature).or_default().entry(radio.sender).or_insert(index);
+        }
         if let (Content::Fragment, Some(sender)) = (radio.application.content, radio.sender) {
             thread.joined = self.tracker.fragments.entry(sender).or_default().add(radio).map(Box::new);
         }
@@ -141,6 +173,10 @@ impl Conversation {
             Some(Station::Unit(0, _)) => entry.protocol == Protocol::ModbusTcp,
             _ => true,
         };
+        if let Some(placement) = entry.placement {
+            thread.retry = placement.is_retry;
+            thread.unanswered &= !placement.is_answered;
+        }
         if let Some(telegram) = frame.telegram().filter(|telegram| resets_link || telegram.ci().is_some()) {
             let selects = !telegram.records().is_empty()
                 && telegram.records().iter().all(|record| record.coding == Coding::Selection);
@@ -155,6 +191,9 @@ impl Conversation {
     fn note_reply(&mut self, entry: &Entry, frame: &Frame, thread: &mut Thread) {
         let index = self.len();
         let own_station = thread.station;
+        // In an excerpt, the frame before may be from another exchange.
+        let may_pair = entry.placement.is_none_or(|placement| placement.is_paired);
+        let may_follow_command = entry.placement.is_none_or(|placement| placement.follows_command);
         let request = self.pending_entry().filter(|(pending, request, asked)| {
             let fits = match (asked.station, own_station) {
                 (Some(Station::Wired(to)), Some(Station::Wired(from))) => {
@@ -167,18 +206,20 @@ impl Conversation {
                     .zip(frame.modbus())
                     .is_some_and(|(request, reply)| reply.answers(request)),
             };
-            fits && request.protocol == frame.protocol() && pending.good_reply.is_none()
+            may_pair && fits && request.protocol == frame.protocol() && pending.good_reply.is_none()
         });
         thread.reply_to = request.map(|(pending, ..)| pending.index);
         thread.station = request.map_or(own_station, |(_, _, asked)| asked.station);
-        if frame.protocol() == Protocol::ModbusTcp {
+        if may_pair && frame.protocol() == Protocol::ModbusTcp {
             thread.reply_to = self.tcp_request(frame, entry.connection);
         }
-        if thread.reply_to.is_none() && thread.valid {
+        if may_pair && thread.reply_to.is_none() && thread.valid {
             self.note_misfit(frame, thread);
         }
         thread.modbus_request = match (&frame.tunnel, &self.tracker.line.tunnelled) {
-            (Some((reply, _)), Some((at, request))) => reply.answers(request).then_some(*at),
+            (Some((reply, _)), Some((at, request))) => {
+                (may_follow_command && reply.answers(request)).then_some(*at)
+            }
             (Some(_), None) => None,
             (None, _) => thread.reply_to.filter(|_| frame.modbus().is_some()),
         };
@@ -197,9 +238,11 @@ impl Conversation {
         let selected_here = |(_, to): &(usize, u8)| {
             *to > mbus::LAST_PRIMARY || [own_station, thread.station].contains(&Some(Station::Wired(*to)))
         };
-        thread.selection = self.tracker.line.selection.filter(selected_here).map(|(at, _)| at);
+        if may_follow_command {
+            thread.selection = self.tracker.line.selection.filter(selected_here).map(|(at, _)| at);
+        }
         if let Some(meter) = frame.identity().filter(|_| thread.valid) {
-            self.link_readout(frame, meter, thread);
+            self.link_readout(entry, frame, meter, thread);
         }
     }
 
@@ -238,7 +281,7 @@ impl Conversation {
             .map(|(at, _)| at)
     }
 
-    fn link_readout(&mut self, frame: &Frame, meter: Identity, thread: &mut Thread) {
+    fn link_readout(&mut self, entry: &Entry, frame: &Frame, meter: Identity, thread: &mut Thread) {
         let index = self.len();
         thread.meter = Some(meter);
         if let Some(station) = thread.station {
@@ -250,8 +293,13 @@ impl Conversation {
             {
                 return;
             }
-            thread.previous_part = Some(previous);
-            self.threads.get_mut(previous).into_iter().for_each(|earlier| earlier.next_part = Some(index));
+            if entry.may_continue() {
+                thread.previous_part = Some(previous);
+                self.threads
+                    .get_mut(previous)
+                    .into_iter()
+                    .for_each(|earlier| earlier.next_part = Some(index));
+            }
         }
         self.tracker.line.open_readout =
             frame.telegram().filter(|telegram| telegram.more_follows()).map(|_| (index, meter));
@@ -264,6 +312,7 @@ impl Conversation {
         }
         let Some(device) = thread.meter.map(Station::Meter).or(thread.station) else { return };
         thread.known = self.tracker.known.get(&device).cloned();
+        thread.known_from = self.tracker.known_from.get(&device).cloned();
         let profile = self.profile_of(&frame, index, thread.station);
         let Some(profile) =
             profile.filter(|profile| thread.has_values && profile.may_need_earlier_readings()).cloned()
@@ -272,12 +321,16 @@ impl Conversation {
         };
         self.interpret(&mut frame, entry, thread, &profile);
         let mut known = thread.known.as_deref().unwrap_or_default().to_vec();
+        let mut known_from = thread.known_from.as_deref().unwrap_or_default().to_vec();
         for reading in frame.readings.into_iter().filter(|reading| profile.depends_on(&reading.name)) {
+            known_from.retain(|(name, _)| *name != reading.name);
+            known_from.push((reading.name.clone(), index));
             known.retain(|(name, _)| *name != reading.name);
             known.extend(reading.number.map(|number| (reading.name, number)));
         }
         if known != thread.known.as_deref().unwrap_or_default() {
             self.tracker.known.insert(device, known.into());
+            self.tracker.known_from.insert(device, known_from.into());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What a conversation remembers from one frame to the next.
 
-use super::thread::{Known, Station};
+use super::thread::{Known, KnownFrom, Station};
 use crate::{
     Identity,
     modbus::Adu,
@@ -36,10 +36,13 @@ pub(super) struct Tracker {
     connection: Option<u32>,
     other_lines: BTreeMap<Option<u32>, Line>,
     pub known: BTreeMap<Station, Known>,
+    pub known_from: BTreeMap<Station, KnownFrom>,
     pub meters: BTreeMap<Station, Identity>,
     pub units: BTreeMap<Station, Timeline>,
     pub fragments: BTreeMap<Identity, Fragments>,
     pub layouts: BTreeMap<u16, Layout>,
+    /// For each of those layouts, the first frame of each sender that has it.
+    pub full_frames: BTreeMap<u16, BTreeMap<Option<Identity>, usize>>,
 }
 
 impl Line {
@@ -61,6 +64,9 @@ impl Tracker {
     /// The conversation has let go of its first `count` frames.
     pub fn forget(&mut self, count: usize) {
         self.line.forget(count);
+        // Only an excerpt needs these, and none is taken from a stream.
+        self.known_from.clear();
+        self.full_frames.clear();
         self.other_lines.values_mut().for_each(|line| line.forget(count));
         self.other_lines.retain(|_, line| line.pending.is_some());
         self.units.values_mut().for_each(|timeline| timeline.forget(count));

@@ -21,6 +21,8 @@ pub struct Report {
     profile: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     own_profile: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    more_profiles: Vec<String>,
     frames: Vec<FrameReport>,
     problems: Vec<Problem>,
 }
@@ -41,6 +43,8 @@ pub struct FrameReport {
     rejected: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     connection: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    placement: Option<String>,
     reply_to: Option<usize>,
     problems: Vec<Problem>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -129,6 +133,7 @@ impl Report {
             note: String::new(),
             profile: None,
             own_profile: None,
+            more_profiles: Vec::new(),
             frames: frames.collect(),
             problems: conversation.problems().into(),
         }
@@ -183,6 +188,7 @@ pub(crate) fn frame_report(
         cut: entry.cut,
         rejected: entry.rejected,
         connection: entry.connection,
+        placement: entry.placement.map(|placement| placement.to_string()),
         reply_to: conversation.thread(index)?.reply_to,
         problems: frame.problems(),
         meter: meter_report(frame),
@@ -235,9 +241,10 @@ fn record_report(record: &Record, readout: &[Record]) -> RecordReport {
 
 /// The JSON export's text before its first frame, and after its last.
 pub(super) fn json_around_frames(conversation: &Conversation, view: &View) -> Option<(String, String)> {
-    let View { note, profile, own_profile, .. } = view.clone();
+    let View { note, profile, own_profile, more_profiles, .. } = view.clone();
     let problems = conversation.problems().into();
-    let empty = Report { format: FORMAT, note, profile, own_profile, frames: Vec::new(), problems };
+    let empty =
+        Report { format: FORMAT, note, profile, own_profile, more_profiles, frames: Vec::new(), problems };
     let text = serde_json::to_string(&empty).ok()?;
     let (before, after) = text.split_once("\"frames\":[")?;
     Some((format!("{before}\"frames\":["), after.into()))

@@ -2,7 +2,10 @@
 
 use crate::{
     Conversation, Decimal, Frame, Record, Value,
-    capture::{Entry, own::mark_id},
+    capture::{
+        Entry,
+        own::{CAPTURE_ROW, View, mark_id},
+    },
     csv::{Locale, Sheet},
     hex,
     modbus::Adu,
@@ -14,6 +17,8 @@ const HEADINGS: [&str; 17] = [
 ];
 /// These stand before the last column, in a file where any frame needs them.
 const RARE_HEADINGS: [&str; 3] = ["cut", "rejected", "connection"];
+/// This stands after those, in a file of frames that were taken out of a longer capture.
+const EXCERPT_HEADING: &str = "placement";
 /// It names the format and its version.
 const LAST_HEADING: &str = "hex (meterscope csv 1)";
 
@@ -61,7 +66,7 @@ fn rows(frame: &Frame) -> Vec<Row<'_>> {
 pub fn csv(conversation: &Conversation, locale: Locale) -> String {
     let mut table = Table::new(conversation, locale);
     for (index, (entry, frame)) in conversation.entries().iter().zip(conversation.frames()).enumerate() {
-        table.add(index, entry, &frame);
+        table.add(conversation.number(index) - 1, entry, &frame);
     }
     table.sheet.finish()
 }
@@ -69,6 +74,7 @@ pub fn csv(conversation: &Conversation, locale: Locale) -> String {
 pub(crate) struct Table {
     pub sheet: Sheet,
     has_rare_columns: bool,
+    is_excerpt: bool,
 }
 
 impl Table {
@@ -77,14 +83,44 @@ impl Table {
             .entries()
             .iter()
             .any(|entry| entry.cut || entry.rejected || entry.connection.is_some());
-        Self::with_columns(has_rare_columns, locale)
+        let is_excerpt = conversation.entries().iter().any(|entry| entry.placement.is_some());
+        Self::headed(has_rare_columns, is_excerpt, locale)
     }
 
     pub fn with_columns(has_rare_columns: bool, locale: Locale) -> Self {
-        let rare: &[&str] = if has_rare_columns { &RARE_HEADINGS } else { &[] };
-        Self { sheet: Sheet::new(locale, &[&HEADINGS, rare, &[LAST_HEADING]].concat()), has_rare_columns }
+        Self::headed(has_rare_columns, false, locale)
     }
 
+    fn headed(has_rare_columns: bool, is_excerpt: bool, locale: Locale) -> Self {
+        let mut headings = HEADINGS.to_vec();
+        if has_rare_columns {
+            headings.extend(RARE_HEADINGS);
+        }
+        headings.extend(is_excerpt.then_some(EXCERPT_HEADING));
+        headings.push(LAST_HEADING);
+        Self { sheet: Sheet::new(locale, &headings), has_rare_columns, is_excerpt }
+    }
+
+    /// A row each for the note and the profiles, so that the file opens with them again.
+    pub fn add_view(&mut self, view: &View) {
+        let rare = if self.has_rare_columns { RARE_HEADINGS.len() } else { 0 };
+        let after_note = rare + usize::from(self.is_excerpt) + 1;
+        let without_selection = View { frame: None, field: Vec::new(), ..view.clone() };
+        for (key, value) in without_selection.settings() {
+            let cell = |heading| match heading {
+                "source" => CAPTURE_ROW,
+                "name" => key,
+                "note" => &value,
+                _ => "",
+            };
+            for text in HEADINGS.map(cell).into_iter().chain(std::iter::repeat_n("", after_note)) {
+                self.sheet.text(text);
+            }
+            self.sheet.end_row();
+        }
+    }
+
+    /// `index` counts from 0 in the whole capture.
     pub fn add(&mut self, index: usize, entry: &Entry, frame: &Frame) {
         let yes_or_no = |holds| if holds { "yes" } else { "no" };
         // With letters before it, Excel keeps an ID's leading zeros.
@@ -104,6 +140,9 @@ impl Table {
             if self.has_rare_columns {
                 let connection = entry.connection.map(|number| number.to_string()).unwrap_or_default();
                 self.sheet.text(yes_or_no(entry.cut)).text(yes_or_no(entry.rejected)).text(&connection);
+            }
+            if self.is_excerpt {
+                self.sheet.text(&entry.placement.map(|placement| placement.to_string()).unwrap_or_default());
             }
             self.sheet.text(&bytes.take().unwrap_or_default()).end_row();
         }

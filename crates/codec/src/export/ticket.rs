@@ -17,6 +17,14 @@ pub fn text(conversation: &Conversation, view: &View) -> String {
 
 pub(super) fn paragraph(entry: &Entry, frame: &Frame) -> String {
     let mut text = format!("\n{}", entry_line(entry, hex::spaced));
+    for line in meaning_lines(frame) {
+        text += &format!("#   {line}\n");
+    }
+    text
+}
+
+/// A frame's summary, its problems and its values.
+pub(crate) fn meaning_lines(frame: &Frame) -> Vec<String> {
     let unverified = if frame.is_valid() { "" } else { " (unverified)" };
     let problems = frame.problems().into_iter().map(|problem| match problem.severity {
         Severity::Error => format!("Error: {}", problem.message),
@@ -32,8 +40,6 @@ pub(super) fn paragraph(entry: &Entry, frame: &Frame) -> String {
         let note = if reading.note.is_empty() { String::new() } else { format!(" ({})", reading.note) };
         format!("  {}: {}{note}{unverified}", reading.name, reading.value.friendly_text(&reading.unit))
     });
-    for line in [frame.summary()].into_iter().chain(problems).chain(records).chain(profile).chain(readings) {
-        text += &format!("#   {}\n", line.replace(['\n', '\r'], " "));
-    }
-    text
+    let lines = [frame.summary()].into_iter().chain(problems).chain(records).chain(profile).chain(readings);
+    lines.map(|line| line.replace(['\n', '\r'], " ")).collect()
 }

@@ -86,6 +86,7 @@ struct Writer {
     /// Takes the place of `text` for CSV.
     table: Option<Table>,
     ending: String,
+    view: View,
     written: usize,
     frames: usize,
 }
@@ -97,7 +98,7 @@ impl Writer {
             Format::Json => (report::json_around_frames(conversation, view).unwrap_or_default(), None),
             Format::Csv(locale) => (Default::default(), Some(Table::new(conversation, locale))),
         };
-        Self { format, text, table, ending, written: 0, frames: conversation.len() }
+        Self { format, text, table, ending, view: view.clone(), written: 0, frames: conversation.len() }
     }
 
     fn step(&mut self, conversation: &Conversation, frames: usize) -> Option<Result<String, String>> {
@@ -109,7 +110,10 @@ impl Writer {
             }
         }
         (self.written == self.frames).then(|| match self.table.take() {
-            Some(table) => Ok(table.sheet.finish()),
+            Some(mut table) => {
+                table.add_view(&self.view);
+                Ok(table.sheet.finish())
+            }
             None => Ok(std::mem::take(&mut self.text) + &self.ending),
         })
     }
@@ -129,7 +133,9 @@ impl Writer {
                 self.text.extend((index > 0).then_some(','));
                 self.text += &report::json_of_frame(conversation, index)?;
             }
-            Format::Csv(_) => self.table.as_mut()?.add(index, entry, &conversation.frame(index)?),
+            Format::Csv(_) => {
+                self.table.as_mut()?.add(conversation.number(index) - 1, entry, &conversation.frame(index)?);
+            }
         }
         Some(())
     }

@@ -152,6 +152,11 @@ impl Frame {
         self.application().is_some_and(|application| application.content == Content::Own)
     }
 
+    /// Whether it is the last fragment of a message that could be joined.
+    pub(crate) fn is_joined(&self) -> bool {
+        matches!(&self.body, Body::Radio(radio) if radio.joined.is_some())
+    }
+
     /// A last fragment without the message that it completes; any other frame as it is.
     pub(crate) fn alone(mut self) -> Self {
         if let Body::Radio(radio) = &mut self.body

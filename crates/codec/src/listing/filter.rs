@@ -67,6 +67,10 @@ fn texts(frame: &Frame) -> impl Iterator<Item = String> {
 impl Conversation {
     /// The frame to open first: a reply with values before any other reply, and that before a request.
     pub fn most_telling(&self) -> Option<usize> {
+        self.most_telling_of(0..self.len())
+    }
+
+    pub(crate) fn most_telling_of(&self, indices: impl Iterator<Item = usize>) -> Option<usize> {
         let rank = |&index: &usize| {
             let (thread, length) = (self.thread(index)?, self.entries().get(index)?.bytes.len());
             let is_reply = thread.direction == Some(Direction::Response);
@@ -78,6 +82,6 @@ impl Conversation {
                 length == 1,
             ))
         };
-        (0..self.len().min(MOST_RANKED)).min_by_key(rank)
+        indices.take(MOST_RANKED).min_by_key(rank)
     }
 }

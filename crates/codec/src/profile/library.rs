@@ -1,4 +1,4 @@
-//! The profiles in use: a user's own, the built-in ones, and one that came with a link.
+//! The profiles in use: a user's own, the built-in ones, and those that came with a link.
 
 use super::{
     blocks::Block,
@@ -19,7 +19,7 @@ pub struct Library {
     own: Vec<Arc<Profile>>,
     /// The same, with their entries.
     own_listed: Vec<Arc<Listed>>,
-    linked: Option<Arc<Listed>>,
+    linked: Vec<Arc<Listed>>,
 }
 
 fn listed(profile: &Arc<Profile>, origin: Origin) -> Arc<Listed> {
@@ -44,26 +44,36 @@ impl Library {
 
     /// Adds a link's profile, in place of an earlier link's. It is tried last, by ID and by detection, so it
     /// displaces no other; and its name ends in "(from the link)".
-    pub fn with_linked(self, mut profile: Profile) -> Self {
+    pub fn with_linked(self, profile: Profile) -> Self {
+        self.without_linked().and_linked(profile)
+    }
+
+    /// Adds one more profile of the same link.
+    pub(crate) fn and_linked(mut self, mut profile: Profile) -> Self {
         profile.name += " (from the link)";
         profile.is_from_link = true;
-        Self { linked: Some(listed(&Arc::new(profile), Origin::Link)), ..self }
+        self.linked.push(listed(&Arc::new(profile), Origin::Link));
+        self
     }
 
     pub fn without_linked(self) -> Self {
-        Self { linked: None, ..self }
+        Self { linked: Vec::new(), ..self }
     }
 
     /// Makes the link's profile one of the user's own.
     pub fn keeping_linked(self) -> Self {
-        match self.linked().and_then(|linked| Profile::parse_untested(linked.source()).ok()) {
-            Some(profile) => self.without_linked().with(profile),
-            None => self,
-        }
+        let linked: Vec<Profile> =
+            self.all_linked().filter_map(|linked| Profile::parse_untested(linked.source()).ok()).collect();
+        linked.into_iter().fold(self.without_linked(), Self::with)
     }
 
+    /// The first, where a link has brought several.
     pub fn linked(&self) -> Option<&Arc<Profile>> {
-        self.linked.as_ref()?.profile()
+        self.all_linked().next()
+    }
+
+    pub fn all_linked(&self) -> impl Iterator<Item = &Arc<Profile>> {
+        self.linked.iter().filter_map(|listed| listed.profile())
     }
 
     pub fn own(&self) -> &[Arc<Profile>] {
@@ -74,7 +84,7 @@ impl Library {
     fn among<'a>(&'a self, built_in: impl Iterator<Item = &'a Listed>) -> impl Iterator<Item = &'a Listed> {
         let is_not_replaced = |listed: &&Listed| self.own.iter().all(|own| own.id != listed.entry.id);
         let is_new = |linked: &&Listed| built_in::all().iter().all(|other| other.entry.id != linked.entry.id);
-        let others = built_in.chain(self.linked.as_deref().into_iter().filter(is_new));
+        let others = built_in.chain(self.linked.iter().map(Arc::as_ref).filter(is_new));
         self.own_listed.iter().map(Arc::as_ref).chain(others.filter(is_not_replaced))
     }
 

@@ -12,6 +12,23 @@ use crate::{
 };
 
 impl Profile {
+    /// False for a Modbus profile and an M-Bus frame, and the other way round.
+    pub(crate) fn is_for_bus_of(&self, frame: &Frame) -> bool {
+        let reads_modbus = !self.register.is_empty()
+            || self.detect.iter().any(|detect| detect.probe().is_some())
+            || self.command.iter().any(|command| command.is_modbus());
+        let reads_mbus = !(self.record.is_empty() && self.layout.is_empty() && self.status.is_empty())
+            || self.detect.iter().any(|detect| detect.manufacturer.is_some())
+            || self.command.iter().any(|command| !command.is_modbus());
+        if frame.tunnel.is_some() {
+            true
+        } else if frame.modbus().is_some() {
+            reads_modbus || !reads_mbus
+        } else {
+            reads_mbus || !reads_modbus
+        }
+    }
+
     pub(crate) fn readings(&self, frame: &Frame, context: Context) -> Vec<Reading> {
         let mut collector = Collector { readings: Vec::new(), context, unavailable: &self.unavailable };
         if let Some(adu) = frame.modbus() {

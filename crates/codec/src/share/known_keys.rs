@@ -1,7 +1,10 @@
 //! Keeps keys out of text and out of bytes.
 
-use super::prose::{Folded, fold};
-use crate::{Key, hex};
+use super::{
+    key_shapes::{self, variety},
+    prose::{Folded, fold},
+};
+use crate::{Key, capture::Entry, hex};
 use base64::{Engine, engine::general_purpose::STANDARD_NO_PAD};
 use std::{cell::OnceCell, collections::HashSet, ops::Range};
 
@@ -11,9 +14,9 @@ const PIECE: usize = 12;
 /// So many of its bytes are, where a frame may have lost the rest.
 const FRAGMENT: usize = 6;
 
-/// `text` with each of `keys` struck out in any spelling, and all else that has the shape of a key.
-pub fn without_keys(text: &str, keys: &[Key]) -> String {
-    KnownKeys::new(keys).strike_all(text)
+/// How many keys have been struck out of `text`.
+pub(crate) fn count_struck(text: &str) -> usize {
+    text.matches(REMOVED).count()
 }
 
 pub(super) struct KnownKeys {
@@ -35,10 +38,12 @@ impl KnownKeys {
         struck(&folded, self.places(&folded))
     }
 
-    pub fn strike_all(&self, text: &str) -> String {
+    /// Also strikes out what has the shape of a key, unless it is bytes of `frames`.
+    pub fn strike_all(&self, text: &str, frames: &[Entry]) -> String {
         let folded = Folded::new(text);
-        let hex = hex_shapes(&folded).into_iter().filter_map(|range| folded.place(range));
-        struck(&folded, self.places(&folded).into_iter().chain(hex).chain(base64_shapes(text)).collect())
+        let mut places = self.places(&folded);
+        places.extend(key_shapes::outside_frames(text, &folded, frames));
+        struck(&folded, places)
     }
 
     fn places(&self, folded: &Folded) -> Vec<Range<usize>> {
@@ -68,11 +73,6 @@ impl KnownKeys {
             bytes.get_mut(range).unwrap_or_default().fill(with);
         }
     }
-}
-
-/// How many different items there are.
-pub(super) fn variety<T: Eq + std::hash::Hash>(items: &[T]) -> usize {
-    items.iter().collect::<HashSet<_>>().len()
 }
 
 fn matches(bytes: &[u8], wanted: &HashSet<Vec<u8>>, length: usize) -> Vec<Range<usize>> {
@@ -115,33 +115,6 @@ fn pieces(secret: &[u8; 16]) -> Vec<Vec<char>> {
         pieces.extend(cover.filter(|piece| variety(piece) >= 4).map(<[char]>::to_vec));
     }
     pieces
-}
-
-/// Runs of hex words that have a key's 32 digits, or a word or two more.
-fn hex_shapes(folded: &Folded) -> Vec<Range<usize>> {
-    let is_hex = |word: &[char]| word.len().is_multiple_of(2) && word.iter().all(char::is_ascii_hexdigit);
-    let words: Vec<(&[char], Range<usize>)> = folded.words().collect();
-    let alike = words.chunk_by(|(a, _), (b, _)| is_hex(a) && is_hex(b) && a.len() == b.len());
-    let mixed = words.chunk_by(|(a, _), (b, _)| is_hex(a) && is_hex(b));
-    let is_key = |run: &&[(&[char], Range<usize>)]| {
-        let digits = || run.iter().flat_map(|(word, _)| word.iter());
-        // Four meter IDs in a row have 32 digits too, but no letter.
-        (32..=36).contains(&digits().count())
-            && run.iter().all(|(word, _)| is_hex(word))
-            && (run.len() == 1 || digits().any(char::is_ascii_alphabetic))
-    };
-    let runs = alike.chain(mixed).chain(words.chunks(1)).filter(is_key);
-    runs.filter_map(|run| Some(run.first()?.1.start..run.last()?.1.end)).collect()
-}
-
-/// Sixteen bytes in base64 are 22 characters and `==`.
-fn base64_shapes(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_digit = |byte: u8| byte.is_ascii_alphanumeric() || b"+/-_".contains(&byte);
-    let places = text.match_indices("==").filter_map(|(end, _)| Some(end.checked_sub(22)?..end + 2));
-    places.filter(move |place| {
-        text.get(place.start..place.end - 2)
-            .is_some_and(|digits| digits.bytes().all(is_digit) && variety(digits.as_bytes()) >= 8)
-    })
 }
 
 fn struck(folded: &Folded, mut places: Vec<Range<usize>>) -> String {

@@ -2,14 +2,16 @@
 
 use super::{
     known_keys::KnownKeys,
+    own_profiles::{OwnProfiles, outgoing_id},
     parts::{self, Part},
     rebuild::{self, Privacy},
     stand_ins::StandIns,
+    without_keys::sound_frames_in,
 };
 use crate::{
-    Conversation, Options,
-    capture::{Entry, own::View},
-    profile::Profile,
+    Conversation, Frame, Options,
+    capture::{Entry, Placement, own::View},
+    profile::{Library, Profile},
 };
 use std::sync::Arc;
 
@@ -28,6 +30,15 @@ pub struct Shared {
     pub(crate) options: Options,
 }
 
+/// Counts the frames of which the reader may see less than the sender.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shortfall {
+    /// A key of the sender's has opened them.
+    pub opened: usize,
+    /// An own profile has named their values, and will not for the reader of a link.
+    pub unnamed: usize,
+}
+
 /// Frames on their way out, prepared a few at a time. Give every call the same conversation.
 pub struct Outgoing {
     indices: Vec<usize>,
@@ -38,7 +49,8 @@ pub struct Outgoing {
     to_learn: usize,
     /// First the frames learned from, then those prepared.
     done: usize,
-    own_profile: Option<Arc<Profile>>,
+    own_profiles: OwnProfiles,
+    shortfall: Shortfall,
     shared: Shared,
 }
 
@@ -51,9 +63,9 @@ impl Outgoing {
             note: view.note.clone(),
             protocol: options.protocol,
             profile: options.profile.clone(),
-            own_profile: None,
             frame,
             field: frame.map(|_| view.field.clone()).unwrap_or_default(),
+            ..View::default()
         };
         Self {
             indices,
@@ -62,7 +74,8 @@ impl Outgoing {
             stand_ins: StandIns::default(),
             to_learn: if privacy.hide_identity { conversation.len() } else { 0 },
             done: 0,
-            own_profile: None,
+            own_profiles: OwnProfiles::default(),
+            shortfall: Shortfall::default(),
             shared: Shared { entries: Vec::new(), view, options },
         }
     }
@@ -96,24 +109,49 @@ impl Outgoing {
     }
 
     fn prepare(&mut self, conversation: &Conversation, index: usize) -> Option<()> {
-        let (entry, frame) = (conversation.entries().get(index)?, conversation.frame(index)?.alone());
-        let profile = conversation.profile_at(index, &frame);
-        let library = &conversation.options().library;
-        if self.own_profile.is_none() {
-            let mut own = library.own().iter().chain(library.linked());
-            self.own_profile =
-                own.find(|own| profile.is_some_and(|applied| Arc::ptr_eq(own, applied))).cloned();
+        let entry = conversation.entries().get(index)?;
+        let whole = conversation.frame(index)?;
+        self.count_shortfall(conversation, index, &whole);
+        if let Some(applied) = conversation.profile_at(index, &whole) {
+            self.own_profiles.note(applied, &conversation.options().library);
         }
-        let message = parts::message(&frame);
-        let message = if self.privacy.hide_identity {
-            rebuild::from_parts(message, &parts::of(&frame, profile.map(Arc::as_ref)), &mut self.stand_ins)
-        } else {
-            message.to_vec()
-        };
+        let frame = whole.alone();
+        let mut message = self.message(conversation, index, &frame);
+        if let Some(data) = self.fragment_data(conversation, index, &frame) {
+            message.truncate(message.len().saturating_sub(data.len()));
+            message.extend(data);
+        }
         let bytes = rebuild::frame_bytes(&frame, message, &self.keys, self.privacy);
         let time = entry.time.as_deref().map(|time| self.time(time));
         self.shared.entries.push(Entry { bytes, time, ..entry.clone() });
         Some(())
+    }
+
+    fn message(&mut self, conversation: &Conversation, index: usize, frame: &Frame) -> Vec<u8> {
+        let message = parts::message(frame);
+        if !self.privacy.hide_identity {
+            return message.to_vec();
+        }
+        let profile = conversation.profile_at(index, frame);
+        rebuild::from_parts(message, &parts::of(frame, profile.map(Arc::as_ref)), &mut self.stand_ins)
+    }
+
+    /// Only the joined message can be decrypted and understood. Each fragment takes its share of what that becomes.
+    fn fragment_data(&mut self, conversation: &Conversation, index: usize, frame: &Frame) -> Option<Vec<u8>> {
+        frame.application()?.afl?.fragment()?;
+        let (last, share) = conversation.place_of_fragment(index)?;
+        let joined = conversation.frame(last).filter(Frame::is_joined)?;
+        let message = self.message(conversation, last, &joined);
+        let data = rebuild::joined_data(&joined, message, &self.keys, self.privacy)?;
+        data.get(share).map(Into::into)
+    }
+
+    fn count_shortfall(&mut self, conversation: &Conversation, index: usize, frame: &Frame) {
+        let has_values = conversation.thread(index).is_some_and(|thread| thread.has_values);
+        // A push in several segments counts once.
+        if frame.was_decrypted() && (has_values || frame.push().is_none()) {
+            self.shortfall.opened += 1;
+        }
     }
 
     /// A log's prefix may have passed for a time.
@@ -123,42 +161,69 @@ impl Outgoing {
         if is_clock && time.bytes().all(|byte| !byte.is_ascii_alphabetic() || b"TZ".contains(&byte)) {
             return time.into();
         }
-        self.stand_ins.in_text(&self.keys.strike_all(time))
+        self.stand_ins.in_text(&self.keys.strike_all(time, &[]))
     }
 
-    /// The frames prepared so far, with the note and the profile as they may be sent.
+    /// The frames prepared so far, with the note and the profile as they may be sent. An export of them holds the
+    /// values of encrypted frames too, since it is made with the keys.
     pub fn finish(mut self) -> Shared {
+        self.clean_view();
+        self.word_by_outgoing_profiles();
+        self.shared
+    }
+
+    /// As [`Self::finish`], but an export holds no more than the reader of a link sees. An excerpt has a placement
+    /// for each frame.
+    pub(crate) fn finish_for_reader(
+        mut self,
+        conversation: &Conversation,
+        placements: &[Placement],
+    ) -> (Shared, Shortfall) {
+        self.clean_view();
+        for (entry, placement) in self.shared.entries.iter_mut().zip(placements) {
+            entry.placement = Some(*placement);
+        }
+        let as_captured = self.indices.iter().zip(&self.shared.entries).filter_map(|(&index, outgoing)| {
+            let captured = conversation.entries().get(index)?.clone();
+            Some((index, Entry { placement: outgoing.placement, ..captured }))
+        });
+        self.shortfall.unnamed =
+            self.own_profiles.suit_reader(&mut self.shared.view, conversation, as_captured);
+        self.word_by_outgoing_profiles();
+        self.shared.options.keys = Options::default().keys;
+        (self.shared, self.shortfall)
+    }
+
+    fn clean_view(&mut self) {
         let cleaned = |text: &str| self.stand_ins.in_text(&self.keys.strike_known(text));
         let view = &mut self.shared.view;
-        view.note = self.keys.strike_all(&view.note);
-        view.profile = view.profile.as_deref().map(cleaned);
-        view.own_profile = self.own_profile.and_then(|profile| {
-            let source = profile.source();
-            // Its tests are real telegrams, and its comments free text.
-            let is_harmless = !self.privacy.hide_identity && self.keys.strike_all(source) == source;
-            if is_harmless { Some(source.into()) } else { Profile::stripped(source, cleaned) }
-        });
+        if !view.note.is_empty() {
+            let frames = [sound_frames_in(&view.note).as_slice(), &self.shared.entries].concat();
+            view.note = self.keys.strike_all(&view.note, &frames);
+        }
         if self.privacy.hide_identity {
             view.note = self.stand_ins.in_note(&view.note);
         }
-        // An export words its values as the reader of a link sees them, by the profile that goes out.
-        if self.privacy.hide_identity || view.own_profile.is_some() {
-            let options = &mut self.shared.options;
-            let outgoing = view.own_profile.as_deref().and_then(|source| Profile::parse(source).ok());
-            let library =
-                if self.privacy.hide_identity { Default::default() } else { options.library.clone() };
-            options.library = match outgoing {
-                Some(profile)
-                    if options.library.linked().is_some_and(|linked| linked.id() == profile.id()) =>
-                {
-                    library.with_linked(profile)
-                }
-                Some(profile) => library.with(profile),
-                None => library,
-            };
-            options.profile.clone_from(&view.profile);
+        let library = &self.shared.options.library;
+        view.profile = match view.profile.take() {
+            Some(id) if self.own_profiles.has(&id) => Some(cleaned(&outgoing_id(&id))),
+            // It is for another bus than these frames, so it stays here.
+            Some(id) if library.own().iter().chain(library.all_linked()).any(|own| own.id() == id) => None,
+            picked => picked.as_deref().map(cleaned),
+        };
+        view.set_own_profiles(self.own_profiles.sources(cleaned));
+    }
+
+    /// An export words its values by the profiles that go out, and by no others of the user's own.
+    fn word_by_outgoing_profiles(&mut self) {
+        let Shared { view, options, .. } = &mut self.shared;
+        let mut library = Library::default();
+        for profile in view.own_profiles().filter_map(|source| Profile::parse(source).ok()) {
+            let is_linked = options.library.all_linked().any(|linked| linked.id() == profile.id());
+            library = if is_linked { library.and_linked(profile) } else { library.with(profile) };
         }
-        self.shared
+        options.library = library;
+        options.profile.clone_from(&view.profile);
     }
 }
 

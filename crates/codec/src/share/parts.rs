@@ -56,7 +56,7 @@ pub(super) fn of(frame: &Frame, profile: Option<&Profile>) -> Vec<Part> {
         Body::Radio(radio) => {
             parts.neutral(Span::new(
                 0,
-                if radio.sender.is_some() { radio.application.payload.start } else { 4 },
+                if radio.sender.is_some() { radio.whole().application.payload.start } else { 4 },
             ));
             radio.sender.into_iter().for_each(|sender| parts.address(radio.order.id_offset(), sender));
             parts.application(&radio.whole().application);
@@ -277,8 +277,10 @@ impl Parts<'_> {
 fn is_naming(record: &Record) -> bool {
     let unit = if record.unit_text.is_empty() { String::new() } else { record.name().to_lowercase() };
     record.quantity.nature == Nature::Identifier
-        // Access codes, the password, and what the operator or the supplier has stored.
-        || matches!(extension_code(record), Some(0x12..=0x16 | 0x2A | 0x67))
+        // Access codes and the password.
+        || matches!(extension_code(record), Some(0x12..=0x16))
+        // What the operator or the supplier has stored, if it has room for an ID.
+        || matches!(extension_code(record), Some(0x2A | 0x67)) && record.data.len() > HARMLESS
         || unit.split(|c: char| !c.is_alphanumeric()).any(|word| NAMING_WORDS.contains(&word))
 }
 

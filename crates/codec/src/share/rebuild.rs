@@ -1,12 +1,13 @@
 //! Builds the frame that goes out.
 
 use super::{
-    known_keys::{KnownKeys, variety},
+    key_shapes::variety,
+    known_keys::KnownKeys,
     parts::{self, Part},
     reframe,
     stand_ins::StandIns,
 };
-use crate::{Frame, Protocol, Span};
+use crate::{Frame, Protocol, Span, frame::Body};
 
 /// In place of bytes that do not go out. As a DIF it is reserved, so they never read as a value.
 const BLANK: u8 = 0xFF;
@@ -51,6 +52,42 @@ fn overwrite<T: Copy>(all: &mut [T], at: usize, with: &[T]) {
     all.iter_mut().skip(at).zip(with).for_each(|(old, new)| *old = *new);
 }
 
+fn blank_keys(frame: &Frame, message: &mut [u8], keys: &KnownKeys) {
+    for span in parts::keys(frame) {
+        overwrite(message, span.start, &vec![0; span.len()]);
+    }
+    let is_bare_key = frame.protocol() == Protocol::Unknown && message.len() == 16 && variety(message) >= 10;
+    if is_bare_key {
+        message.fill(BLANK);
+    }
+    keys.blank(message, !frame.is_valid() || !frame.has_checksum(), BLANK);
+}
+
+/// The data that the fragments of `joined` are to carry, if its message is to be `message`. None where they keep
+/// their own.
+pub(super) fn joined_data(
+    joined: &Frame,
+    mut message: Vec<u8>,
+    keys: &KnownKeys,
+    privacy: Privacy,
+) -> Option<Vec<u8>> {
+    let application = joined.application()?;
+    // A compact frame has grown by its DIFs and VIFs, and fits its fragments no longer.
+    if !matches!(&joined.body, Body::Radio(radio) if radio.whole().message.len() == message.len()) {
+        return None;
+    }
+    blank_keys(joined, &mut message, keys);
+    if let Some(cipher) = application.cipher
+        && !privacy.decrypted
+    {
+        if message == parts::message(joined) {
+            return None;
+        }
+        message.get_mut(cipher.start..)?.fill(BLANK);
+    }
+    message.get(application.afl?.span.end..).map(Into::into)
+}
+
 /// The bytes to send for `frame`, whose message is to be `message`, but for any key in that.
 pub(super) fn frame_bytes(
     frame: &Frame,
@@ -63,14 +100,7 @@ pub(super) fn frame_bytes(
         keys.blank(&mut bytes, !frame.is_valid(), BLANK);
         return bytes;
     }
-    for span in parts::keys(frame) {
-        overwrite(&mut message, span.start, &vec![0; span.len()]);
-    }
-    let is_bare_key = frame.protocol() == Protocol::Unknown && message.len() == 16 && variety(&message) >= 10;
-    if is_bare_key {
-        message.fill(BLANK);
-    }
-    keys.blank(&mut message, !frame.is_valid() || !frame.has_checksum(), BLANK);
+    blank_keys(frame, &mut message, keys);
     let cipher = frame.application().and_then(|application| application.cipher);
     let is_opened = cipher.is_some() && privacy.decrypted;
     let is_changed = message != parts::message(frame);

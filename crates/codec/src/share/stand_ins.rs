@@ -87,7 +87,11 @@ impl StandIns {
     /// `length` bytes to stand for `name`: zeros, where it has no stand-in that can be spelled so.
     pub fn spelled(&self, name: &str, spelling: Option<Spelling>, length: usize) -> Vec<u8> {
         let stand_in = self.by_name.get(name.trim_start_matches('0')).copied().unwrap_or(0);
-        spelling.and_then(|spelling| spelling.write(&stand_in.to_string(), length)).unwrap_or(vec![0; length])
+        // The last bytes of a binary stand-in would pass for a number of the meter's.
+        let fits = |spelling: &Spelling| spelling.0 != Digits::Binary || length >= size_of::<u32>();
+        let spelled =
+            spelling.filter(fits).and_then(|spelling| spelling.write(&stand_in.to_string(), length));
+        spelled.unwrap_or(vec![0; length])
     }
 
     /// A mask keeps its wildcards, and takes the other digits from the stand-in of a meter that it selects.

@@ -2,10 +2,7 @@
 
 use crate::{
     Options, Problem,
-    capture::{
-        own::{self, Parser, View},
-        without_colours,
-    },
+    capture::own::{self, View},
     profile::Profile,
 };
 
@@ -14,31 +11,21 @@ impl View {
     pub fn apply_to(&self, options: &mut Options) -> Option<Problem> {
         options.profile.clone_from(&self.profile);
         options.library = options.library.clone().without_linked();
-        match Profile::parse(self.own_profile.as_ref()?) {
-            Ok(profile) => options.library = options.library.clone().with_linked(profile),
-            Err(mistake) => {
-                return Some(Problem::warning(
-                    "bad-profile",
-                    format!("The profile that came with the capture is not used. {mistake}"),
-                ));
+        let mut problem = None;
+        for source in self.own_profiles() {
+            match Profile::parse(source) {
+                Ok(profile) => options.library = options.library.clone().and_linked(profile),
+                Err(mistake) => {
+                    let message = format!("The profile that came with the capture is not used. {mistake}");
+                    problem = Some(Problem::warning("bad-profile", message));
+                }
             }
         }
-        None
+        problem
     }
 }
 
 /// The note and options in one of our own files; the defaults for any other text.
 pub fn view_of(text: &str) -> View {
-    let text = without_colours(text);
-    let reopened = own::reopen(&text).ok().flatten();
-    let document = reopened.as_deref().unwrap_or(&text);
-    let mut parser = Parser::default();
-    if Parser::recognises(document) {
-        for line in document.split(['\n', '\r']) {
-            if !matches!(parser.line(line), Ok(None)) {
-                break;
-            }
-        }
-    }
-    parser.view().clone()
+    own::split_view(text).map(|(view, _)| view).unwrap_or_default()
 }

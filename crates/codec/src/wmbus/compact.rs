@@ -52,6 +52,26 @@ static WELL_KNOWN: LazyLock<BTreeMap<u16, Layout>> = LazyLock::new(|| {
     formats.map(|format| Layout(format.split(' ').filter_map(record).collect()).signed()).collect()
 });
 
+pub(crate) fn is_well_known(signature: u16) -> bool {
+    WELL_KNOWN.contains_key(&signature)
+}
+
+/// A compact frame's signature, CRC and data.
+fn content<'a>(application: &Application, plain: &'a [u8]) -> &'a [u8] {
+    let content = application.payload.of(plain);
+    if application.header.is_some() {
+        content.strip_prefix(&[0x2F, 0x2F]).unwrap_or(content)
+    } else {
+        content
+    }
+}
+
+/// By which a compact frame names its layout.
+pub(crate) fn signature(application: &Application, message: &[u8]) -> Option<u16> {
+    let plain = application.plain.as_deref().unwrap_or(message);
+    content(application, plain).first_chunk().copied().map(u16::from_le_bytes)
+}
+
 /// Gives a compact frame its records, in a plain message that has the DIFs and VIFs put back.
 pub(crate) fn expand<'a>(
     application: &mut Application,
@@ -60,12 +80,7 @@ pub(crate) fn expand<'a>(
 ) {
     let message = application.plain.clone().unwrap_or_else(|| message.to_vec());
     let payload = application.payload;
-    let content = payload.of(&message);
-    let content = if application.header.is_some() {
-        content.strip_prefix(&[0x2F, 0x2F]).unwrap_or(content)
-    } else {
-        content
-    };
+    let content = content(application, &message);
     let Some((&[a, b, crc_low, crc_high], data)) = content.split_first_chunk() else { return };
     let signature = u16::from_le_bytes([a, b]);
     let crc_holds = |records: &Vec<u8>| RADIO_CRC.checksum(records).to_le_bytes() == [crc_low, crc_high];

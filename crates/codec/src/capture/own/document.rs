@@ -2,12 +2,19 @@
 
 use crate::{
     Protocol,
-    capture::entry::{Entry, Mark},
+    capture::{
+        entry::{Entry, Mark},
+        placement::Placement,
+    },
     hex,
 };
 
 const HEADING: &str = "# meterscope capture ";
 const VERSION: u32 = 1;
+/// As many as the page keeps of a user's own.
+const MOST_PROFILES: usize = 50;
+/// The `#` lines that hold a [`View`].
+const VIEW_KEYS: [&str; 7] = ["note", "protocol", "profile", "own-profile", "more-profile", "frame", "field"];
 
 /// How a capture was being looked at.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,10 +26,81 @@ pub struct View {
     pub profile: Option<String>,
     /// The text of a profile that is not built in.
     pub own_profile: Option<String>,
+    /// Where the frames need several.
+    pub(crate) more_profiles: Vec<String>,
     /// The index of the selected frame.
     pub frame: Option<usize>,
     /// The selected field: the index of its source, then its path in that source's tree.
     pub field: Vec<usize>,
+}
+
+impl View {
+    pub(crate) fn own_profiles(&self) -> impl Iterator<Item = &String> {
+        self.own_profile.iter().chain(self.more_profiles.iter().take(MOST_PROFILES - 1))
+    }
+
+    pub(crate) fn set_own_profiles(&mut self, sources: Vec<String>) {
+        let mut sources = sources.into_iter();
+        self.own_profile = sources.next();
+        self.more_profiles = sources.collect();
+    }
+
+    /// Each setting that is set, by its name in a file.
+    pub(crate) fn settings(&self) -> Vec<(&'static str, String)> {
+        let field: Vec<String> = self.field.iter().map(usize::to_string).collect();
+        let mut settings = vec![
+            ("note", self.note.clone()),
+            ("protocol", self.protocol.map(|protocol| protocol.id().into()).unwrap_or_default()),
+            ("profile", self.profile.clone().unwrap_or_default()),
+            ("own-profile", self.own_profile.clone().unwrap_or_default()),
+        ];
+        settings.extend(self.more_profiles.iter().map(|source| ("more-profile", source.clone())));
+        settings.push(("frame", self.frame.map(|frame| frame.to_string()).unwrap_or_default()));
+        settings.push(("field", field.join(".")));
+        settings.retain(|(_, value)| !value.is_empty());
+        settings
+    }
+
+    /// Passes over a setting that it does not know.
+    pub(crate) fn set(&mut self, key: &str, value: String) {
+        match key {
+            "note" => self.note = value,
+            "protocol" => self.protocol = value.parse().ok(),
+            "profile" => self.profile = Some(value),
+            "own-profile" => self.own_profile = Some(value),
+            "more-profile" => self.more_profiles.push(value),
+            "frame" => self.frame = value.parse().ok(),
+            "field" => {
+                self.field = value.split('.').take(8).filter_map(|number| number.parse().ok()).collect()
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The view of a capture file, and the file without the lines that hold it. None for any other text.
+pub(super) fn split_file(text: &str) -> Option<(View, String)> {
+    if !Parser::recognises(text) {
+        return None;
+    }
+    let holds_view = |line: &str| {
+        let key = line.trim().strip_prefix("# ").and_then(|setting| setting.split_once(": "));
+        key.is_some_and(|(key, _)| VIEW_KEYS.contains(&key))
+    };
+    let mut parser = Parser::default();
+    let mut rest = String::with_capacity(text.len());
+    let mut lines = text.split_inclusive(['\n', '\r']);
+    for line in lines.by_ref() {
+        let is_header = matches!(parser.line(line), Ok(None));
+        if !holds_view(line) {
+            rest += line;
+        }
+        if !is_header {
+            break;
+        }
+    }
+    rest.extend(lines);
+    Some((parser.view, rest))
 }
 
 /// `[10:15:02] TX mbus 10 7B 03 7E 16`, under a `#` line for each thing that few entries have.
@@ -40,8 +118,10 @@ pub(crate) fn entry_line(entry: &Entry, bytes: fn(&[u8]) -> String) -> String {
     let connection =
         entry.connection.map(|number| format!("# connection: \"{number}\"\n")).unwrap_or_default();
     let rejected = if entry.rejected { "# rejected: \"yes\"\n" } else { "" };
+    let placement =
+        entry.placement.map(|placement| format!("# placement: \"{placement}\"\n")).unwrap_or_default();
     format!(
-        "{connection}{rejected}{time}{mark} {} {}{}\n",
+        "{placement}{connection}{rejected}{time}{mark} {} {}{}\n",
         entry.protocol.id(),
         bytes(&entry.bytes),
         if entry.cut { " ..." } else { "" }
@@ -49,22 +129,9 @@ pub(crate) fn entry_line(entry: &Entry, bytes: fn(&[u8]) -> String) -> String {
 }
 
 pub fn document(entries: &[Entry], view: &View) -> String {
-    let numbers = |numbers: &[usize]| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(".");
-    let settings = [
-        ("note", Some(view.note.clone())),
-        ("protocol", view.protocol.map(|protocol| protocol.id().into())),
-        ("profile", view.profile.clone()),
-        ("own-profile", view.own_profile.clone()),
-        ("frame", view.frame.map(|frame| frame.to_string())),
-        ("field", Some(numbers(&view.field))),
-    ];
     let mut text = format!("{HEADING}{VERSION}\n");
-    for (key, value) in settings {
-        if let Some(value) =
-            value.filter(|value| !value.is_empty()).and_then(|value| serde_json::to_string(&value).ok())
-        {
-            text += &format!("# {key}: {value}\n");
-        }
+    for (key, value) in view.settings() {
+        text += &format!("# {key}: {}\n", serde_json::Value::from(value));
     }
     text.extend(entries.iter().map(|entry| entry_line(entry, hex::compact)));
     text
@@ -104,25 +171,20 @@ impl Parser {
             self.setting(line);
             return Ok(None);
         }
-        let Entry { connection, rejected, .. } = std::mem::take(&mut self.next);
-        entry(line).map(|entry| Some(Entry { connection, rejected, ..entry })).ok_or(LineFault::Foreign)
+        let Entry { connection, rejected, placement, .. } = std::mem::take(&mut self.next);
+        entry(line)
+            .map(|entry| Some(Entry { connection, rejected, placement, ..entry }))
+            .ok_or(LineFault::Foreign)
     }
 
     fn setting(&mut self, line: &str) -> Option<()> {
         let (key, value) = line.strip_prefix("# ")?.split_once(": ")?;
         let value: String = serde_json::from_str(value).ok().filter(|value: &String| !value.is_empty())?;
         match key {
-            "note" => self.view.note = value,
-            "protocol" => self.view.protocol = value.parse().ok(),
-            "profile" => self.view.profile = Some(value),
-            "own-profile" => self.view.own_profile = Some(value),
-            "frame" => self.view.frame = value.parse().ok(),
-            "field" => {
-                self.view.field = value.split('.').take(8).filter_map(|number| number.parse().ok()).collect()
-            }
+            "placement" => self.next.placement = Placement::parse(&value),
             "connection" => self.next.connection = value.parse().ok(),
             "rejected" => self.next.rejected = true,
-            _ => {}
+            _ => self.view.set(key, value),
         }
         Some(())
     }

@@ -1,14 +1,28 @@
 //! Takes the frames back out of a JSON or CSV export. All else in it is decoded afresh.
 
-use super::document::{View, document};
+use super::document::{View, document, split_file};
 use crate::{
-    capture::entry::{Entry, Mark},
+    capture::{
+        entry::{Entry, Mark},
+        placement::Placement,
+        text::without_colours,
+    },
     csv, hex,
 };
 use serde::Deserialize;
 
 /// The CSV export's last heading, up to its version.
 const HEX_HEADING: &str = "hex (meterscope csv ";
+
+/// In the CSV export's column "source", it marks a row that holds the note or a profile.
+pub(crate) const CAPTURE_ROW: &str = "capture";
+
+/// The view of any of our own files, and its frames as a capture file without one. None for any other text.
+pub(crate) fn split_view(text: &str) -> Option<(View, String)> {
+    let text = without_colours(text);
+    let reopened = reopen(&text).ok().flatten();
+    split_file(reopened.as_deref().unwrap_or(&text))
+}
 
 /// One of our JSON or CSV exports as a capture file. None for any other text.
 pub(crate) fn reopen(text: &str) -> Result<Option<String>, String> {
@@ -36,6 +50,8 @@ struct Saved {
     note: Option<String>,
     profile: Option<String>,
     own_profile: Option<String>,
+    #[serde(default)]
+    more_profiles: Vec<String>,
     frames: Vec<SavedFrame>,
 }
 
@@ -49,6 +65,7 @@ struct SavedFrame {
     cut: bool,
     rejected: bool,
     connection: Option<u32>,
+    placement: Option<String>,
 }
 
 impl SavedFrame {
@@ -59,6 +76,7 @@ impl SavedFrame {
             cut: self.cut,
             rejected: self.rejected,
             connection: self.connection,
+            placement: self.placement.as_deref().and_then(Placement::parse),
             ..Entry::new(hex::parse(&self.hex).ok()?, self.protocol.parse().ok()?)
         })
     }
@@ -77,6 +95,7 @@ fn from_json(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
         note: saved.note.unwrap_or_default(),
         profile: saved.profile,
         own_profile: saved.own_profile,
+        more_profiles: saved.more_profiles,
         ..View::default()
     };
     let entries: Option<Vec<Entry>> = saved.frames.into_iter().map(SavedFrame::entry).collect();
@@ -96,13 +115,19 @@ fn from_csv(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
     let mut rows =
         csv::numbered_rows(text).skip_while(|(_, row)| !row.iter().any(|cell| cell.starts_with(HEX_HEADING)));
     let (_, headings) = rows.next().unwrap_or_default();
-    let [time, mark, protocol, cut, rejected, connection, bytes] =
-        ["time", "mark", "protocol", "cut", "rejected", "connection", HEX_HEADING]
-            .map(|name| headings.iter().position(|heading| heading.starts_with(name)));
+    let column = |name| headings.iter().position(|heading| heading.starts_with(name));
+    let [time, mark, protocol, source, name, note] =
+        ["time", "mark", "protocol", "source", "name", "note"].map(column);
+    let [cut, rejected, connection, placement, bytes] =
+        ["cut", "rejected", "connection", "placement", HEX_HEADING].map(column);
     let mut entries = Vec::new();
+    let mut view = View::default();
     for (number, row) in rows {
         let cell =
             |column: Option<usize>| row.get(column?).map(String::as_str).filter(|cell| !cell.is_empty());
+        if let (Some(CAPTURE_ROW), Some(key), Some(value)) = (cell(source), cell(name), cell(note)) {
+            view.set(key, value.into());
+        }
         let Some(digits) = cell(bytes) else { continue };
         let in_row = |message| format!("Row {number} of this CSV export: {message}");
         let protocol = cell(protocol).unwrap_or("unknown").to_lowercase().parse().map_err(in_row)?;
@@ -112,8 +137,9 @@ fn from_csv(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
             cut: cell(cut) == Some("yes"),
             rejected: cell(rejected) == Some("yes"),
             connection: cell(connection).and_then(|number| number.parse().ok()),
+            placement: cell(placement).and_then(Placement::parse),
             ..Entry::new(hex::parse(digits).map_err(in_row)?, protocol)
         });
     }
-    Ok(Some((entries, View::default())))
+    Ok(Some((entries, view)))
 }

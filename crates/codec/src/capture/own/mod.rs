@@ -5,4 +5,4 @@ mod exports;
 
 pub(crate) use document::{LineFault, Parser, entry_line};
 pub use document::{View, document};
-pub(crate) use exports::{mark_id, reopen};
+pub(crate) use exports::{CAPTURE_ROW, mark_id, reopen, split_view};

@@ -24,6 +24,10 @@ struct Code {
 }
 
 impl Code {
+    fn state(&self) -> (*const Profile, bool) {
+        (Arc::as_ptr(&self.profile), self.needs_support)
+    }
+
     fn is_missing_in(&self, reply: &Adu) -> bool {
         let Some((table, first, quantity)) = self.detect.probe() else { return false };
         let probe = Block::new(table, first, quantity);
@@ -74,14 +78,21 @@ impl Recognition {
 
     /// `reply` must be paired with its request.
     pub fn observe(&mut self, reply: &Adu, library: &Library) {
+        self.learn_from(reply, library);
+    }
+
+    /// Whether `reply` has told anything new.
+    pub(super) fn learn_from(&mut self, reply: &Adu, library: &Library) -> bool {
         match reply.function() {
-            _ if reply.exception().is_some() => {}
+            _ if reply.exception().is_some() => false,
             0x03 | 0x04 | 0x17 => {
-                self.chain.observe(reply, library);
+                let is_chain_new = self.chain.observe(reply, library);
+                let code_before = self.code.as_ref().map(Code::state);
                 self.observe_code(reply, library);
+                is_chain_new || self.code.as_ref().map(Code::state) != code_before
             }
             0x11 | 0x2B => self.words.observe(reply, library),
-            _ => {}
+            _ => false,
         }
     }
 

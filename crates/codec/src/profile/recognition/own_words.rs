@@ -41,10 +41,12 @@ fn folded(text: &str) -> String {
 }
 
 impl OwnWords {
-    pub fn observe(&mut self, reply: &Adu, library: &Library) {
+    /// Whether `reply` has told anything new.
+    pub fn observe(&mut self, reply: &Adu, library: &Library) -> bool {
         if self.profile.is_some() {
-            return;
+            return false;
         }
+        let before = self.texts.clone();
         for (place, text) in texts_in(reply) {
             self.texts.get_mut(place).into_iter().for_each(|own| own.clone_from(&text));
         }
@@ -56,6 +58,7 @@ impl OwnWords {
         self.profile = chosen.and_then(|(entry, model)| {
             Some(library.get(&entry.id)?.named(format!("{} {model}", entry.maker).trim_start()))
         });
+        self.texts != before
     }
 
     /// The model that the texts name in whole words: a "DTSU666-H" is no "DTSU666".

@@ -68,10 +68,12 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    pub fn observe(&mut self, reply: &Adu, library: &Library) {
+    /// Whether `reply` has told anything new.
+    pub fn observe(&mut self, reply: &Adu, library: &Library) -> bool {
         let Some(first) = reply.first_address().filter(|_| reply.table() == Some(Table::Holding)) else {
-            return;
+            return false;
         };
+        let before = (self.base, self.stray, self.walk());
         let values = reply.values();
         if BASES.contains(&first) && values.starts_with(&MARKER) {
             self.base = Some(first);
@@ -82,12 +84,15 @@ impl Chain {
         if self.base.is_some() {
             self.registers.extend((first..=u16::MAX).zip(values));
         } else if self.stray.is_none() {
-            return;
+            return false;
         }
         let layout = self.lay_out();
-        if layout != self.layout || self.profile.is_none() {
-            (self.profile, self.layout) = (Some(Arc::new(layout.profile(library))), layout);
+        let is_new_layout = layout != self.layout || self.profile.is_none();
+        if is_new_layout {
+            self.profile = Some(Arc::new(layout.profile(library)));
+            self.layout = layout;
         }
+        is_new_layout || (self.base, self.stray, self.walk()) != before
     }
 
     /// The headers that are known, and the address of the next if the chain goes on.

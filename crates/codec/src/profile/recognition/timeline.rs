@@ -3,33 +3,60 @@
 use super::evidence::Recognition;
 use crate::{modbus::Adu, profile::library::Library};
 
-/// Each device, with the index of the frame from which on it answered.
 #[derive(Clone, Default)]
-pub(crate) struct Timeline(Vec<(usize, Recognition)>);
+struct Device {
+    /// The index of the frame from which on it answered.
+    from: usize,
+    recognition: Recognition,
+    /// The replies that have told something about it.
+    proof: Vec<usize>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Timeline(Vec<Device>);
 
 impl Timeline {
     pub fn observe(&mut self, index: usize, reply: &Adu, library: &Library) {
         match self.0.last() {
-            None => self.0.push((0, Recognition::default())),
-            Some((_, device)) if device.is_contradicted_by(reply) => {
-                self.0.push((index, Recognition::default()))
-            }
+            None => self.begin_device(0),
+            Some(device) if device.recognition.is_contradicted_by(reply) => self.begin_device(index),
             Some(_) => {}
         }
-        if let Some((_, device)) = self.0.last_mut() {
-            device.observe(reply, library);
+        if let Some(device) = self.0.last_mut()
+            && device.recognition.learn_from(reply, library)
+        {
+            device.proof.push(index);
         }
+    }
+
+    pub fn begin_device(&mut self, from: usize) {
+        self.0.push(Device { from, ..Device::default() });
     }
 
     /// The capture has let go of its first `count` frames.
     pub fn forget(&mut self, count: usize) {
-        let gone = self.0.partition_point(|(from, _)| *from <= count).saturating_sub(1);
+        let gone = self.devices_until(count).saturating_sub(1);
         self.0.drain(..gone);
-        self.0.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(count));
+        for device in &mut self.0 {
+            device.from = device.from.saturating_sub(count);
+            device.proof = device.proof.iter().filter_map(|index| index.checked_sub(count)).collect();
+        }
+    }
+
+    /// How many devices have had the address up to frame `index`.
+    pub fn devices_until(&self, index: usize) -> usize {
+        self.0.partition_point(|device| device.from <= index)
+    }
+
+    fn device_at(&self, index: usize) -> Option<&Device> {
+        self.0.get(self.devices_until(index).checked_sub(1)?)
     }
 
     pub fn at(&self, index: usize) -> Option<&Recognition> {
-        let later = self.0.partition_point(|(from, _)| *from <= index);
-        self.0.get(later.checked_sub(1)?).map(|(_, device)| device)
+        self.device_at(index).map(|device| &device.recognition)
+    }
+
+    pub fn proof_at(&self, index: usize) -> &[usize] {
+        self.device_at(index).map_or(&[], |device| &device.proof)
     }
 }

@@ -1,0 +1,103 @@
+//! One document.
+
+use super::choices::Choices;
+use crate::{
+    Options, Problem, Protocol,
+    capture::own::{self, View},
+    share::{self, Opened},
+};
+use std::sync::Arc;
+
+/// It is saved and restored whole.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Document {
+    pub text: Arc<str>,
+    /// Where the text came from, to start a sentence with: "The link", or a file's name.
+    pub origin: String,
+    /// Set where the user overrode the detection.
+    pub protocol: Option<Protocol>,
+    pub profile: Option<String>,
+    /// The texts of the profiles that came with a link or a file.
+    pub linked_profiles: Vec<String>,
+    pub senders_note: String,
+    pub choices: Choices,
+    pub loss: Option<Loss>,
+}
+
+/// What a reload has taken from a document.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Loss {
+    Key,
+    Text { bytes: usize },
+}
+
+impl Loss {
+    pub fn message(self) -> String {
+        match self {
+            Self::Key => {
+                "The key in this capture was not kept over the reload. Enter it again. To keep keys, tick \
+                          “Keep keys in this browser” under Keys."
+                    .into()
+            }
+            Self::Text { bytes } => format!(
+                "A capture of {:.1} MB was too large to keep over the reload. Open or paste it again.",
+                bytes as f64 / 1e6
+            ),
+        }
+    }
+}
+
+impl Document {
+    /// One of our own files brings its note and options. They leave the text, so that the document alone holds them.
+    pub fn of_text(origin: &str, text: &str) -> Self {
+        match own::split_view(text) {
+            Some((view, frames)) => Self::with_view(origin, frames.into(), view),
+            None => Self::with_view(origin, text.into(), View::default()),
+        }
+    }
+
+    /// None if `url` carries no frames.
+    pub fn of_link(url: &str) -> Option<Result<Self, String>> {
+        let document = |Opened { text, view }| {
+            let frames = own::split_view(&text).map_or(text, |(_, frames)| frames);
+            Self::with_view("The link", frames.into(), view)
+        };
+        Some(share::open(url)?.map(document))
+    }
+
+    /// None unless all of `text` is one link. Mail programs may have wrapped it.
+    pub fn of_pasted_link(text: &str) -> Option<Result<Self, String>> {
+        let url = text.trim().trim_start_matches('<');
+        if !url.starts_with("http") {
+            return None;
+        }
+        let opened = Self::of_link(url)?;
+        // Lines that are no part of a link may be frames.
+        if opened.is_err() && url.contains(' ') && url.contains('\n') { None } else { Some(opened) }
+    }
+
+    fn with_view(origin: &str, text: Arc<str>, view: View) -> Self {
+        Self {
+            text,
+            origin: origin.into(),
+            protocol: view.protocol,
+            linked_profiles: view.own_profiles().cloned().collect(),
+            profile: view.profile,
+            senders_note: view.note.clone(),
+            choices: Choices { frame: view.frame, field: view.field, note: view.note, ..Choices::default() },
+            loss: None,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.text.trim().is_empty()
+    }
+
+    /// Puts the document's protocol and profiles into `options`, or says why a profile cannot be used.
+    pub fn apply_to(&self, options: &mut Options) -> Option<Problem> {
+        let mut view = View { profile: self.profile.clone(), ..View::default() };
+        view.set_own_profiles(self.linked_profiles.clone());
+        options.protocol = self.protocol;
+        view.apply_to(options)
+    }
+}

@@ -1,0 +1,120 @@
+//! No key, hidden identity, earlier note or withheld plain value is in anything that goes out.
+
+use crate::support::*;
+use aes::cipher::{BlockEncryptMut, KeyIvInit, block_padding::NoPadding};
+use meterscope_codec::{
+    Options, authoring,
+    document::{Document, Documents},
+    hex,
+    profile::Profile,
+};
+use proptest::prelude::*;
+
+/// A water meter that sends in security mode 5.
+#[derive(Clone, Debug)]
+struct Meter {
+    /// Eight digits.
+    id: String,
+    litres: u32,
+    key: [u8; 16],
+}
+
+impl Meter {
+    fn wire_id(&self) -> String {
+        hex::compact(&bytes(&self.id).into_iter().rev().collect::<Vec<_>>())
+    }
+
+    fn telegram(&self) -> String {
+        let iv = bytes(&format!("2440 {} 0107 {}", self.wire_id(), "2A".repeat(8)));
+        let mut block =
+            bytes(&format!("2F2F 04 13 {} {}", hex::compact(&self.litres.to_le_bytes()), "2F".repeat(8)));
+        let cipher = cbc::Encryptor::<aes::Aes128>::new(&self.key.into(), iv.as_slice().into());
+        let block = cipher.encrypt_padded_mut::<NoPadding>(&mut block, 16).unwrap();
+        radio(&self.wire_id(), &format!("7A 2A 00 1005 {}", hex::compact(block)))
+    }
+
+    fn id_traces(&self) -> Vec<String> {
+        vec![self.id.clone(), self.wire_id()]
+    }
+
+    fn value_traces(&self) -> Vec<String> {
+        vec![self.litres.to_string(), hex::compact(&self.litres.to_le_bytes())]
+    }
+}
+
+/// Half of the keys start like a radio frame.
+fn meter() -> impl Strategy<Value = Meter> {
+    let parts = ("[1-8]{8}", "[1-8]{8}", any::<[u8; 16]>(), any::<bool>());
+    parts.prop_map(|(id, litres, mut key, is_like_frame)| {
+        if is_like_frame {
+            key[1] = 0x44;
+        }
+        Meter { id, litres: litres.parse().unwrap(), key }
+    })
+}
+
+fn found<'a>(traces: &'a [String], outputs: &[String]) -> Option<&'a String> {
+    traces.iter().find(|trace| outputs.iter().any(|output| squeezed(output).contains(&squeezed(trace))))
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    #[test]
+    fn only_what_was_chosen_goes_out(
+        [sent, unmarked, earlier] in prop::array::uniform3(meter()),
+        hide_identity in any::<bool>(),
+        decrypted in any::<bool>(),
+        profile_from in 0..3_usize,
+    ) {
+        let meters = [&sent, &unmarked, &earlier];
+        let with_key = |meter: &Meter| format!("{}\n{}\n", meter.telegram(), hex::compact(&meter.key));
+        let model = read(&pasted(&with_key(meters[profile_from])), Options::default()).frame(0).unwrap();
+        let mut options = Options::default();
+        options.library = options.library.with(Profile::parse(&authoring::draft(&model).unwrap()).unwrap());
+
+        let mut documents = Documents::new(1);
+        documents.open(pasted(&with_key(&earlier)));
+        documents.current_mut().choices.note = "Quince Street".into();
+        documents.current_mut().choices.decrypted = true;
+        documents.open(pasted(&(with_key(&sent) + &with_key(&unmarked))));
+        let document = documents.current_mut();
+        document.choices.marks = vec![0];
+        document.choices.decrypted |= decrypted;
+        document.choices.note += &format!("Meter {} has the key {}", sent.id, hex::spaced(&sent.key));
+        let outbound = send(document, options, hide_identity);
+        let outputs = outputs(&outbound);
+        prop_assert_eq!(outbound.profiles().len(), 1);
+
+        let mut never = vec!["Quince".to_owned()];
+        never.extend(meters.iter().flat_map(|meter| meter.key.chunks(8).map(hex::compact)));
+        never.extend([&unmarked, &earlier].iter().flat_map(|meter| [meter.id_traces(), meter.value_traces()].concat()));
+        prop_assert_eq!(found(&never, &outputs), None);
+        for output in outputs.chunks(1) {
+            prop_assert_eq!(found(&sent.id_traces(), output).is_some(), !hide_identity, "{}", output[0]);
+            prop_assert_eq!(found(&sent.value_traces(), output).is_some(), decrypted, "{}", output[0]);
+        }
+        prop_assert_eq!(outbound.cautions().len(), usize::from(!decrypted));
+    }
+}
+
+#[test]
+fn content_that_no_key_could_open_is_said_to_be_left_out() {
+    let outbound = send(&pasted(ENCRYPTED), options(&[KEY], &[]), true);
+    assert!(outbound.cautions()[0].contains("is left out"));
+    for keys in [&[][..], &[KEY]] {
+        let frame = read(&by_link(&outbound), options(keys, &[])).frame(0).unwrap();
+        assert_eq!(codes(&frame), ["withheld"]);
+        assert_eq!(frame.overview().unwrap().lock, Some(meterscope_codec::Lock::Unreadable));
+    }
+}
+
+#[test]
+fn hiding_turns_no_number_into_another() {
+    let records = "01 FD67 0F  02 FD2A 3412  02 78 3930  04 FD67 4E61BC00  01 13 07";
+    let document: Document = pasted(&reply(6, "55667788", records));
+    let readers = read(&by_link(&send(&document, Options::default(), true)), Options::default());
+    let shown: Vec<String> =
+        readers.frame(0).unwrap().records().iter().map(|record| record.friendly_text()).collect();
+    assert_eq!(shown, ["15", "4660", "0", "99000003", "0.007 m³"]);
+}

@@ -1,0 +1,191 @@
+//! The reader sees what the sender saw.
+
+use crate::{logs, support::*};
+use meterscope_codec::{
+    Conversation, Options,
+    document::{Document, LinkAddress},
+    export::Format,
+    listing::Show,
+};
+use proptest::prelude::*;
+
+/// All that a frame's row and its answer show.
+fn seen(conversation: &Conversation, index: usize) -> String {
+    let frame = conversation.frame(index).unwrap();
+    let thread = conversation.thread(index).unwrap();
+    let request = thread.reply_to.map(|at| conversation.number(at));
+    let readout: Vec<usize> = conversation.readout(index).iter().map(|&at| conversation.number(at)).collect();
+    let flags = (thread.direction, thread.valid, thread.retry, thread.unanswered, thread.echo);
+    format!("{:?} {flags:?} answers {request:?} in {readout:?}", values(&frame))
+}
+
+proptest! {
+    #![proptest_config(config(1500))]
+
+    #[test]
+    fn the_reader_gets_the_sender_s_values_under_the_same_numbers(document in logs::document()) {
+        let senders = read(&document, options(&logs::KEYS, &logs::PROFILES));
+        let outbound = send(&document, options(&logs::KEYS, &logs::PROFILES), false);
+        let keys: &[&str] = if document.choices.decrypted { &[] } else { &logs::KEYS };
+        let chosen = logs::chosen(&document, &senders);
+        let files = FORMATS.map(|format| pasted(&exported(&outbound, format)));
+        for received in [by_link(&outbound)].iter().chain(&files) {
+            let readers = read(received, options(keys, &[]));
+            let numbers = numbers(&readers);
+            prop_assert!(chosen.iter().all(|index| numbers.contains(&(index + 1))), "{:?} in {}", chosen, received.text);
+            for (at, number) in numbers.into_iter().enumerate() {
+                prop_assert_eq!(seen(&readers, at), seen(&senders, number - 1), "frame {} of {}", number, received.text);
+            }
+        }
+    }
+}
+
+fn with_marks(log: &[String], marks: &[usize]) -> Document {
+    let mut document = pasted(&log.join("\n"));
+    document.choices.marks = marks.into();
+    document
+}
+
+#[test]
+fn a_modbus_reply_takes_along_its_request_its_scale_and_its_device_s_name_and_no_more() {
+    let log = [
+        ["03 0384 0002", "03 04 5441 4E4B"],
+        ["04 0009 0001", "04 02 FFFF"],
+        ["04 0004 0001", "04 02 0001"],
+        ["04 0009 0001", "04 02 FFFE"],
+        ["04 0004 0001", "04 02 0002"],
+        ["04 0004 0001", "04 02 007B"],
+        ["04 0004 0001", "04 02 0004"],
+    ];
+    let log: Vec<String> = log.as_flattened().iter().map(|pdu| rtu(1, pdu)).collect();
+    let outbound = send(&with_marks(&log, &[11]), options(&[], &logs::PROFILES), false);
+    let received = by_link(&outbound);
+    let readers = read(&received, Options::default());
+    assert_eq!(numbers(&readers), [1, 2, 7, 8, 11, 12]);
+    assert_eq!(values(&readers.frame(received.choices.frame.unwrap()).unwrap())[0], "Level 1.23 m");
+    assert_eq!(outbound.contents(), "1 frame, 5 more that explain it and the profile");
+}
+
+#[test]
+fn a_filtered_log_keeps_its_numbers_and_gains_no_fault() {
+    let log = ["10 7B 05 80 16", "10 7B 06 81 16", &reply(6, "55667788", "01 13 03"), "10 7B 05 80 16"];
+    let mut document = pasted(&log.join("\n"));
+    document.choices.filter.show = Show::Requests;
+    let outbound = send(&document, Options::default(), false);
+    let readers = read(&by_link(&outbound), Options::default());
+    let problems: Vec<_> = readers.frames().map(|frame| codes(&frame)).collect();
+    assert_eq!(numbers(&readers), [1, 2, 4]);
+    assert_eq!(problems, [vec!["unanswered"], vec![], vec!["unanswered"]]);
+    assert!(exported(&outbound, Format::Csv(meterscope_codec::csv::Locale::Point)).contains("\n4,"));
+
+    let mut passed_on = by_link(&outbound);
+    passed_on.choices.marks = vec![2];
+    assert_eq!(
+        numbers(&read(&by_link(&send(&passed_on, Options::default(), false)), Options::default())),
+        [4]
+    );
+}
+
+#[test]
+fn a_message_in_fragments_goes_out_decrypted_and_with_its_identity_hidden() {
+    let mut document = with_marks(&logs::encrypted_fragments(), &[1]);
+    document.choices.decrypted = true;
+    for (hide_identity, id) in [(false, "87654321"), (true, "99000001")] {
+        let readers =
+            read(&by_link(&send(&document, options(&[KEY], &[]), hide_identity)), Options::default());
+        let last = readers.frame(1).unwrap();
+        assert_eq!(
+            (values(&last)[0].as_str(), last.identity().unwrap().id_text().as_str()),
+            ("Volume 12.345 m³", id)
+        );
+    }
+}
+
+#[test]
+fn an_own_profile_in_place_of_a_built_in_one_reaches_the_reader() {
+    let own = r#"format = 1
+        id = "energycam"
+        name = "Cellar dial"
+        detect = [{ manufacturer = "FFD" }]
+        record = [{ name = "Dial", vif = "FF 01", scale = 2, unit = "m" }]"#;
+    let frame =
+        meterscope_codec::mbus::encode::long(8, 3, 0x72, &bytes("01000020 C418 01 02 00 00 0000 01 FF01 07"));
+    let frame = meterscope_codec::hex::spaced(&frame.unwrap());
+    let outbound = send(&pasted(&frame), options(&[], &[own]), false);
+    assert!(outbound.cautions().is_empty());
+    assert!(all_values(&read(&by_link(&outbound), Options::default())).contains(&"Dial 700 m".into()));
+
+    // Beside another meter it cannot be picked for the reader, and the sender is told.
+    let both = pasted(&format!("{frame}\n{}", reply(6, "55667788", "01 FF01 03")));
+    assert!(
+        send(&both, options(&[], &[own]), false).cautions()[0].contains("1 frame without your own profile")
+    );
+}
+
+#[test]
+fn every_export_opens_again_with_its_note_and_its_profile() {
+    let mut document =
+        pasted(&[rtu(1, "04 0004 0006"), rtu(1, "04 0C 007B 0000 0000 0000 0000 FFFE")].join("\n"));
+    document.profile = Some("tank".into());
+    document.choices.note = "=Cellar \"B\"; left\nsecond line".into();
+    let outbound = send(&document, options(&[], &logs::PROFILES), false);
+    for format in FORMATS {
+        let opened = pasted(&exported(&outbound, format));
+        assert_eq!((&opened.senders_note, &opened.profile), (&document.choices.note, &document.profile));
+        assert!(
+            all_values(&read(&opened, Options::default())).contains(&"Level 1.23 m".into()),
+            "{format:?}"
+        );
+        assert!(!opened.text.contains("Cellar"));
+    }
+}
+
+#[test]
+fn a_profile_picked_for_one_bus_does_not_name_a_meter_on_the_other() {
+    let mut document = pasted(
+        &[reply(6, "55667788", "01 13 03"), rtu(1, "04 0000 0002"), rtu(1, "04 04 4366 8000")].join("\n"),
+    );
+    let names = |document: &Document| -> Vec<Option<String>> {
+        let conversation = read(document, Options::default());
+        [0, 2].map(|index| conversation.frame(index).unwrap().profile().map(Into::into)).into()
+    };
+    document.profile = Some("eastron-sdm630".into());
+    assert!(matches!(names(&document).as_slice(), [None, Some(name)] if name.contains("SDM630")));
+    document.profile = Some("kamstrup-multical".into());
+    assert!(matches!(names(&document).as_slice(), [Some(name), None] if name.contains("Kamstrup")));
+}
+
+#[test]
+fn a_link_leads_to_the_public_address_and_is_known_to_be_local_without_one() {
+    for own in [
+        "http://localhost:8080/",
+        "http://127.0.0.1/",
+        "http://[::1]:80/",
+        "http://app.localhost/",
+        "file:///m/",
+    ] {
+        assert!(LinkAddress::new("", own).is_local(), "{own}");
+        let public = LinkAddress::new("https://example.org/m/", own);
+        assert_eq!((public.is_local(), public.with("#/x").as_str()), (false, "https://example.org/m/#/x"));
+    }
+    assert!(!LinkAddress::new("", "http://192.168.1.20:8080/").is_local());
+    assert!(!LinkAddress::new("", "https://localhost.example.org/").is_local());
+}
+
+#[test]
+fn a_pasted_link_opens_even_if_it_was_wrapped() {
+    let link = link(&send(&pasted(ENCRYPTED), Options::default(), false));
+    for text in [format!(" {link}\n"), format!("<{link}>"), format!("{}\n{}", &link[..50], &link[50..])] {
+        assert_eq!(read(&Document::of_pasted_link(&text).unwrap().unwrap(), Options::default()).len(), 1);
+    }
+    assert!(Document::of_pasted_link(&link[..60]).unwrap().unwrap_err().contains("cut off"));
+    assert_eq!(Document::of_pasted_link(&format!("{link}\n10 7B 05 80 16")), None);
+}
+
+#[test]
+fn an_excerpt_of_format_1_opens_with_its_numbers() {
+    let readers = read(&pasted(include_str!("samples/v1.excerpt.txt")), Options::default());
+    assert_eq!(numbers(&readers), [7, 8, 12]);
+    assert_eq!(readers.thread(1).unwrap().reply_to, Some(0));
+    assert!(readers.thread(2).unwrap().retry && !readers.thread(2).unwrap().unanswered);
+}
