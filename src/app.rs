@@ -11,6 +11,7 @@ use crate::{
     naming::{Naming, NamingDialog},
     report::{Earlier, SiteReport},
     route::Screen,
+    sharing::{Hiding, Paper, Printer},
     shelf::Shelf,
     widgets::{DialogButton, Message, Status},
 };
@@ -24,6 +25,8 @@ pub fn App() -> impl IntoView {
     let shelf = Shelf::new(storage);
     provide_context(shelf);
     provide_context(Naming::new(storage));
+    provide_context(Hiding::new(storage));
+    provide_context(Printer::new());
     let (analysis, drafting, profile_draft) = (Analysis::new(shelf), Drafting::new(), ProfileDraft::new());
     provide_context(analysis);
     provide_context(drafting);
@@ -39,11 +42,9 @@ pub fn App() -> impl IntoView {
 
     let address = RwSignal::new(page::fragment());
     let screen = Memo::new(move |_| Screen::of(&address.read()));
-    analysis.open_link(&page::fragment());
-    _ = use_event_listener(window(), ev::hashchange, move |_| {
-        address.set(page::fragment());
-        analysis.open_link(&page::fragment());
-    });
+    // It comes for every change of the fragment, and for a step back to the same address too.
+    _ = use_event_listener(window(), ev::popstate, move |_| analysis.follow_address());
+    _ = use_event_listener(window(), ev::hashchange, move |_| address.set(page::fragment()));
     files::on_drop(Callback::new(move |file| {
         analysis.open_file(file);
         Screen::Analyser.show();
@@ -86,5 +87,6 @@ pub fn App() -> impl IntoView {
         <ConfirmationDialog />
         <NamingDialog />
         <ProfileEditor />
+        <Paper />
     }
 }

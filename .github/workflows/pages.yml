@@ -14,10 +14,18 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      pages: read
     steps:
       - uses: actions/checkout@v7
-      # The tests end on the release build, and leave it in dist/.
       - run: scripts/test
+      - id: pages
+        uses: actions/configure-pages@v5
+      # The tests follow their links, so only the build after them has the public address.
+      - run: scripts/build
+        env:
+          METERSCOPE_PUBLIC_URL: ${{ steps.pages.outputs.base_url }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: dist

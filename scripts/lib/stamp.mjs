@@ -24,8 +24,24 @@ function withReloaderAsFile(page) {
   });
 }
 
+/** Links lead to METERSCOPE_PUBLIC_URL where that is set, and else to the page's own address. @param {string} page */
+function withPublicAddress(page) {
+  const setting = process.env.METERSCOPE_PUBLIC_URL ?? '';
+  if (!setting) return page;
+  const url = URL.canParse(setting) ? new URL(setting) : null;
+  if (!url || !['http:', 'https:'].includes(url.protocol) || url.search || url.hash || url.username) {
+    throw new Error(`METERSCOPE_PUBLIC_URL must be the site's address, such as https://example.org/meterscope/, not “${setting}”.`);
+  }
+  const isFolder = !url.pathname.endsWith('.html');
+  const address = url.origin + (isFolder ? url.pathname.replace(/\/?$/, '/') : url.pathname);
+  const meta = `<meta id="public-address" name="public-address" content="${address.replaceAll('&', '&amp;')}">`;
+  const stamped = page.replace(/<meta [^>]*id="?public-address[^>]*>/, () => meta);
+  if (!stamped.includes(meta)) throw new Error('index.html has no place for the public address');
+  return stamped;
+}
+
 const index = path.join(folder, 'index.html');
-fs.writeFileSync(index, withReloaderAsFile(withModuleSize(fs.readFileSync(index, 'utf8'))));
+fs.writeFileSync(index, withPublicAddress(withReloaderAsFile(withModuleSize(fs.readFileSync(index, 'utf8')))));
 
 const names = fs.readdirSync(folder).filter((name) => name !== WORKER);
 const files = Object.fromEntries(names.sort().map((name) => [name, hash(fs.readFileSync(path.join(folder, name)))]));

@@ -1,247 +1,223 @@
-//! The analyser's text, and its reading into frames.
+//! The analyser's documents, and what the user does to them.
 
-use super::keepsake::Keepsake;
+use super::{keepsake::Keepsake, reading::Reading};
 use crate::{
-    browser::{Storage, files::Opened, page, timer::Slices},
-    frames::{Capture, message_of},
+    browser::{Storage, files::Opened, history, page},
+    frames::Capture,
     route::Screen,
     shelf::Shelf,
     widgets::Message,
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_codec::{
-    Conversation, Protocol,
-    capture::{self, Opener, Reader, Skipped},
-    share::{self, View},
+    capture,
+    document::{Document, DocumentId, Documents, Selected},
 };
-use std::sync::Arc;
 
 /// A longer text makes the browser's text box slow, so it is decoded without being shown.
 pub const LONGEST_EDITABLE: usize = 200_000;
-/// Small enough that one step never blocks the page noticeably.
-const STEP: usize = 16 << 10;
-const FILE_STEP: usize = 256 << 10;
-
-/// How the text was read.
-#[derive(Clone, Default, PartialEq)]
-pub struct Layout {
-    pub name: Option<String>,
-    /// The first of the lines that gave no bytes.
-    pub skipped: Vec<Skipped>,
-    pub skipped_count: usize,
-}
-
-/// What came with a link or a file. It ends with that capture.
-#[derive(Clone, Default, PartialEq)]
-pub struct Enclosed {
-    pub origin: String,
-    pub note: String,
-    pub profile: Option<String>,
-}
 
 #[derive(Clone, Copy)]
 pub struct Analysis {
     shelf: Shelf,
+    keepsake: StoredValue<Keepsake, LocalStorage>,
+    changed: Trigger,
+    /// It holds the current document's choices while they are being made.
     pub(super) capture: Capture,
-    pub(super) text: RwSignal<Arc<str>>,
-    pub(super) protocol: RwSignal<Option<Protocol>>,
-    pub(super) profile: RwSignal<Option<String>>,
-    pub(super) enclosed: RwSignal<Enclosed>,
-    pub(super) layout: RwSignal<Layout>,
-    pub(super) progress: RwSignal<Option<f64>>,
+    pub(super) reading: Reading,
     pub(super) message: RwSignal<Option<Message>>,
-    /// The text from before a crash, to be offered.
-    pub(super) rescued: RwSignal<Option<String>>,
-    /// The frame to select once the capture is read.
-    wanted_frame: StoredValue<Option<usize>>,
-    /// Counts readings, so that one that has been overtaken stops.
-    reading: StoredValue<u32>,
+    /// The documents from before a crash, to be offered.
+    pub(super) rescued: RwSignal<Option<Documents>>,
 }
 
 impl Analysis {
     pub fn new(shelf: Shelf) -> Self {
+        let capture = Capture::new();
+        let message = RwSignal::default();
+        let (keepsake, trouble) = Keepsake::restore();
         let analysis = Self {
             shelf,
-            capture: Capture::new(),
-            text: RwSignal::default(),
-            protocol: RwSignal::default(),
-            profile: RwSignal::default(),
-            enclosed: RwSignal::default(),
-            layout: RwSignal::default(),
-            progress: RwSignal::default(),
-            message: RwSignal::default(),
+            keepsake: StoredValue::new_local(keepsake.clone()),
+            changed: Trigger::new(),
+            capture,
+            reading: Reading::new(capture, message),
+            message,
             rescued: RwSignal::new(Keepsake::after_crash()),
-            wanted_frame: StoredValue::default(),
-            reading: StoredValue::default(),
         };
-        if let Some(text) = Keepsake::after_reload().filter(|_| !page::fragment().contains('?')) {
-            analysis.open_text("The restored capture", text);
-        }
-        expect_context::<Storage>().on_cleared(move || analysis.clear());
-        let keepsake = Keepsake::new();
-        Effect::new(move |last: Option<Arc<str>>| {
-            let text = analysis.text.get();
-            // A key or a profile changes what the same frames mean, and not which one is looked at.
-            if last.is_some_and(|last| Arc::ptr_eq(&last, &text))
-                && analysis.progress.read_untracked().is_none()
-            {
-                analysis.wanted_frame.set_value(analysis.capture.selected.get_untracked());
-            }
-            analysis.read(text.clone(), keepsake.clone());
-            text
+        keepsake.save_when_left(shelf.keys, move || analysis.take_choices());
+        // A key or a profile changes what the same frames mean, and nothing that was chosen about them.
+        shelf.on_change(move || analysis.change(|_| {}));
+        expect_context::<Storage>().on_cleared(move || {
+            analysis.clear();
+            analysis.forget_earlier();
         });
+        let first = analysis.with(Documents::current_id);
+        analysis.follow_address();
+        if analysis.with(Documents::current_id) == first {
+            analysis.show();
+        }
+        if let Some(why) = trouble {
+            message.set(Some(Message::error(why)));
+        }
         analysis
     }
 
-    fn next_reading(self) -> u32 {
-        self.reading.update_value(|reading| *reading += 1);
-        self.reading.get_value()
+    /// Reads the documents without subscribing to them.
+    fn with<T>(self, read: impl FnOnce(&Documents) -> T) -> T {
+        read(&self.keepsake.read_value().documents())
     }
 
-    /// Reads the first slice at once, so that a short capture is on screen in the same frame.
-    fn read(self, text: Arc<str>, keepsake: Keepsake) {
-        let (mut options, mut view) = (self.shelf.options(), View::default());
-        (options.protocol, view.profile, view.own_profile) =
-            (self.protocol.get(), self.profile.get(), self.enclosed.read_untracked().profile.clone());
-        if let Some(problem) = view.apply_to(&mut options) {
-            self.message.set(Some(message_of(&problem)));
+    fn update<T>(self, change: impl FnOnce(&mut Documents) -> T) -> T {
+        change(&mut self.keepsake.read_value().documents_mut())
+    }
+
+    pub(super) fn documents<T>(self, read: impl FnOnce(&Documents) -> T) -> T {
+        self.changed.track();
+        self.with(read)
+    }
+
+    pub(super) fn document<T>(self, read: impl FnOnce(&Document) -> T) -> T {
+        self.documents(|documents| read(documents.current()))
+    }
+
+    fn take_choices(self) {
+        let choices = untrack(|| self.reading.choices());
+        self.update(|documents| documents.current_mut().choices = choices);
+    }
+
+    /// Reads the current document into frames.
+    fn show(self) {
+        let document = self.with(|documents| documents.current().clone());
+        self.message.set(document.loss.map(|loss| Message::warning(loss.message())));
+        let has_key = self.reading.start(&document, untrack(|| self.shelf.options()));
+        if has_key {
+            self.leave_link();
         }
-        keepsake.set(text.clone(), &options.keys);
-        let mut reader = Reader::new(text.clone(), options.protocol);
-        let (mut conversation, mut slices) = (Conversation::new(options), Slices::start());
-        let step = move |conversation: &mut Conversation, reader: &mut Reader, slices: &Slices| {
-            while !conversation.absorb(reader, STEP) && !slices.is_over() {}
-            keepsake.set(text.clone(), &conversation.options().keys);
-            let (skipped, skipped_count) = reader.skipped();
-            self.layout.set(Layout { name: reader.layout(), skipped: skipped.into(), skipped_count });
-            self.progress.set((!reader.is_finished()).then(|| reader.progress()));
-        };
-        step(&mut conversation, &mut reader, &slices);
-        if !reader.keys().is_empty() {
-            leave_link();
+        self.changed.notify();
+    }
+
+    /// Changes how the current document is read.
+    pub(super) fn change(self, change: impl FnOnce(&mut Document)) {
+        self.take_choices();
+        self.update(|documents| change(documents.current_mut()));
+        let message = self.message.get_untracked();
+        self.show();
+        // A cut link's error must outlive the loading of keys and profiles.
+        if self.with(|documents| documents.current().is_empty()) {
+            self.message.set(message);
         }
-        self.capture.replace(conversation, self.wanted_frame.get_value());
-        let this_reading = self.next_reading();
-        spawn_local(async move {
-            while !reader.is_finished() {
-                slices.next().await;
-                if self.reading.get_value() != this_reading {
-                    return;
-                }
-                self.capture.grow_quietly(|conversation| step(conversation, &mut reader, &slices));
-                self.capture.announce();
-                if reader.is_finished() {
-                    self.capture.settle(self.wanted_frame.get_value());
-                }
-            }
-        });
     }
 
-    pub(super) fn cancel(self) {
-        self.next_reading();
-        self.progress.set(None);
-        self.message.set(Some(Message::warning(
-            "Reading was cancelled. The list holds only the frames read so far.",
-        )));
+    /// Makes another document the current one. The browser's Back returns to the one before.
+    fn turn(self, turn: impl FnOnce(&mut Documents)) {
+        self.take_choices();
+        let before = self.with(Documents::current_id);
+        self.update(turn);
+        let now = self.with(Documents::current_id);
+        if now == before {
+            self.leave_link();
+        } else if Screen::of(&page::fragment()) == Screen::Analyser {
+            history::mark(before);
+            history::push(now, Screen::Analyser.address());
+        }
+        self.show();
     }
 
-    /// Takes the text as typed. A link that is pasted whole is opened.
-    pub(super) fn edit(self, text: String) {
-        if text.trim().starts_with("http") && !text.trim().contains('\n') && self.open_link(text.trim()) {
+    /// The address bar must not go on showing a key, or frames that are no longer the page's.
+    fn leave_link(self) {
+        if page::fragment().starts_with(&format!("{}?", Screen::Analyser.address())) {
+            history::replace(self.with(Documents::current_id), Screen::Analyser.address());
+        }
+    }
+
+    /// Shows the document that this place in the browser's history had, or else the link in the address bar.
+    pub fn follow_address(self) {
+        let fragment = page::fragment();
+        let marked = history::marked();
+        if Screen::of(&fragment) != Screen::Analyser || marked == Some(self.with(Documents::current_id)) {
             return;
         }
+        if self.reading.has_started() {
+            self.take_choices();
+        }
+        if marked.is_some_and(|id| self.update(|documents| documents.turn_to(id))) {
+            return self.show();
+        }
+        let Some(link) = Document::of_link(&fragment) else {
+            return history::mark(self.with(Documents::current_id));
+        };
+        self.update(|documents| documents.begin(link.clone().unwrap_or_default()));
+        self.show();
+        match link {
+            Ok(_) => history::mark(self.with(Documents::current_id)),
+            // Left unmarked, it is tried again after the reload that updates the page.
+            Err(why) => self.message.set(Some(Message::error(why))),
+        }
+    }
+
+    /// Takes the text of the box, after the user has typed or pasted over `selected`.
+    pub(super) fn edit(self, text: &str, selected: Selected) {
         if let Err(why) = capture::check_size(text.len()) {
             return self.message.set(Some(Message::error(why)));
         }
-        let is_ours = |text: &str| text.starts_with("# meterscope");
-        let had_enclosures =
-            self.enclosed.with_untracked(|enclosed| enclosed.profile.is_some() || !enclosed.note.is_empty());
-        if text.len() > LONGEST_EDITABLE
-            || is_ours(&text)
-            || is_ours(&self.text.read_untracked())
-            || had_enclosures
-        {
-            return self.open_text("The pasted text", text);
+        match Document::of_pasted_link(text) {
+            Some(Ok(document)) => self.turn(|documents| documents.open(document)),
+            Some(Err(why)) => {
+                self.clear();
+                self.message.set(Some(Message::error(why)));
+            }
+            None if self.with(|documents| documents.is_replaced_by(text, selected)) => {
+                self.open_text("The pasted text", text);
+            }
+            None => self.edit_current(text),
         }
-        self.wanted_frame.set_value(None);
-        self.capture.field.set(Vec::new());
-        self.message.set(None);
-        self.text.set(text.into());
-        leave_link();
     }
 
-    fn show(self, origin: &str, text: String, view: View) {
-        self.protocol.set(view.protocol);
-        self.profile.set(view.profile);
-        self.wanted_frame.set_value(view.frame);
-        self.capture.field.set(view.field);
-        self.capture.note.set(view.note.clone());
-        self.enclosed.set(Enclosed { origin: origin.into(), note: view.note, profile: view.own_profile });
+    fn edit_current(self, text: &str) {
+        self.take_choices();
+        self.update(|documents| documents.edit(text));
+        self.leave_link();
         self.message.set(None);
-        self.text.set(text.into());
+        let document = self.with(|documents| documents.current().clone());
+        self.reading.follow_edit(&document, untrack(|| self.shelf.options()));
+        self.changed.notify();
     }
 
-    /// One of our own files brings its note and options.
-    pub(super) fn open_text(self, origin: &str, text: String) {
-        let view = share::view_of(&text);
-        self.show(origin, text, view);
-        leave_link();
+    pub(super) fn open_text(self, origin: &str, text: &str) {
+        self.turn(|documents| documents.open(Document::of_text(origin, text)));
     }
 
     pub(super) fn clear(self) {
-        self.open_text("", String::new());
+        self.turn(|documents| documents.open(Document::default()));
     }
 
-    /// False if `url` carries no frames.
-    pub fn open_link(self, url: &str) -> bool {
-        match share::open(url) {
-            Some(Ok(opened)) => self.show("The link", opened.text, opened.view),
-            Some(Err(why)) => self.message.set(Some(Message::error(why))),
-            None => return false,
-        }
-        true
+    pub(super) fn turn_to(self, id: DocumentId) {
+        self.turn(|documents| _ = documents.turn_to(id));
+    }
+
+    pub(super) fn forget_earlier(self) {
+        self.update(Documents::forget_earlier);
+        self.changed.notify();
+    }
+
+    pub(super) fn restore_rescued(self) {
+        let Some(rescued) = self.rescued.write().take() else { return };
+        self.turn(|documents| documents.adopt(rescued));
     }
 
     pub fn open_file(self, file: Opened) {
-        let file = match file {
-            Ok(file) => file,
-            Err(why) => return self.message.set(Some(Message::error(why))),
-        };
-        let (mut opener, mut slices, this_reading) =
-            (Opener::new(file.bytes), Slices::start(), self.next_reading());
-        spawn_local(async move {
-            while self.reading.get_value() == this_reading {
-                match opener.step(FILE_STEP) {
-                    Some(Ok(text)) if !text.trim().is_empty() => return self.open_text(&file.name, text),
-                    Some(failed) => {
-                        self.progress.set(None);
-                        let why = failed.err().unwrap_or(format!("“{}” is empty.", file.name));
-                        return self.message.set(Some(Message::error(why)));
-                    }
-                    None if slices.is_over() => {
-                        self.progress.set(Some(opener.progress()));
-                        slices.next().await;
-                    }
-                    None => {}
-                }
-            }
-        });
+        match file {
+            Ok(file) => self.reading.open_file(file, move |name, text| self.open_text(name, text)),
+            Err(why) => self.message.set(Some(Message::error(why))),
+        }
     }
 
-    /// Makes the profile that came with the capture one of the user's own.
-    pub(super) fn keep_enclosed_profile(self) {
-        let Some(source) = self.enclosed.get_untracked().profile else { return };
-        let kept = self.shelf.profiles.keep(&source);
+    /// Makes a profile that came with the capture one of the user's own.
+    pub(super) fn keep_linked_profile(self, source: &str) {
+        let kept = self.shelf.profiles.keep(source);
         if kept.is_ok() {
-            self.enclosed.write().profile = None;
+            self.change(|document| document.linked_profiles.retain(|linked| linked != source));
         }
         self.message.set(Some(Message::of(kept)));
-    }
-}
-
-/// The address bar must not go on showing a key, or frames that are no longer the page's.
-fn leave_link() {
-    if page::fragment().starts_with(&format!("{}?", Screen::Analyser.address())) {
-        page::replace_fragment(Screen::Analyser.address());
     }
 }

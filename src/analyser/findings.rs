@@ -7,52 +7,59 @@ use crate::{
 };
 use leptos::prelude::*;
 
+const TOO_LARGE: &str = "This capture is too large to outlive a reload: the limit is 4 MB. Keep its file, or save \
+                         one under Export.";
+
 #[component]
 pub fn Findings() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
     let problems = Memo::new(move |_| {
         analysis.capture.with(|frames| frames.problems().iter().map(message_of).collect::<Vec<_>>())
     });
-    let restore = move |_| {
-        let text = analysis.rescued.write().take();
-        text.into_iter().for_each(|text| analysis.open_text("The restored capture", text));
-    };
-    let guest = Memo::new(move |_| {
-        analysis.capture.with(|frames| Some(frames.options().library.linked()?.name().to_owned()))
+    let linked_profiles = Memo::new(move |_| {
+        analysis.capture.with(|frames| {
+            let linked = frames.options().library.all_linked();
+            linked.map(|profile| (profile.name().to_owned(), profile.source().to_owned())).collect::<Vec<_>>()
+        })
     });
-    let offer_guest = move |name: String| {
+    let offer_profile = move |(name, source): (String, String)| {
         let text = format!(
             "This capture brings the profile “{name}”. It is the sender's word, replaces none of yours, and ends with the capture."
         );
         view! {
             <Notice message=Message::note(text)>
-                <button class="link" on:click=move |_| analysis.keep_enclosed_profile()>
+                <button class="link" on:click=move |_| analysis.keep_linked_profile(&source)>
                     "Keep this profile"
                 </button>
             </Notice>
         }
     };
+    let is_too_large = Memo::new(move |_| analysis.document(|document| !document.outlives_reload()));
+    let senders_note = Memo::new(move |_| analysis.document(|document| document.senders_note.clone()));
     view! {
         <Status message=analysis.message />
         <Show when=move || analysis.rescued.read().is_some()>
             <Notice message=Message::note("Your capture from before the fault was kept.")>
-                <button class="link" on:click=restore>
+                <button class="link" on:click=move |_| analysis.restore_rescued()>
                     "Restore it"
                 </button>
             </Notice>
         </Show>
-        <Show when=move || analysis.progress.read().is_some()>
+        <Show when=move || analysis.reading.progress.read().is_some()>
             <div class="row">
-                <Progress label="Reading the capture" done=analysis.progress />
-                <button on:click=move |_| analysis.cancel()>"Cancel"</button>
+                <Progress label="Reading the capture" done=analysis.reading.progress />
+                <button on:click=move |_| analysis.reading.cancel()>"Cancel"</button>
             </div>
         </Show>
+        <Show when=move || is_too_large.get()>
+            <Notice message=Message::warning(TOO_LARGE) />
+        </Show>
         {move || problems.get().into_iter().map(|message| view! { <Notice message /> }).collect_view()}
-        {move || guest.get().map(offer_guest)}
-        <Show when=move || !analysis.enclosed.read().note.is_empty()>
+        {move || linked_profiles.get().into_iter().map(offer_profile).collect_view()}
+        <Show when=move || !senders_note.read().is_empty()>
             <figure class="sender-note">
                 <figcaption>"The sender's note"</figcaption>
-                <blockquote>{move || analysis.enclosed.read().note.clone()}</blockquote>
+                <blockquote>{senders_note}</blockquote>
             </figure>
         </Show>
     }
@@ -62,9 +69,10 @@ pub fn Findings() -> impl IntoView {
 #[component]
 pub fn LayoutLine() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
-    let (layout, is_open) = (Memo::new(move |_| analysis.layout.get()), RwSignal::new(false));
+    let layout = Memo::new(move |_| analysis.reading.layout.get());
+    let is_open = RwSignal::new(false);
     let too_long = move || {
-        let (size, origin) = (analysis.text.read().len(), analysis.enclosed.read().origin.clone());
+        let (size, origin) = analysis.document(|document| (document.text.len(), document.origin.clone()));
         (size > LONGEST_EDITABLE)
             .then(|| format!("{origin}, {} kB, is too long to edit here; typing replaces it. ", size / 1000))
     };

@@ -1,53 +1,114 @@
-//! The capture outlives a reload, an update and a crash, without its keys.
+//! The documents outlive a reload, an update and a crash. Their keys do so only if the user keeps keys.
 
-use crate::browser::{crash, tab};
+use crate::{
+    browser::{clock, crash, tab},
+    shelf::Keys,
+};
 use leptos::{ev, prelude::*};
 use leptos_use_event_listener::use_event_listener;
-use meterscope_codec::{Key, share};
-use std::{cell::RefCell, rc::Rc, sync::Arc};
+use meterscope_codec::document::{Document, Documents, Keeping, LONGEST_SAVED};
+use std::{
+    cell::{Ref, RefCell, RefMut},
+    rc::Rc,
+};
 
-const AFTER_CRASH: &str = "meterscope-rescued-capture";
-const AFTER_RELOAD: &str = "meterscope-capture";
-/// The browser keeps about this many characters for a tab.
-const LONGEST: usize = 4_000_000;
+const AFTER_RELOAD: &str = "meterscope-documents";
+const AFTER_CRASH: &str = "meterscope-rescued-documents";
+/// Here releases up to 0.2 have left a capture's text alone.
+const TEXT_AFTER_RELOAD: &str = "meterscope-capture";
+const TEXT_AFTER_CRASH: &str = "meterscope-rescued-capture";
 
-/// The text and the keys found in it. Not a signal, as any of those may be locked after a panic.
-#[derive(Clone, Default)]
-pub struct Keepsake(Rc<RefCell<(Arc<str>, Vec<Key>)>>);
+/// Not a signal, as any of those may be locked after a panic.
+#[derive(Clone)]
+pub struct Keepsake(Rc<RefCell<Documents>>);
+
+/// The clock keeps new IDs above those that the tab's history may still name.
+fn no_documents() -> Documents {
+    Documents::new(clock::unix_millis())
+}
+
+fn take(key: &str, text_key: &str) -> Option<Result<Documents, String>> {
+    let of_text = |text: String| {
+        let mut documents = no_documents();
+        documents.open(Document::of_text("The restored capture", &text));
+        Ok(documents)
+    };
+    tab::take(key).map(|saved| Documents::restore(&saved)).or_else(|| tab::take(text_key).map(of_text))
+}
 
 impl Keepsake {
-    pub fn new() -> Self {
-        let keepsake = Self::default();
-        let [crashed, left, updated] = [(); 3].map(|()| keepsake.clone());
+    /// With the documents from before a reload, or with the reason why they are not there.
+    pub fn restore() -> (Self, Option<String>) {
+        let restored = take(AFTER_RELOAD, TEXT_AFTER_RELOAD).unwrap_or_else(|| Ok(no_documents()));
+        let trouble = restored.as_ref().err().cloned();
+        (Self(Rc::new(RefCell::new(restored.unwrap_or_else(|_| no_documents())))), trouble)
+    }
+
+    pub fn after_crash() -> Option<Documents> {
+        take(AFTER_CRASH, TEXT_AFTER_CRASH)?.ok().filter(|documents| !documents.is_empty())
+    }
+
+    pub fn documents(&self) -> Ref<'_, Documents> {
+        self.0.borrow()
+    }
+
+    pub fn documents_mut(&self) -> RefMut<'_, Documents> {
+        self.0.borrow_mut()
+    }
+
+    /// `complete` brings the current document up to date.
+    pub fn save_when_left(&self, keys: Keys, complete: impl Fn() + Copy + 'static) {
+        let has_crashed = Rc::new(std::cell::Cell::new(false));
+        let keepsake = self.clone();
+        let crashed = has_crashed.clone();
         crash::on_crash(move || {
-            crashed.keep(AFTER_CRASH);
-            // It may be the cause, so the next load must not decode it unasked.
-            crashed.set("".into(), &[]);
+            crashed.set(true);
+            keepsake.save(AFTER_CRASH, Keeping::WithoutKeys(&[]));
+            // They may be the cause, so the next load must not decode them unasked.
+            tab::take(AFTER_RELOAD);
         });
-        _ = use_event_listener(window(), ev::pagehide, move |_| _ = left.keep(AFTER_RELOAD));
+        let keepsake = self.clone();
+        let save = Rc::new(move || {
+            if has_crashed.get() {
+                return true;
+            }
+            complete();
+            let (typed, _) = &*keys.parsed.read_untracked();
+            let is_kept = keys.is_kept.get_untracked();
+            keepsake.save(AFTER_RELOAD, if is_kept { Keeping::WithKeys } else { Keeping::WithoutKeys(typed) })
+        });
+
+        let on_leaving = save.clone();
+        _ = use_event_listener(window(), ev::pagehide, move |_| _ = on_leaving());
+        // The browser may discard a hidden tab with no further event.
+        let on_hiding = save.clone();
+        _ = use_event_listener(document(), ev::visibilitychange, move |_| {
+            if document().hidden() {
+                on_hiding();
+            } else {
+                tab::take(AFTER_RELOAD);
+            }
+        });
         // site/boot.js warns before an update that would lose the capture.
         _ = use_event_listener(window(), ev::Custom::<ev::Event>::new("meterscope-update"), move |event| {
-            if !updated.keep(AFTER_RELOAD) {
+            if !save() {
                 event.prevent_default();
             }
         });
-        keepsake
+        let keepsake = self.clone();
+        _ = use_event_listener(window(), ev::beforeunload, move |event| {
+            if keepsake.0.try_borrow().is_ok_and(|documents| !documents.current().outlives_reload()) {
+                event.prevent_default();
+            }
+        });
     }
 
-    pub fn set(&self, text: Arc<str>, keys: &[Key]) {
-        self.0.replace((text, keys.into()));
-    }
-
-    fn keep(&self, key: &str) -> bool {
-        let (text, keys) = &*self.0.borrow();
-        text.is_empty() || text.len() <= LONGEST && tab::keep(key, &share::without_keys(text, keys))
-    }
-
-    pub fn after_reload() -> Option<String> {
-        tab::take(AFTER_RELOAD)
-    }
-
-    pub fn after_crash() -> Option<String> {
-        tab::take(AFTER_CRASH)
+    /// False if the current document is not kept.
+    fn save(&self, key: &str, keeping: Keeping) -> bool {
+        let Ok(mut documents) = self.0.try_borrow_mut() else { return false };
+        // Where the browser has less room than usual, the earlier documents go first, and the sizes last.
+        let mut rooms = [LONGEST_SAVED, documents.current().saved_length().min(LONGEST_SAVED), 0].into_iter();
+        let room = rooms.find(|&room| tab::keep(key, &documents.save(keeping, room)));
+        room.is_some_and(|room| documents.current().saved_length() <= room)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{
     analysis::{Analysis, LONGEST_EDITABLE},
+    earlier::EarlierButton,
     examples::EXAMPLES,
     findings::{Findings, LayoutLine},
 };
@@ -13,14 +14,19 @@ use crate::{
     shelf::{KeysButton, ProfileSelect, ProfilesButton},
     widgets::{Bound, FileButton, Pick, Status, TextArea},
 };
-use leptos::{ev::ClipboardEvent, prelude::*};
-use meterscope_codec::Protocol;
+use leptos::{ev, prelude::*};
+use leptos_use_event_listener::use_event_listener;
+use meterscope_codec::{Protocol, document::Selected};
 
 #[component]
 pub fn Analyser() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
-    let (capture, outbox) = (analysis.capture, Outbox::new(analysis.capture));
-    let is_empty = Memo::new(move |_| analysis.text.read().is_empty());
+    let capture = analysis.capture;
+    let outbox = Outbox::new(capture);
+    let is_empty = Memo::new(move |_| analysis.document(|document| document.text.is_empty()));
+    let is_incomplete = Signal::derive(move || analysis.reading.progress.read().is_some());
+    let pick = move |id| analysis.change(|document| document.profile = Some(id));
+    _ = use_event_listener(window(), ev::beforeprint, move |_| outbox.lay_out_for_print());
     view! {
         <div class="analyser" class:empty=is_empty>
             <Show when=move || is_empty.get()>
@@ -34,7 +40,7 @@ pub fn Analyser() -> impl IntoView {
                 <div class="toolbar">
                     <div class="row">
                         <Show when=move || !is_empty.get()>
-                            <ShareButtons outbox />
+                            <ShareButtons outbox is_incomplete />
                         </Show>
                         <KeysButton />
                         <ProfilesButton />
@@ -42,6 +48,7 @@ pub fn Analyser() -> impl IntoView {
                             label="Open file"
                             on_open=Callback::new(move |file| analysis.open_file(file))
                         />
+                        <EarlierButton />
                         <Show when=move || !is_empty.get()>
                             <button on:click=move |_| analysis.clear()>"Clear"</button>
                         </Show>
@@ -64,7 +71,7 @@ pub fn Analyser() -> impl IntoView {
                         <FrameList capture name="Frames" />
                     </div>
                 </Show>
-                <Answer capture on_pick=Callback::new(move |id| analysis.profile.set(Some(id))) />
+                <Answer capture on_pick=Callback::new(pick) />
             </div>
         </div>
     }
@@ -74,24 +81,35 @@ pub fn Analyser() -> impl IntoView {
 fn CaptureBox() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
     let shown = move || {
-        analysis
-            .text
-            .with(|text| if text.len() > LONGEST_EDITABLE { String::new() } else { text.to_string() })
+        let text = analysis.document(|document| document.text.clone());
+        if text.len() > LONGEST_EDITABLE { String::new() } else { text.to_string() }
+    };
+    let selected = StoredValue::new(Selected::All);
+    let note_selection = move |event: ev::InputEvent| {
+        selected.set_value(if page::selects_all(&event) == Some(false) {
+            Selected::Part
+        } else {
+            Selected::All
+        });
+    };
+    let typed = move |text: String| {
+        analysis.edit(&text, selected.get_value());
+        selected.set_value(Selected::All);
     };
     // The browser would take seconds to lay a long paste out, so it never reaches the box.
-    let pasted = move |event: ClipboardEvent| {
+    let pasted = move |event: ev::ClipboardEvent| {
         if let Some(text) = page::pasted_text(&event).filter(|text| text.len() > LONGEST_EDITABLE) {
             event.prevent_default();
-            analysis.edit(text);
+            analysis.edit(&text, Selected::All);
         }
     };
     view! {
-        <div class="capture" on:paste=pasted>
+        <div class="capture" on:paste=pasted on:beforeinput=note_selection>
             <TextArea
                 label="Capture"
                 class="code bare"
                 placeholder="Paste hex, a log or a dump, or drop a file"
-                value=Bound::new(shown, move |text| analysis.edit(text))
+                value=Bound::new(shown, typed)
             />
             <LayoutLine />
         </div>
@@ -108,10 +126,18 @@ fn Overrides() -> impl IntoView {
         analysis.capture.track_replacement();
         analysis.capture.peek(|frames| frames.options().library.clone())
     });
+    let protocol = Bound::new(
+        move || analysis.document(|document| document.protocol),
+        move |protocol| analysis.change(|document| document.protocol = protocol),
+    );
+    let profile = Bound::new(
+        move || analysis.document(|document| document.profile.clone()),
+        move |profile| analysis.change(|document| document.profile = profile),
+    );
     view! {
         <div class="row overrides">
-            <Pick label="Read as" class="inline" options=protocols value=analysis.protocol />
-            <ProfileSelect label="Device profile" library value=analysis.profile />
+            <Pick label="Read as" class="inline" options=protocols value=protocol />
+            <ProfileSelect label="Device profile" library value=profile />
         </div>
     }
 }
@@ -122,7 +148,7 @@ fn Examples() -> impl IntoView {
     let example = move |(title, about, text): (&'static str, &'static str, &'static str)| {
         view! {
             <li class="example">
-                <button class="link" on:click=move |_| analysis.open_text("The example", text.into())>
+                <button class="link" on:click=move |_| analysis.open_text("The example", text)>
                     {title}
                 </button>
                 <span class="hint">{about}</span>

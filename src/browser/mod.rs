@@ -4,6 +4,7 @@ pub mod clock;
 pub mod crash;
 pub mod files;
 mod guard;
+pub mod history;
 mod journal;
 mod mirror;
 pub mod page;

@@ -7,7 +7,7 @@ use leptos::{
 };
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Element, ScrollIntoViewOptions, ScrollLogicalPosition};
+use web_sys::{Element, HtmlTextAreaElement, ScrollIntoViewOptions, ScrollLogicalPosition};
 
 pub fn fragment() -> String {
     window().location().hash().unwrap_or_default()
@@ -17,18 +17,26 @@ pub fn navigate(fragment: &str) {
     window().location().set_hash(fragment).ok();
 }
 
-/// Changes the address bar without a navigation.
-pub fn replace_fragment(fragment: &str) {
-    window()
-        .history()
-        .and_then(|history| history.replace_state_with_url(&JsValue::NULL, "", Some(fragment)))
-        .ok();
+/// The page's own address, without its fragment.
+pub fn own_address() -> String {
+    let location = window().location();
+    format!("{}{}", location.origin().unwrap_or_default(), location.pathname().unwrap_or_default())
 }
 
-/// The page's own address with `fragment`.
-pub fn url_with(fragment: &str) -> String {
-    let location = window().location();
-    format!("{}{}{fragment}", location.origin().unwrap_or_default(), location.pathname().unwrap_or_default())
+/// The address that the site was built with for its links, or an empty text.
+pub fn public_address() -> String {
+    let setting = document().get_element_by_id("public-address");
+    setting.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
+}
+
+/// Whether the text box that an event happened in has all its text selected, but for blanks.
+pub fn selects_all(event: &Event) -> Option<bool> {
+    let text_box = event.target()?.dyn_into::<HtmlTextAreaElement>().ok()?;
+    let selected = text_box.selection_start().ok()??..text_box.selection_end().ok()??;
+    let is_blank = |unit: u16| char::from_u32(unit.into()).is_some_and(char::is_whitespace);
+    Some(
+        (0..).zip(text_box.value().encode_utf16()).all(|(at, unit)| selected.contains(&at) || is_blank(unit)),
+    )
 }
 
 pub fn print() {

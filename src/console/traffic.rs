@@ -20,6 +20,11 @@ pub fn TrafficDrawer() -> impl IntoView {
     let traffic = expect_context::<Traffic>();
     let log = traffic.log;
     let (outbox, is_open) = (Outbox::new(log), RwSignal::new(false));
+    // The log runs on from one customer to the next, so what reveals ends when the user leaves the console.
+    on_cleanup(move || {
+        log.clear_filter();
+        log.end_disclosures();
+    });
     let tally = move || {
         let faults = log.with(|log| {
             (0..log.len())
@@ -32,6 +37,8 @@ pub fn TrafficDrawer() -> impl IntoView {
     };
     let set_open = move |open| {
         is_open.set(open);
+        // A filter that is out of sight must not narrow what is shared.
+        log.clear_filter();
         page::reveal(".drawer");
     };
     let listen = move || {

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation, Direction, Field, Frame, Options, Protocol, Source, Span, capture::Entry,
-    discover::Standing,
+    discover::Standing, document::Choices, listing::Filter,
 };
 
 /// The index of a source of a frame, then of each field on the way down.
@@ -44,11 +44,14 @@ pub struct Capture {
     pub hovered: RwSignal<Option<(usize, Span)>>,
     /// The frame that the selected one is compared with.
     pub baseline: RwSignal<Option<usize>>,
+    pub(super) filter: RwSignal<Filter>,
     /// The frames that pass the filter, where one is set.
     pub(super) filtered: RwSignal<Option<Vec<usize>>>,
     /// The frames picked for sharing, in order.
     pub(super) marked: RwSignal<Vec<usize>>,
     pub note: RwSignal<String>,
+    /// Frames that a key has opened are shared in plain.
+    pub decrypted: RwSignal<bool>,
     /// Its frames are shown in a list, where one can be picked.
     pub is_listed: bool,
 }
@@ -107,9 +110,11 @@ impl Capture {
             field: RwSignal::default(),
             hovered: RwSignal::default(),
             baseline: RwSignal::default(),
+            filter: RwSignal::default(),
             filtered: RwSignal::default(),
             marked: RwSignal::default(),
             note: RwSignal::default(),
+            decrypted: RwSignal::default(),
             is_listed: true,
         }
     }
@@ -139,15 +144,48 @@ impl Capture {
         self.peek(|conversation| conversation.frame(index))
     }
 
-    /// Shows `conversation`, with frame `selected` or else its most telling one.
-    pub fn replace(self, conversation: Conversation, selected: Option<usize>) {
-        let selected = selected.filter(|&index| index < conversation.len());
+    /// All that the user has chosen about the frames.
+    pub fn choices(self) -> Choices {
+        Choices {
+            frame: self.selected.get(),
+            field: self.field.get(),
+            marks: self.marked.get(),
+            filter: self.filter.get(),
+            note: self.note.get(),
+            decrypted: self.decrypted.get(),
+        }
+    }
+
+    /// Shows `conversation` with `choices`. Where they select no frame, its most telling one is.
+    pub fn restore(self, conversation: Conversation, choices: Choices) {
+        let selected = choices.frame.filter(|&index| index < conversation.len());
         self.selected.set(selected.or_else(|| conversation.most_telling()));
         self.conversation.set_value(conversation);
+        self.field.set(choices.field);
+        self.marked.set(choices.marks);
+        self.filter.set(choices.filter);
+        self.note.set(choices.note);
+        self.decrypted.set(choices.decrypted);
         self.baseline.set(None);
         self.filtered.set(None);
-        self.marked.set(Vec::new());
         self.replaced.notify();
+    }
+
+    /// Shows other frames, which ends the marks, the note and the choice to share them decrypted.
+    pub fn replace(self, conversation: Conversation, selected: Option<usize>) {
+        let choices = Choices { frame: selected, field: self.field.get_untracked(), ..Choices::default() };
+        self.restore(conversation, choices);
+    }
+
+    /// Ends what reveals: the note, and the choice to share decrypted.
+    pub fn end_disclosures(self) {
+        self.note.set(String::new());
+        self.decrypted.set(false);
+    }
+
+    pub fn clear_filter(self) {
+        self.filter.try_set(Filter::default());
+        self.filtered.try_set(None);
     }
 
     pub fn show(self, entries: Vec<Entry>, options: Options) {
@@ -216,11 +254,5 @@ impl Capture {
             fields = if Some(field.span) == until { &[] } else { &field.children };
         }
         self.field.set(path);
-    }
-
-    /// The marked frames, or else those that the list shows.
-    pub fn scope(self) -> Vec<usize> {
-        let marked = Some(self.marked.get()).filter(|marked| !marked.is_empty());
-        marked.or_else(|| self.filtered.get()).unwrap_or_else(|| (0..self.len()).collect())
     }
 }

@@ -64,7 +64,7 @@ impl Search {
 
 #[component]
 pub fn FrameFilter(capture: Capture) -> impl IntoView {
-    let filter = RwSignal::new(Filter::default());
+    let filter = capture.filter;
     let search = Search {
         capture,
         run: StoredValue::new(0),
@@ -76,8 +76,6 @@ pub fn FrameFilter(capture: Capture) -> impl IntoView {
         search.start(filter.get(), previous != Some(filter.get()));
         filter.get()
     });
-    // A filter that is out of sight must not narrow what is shared.
-    on_cleanup(move || _ = capture.filtered.try_set(None));
     let tally = move || {
         let total = count(capture.len(), "frame");
         let shown = capture.filtered.read().as_ref().map(|filtered| format!("{} of {total}", filtered.len()));

@@ -6,6 +6,7 @@ use meterscope_codec::{Direction, Frame, Protocol, Severity, Thread};
 
 #[derive(Clone, Default, PartialEq)]
 struct Cells {
+    number: usize,
     time: String,
     arrow: &'static str,
     summary: String,
@@ -42,6 +43,7 @@ pub fn FrameRow(capture: Capture, index: usize) -> impl IntoView {
             let connection = entry.connection.map(|number| format!(" · connection {number}"));
             let headline = frame.overview().and_then(|meter| meter.headline).filter(|_| frame.is_valid());
             Some(Cells {
+                number: conversation.number(index),
                 time: [time.unwrap_or_default(), &connection.unwrap_or_default()].concat(),
                 reading: headline.map(|figure| figure.text()).unwrap_or_default(),
                 arrow,
@@ -63,7 +65,7 @@ pub fn FrameRow(capture: Capture, index: usize) -> impl IntoView {
             aria-selected=move || (capture.selected.get() == Some(index)).to_string()
         >
             <span class="index">
-                {move || format!("{}{}", if is_marked.get() { "✓ " } else { "" }, index + 1)}
+                {move || format!("{}{}", if is_marked.get() { "✓ " } else { "" }, cells.read().number)}
             </span>
             <span class="time">{move || cells.read().time.clone()}</span>
             <span class="arrow">{move || cells.read().arrow}</span>

@@ -210,7 +210,8 @@ pub fn FrameDetail(
     without_registers: bool,
 ) -> impl IntoView {
     let comparison = move || {
-        let numbered = |index: usize| Some((index + 1, capture.frame(index)?));
+        let numbered =
+            |index: usize| Some((capture.peek(|frames| frames.number(index)), capture.frame(index)?));
         let (baseline, selected) =
             capture.baseline.get().zip(capture.selected.get()).filter(|(a, b)| a != b)?;
         let (before, after) = (numbered(baseline)?, numbered(selected)?);

@@ -4,19 +4,36 @@ use leptos::prelude::*;
 
 /// The screen shows [`Outbox::message`] near them.
 #[component]
-pub fn ShareButtons(outbox: Outbox) -> impl IntoView {
-    let is_empty = Signal::derive(move || outbox.capture.len() == 0);
+pub fn ShareButtons(
+    outbox: Outbox,
+    /// Not all frames are there yet.
+    #[prop(into, optional)]
+    is_incomplete: Signal<bool>,
+) -> impl IntoView {
+    let capture = outbox.capture;
+    let disabled = Signal::derive(move || capture.len() == 0 || is_incomplete.get());
+    // What was chosen in the dialog also holds for the button outside it, so it stays in sight.
+    let chosen = move || {
+        let choices = [
+            (outbox.hides_identity.get(), "Identity hidden"),
+            (capture.decrypted.get(), "Sent decrypted"),
+            (!capture.note.read().is_empty(), "With a note"),
+        ];
+        let chips = choices.into_iter().filter(|(is_chosen, _)| *is_chosen);
+        chips.map(|(_, text)| view! { <span class="chip">{text}</span> }).collect_view()
+    };
     view! {
+        {chosen}
         // The dialog has this button too.
         <button
             class="primary"
             class:invisible=outbox.is_dialog_open
-            disabled=is_empty
-            on:click=move |_| outbox.copy_link()
+            disabled=disabled
+            on:click=move |_| outbox.copy_link_at_once()
         >
             "Copy link"
         </button>
-        <DialogButton label="Export" class="wide" disabled=is_empty is_open=outbox.is_dialog_open>
+        <DialogButton label="Export" class="wide" disabled is_open=outbox.is_dialog_open>
             <Export outbox />
         </DialogButton>
     }

@@ -1,133 +1,84 @@
-//! The export dialog: what goes out, shown before it does.
+//! The export dialog. Each of its buttons sends the very value that its preview shows.
 
-use super::{
-    csv_button::CsvButton,
-    outbox::{LONGEST_SAFE_LINK, Outbox, link_to, too_long},
-};
-use crate::{
-    browser::page,
-    widgets::{Bound, Checkbox, Message, Notice, Pick, QrCode, Status, TextArea, count},
-};
-use leptos::prelude::*;
-use meterscope_codec::{export::Format, hex, share::HIDING_NOTE};
+use super::{csv_button::CsvButton, outbox::Outbox, prepared::Prepared, preview::Preview};
+use crate::widgets::{Bound, Checkbox, Pick, Progress, Status, TextArea};
+use leptos::{prelude::*, task::spawn_local};
+use meterscope_codec::{export::Format, share::HIDING_NOTE};
+use std::sync::Arc;
 
-/// A denser code is hard to scan from a screen.
-const LONGEST_QR_LINK: usize = 1200;
 const LONGEST_NOTE: usize = 2000;
-const PREVIEWED: usize = 20;
-/// For more frames, the link is made only when asked for.
-const MOST_FRAMES_LIVE: usize = 300;
-const SEARCHED_FOR_DECRYPTION: usize = 2000;
+
+/// None while it is being prepared.
+fn prepared_anew(outbox: Outbox) -> ReadSignal<Option<Arc<Prepared>>> {
+    let (prepared, set_prepared) = signal(None);
+    Effect::new(move || {
+        let edition = outbox.edition.get();
+        set_prepared.set(None);
+        let is_wanted =
+            move || !prepared.is_disposed() && outbox.edition.try_get_untracked() == Some(edition);
+        spawn_local(async move {
+            let Some(outbound) = outbox.outbound(is_wanted).await else { return };
+            if let Some(ready) = Prepared::in_slices(outbound, is_wanted).await {
+                set_prepared.try_set(Some(Arc::new(ready)));
+            }
+        });
+    });
+    prepared
+}
 
 #[component]
 pub fn Export(outbox: Outbox) -> impl IntoView {
-    let (capture, privacy) = (outbox.capture, Bound::to(outbox.privacy));
-    let has_decrypted = capture.peek(|conversation| {
-        !conversation.options().keys.is_empty()
-            && conversation.frames().take(SEARCHED_FOR_DECRYPTION).any(|frame| frame.was_decrypted())
+    let capture = outbox.capture;
+    let prepared = prepared_anew(outbox);
+    let is_preparing = move || prepared.read().is_none();
+    let has_opened_frames = Memo::new(move |last: Option<&bool>| {
+        let now = prepared.read().as_ref().map(|prepared| prepared.outbound.has_opened_frames());
+        now.or(last.copied()).unwrap_or(false)
     });
     let forms = [(false, "As captured, still encrypted"), (true, "Decrypted")];
     let note = Bound::new(
         move || capture.note.get(),
         move |text: String| capture.note.set(text.chars().take(LONGEST_NOTE).collect()),
     );
-    let print = move |_| {
-        outbox.is_dialog_open.set(false);
-        request_animation_frame(page::print);
+    let copy_link = move |_| prepared.get().into_iter().for_each(|prepared| outbox.copy_link(prepared));
+    let print = move |_| prepared.get().into_iter().for_each(|prepared| outbox.print(prepared));
+    let save = move |format| prepared.get().iter().for_each(|prepared| outbox.save(prepared, format));
+    let preview = move || match prepared.get() {
+        Some(prepared) => view! { <Preview prepared /> }.into_any(),
+        None => view! { <Progress label="Preparing the frames" done=None /> }.into_any(),
     };
     view! {
         <div class="export">
             <div class="stack">
-                <Checkbox
-                    label="Hide meter identity"
-                    value=privacy.part(|privacy| &mut privacy.hide_identity)
-                />
-                <Show when=move || outbox.privacy.read().hide_identity>
-                    <p class="hint">{HIDING_NOTE}</p>
+                <Checkbox label="Hide meter identity" value=outbox.hides_identity />
+                <Show when=move || outbox.hides_identity.get()>
+                    <p class="hint">{HIDING_NOTE} " This stays on until you untick it."</p>
                 </Show>
-                {has_decrypted
-                    .then(|| {
-                        view! {
-                            <Pick
-                                label="Share encrypted frames"
-                                options=forms
-                                value=privacy.part(|privacy| &mut privacy.decrypted)
-                            />
-                        }
-                    })}
+                <Show when=move || has_opened_frames.get()>
+                    <Pick label="Share encrypted frames" options=forms value=capture.decrypted />
+                </Show>
                 <TextArea label="Note for the reader" placeholder="Optional" value=note />
-                <div class="row">
-                    <button class="primary" on:click=move |_| outbox.copy_link()>
-                        "Copy link"
-                    </button>
-                    <button on:click=print>"Print"</button>
-                </div>
-                <Status message=outbox.message_for(true) />
-                <h3>"Save as"</h3>
-                <div class="row">
-                    <button on:click=move |_| outbox.save(Format::Capture)>"Capture file"</button>
-                    <button on:click=move |_| outbox.save(Format::Ticket)>"Text for a ticket"</button>
-                    <button on:click=move |_| outbox.save(Format::Json)>"JSON"</button>
-                </div>
-                <div class="row">
-                    <CsvButton label="CSV" on_save=move |locale| outbox.save(Format::Csv(locale)) />
-                </div>
-                <p class="hint">
-                    "Text, JSON and CSV hold the values on screen, decrypted ones too. No link or file ever holds a key."
-                </p>
+                <fieldset class="ways-out stack" disabled=is_preparing>
+                    <div class="row">
+                        <button class="primary" on:click=copy_link>
+                            "Copy link"
+                        </button>
+                        <button on:click=print>"Print"</button>
+                    </div>
+                    <Status message=outbox.message_for(true) />
+                    <h3>"Save as"</h3>
+                    <div class="row">
+                        <button on:click=move |_| save(Format::Capture)>"Capture file"</button>
+                        <button on:click=move |_| save(Format::Ticket)>"Text for a ticket"</button>
+                        <button on:click=move |_| save(Format::Json)>"JSON"</button>
+                    </div>
+                    <div class="row">
+                        <CsvButton label="CSV" on_save=move |locale| save(Format::Csv(locale)) />
+                    </div>
+                </fieldset>
+                <p class="hint">"The link, the print and each file hold what the preview shows, and never a key."</p>
             </div>
-            <div class="stack">{move || view! { <Preview outbox scope=capture.scope() /> }}</div>
+            <div class="stack">{preview}</div>
         </div>
-    }
-}
-
-#[component]
-fn Preview(outbox: Outbox, scope: Vec<usize>) -> impl IntoView {
-    let (frames, is_live) = (scope.len(), scope.len() <= MOST_FRAMES_LIVE);
-    let prepared = Memo::new_with_compare(
-        move |_| {
-            let mut outgoing =
-                outbox.begin(scope.iter().copied().take(if is_live { frames } else { PREVIEWED }).collect());
-            outbox.capture.peek(|conversation| while !outgoing.step(conversation, frames) {});
-            outgoing.finish()
-        },
-        |_, _| true,
-    );
-    let bytes = move || {
-        let lines: Vec<String> =
-            prepared.read().entries.iter().take(PREVIEWED).map(|entry| hex::spaced(&entry.bytes)).collect();
-        lines.join("\n") + if frames > PREVIEWED { "\n…" } else { "" }
-    };
-    let warning = |text: String| view! { <Notice message=Message::warning(text) /> }.into_any();
-    let link = move || match is_live.then(|| prepared.with(link_to)) {
-        None => warning(
-            "So many frames make a link too long for mail or chat. Send a capture file instead.".into(),
-        ),
-        Some(Err(why)) => warning(why),
-        Some(Ok(link)) => {
-            let remark = match link.len() {
-                length if length <= LONGEST_QR_LINK => {
-                    view! { <QrCode label="QR code of the link" text=link.clone() /> }.into_any()
-                }
-                length if length <= LONGEST_SAFE_LINK => {
-                    view! { <p class="hint">"This link is too long for a QR code."</p> }.into_any()
-                }
-                _ => warning(too_long(&link)),
-            };
-            view! {
-                <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
-                    {link}
-                </pre>
-                {remark}
-            }
-            .into_any()
-        }
-    };
-    view! {
-        <h3>"What will be sent: " {count(frames, "frame")}</h3>
-        <pre translate="no" tabindex="0" role="group" aria-label="What will be sent">
-            {bytes}
-        </pre>
-        {link}
     }
 }

@@ -8,6 +8,7 @@ mod profiles;
 mod profiles_dialog;
 mod store;
 
+pub use keys::Keys;
 pub use keys_dialog::KeysButton;
 pub use profile_select::ProfileSelect;
 pub use profiles_dialog::{OwnProfiles, ProfilesButton};

@@ -46,8 +46,10 @@ impl Traffic {
     /// `log` is the present one, or its end. Only a frame that the user picked stays selected.
     fn replace(self, log: Conversation) {
         let dropped = self.log.peek(Conversation::len).saturating_sub(log.len());
-        let selected = self.log.selected.get_untracked().and_then(|selected| selected.checked_sub(dropped));
-        self.log.replace(log, None);
+        let mut choices = untrack(|| self.log.choices());
+        choices.follow_trim(dropped);
+        let selected = choices.frame;
+        self.log.restore(log, choices);
         self.log.selected.set(selected);
     }
 
@@ -86,6 +88,6 @@ impl Traffic {
 
     pub fn clear(self) {
         self.journal.get_value().clear();
-        self.replace(Conversation::new(self.log.peek(|log| log.options().clone())));
+        self.log.replace(Conversation::new(self.log.peek(|log| log.options().clone())), None);
     }
 }

@@ -1,0 +1,47 @@
+//! "Hide meter identity". It lasts until it is undone, on every screen and after a reload.
+
+use crate::browser::{Kept, Mirror, Storage};
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct IsHidden(bool);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Saved {
+    format: u32,
+    hide_identity: bool,
+}
+
+impl Kept for IsHidden {
+    const NAME: &str = "sharing settings";
+
+    fn parse(text: &str) -> Option<Self> {
+        let saved: Saved = serde_json::from_str(text).ok()?;
+        (saved.format == FORMAT).then_some(Self(saved.hide_identity))
+    }
+
+    fn write(&self) -> String {
+        serde_json::to_string(&Saved { format: FORMAT, hide_identity: self.0 }).unwrap_or_default()
+    }
+
+    fn merge(base: &Self, mine: &Self, theirs: &Self) -> Self {
+        if mine == base { *theirs } else { *mine }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Hiding(pub RwSignal<bool>);
+
+impl Hiding {
+    pub fn new(storage: Storage) -> Self {
+        let is_on = RwSignal::new(false);
+        let kept = Signal::derive(move || IsHidden(is_on.get()));
+        Mirror::new(storage, "sharing", kept, Callback::new(move |IsHidden(stored)| is_on.set(stored)));
+        storage.on_cleared(move || is_on.set(false));
+        Self(is_on)
+    }
+}
