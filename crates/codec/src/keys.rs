@@ -5,9 +5,11 @@ use std::{collections::HashSet, fmt};
 
 /// Stands before a system title in a key list, since its 16 digits alone would be a secondary address.
 const TITLE_MARK: &str = "title";
+/// Between an owner and its key.
+const SEPARATORS: [char; 4] = [',', ';', ' ', '\t'];
 
 /// The meter that a key belongs to.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Owner {
     /// An M-Bus meter, by its ID.
     Meter(u32),
@@ -16,6 +18,13 @@ pub(crate) enum Owner {
 }
 
 impl Owner {
+    fn parse_meter(text: &str) -> Option<Self> {
+        if text.len() != 8 || !text.bytes().all(|digit| digit.is_ascii_digit()) {
+            return None;
+        }
+        u32::from_str_radix(text, 16).ok().map(Self::Meter)
+    }
+
     /// Reads `title 4B464D6750AB1234`.
     pub fn parse_port(text: &str) -> Option<Self> {
         let (mark, digits) = text.split_at_checked(TITLE_MARK.len())?;
@@ -35,7 +44,7 @@ impl fmt::Display for Owner {
     }
 }
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Key {
     /// A key with none is tried on every meter.
     pub(crate) owner: Option<Owner>,
@@ -55,8 +64,21 @@ impl Key {
         secret.map(|secret| Self { owner: None, secret }).ok_or_else(|| "A key is 32 hex digits.".into())
     }
 
-    pub(crate) fn suits(&self, id: u32) -> bool {
-        self.owner.is_none_or(|owner| owner == Owner::Meter(id))
+    /// What stands before the 32 hex digits that end `line`, and their key.
+    pub(crate) fn split_off(line: &str) -> Option<(&str, Self)> {
+        let (before, digits) = line.trim().rsplit_once(SEPARATORS)?;
+        if digits.len() != 32 {
+            return None;
+        }
+        let secret = hex::pairs(digits.as_bytes())?.try_into().ok()?;
+        Some((before.trim_end_matches(SEPARATORS), Self { owner: None, secret }))
+    }
+
+    /// Reads an ID of eight digits or a system title, then a key, and nothing else.
+    pub(crate) fn parse_with_owner(line: &str) -> Option<Self> {
+        let (before, key) = Self::split_off(line)?;
+        let owner = Owner::parse_meter(before).or_else(|| Owner::parse_port(before))?;
+        Some(Self { owner: Some(owner), ..key })
     }
 
     /// `ID,key`, `title …,key`, or the key alone.

@@ -32,6 +32,7 @@ pub mod export;
 mod field;
 mod frame;
 pub mod hex;
+mod keyring;
 pub mod keys;
 pub mod listing;
 pub mod mbus;

@@ -10,12 +10,13 @@ use crate::{
     Direction, Frame, Key, Problem, Protocol,
     capture::{Entry, Mark},
     frame::{Body, Logged},
+    keyring::{Keyring, Keys, too_many_keys},
     mbus::{records::Style, transport::Setting},
     modbus::Adu,
     profile::{Library, Profile, Recognition, readings::Context},
     wmbus::compact,
 };
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
 /// A readout that loops is cut here.
 const MOST_TELEGRAMS: usize = 64;
@@ -39,6 +40,7 @@ pub struct Conversation {
     pub(super) threads: Vec<Thread>,
     pub(super) tracker: Tracker,
     pub(super) problems: Vec<Problem>,
+    keyring: Keyring,
 }
 
 impl Conversation {
@@ -52,11 +54,30 @@ impl Conversation {
                 format!("There is no profile “{id}”, so none is applied."),
             ));
         }
+        problems.extend(too_many_keys(&options.keys));
         Self { options, problems, ..Self::default() }
     }
 
     pub fn options(&self) -> &Options {
         &self.options
+    }
+
+    fn keys(&self) -> Keys<'_> {
+        self.keyring.with(&self.options.keys)
+    }
+
+    /// Adds those of a capture's own keys that are new.
+    pub(super) fn add_keys(&mut self, pasted: &[Key]) {
+        // A reader gives all its keys at every step.
+        if self.options.keys.ends_with(pasted) {
+            return;
+        }
+        let known: HashSet<&Key> = self.options.keys.iter().collect();
+        let new: Vec<Key> = pasted.iter().filter(|key| !known.contains(key)).cloned().collect();
+        let earlier_warning = too_many_keys(&self.options.keys);
+        self.options.keys.extend(new);
+        self.problems.retain(|problem| Some(problem) != earlier_warning.as_ref());
+        self.problems.extend(too_many_keys(&self.options.keys));
     }
 
     /// What is wrong with the capture as a whole.
@@ -100,7 +121,7 @@ impl Conversation {
         self.pair(&mut frame, thread);
         if let Body::Radio(radio) = &mut frame.body {
             if let Some(joined) = &thread.joined {
-                radio.join((**joined).as_deref(), Setting { keys: &self.options.keys, ..Setting::default() });
+                radio.join((**joined).as_deref(), Setting { keys: self.keys(), ..Setting::default() });
             }
             let radio = radio.whole_mut();
             if radio.is_compact() {
@@ -123,7 +144,7 @@ impl Conversation {
         let parts = self.readout(index);
         let frames: Vec<&[u8]> =
             parts.iter().filter_map(|&at| Some(self.entries.get(at)?.bytes.as_slice())).collect();
-        push.join(&frames, parts.iter().take_while(|&&at| at != index).count(), &self.options.keys);
+        push.join(&frames, parts.iter().take_while(|&&at| at != index).count(), self.keys());
         frame.readings = push.readings();
     }
 
@@ -132,12 +153,8 @@ impl Conversation {
     }
 
     fn decode_as(&self, entry: &Entry, hint: Option<Direction>, setting: Setting) -> Frame {
-        let frame = Frame::decode(
-            &entry.bytes,
-            entry.protocol,
-            hint,
-            Setting { keys: &self.options.keys, ..setting },
-        );
+        let frame =
+            Frame::decode(&entry.bytes, entry.protocol, hint, Setting { keys: self.keys(), ..setting });
         let sent = entry.mark == Some(Mark::Sent);
         Frame {
             logged: Logged { sent, cut: entry.cut, rejected: entry.rejected, signal_dbm: entry.signal_dbm },

@@ -5,9 +5,14 @@ use super::{
     contents::Contents,
     data::{Datum, NOTIFICATION, Notification},
 };
-use crate::{Key, Problem, Span, keys::Owner, words::count};
+use crate::{
+    Key, Problem, Span,
+    keyring::{Found, Keys, Miss, Proof, Purpose},
+    words::count,
+};
 
-/// Bounds the search for the authentication key in a long list.
+/// A message that is not encrypted shows neither of its two keys alone, so they are tried in pairs.
+const MOST_FIRST_KEYS: usize = 8;
 const MOST_SECOND_KEYS: usize = 64;
 
 /// Why an encrypted message stays unread.
@@ -37,7 +42,7 @@ impl Message {
         Self { envelope: Envelope::parse(&bytes, span), bytes, span, ..Self::default() }
     }
 
-    pub fn read(bytes: Vec<u8>, span: Span, keys: &[Key]) -> Self {
+    pub fn read(bytes: Vec<u8>, span: Span, keys: Keys) -> Self {
         let mut message = Self::begun(bytes, span);
         match message.envelope {
             Some(envelope) => {
@@ -95,7 +100,7 @@ impl Message {
         });
     }
 
-    fn open(&mut self, envelope: Envelope, keys: &[Key]) -> Result<(), (Seal, Problem)> {
+    fn open(&mut self, envelope: Envelope, keys: Keys) -> Result<(), (Seal, Problem)> {
         if envelope.tag.end != self.span.end {
             let text = format!(
                 "The encrypted message should have {} and has {}: a segment is missing or does not belong to it.",
@@ -110,19 +115,17 @@ impl Message {
             return Err((Seal::Unreadable, Problem::warning("dlms-suite", text)));
         }
         if !envelope.is_encrypted() {
-            let mut meant = keys_meant_for(envelope, keys).take(8);
-            self.is_authentic = meant.any(|key| self.tag_holds(envelope, key, keys));
+            self.is_authentic = self.any_pair_confirms(envelope, keys);
             self.note_unchecked(envelope);
             self.read_plain(envelope.content);
             return Ok(());
         }
-        // A list may give a port's key under its meter's number, which only the plain message tells.
-        let under_an_id = keys.iter().filter(|key| matches!(key.owner, Some(Owner::Meter(_))));
-        let mut candidates = keys_meant_for(envelope, keys).chain(under_an_id);
-        let opened = candidates.find_map(|key| Some((key, self.decrypted(envelope, key)?)));
-        let (key, (plain, notification)) = opened.ok_or_else(|| refusal(envelope, keys))?;
-        self.is_authentic = self.tag_holds(envelope, key, keys);
-        if !envelope.tag.is_empty() && !self.is_authentic && partners(key, keys).any(|other| other != key) {
+        let attempt = |key: &Key, _| Some((self.decrypted(envelope, key)?, Proof::Proven));
+        let found = keys.find((envelope.sender(), Purpose::Decryption), &self.bytes, attempt);
+        let Found { plain: (plain, notification), key, .. } = found.map_err(refusal)?;
+        self.is_authentic = self.tag_holds(envelope, &key, keys);
+        let has_partner = || keys.of(key.owner).iter().any(|other| *other != key);
+        if !envelope.tag.is_empty() && !self.is_authentic && has_partner() {
             let text = "A key decrypts the message, but no other key confirms its authentication tag: the \
                         authentication key is wrong, or the message was changed. No value is shown. With the \
                         encryption key alone it is read unchecked.";
@@ -134,7 +137,8 @@ impl Message {
         Ok(())
     }
 
-    /// With no tag to go by, a key is right if a list of values comes out and fills the message exactly.
+    /// With no tag to go by, a key is proven if a list of values comes out and fills the message exactly. That
+    /// fixes five bytes or more of a message with a value in it.
     fn decrypted(&self, envelope: Envelope, key: &Key) -> Option<(Vec<u8>, Notification)> {
         let mut first = [*envelope.content.of(&self.bytes).first()?];
         envelope.decrypt(&mut first, &key.secret);
@@ -146,11 +150,28 @@ impl Message {
             .then_some((plain, notification))
     }
 
-    fn tag_holds(&self, envelope: Envelope, key: &Key, keys: &[Key]) -> bool {
-        // One of the two keys may have been typed on the card, and the other listed with no owner.
-        let others = keys_meant_for(envelope, keys).filter(|other| other.owner != key.owner);
-        let mut second_keys = partners(key, keys).chain(others.take(MOST_SECOND_KEYS));
-        second_keys.any(|other| envelope.tag_holds(&self.bytes, &key.secret, &other.secret))
+    /// Whether a second key confirms the tag, beside the encryption key `key`.
+    fn tag_holds(&self, envelope: Envelope, key: &Key, keys: Keys) -> bool {
+        if envelope.tag.is_empty() {
+            return false;
+        }
+        let confirms = |second: &Key| envelope.tag_holds(&self.bytes, &key.secret, &second.secret);
+        // Both may stand under the meter's number, which the search does not know.
+        if key.owner.is_some() && keys.of(key.owner).iter().any(confirms) {
+            return true;
+        }
+        let attempt = |second: &Key, _| confirms(second).then_some(((), Proof::Proven));
+        keys.find((envelope.sender(), Purpose::Authentication), &self.bytes, attempt).is_ok()
+    }
+
+    fn any_pair_confirms(&self, envelope: Envelope, keys: Keys) -> bool {
+        let own = keys.of(Some(envelope.sender()));
+        let without_owner = keys.of(None);
+        let meant = || own.iter().chain(without_owner.iter());
+        meant().take(MOST_FIRST_KEYS).any(|first| {
+            let mut seconds = meant().take(MOST_SECOND_KEYS);
+            seconds.any(|second| envelope.tag_holds(&self.bytes, &first.secret, &second.secret))
+        })
     }
 
     fn note_unchecked(&mut self, envelope: Envelope) {
@@ -162,26 +183,22 @@ impl Message {
     }
 }
 
-/// The keys that may be the authentication key beside `key`: those given for the same meter, or for none.
-fn partners<'a>(key: &'a Key, keys: &'a [Key]) -> impl Iterator<Item = &'a Key> {
-    keys.iter().filter(|other| other.owner == key.owner).take(MOST_SECOND_KEYS)
-}
-
-/// The keys of the port that sent `envelope`, then those with no owner.
-fn keys_meant_for(envelope: Envelope, keys: &[Key]) -> impl Iterator<Item = &Key> {
-    let own = keys.iter().filter(move |key| key.owner == Some(envelope.sender()));
-    own.chain(keys.iter().filter(|key| key.owner.is_none()))
-}
-
-/// Only a key that was meant for this meter can be wrong.
-fn refusal(envelope: Envelope, keys: &[Key]) -> (Seal, Problem) {
-    if keys_meant_for(envelope, keys).next().is_some() {
-        let text = "The key is wrong: the message does not decrypt to a list of values, so none is shown. Compare \
-                    the key with the grid operator's; where there are two, the encryption key (GUEK) is needed.";
-        (Seal::KeyWrong, Problem::error("wrong-key", text))
-    } else {
-        let text = "The values are encrypted (AES-GCM). The grid operator has the key for the customer port: ask \
-                    for it, and enter its 32 hex digits under Keys.";
-        (Seal::KeyMissing, Problem::warning("no-key", text))
+fn refusal(miss: Miss) -> (Seal, Problem) {
+    match miss {
+        Miss::WrongKey => {
+            let text = "The key is wrong: the message does not decrypt to a list of values, so none is shown. Compare \
+                        the key with the grid operator's; where there are two, the encryption key (GUEK) is needed.";
+            (Seal::KeyWrong, Problem::error("wrong-key", text))
+        }
+        Miss::NoKey => {
+            let text = "The values are encrypted (AES-GCM). The grid operator has the key for the customer port: ask \
+                        for it, and enter its 32 hex digits under Keys.";
+            (Seal::KeyMissing, Problem::warning("no-key", text))
+        }
+        Miss::TooManyKeys => {
+            let text = "The values are encrypted (AES-GCM), and there are too many keys to try them all on this \
+                        customer port. Put “title” and its system title before its key.";
+            (Seal::KeyMissing, Problem::warning("too-many-keys", text))
+        }
     }
 }

@@ -8,7 +8,9 @@ use super::{
     part::{Carrier, Part},
     segment,
 };
-use crate::{DateTime, Direction, Key, Problem, Protocol, Span, Value, hex, keys::Owner, reading::Reading};
+use crate::{
+    DateTime, Direction, Problem, Protocol, Span, Value, hex, keyring::Keys, keys::Owner, reading::Reading,
+};
 
 /// The frame at the start of `bytes` that carries DLMS, if it is whole and checks.
 pub(crate) fn checked_frame(bytes: &[u8], only: Option<Protocol>) -> Option<(Protocol, usize)> {
@@ -38,7 +40,7 @@ pub(crate) struct Push {
 }
 
 impl Push {
-    pub fn decode(bytes: &[u8], keys: &[Key]) -> Self {
+    pub fn decode(bytes: &[u8], keys: Keys) -> Self {
         let part = part(bytes);
         let is_complete = part.is_first && part.is_last;
         let message = part.is_first.then(|| {
@@ -57,7 +59,7 @@ impl Push {
     }
 
     /// Reads the message from all its `frames`, of which this is the one at `position`.
-    pub fn join(&mut self, frames: &[&[u8]], position: usize, keys: &[Key]) {
+    pub fn join(&mut self, frames: &[&[u8]], position: usize, keys: Keys) {
         let parts: Vec<Part> = frames.iter().map(|frame| part(frame)).collect();
         let [Part { is_first: true, .. }, .., last] = parts.as_slice() else { return };
         let joined: Vec<u8> =

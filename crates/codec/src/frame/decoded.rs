@@ -213,6 +213,12 @@ impl Frame {
             || self.push().is_some_and(Push::was_decrypted)
     }
 
+    /// Whether the key that opened the frame may be a wrong one that fits by chance. Its values must then not be
+    /// shown or passed on without saying so.
+    pub fn is_unproven(&self) -> bool {
+        self.application().is_some_and(|application| application.unproven_key.is_some())
+    }
+
     /// The bytes that the records' spans refer to.
     pub(crate) fn message(&self) -> &[u8] {
         match (&self.body, self.application().and_then(|application| application.plain.as_ref())) {
@@ -260,6 +266,7 @@ impl Frame {
             let message = "The receiver reports that the CRC failed: the signal was weak or disturbed, and any value may be wrong.";
             problems.insert(0, Problem::error("receiver-crc", message));
         }
+        problems.extend(self.application().and_then(|application| application.unproven_key.clone()));
         problems.extend(self.remarks.iter().cloned());
         let end = self.bytes.len();
         problems.sort_by_key(|problem| problem.severity);

@@ -36,6 +36,8 @@ pub struct Overview {
     pub alarms: Vec<String>,
     /// Why the data cannot be read, if it is encrypted.
     pub lock: Option<Lock>,
+    /// The values and alarms rest on a key that may be wrong: see [`Frame::is_unproven`].
+    pub is_unproven: bool,
     /// Whether every frame passed its checks. Values and alarms come from intact frames only.
     pub intact: bool,
 }
@@ -121,6 +123,7 @@ impl Overview {
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),
             alarms,
             lock: replies.iter().find_map(|frame| lock(frame)),
+            is_unproven: intact.iter().any(|frame| frame.is_unproven()),
             intact: intact.len() == replies.len(),
         };
         let pushes: Vec<&Push> = replies.iter().rev().filter_map(|frame| frame.push()).collect();
@@ -185,7 +188,7 @@ fn metering_device(frame: &Frame) -> Option<Identity> {
 fn lock(frame: &Frame) -> Option<Lock> {
     let application = frame.application()?;
     let cause = application.problems.iter().find_map(|problem| match problem.code {
-        "no-key" => Some(Lock::KeyMissing),
+        "no-key" | "too-many-keys" => Some(Lock::KeyMissing),
         "wrong-key" => Some(Lock::KeyWrong),
         "scrambled" => Some(Lock::Unreadable),
         _ => None,

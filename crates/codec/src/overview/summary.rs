@@ -38,6 +38,7 @@ impl Frame {
             }
             Body::Noise => self.as_noise().0,
         };
+        let line = if self.is_unproven() { line + " (key unproven)" } else { line };
         let line =
             line + &self.logged.signal_dbm.map(|dbm| format!(" (heard at {dbm} dBm)")).unwrap_or_default();
         let alarms = gist.alarms.iter().map(|alarm| words::uncapitalised(alarm));

@@ -1,7 +1,7 @@
 //! Key lists as text, which is how the page keeps them.
 
-use super::{import::Import, meaning::Purpose};
-use crate::Key;
+use super::{cells, import::Import, meaning::Purpose};
+use crate::{Key, keys::Owner};
 use std::collections::HashSet;
 
 impl Key {
@@ -10,6 +10,10 @@ impl Key {
     pub fn parse_list(text: &str) -> (Vec<Self>, Vec<String>) {
         if text.trim().is_empty() {
             return Default::default();
+        }
+        // Programs give thousands of such lines one by one, and each is too short to be worth a search for its layout.
+        if let Some(key) = Self::parse_with_owner(text).or_else(|| with_other_id(text)) {
+            return (vec![key], Vec::new());
         }
         let (items, faults) = match Import::of_text(text, Purpose::Keys) {
             Ok(import) => import.items(),
@@ -30,6 +34,15 @@ impl Key {
             _ => text.into(),
         }
     }
+}
+
+/// One line of a key after a secondary address, or after an ID that has lost its leading zeros.
+fn with_other_id(line: &str) -> Option<Key> {
+    let (cell, key) = Key::split_off(line)?;
+    if !cell.bytes().all(|digit| digit.is_ascii_hexdigit()) || !cells::is_sure_id(cell) {
+        return None;
+    }
+    Some(Key { owner: Some(Owner::Meter(cells::identity(cell).ok()?.id)), ..key })
 }
 
 impl Import {

@@ -85,7 +85,10 @@ pub(crate) fn expand<'a>(
     };
     let full = [Span::new(0, payload.start).of(&message), &records].concat();
     let span = Span::new(payload.start, full.len());
-    if !crc_holds(&records) {
+    if crc_holds(&records) {
+        // No wrong key gives a known signature and a second CRC that holds.
+        application.unproven_key = None;
+    } else {
         let text = "The CRC of the rebuilt full frame does not hold: the data was damaged or edited, or the format is another.";
         application.problems.push(Problem::error("payload-crc", text).at(Span::at(payload.start + 2, 2)));
     }

@@ -2,7 +2,8 @@
 
 use super::{afl::Afl, ell::Ell, fixed::Fixed, header::Header};
 use crate::{
-    Key, Problem, Span,
+    Problem, Span,
+    keyring::Keys,
     mbus::{
         identity::Identity,
         records::{Records, Style},
@@ -12,7 +13,7 @@ use crate::{
 /// What the layers below, the user and a profile know about a message.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Setting<'a> {
-    pub keys: &'a [Key],
+    pub keys: Keys<'a>,
     /// The address in a radio frame's link layer.
     pub sender: Option<Identity>,
     pub style: Style<'a>,
@@ -60,6 +61,8 @@ pub(crate) struct Application {
     pub cipher: Option<Span>,
     /// The message with that part decrypted.
     pub plain: Option<Vec<u8>>,
+    /// The warning, where the key fits but the message does not prove it.
+    pub unproven_key: Option<Problem>,
     pub problems: Vec<Problem>,
 }
 

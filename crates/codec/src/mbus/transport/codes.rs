@@ -84,3 +84,8 @@ pub(crate) fn describe_error(code: Option<u8>) -> String {
         None => "an unspecified application error".into(),
     }
 }
+
+/// Whether data records follow this CI and its header.
+pub(super) fn has_records(ci: u8) -> bool {
+    matches!(ci, 0x51 | 0x55 | 0x5A | 0x5B | 0x72 | 0x76 | 0x78 | 0x7A)
+}

@@ -5,13 +5,15 @@ use super::{
     application::{Application, Content, Setting},
     codes::{self, BAUD_RATES, describe_error},
     ell::Ell,
+    evidence::Expected,
     fixed,
     header::{self, Header},
     plaintext::{are_records, is_old_signature, is_plain_apator_block, looks_plain},
-    security::{self, Locked, MARKER},
+    security::{self, Encrypted, Locked, MARKER, Opened},
 };
 use crate::{
     Problem, Span,
+    keyring::Proof,
     mbus::{
         identity::Identity,
         records::{Records, Style},
@@ -56,6 +58,13 @@ impl Application {
         self.content = Content::Encrypted;
         self.payload.start = part.start;
         self.problems.push(why.problem(scheme, meter).at(part));
+    }
+
+    fn take_plain(&mut self, opened: Opened, part: Span) {
+        self.cipher = self.cipher.or(Some(part));
+        self.plain = Some(opened.plain);
+        // An inner layer that opens has also shown the outer one's key to be right.
+        self.unproven_key = (opened.proof == Proof::Unproven).then(|| security::unproven(&opened.key));
     }
 
     fn note_already_plain(&mut self) {
@@ -116,12 +125,14 @@ impl Application {
                 self.problems.push(Problem::error("payload-crc", message).at(Span::at(ell.crc_at(), 2)));
                 return true;
             }
-            (1, Some(sender)) => security::link_layer(bytes, ell, sender, setting.keys),
+            (1, Some(meter)) => {
+                Encrypted { bytes, part, meter, keys: setting.keys }.link_layer(ell, setting.style)
+            }
             (1, None) => Err(Locked::NoAddress),
             _ => Err(Locked::Unsupported),
         };
         match plain {
-            Ok(plain) => (self.cipher, self.plain) = (Some(part), Some(plain)),
+            Ok(opened) => self.take_plain(opened, part),
             Err(why) => self.lock(why, "link layer", setting.sender, Span::new(ell.span.end, bytes.len())),
         }
         self.plain.is_some()
@@ -147,7 +158,7 @@ impl Application {
         self.header = Header::parse(bytes, Span::at(self.payload.start, header_length), high_byte_first);
         self.payload.start += header_length;
         if let Some(header) = self.header
-            && !self.unlock(header, bytes, Setting { style, ..setting })
+            && !self.unlock(ci, header, bytes, Setting { style, ..setting })
         {
             return;
         }
@@ -160,7 +171,7 @@ impl Application {
         self.content = match ci {
             0x50 => Content::Reset(first),
             0x52 | 0x56 => Content::Selection,
-            0x51 | 0x55 | 0x5A | 0x5B | 0x72 | 0x76 | 0x78 | 0x7A => Content::Records,
+            _ if codes::has_records(ci) => Content::Records,
             0x71 if setting.scrambled => Content::Records,
             0x6E..=0x70 => Content::Error(first),
             0x71 | 0x74 | 0x75 => Content::Alarm(first),
@@ -224,8 +235,9 @@ impl Application {
         };
         let part = Span::at(self.payload.start + 2, 16);
         if !is_plain_apator_block(part.of(bytes)) {
-            match security::apator_block(bytes, part, meter, setting.keys) {
-                Ok(plain) => (self.cipher, self.plain) = (Some(part), Some(plain)),
+            let encrypted = Encrypted { bytes, part, meter, keys: setting.keys };
+            match encrypted.apator_block() {
+                Ok(opened) => self.take_plain(opened, part),
                 Err(why) => self.lock(why, "AES-128-CBC", Some(meter), self.payload),
             }
         }
@@ -233,7 +245,7 @@ impl Application {
     }
 
     /// Decrypts what the header announces. False when the data stays locked.
-    fn unlock(&mut self, header: Header, bytes: &[u8], setting: Setting) -> bool {
+    fn unlock(&mut self, ci: u8, header: Header, bytes: &[u8], setting: Setting) -> bool {
         let mode = header.security_mode();
         let is_wired = setting.sender.is_none();
         self.has_signature =
@@ -259,18 +271,22 @@ impl Application {
             self.note_already_plain();
             return true;
         }
+        let expected = if codes::has_records(ci) && !has_no_records {
+            Expected::Records(setting.style)
+        } else {
+            Expected::Bytes
+        };
+        let encrypted = |meter| Encrypted { bytes, part, meter, keys: setting.keys };
         let plain = match (mode, meter) {
             (5 | 7, _) if part.end > bytes.len() => Err(Locked::Cut),
             (5 | 7, None) => Err(Locked::NoAddress),
-            (5, Some(meter)) => security::mode_5(bytes, part, header, meter, setting.keys),
-            (7, Some(meter)) => {
-                security::mode_7(bytes, part, self.afl, meter, setting.style.from_master, setting.keys)
-            }
+            (5, Some(meter)) => encrypted(meter).mode_5(header, expected),
+            (7, Some(meter)) => encrypted(meter).mode_7(self.afl, setting.style.from_master, expected),
             (16.., _) => Err(Locked::Scrambled),
             _ => Err(Locked::Unsupported),
         };
         match plain {
-            Ok(plain) => (self.cipher, self.plain) = (self.cipher.or(Some(part)), Some(plain)),
+            Ok(opened) => self.take_plain(opened, part),
             Err(why) => self.lock(why, &security::mode_name(mode), meter, self.payload),
         }
         self.content != Content::Encrypted

@@ -4,6 +4,7 @@ mod afl;
 pub(crate) mod application;
 pub(crate) mod codes;
 mod ell;
+mod evidence;
 mod fixed;
 pub(super) mod header;
 mod layers;

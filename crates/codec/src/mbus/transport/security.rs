@@ -1,20 +1,37 @@
 //! Decryption: security modes 5 and 7, and the extended link layer's AES-CTR.
 
-use super::{afl::Afl, ell::Ell, header::Header};
-use crate::{Key, Problem, Span, mbus::identity::Identity};
+use super::{
+    afl::Afl,
+    ell::Ell,
+    evidence::{self, Expected},
+    header::Header,
+};
+use crate::{
+    Key, Problem, Span,
+    keyring::{Evidence, Found, Keys, Miss, Proof, Purpose, Rivals},
+    keys::Owner,
+    mbus::{identity::Identity, records::Style},
+};
 use aes::{
     Aes128,
     cipher::{BlockDecryptMut, KeyInit, KeyIvInit, StreamCipher},
 };
 use cmac::{Cmac, Mac};
+use std::cell::Cell;
 
 /// Plain data starts with two fillers, so that a receiver can tell that it decrypted it.
 pub(super) const MARKER: [u8; 2] = [0x2F, 0x2F];
+/// What the marker or a payload CRC says for a key.
+const TWO_BYTES: i32 = 16;
+/// A MAC of so many bytes proves a key alone.
+const LONG_MAC: usize = 8;
+
+/// The whole message, with its encrypted part decrypted.
+pub(super) type Opened = Found<Vec<u8>>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Locked {
-    NoKey,
-    WrongKey,
+    Key(Miss),
     MacMismatch,
     NoAddress,
     NoCounter,
@@ -30,16 +47,22 @@ impl Locked {
             Problem::warning("encrypted", format!("The data is encrypted ({scheme}), and {why}."))
         };
         match self {
-            Self::NoKey => Problem::warning(
+            Self::Key(Miss::NoKey) => Problem::warning(
                 "no-key",
                 format!(
                     "No key: the data is encrypted ({scheme}). Add the key of {meter} under Keys; its supplier has it."
                 ),
             ),
-            Self::WrongKey => Problem::error(
+            Self::Key(Miss::WrongKey) => Problem::error(
                 "wrong-key",
                 format!(
                     "Wrong key: none of the keys given for {meter} decrypts the data ({scheme}). Check it digit by digit."
+                ),
+            ),
+            Self::Key(Miss::TooManyKeys) => Problem::warning(
+                "too-many-keys",
+                format!(
+                    "The data is encrypted ({scheme}), and there are too many keys without an ID to try them on {meter}. Put its ID before its key."
                 ),
             ),
             Self::MacMismatch => Problem::error(
@@ -66,6 +89,18 @@ impl Locked {
     }
 }
 
+/// The warning that goes with every value of a message whose key fits without proof.
+pub(super) fn unproven(key: &Key) -> Problem {
+    let advice = match key.owner {
+        Some(_) => "Compare them with the meter's display.",
+        None => "Give the key with its meter's ID, or compare them with the meter's display.",
+    };
+    let message = format!(
+        "The key is unproven: it fits, but this telegram has too little in it to rule out a wrong key, so the values may be false. {advice}"
+    );
+    Problem::warning("unproven-key", message)
+}
+
 pub(crate) fn mode_name(mode: u8) -> String {
     let cipher = match mode {
         0 => return "no encryption".into(),
@@ -82,31 +117,13 @@ pub(crate) fn mode_name(mode: u8) -> String {
     format!("mode {mode}, {cipher}")
 }
 
-/// The first plain message that a key of `meter` gives, or the most telling failure.
-fn with_keys(
-    keys: &[Key],
-    meter: Identity,
-    attempt: impl Fn(&Key) -> Result<Vec<u8>, Locked>,
-) -> Result<Vec<u8>, Locked> {
-    let mut failure = Locked::NoKey;
-    for key in keys.iter().filter(|key| key.suits(meter.id)) {
-        match attempt(key) {
-            Ok(plain) => return Ok(plain),
-            Err(locked) if failure != Locked::MacMismatch => failure = locked,
-            Err(_) => {}
-        }
-    }
-    Err(failure)
-}
-
-/// `bytes` with `part` decrypted.
-fn decrypt_cbc(bytes: &[u8], part: Span, key: &[u8; 16], iv: &[u8; 16]) -> Result<Vec<u8>, Locked> {
-    let mut plain = bytes.to_vec();
-    let mut cipher = cbc::Decryptor::<Aes128>::new(key.into(), iv.into());
-    for block in plain.get_mut(part.start..part.end).ok_or(Locked::Cut)?.as_chunks_mut::<16>().0 {
-        cipher.decrypt_block_mut(block.into());
-    }
-    Ok(plain)
+/// An encrypted message, and the keys to try on it.
+#[derive(Clone, Copy)]
+pub(super) struct Encrypted<'a> {
+    pub bytes: &'a [u8],
+    pub part: Span,
+    pub meter: Identity,
+    pub keys: Keys<'a>,
 }
 
 fn cmac(key: &[u8; 16], parts: &[&[u8]]) -> [u8; 16] {
@@ -122,84 +139,111 @@ fn block(parts: &[&[u8]], fill: u8) -> [u8; 16] {
     std::array::from_fn(|_| bytes.next().unwrap_or(fill))
 }
 
-pub(super) fn mode_5(
-    bytes: &[u8],
-    part: Span,
-    header: Header,
-    meter: Identity,
-    keys: &[Key],
-) -> Result<Vec<u8>, Locked> {
-    let iv = block(&[&meter.to_radio()], header.access_number);
-    with_keys(keys, meter, |key| {
-        Some(decrypt_cbc(bytes, part, &key.secret, &iv)?)
-            .filter(|plain| part.of(plain).starts_with(&MARKER))
-            .ok_or(Locked::WrongKey)
-    })
-}
-
-/// Apator's AT-WMBUS-NA-1 sends an access number, flags and one block in mode 5's cipher, with no header.
-pub(super) fn apator_block(
-    bytes: &[u8],
-    part: Span,
-    meter: Identity,
-    keys: &[Key],
-) -> Result<Vec<u8>, Locked> {
-    let &access_number = bytes.get(part.start.saturating_sub(2)).ok_or(Locked::Cut)?;
-    let iv = block(&[&meter.to_radio()], access_number);
-    with_keys(keys, meter, |key| {
-        // It starts with one filler only, so its clock must also lie between 2015 and 2050.
-        let is_plain =
-            |plain: &Vec<u8>| matches!(part.of(plain), [0x2F, _, _, _, _, _, _, _, 0x1C..=0x5E, ..]);
-        Some(decrypt_cbc(bytes, part, &key.secret, &iv)?).filter(is_plain).ok_or(Locked::WrongKey)
-    })
-}
-
-pub(super) fn mode_7(
-    bytes: &[u8],
-    part: Span,
-    afl: Option<Afl>,
-    meter: Identity,
-    to_meter: bool,
-    keys: &[Key],
-) -> Result<Vec<u8>, Locked> {
-    let afl = afl.filter(|afl| !afl.counter.is_empty() && !afl.mac.is_empty()).ok_or(Locked::NoCounter)?;
-    let counter = afl.counter.of(bytes);
-    with_keys(keys, meter, |key| {
-        let derive = |purpose: u8| {
-            cmac(
-                &key.secret,
-                &[&block(&[&[purpose | u8::from(to_meter) << 4], counter, &meter.id.to_le_bytes()], 7)],
-            )
-        };
-        let plain = decrypt_cbc(bytes, part, &derive(0), &[0; 16])?;
-        let signed = [
-            afl.message_control,
-            afl.key_information,
-            afl.counter,
-            afl.message_length,
-            Span::new(afl.span.end, bytes.len()),
-        ];
-        let authentic = cmac(&derive(1), &signed.map(|span| span.of(bytes))).starts_with(afl.mac.of(bytes));
-        // Fillers at either end show a right key even when the other end was altered.
-        let key_fits = part.of(&plain).starts_with(&MARKER) || part.of(&plain).ends_with(&MARKER);
-        match (authentic, key_fits) {
-            (true, _) => Ok(plain),
-            (false, true) => Err(Locked::MacMismatch),
-            (false, false) => Err(Locked::WrongKey),
+impl Encrypted<'_> {
+    fn open(self, attempt: impl Fn(&Key, Rivals) -> Option<(Vec<u8>, Proof)>) -> Result<Opened, Locked> {
+        if self.part.end > self.bytes.len() {
+            return Err(Locked::Cut);
         }
-    })
-}
+        let wanted = (Owner::Meter(self.meter.id), Purpose::Decryption);
+        self.keys.find(wanted, self.bytes, attempt).map_err(Locked::Key)
+    }
 
-pub(super) fn link_layer(bytes: &[u8], ell: Ell, sender: Identity, keys: &[Key]) -> Result<Vec<u8>, Locked> {
-    // A repeater sets the hop and repeated-access bits after the meter has encrypted.
-    let control = ell.communication_control & !0x12;
-    let iv = block(&[&sender.to_radio(), &[control], &ell.session.unwrap_or_default().to_le_bytes()], 0);
-    with_keys(keys, sender, |key| {
-        let mut plain = bytes.to_vec();
-        let mut cipher = ctr::Ctr32BE::<Aes128>::new(&key.secret.into(), &iv.into());
-        cipher
-            .try_apply_keystream(plain.get_mut(ell.crc_at()..).ok_or(Locked::Cut)?)
-            .map_err(|_| Locked::Cut)?;
-        Some(plain).filter(|plain| ell.crc_holds(plain)).ok_or(Locked::WrongKey)
-    })
+    /// None unless the plain part begins with `start`, which spares nearly every wrong key all blocks but the first.
+    fn decrypt_cbc(self, key: &[u8; 16], iv: &[u8; 16], start: &[u8]) -> Option<Vec<u8>> {
+        let mut cipher = cbc::Decryptor::<Aes128>::new(key.into(), iv.into());
+        let mut first: [u8; 16] = *self.part.of(self.bytes).first_chunk()?;
+        cipher.decrypt_block_mut((&mut first).into());
+        if !first.starts_with(start) {
+            return None;
+        }
+        let mut plain = self.bytes.to_vec();
+        let (blocks, _) = plain.get_mut(self.part.start..self.part.end)?.as_chunks_mut::<16>();
+        let (head, rest) = blocks.split_first_mut()?;
+        *head = first;
+        for block in rest {
+            cipher.decrypt_block_mut(block.into());
+        }
+        Some(plain)
+    }
+
+    fn weigh_after_marker(self, plain: &[u8], expected: Expected) -> Evidence {
+        expected.weigh(plain, Span::new(self.part.start + MARKER.len(), self.part.end)).plus(TWO_BYTES)
+    }
+
+    pub fn mode_5(self, header: Header, expected: Expected) -> Result<Opened, Locked> {
+        let iv = block(&[&self.meter.to_radio()], header.access_number);
+        self.open(|key, rivals| {
+            let plain = self.decrypt_cbc(&key.secret, &iv, &MARKER)?;
+            let proof = self.weigh_after_marker(&plain, expected).proof(rivals)?;
+            Some((plain, proof))
+        })
+    }
+
+    /// Apator's AT-WMBUS-NA-1 sends an access number, flags and one block in mode 5's cipher, with no header.
+    pub fn apator_block(self) -> Result<Opened, Locked> {
+        let &access_number = self.bytes.get(self.part.start.saturating_sub(2)).ok_or(Locked::Cut)?;
+        let iv = block(&[&self.meter.to_radio()], access_number);
+        self.open(|key, rivals| {
+            let plain = self.decrypt_cbc(&key.secret, &iv, &[0x2F])?;
+            let proof = evidence::of_apator_block(self.part.of(&plain))?.proof(rivals)?;
+            Some((plain, proof))
+        })
+    }
+
+    pub fn mode_7(self, afl: Option<Afl>, to_meter: bool, expected: Expected) -> Result<Opened, Locked> {
+        let afl =
+            afl.filter(|afl| !afl.counter.is_empty() && !afl.mac.is_empty()).ok_or(Locked::NoCounter)?;
+        let counter = afl.counter.of(self.bytes);
+        let mac = afl.mac.of(self.bytes);
+        let rest = Span::new(afl.span.end, self.bytes.len());
+        let signed = [afl.message_control, afl.key_information, afl.counter, afl.message_length, rest];
+        let signed = signed.map(|span| span.of(self.bytes));
+        let was_altered = Cell::new(false);
+        let opened = self.open(|key, rivals| {
+            let derive = |purpose: u8| {
+                let purpose = purpose | u8::from(to_meter) << 4;
+                cmac(&key.secret, &[&block(&[&[purpose], counter, &self.meter.id.to_le_bytes()], 7)])
+            };
+            let is_authentic = cmac(&derive(1), &signed).starts_with(mac);
+            if !is_authentic && !rivals.are_few() {
+                return None;
+            }
+            let plain = self.decrypt_cbc(&derive(0), &[0; 16], &[])?;
+            let has_marker = self.part.of(&plain).starts_with(&MARKER);
+            if !is_authentic {
+                // Fillers at either end show a right key even when the other end was altered.
+                was_altered.set(was_altered.get() || has_marker || self.part.of(&plain).ends_with(&MARKER));
+                return None;
+            }
+            if mac.len() >= LONG_MAC {
+                return Some((plain, Proof::Proven));
+            }
+            let evidence = if has_marker {
+                self.weigh_after_marker(&plain, expected)
+            } else {
+                expected.weigh(&plain, self.part)
+            };
+            let proof = evidence.plus(8 * mac.len() as i32).proof(rivals)?;
+            Some((plain, proof))
+        });
+        opened.map_err(|why| if was_altered.get() { Locked::MacMismatch } else { why })
+    }
+
+    pub fn link_layer(self, ell: Ell, style: Style) -> Result<Opened, Locked> {
+        // A repeater sets the hop and repeated-access bits after the meter has encrypted.
+        let control = ell.communication_control & !0x12;
+        let session = ell.session.unwrap_or_default().to_le_bytes();
+        let iv = block(&[&self.meter.to_radio(), &[control], &session], 0);
+        self.open(|key, rivals| {
+            let mut plain = self.bytes.to_vec();
+            let mut cipher = ctr::Ctr32BE::<Aes128>::new(&key.secret.into(), &iv.into());
+            cipher.try_apply_keystream(plain.get_mut(self.part.start..)?).ok()?;
+            if !ell.crc_holds(&plain) {
+                return None;
+            }
+            let proof =
+                evidence::of_link_payload(&plain, ell.span.end, style).plus(TWO_BYTES).proof(rivals)?;
+            Some((plain, proof))
+        })
+    }
 }

@@ -1,0 +1,47 @@
+//! A key list by owner.
+
+use crate::{Key, keys::Owner};
+use std::{collections::HashMap, sync::Arc};
+
+/// Up to this many owners are looked up one by one: the console reads each telegram as a conversation of its own,
+/// and to index a long list for each would take longer.
+const MOST_LOOKED_UP: usize = 8;
+
+/// Is filled as it is asked, always with the same list.
+#[derive(Clone, Default)]
+pub(super) struct Index {
+    by_owner: HashMap<Option<Owner>, Arc<[Key]>>,
+    is_complete: bool,
+    for_any_port: Option<Arc<[Key]>>,
+}
+
+impl Index {
+    /// The keys of `owner`, or those without one, in the order of the list.
+    pub fn of(&mut self, list: &[Key], owner: Option<Owner>) -> Arc<[Key]> {
+        if !self.is_complete && self.by_owner.len() >= MOST_LOOKED_UP {
+            self.complete(list);
+        }
+        if self.is_complete {
+            return self.by_owner.get(&owner).cloned().unwrap_or_default();
+        }
+        let look_up = || list.iter().filter(|key| key.owner == owner).cloned().collect();
+        self.by_owner.entry(owner).or_insert_with(look_up).clone()
+    }
+
+    /// The keys without an owner, then those with an ID: a list may give a port's key under its meter's number,
+    /// which only the plain message tells.
+    pub fn for_any_port(&mut self, list: &[Key]) -> Arc<[Key]> {
+        let without_owner = list.iter().filter(|key| key.owner.is_none());
+        let with_id = list.iter().filter(|key| matches!(key.owner, Some(Owner::Meter(_))));
+        self.for_any_port.get_or_insert_with(|| without_owner.chain(with_id).cloned().collect()).clone()
+    }
+
+    fn complete(&mut self, list: &[Key]) {
+        let mut by_owner: HashMap<Option<Owner>, Vec<Key>> = HashMap::new();
+        for key in list {
+            by_owner.entry(key.owner).or_default().push(key.clone());
+        }
+        self.by_owner = by_owner.into_iter().map(|(owner, keys)| (owner, keys.into())).collect();
+        self.is_complete = true;
+    }
+}
