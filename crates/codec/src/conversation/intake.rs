@@ -15,9 +15,7 @@ impl Conversation {
     /// Takes about `budget` bytes of text from `reader`. True once it has no more.
     pub fn absorb(&mut self, reader: &mut Reader, budget: usize) -> bool {
         let entries = reader.step(budget);
-        let new_keys =
-            reader.keys().iter().filter(|key| !self.options.keys.contains(key)).cloned().collect::<Vec<_>>();
-        self.options.keys.extend(new_keys);
+        self.add_keys(reader.keys());
         if let Some(view) =
             reader.view().filter(|_| self.is_empty() && self.options.profile.is_none() && !entries.is_empty())
         {
