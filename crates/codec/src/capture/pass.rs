@@ -2,7 +2,7 @@
 
 use super::{
     chunk::{Chunk, Heading, KEY, Line, NO_BYTES, NO_TRAFFIC, Source, Trust},
-    cut::Splitter,
+    cut::{Splitter, resembles_key},
     envelope,
     findings::Findings,
     layout,
@@ -127,6 +127,9 @@ impl Pass {
         let connection = line.connection.map(|name| *self.connections.entry(name).or_insert(next));
         for chunk in &mut line.chunks {
             chunk.connection = chunk.connection.or(connection);
+            if chunk.may_be_key && resembles_key(&chunk.bytes) {
+                continue;
+            }
             // In the middle of a frame they are its data.
             let opened = envelope::open(&chunk.bytes).filter(|_| !self.sieve.is_in_frame(chunk.mark));
             if let Some((telegram, note)) = opened.filter(|_| !shape::starts_with_frame(&chunk.bytes)) {
@@ -149,6 +152,9 @@ impl Pass {
 
     /// A line of no known layout.
     fn read_any(&mut self, text: &str) -> Line {
+        if let Some(key) = self.key_with_owner(text) {
+            return Line { keys: vec![key], ..Line::skipped(KEY) };
+        }
         let Reading { notation, take, .. } = self.reading;
         // Mail and source code break long hex at any digit. Thirty-two more cannot make it even, but may be a key.
         let appended = text.split_once("+=").map_or(text, |(_, appended)| appended);
@@ -168,6 +174,14 @@ impl Pass {
         let line = line::read(text, notation, take);
         let may_be_other = self.notes.is_none() && (!line.has_likely_bytes() || text.contains(','));
         may_be_other.then(|| self.in_other_notation(text, &line)).flatten().unwrap_or(line)
+    }
+
+    /// A line of a key list. A counter and a row of sixteen bytes have the same form.
+    fn key_with_owner(&self, text: &str) -> Option<Key> {
+        let key = Key::parse_with_owner(text)?;
+        let is_list = text.contains([',', ';']) && !shape::opens_frame(&key.secret);
+        let is_key = !shape::is_verified(&key.secret) && (is_list || resembles_key(&key.secret));
+        is_key.then_some(key)
     }
 
     /// A line of a mixed text, if it is exactly one frame when read another way.
@@ -220,6 +234,11 @@ impl Pass {
             && chunk.trust != Trust::Weak
         {
             notes.order.note(time, chunk.mark);
+        }
+        // A key that begins like a frame must not make the keys after the same words pass for traffic.
+        let is_labelled_key = chunk.may_be_key && chunk.source.is_named() && resembles_key(&chunk.bytes);
+        if is_labelled_key && chunk.trust == Trust::Firm && !shape::is_verified(&chunk.bytes) {
+            chunk.trust = Trust::Doubtful;
         }
         let key = chunk.may_be_key.then(|| Key::parse(&hex::compact(&chunk.bytes)).ok()).flatten();
         let (source, length) = (chunk.source, chunk.bytes.len());

@@ -1,13 +1,65 @@
 //! Tells a bare key from sixteen bytes of traffic. Frames go into links, so in doubt it is a key.
 
 use super::window::Window;
-use crate::{Protocol, Span, capture::shape, modbus};
+use crate::{Protocol, Span, capture::shape, modbus, wmbus};
 
 pub(super) const LENGTH: usize = 16;
 
+fn variety(bytes: &[u8]) -> usize {
+    bytes.iter().enumerate().filter(|&(at, byte)| !Span::new(0, at).of(bytes).contains(byte)).count()
+}
+
 fn looks_random(bytes: &[u8]) -> bool {
-    let distinct = bytes.iter().enumerate().filter(|&(at, byte)| !Span::new(0, at).of(bytes).contains(byte));
-    distinct.count() >= 13
+    variety(bytes) >= 13
+}
+
+/// Whether sixteen bytes are like a key, and unlike the start of a frame.
+pub(in crate::capture) fn resembles_key(bytes: &[u8]) -> bool {
+    // One key in 2,000 repeats four bytes or more, but hardly its zeros, as traffic does.
+    let is_sparse = bytes.iter().filter(|&&byte| byte == 0).count() > 1;
+    let is_rtu_sized = modbus::resembles_rtu(bytes, LENGTH) == Some(LENGTH);
+    (looks_random(bytes) || variety(bytes) >= 11 && !is_sparse && !is_rtu_sized) && !has_sure_header(bytes)
+}
+
+/// One key in 200 begins like a radio frame, so the header must also have a decimal ID and a usual CI.
+fn has_sure_header(bytes: &[u8]) -> bool {
+    let is_decimal = |byte: &u8| byte >> 4 <= 9 && byte & 15 <= 9;
+    let has_usual_ci = matches!(bytes.get(10), Some(0x72 | 0x78..=0x7A | 0x8C | 0x8D | 0x90 | 0xA0..=0xA2));
+    let is_radio = shape::opens_radio(bytes)
+        && (has_usual_ci && Span::new(4, 8).of(bytes).iter().all(is_decimal)
+            || shape::ends_in_radio_crc(Span::new(0, 12).of(bytes)));
+    is_radio || shape::opens_tcp(bytes) || matches!(bytes, [0x68, length, again, 0x68, ..] if length == again)
+}
+
+fn is_key_line(window: &Window) -> bool {
+    window.line_at(0).is_some_and(|line| line.chunk.may_be_key)
+        && resembles_key(Span::new(0, LENGTH).of(window.bytes))
+}
+
+/// Whether the line at the start of `window` can only be a further row of what stands above it.
+fn is_further_row(window: &Window) -> bool {
+    let end = window.breaks_within(window.bytes.len()).next().unwrap_or(window.bytes.len());
+    let line = Span::new(0, end).of(window.bytes);
+    (1..=LENGTH).contains(&line.len()) && !is_key_line(window) && !shape::is_verified(line)
+}
+
+/// Whether the line at the start of `window` is a key, whatever frame its first bytes suggest. `frame` is the one
+/// that would be taken there as sound.
+pub(super) fn outweighs(window: &Window, frame: Option<(Protocol, usize)>, follows_key: bool) -> bool {
+    let is_in_dump = window.line_at(0).is_some_and(|line| line.is_like_last) && !follows_key;
+    if is_in_dump || !is_key_line(window) {
+        return false;
+    }
+    let Some((protocol, length)) = frame else { return !is_further_row(&window.from(LENGTH)) };
+    if protocol == Protocol::Wmbus && wmbus::checked_length(window.bytes).is_none() {
+        let is_from_stick = wmbus::stick::unwrapped(window.bytes).is_some();
+        return !is_from_stick && !window.breaks_within(length).any(|at| is_further_row(&window.from(at)));
+    }
+    // A short frame that leaves most of its line unexplained is chance.
+    length <= LENGTH / 2
+        && !shape::starts_with_frame(window.from(length).bytes)
+        && !shape::holds_frame(Span::new(length, LENGTH).of(window.bytes))
+        && !is_further_row(&window.from(LENGTH))
 }
 
 /// Whether the line at the start of `window` may be a key rather than more of the damaged frame above it.
@@ -34,9 +86,10 @@ pub(super) fn is_key(window: &Window, guess: Protocol, follows_damage: bool) -> 
     let Some(line) = window.line_at(0).filter(|line| line.chunk.may_be_key) else { return false };
     let bytes = Span::new(0, LENGTH).of(window.bytes);
     if follows_damage && may_begin(window) {
-        let is_wired = matches!(bytes, [0x68, length, again, 0x68, ..] if length == again);
-        let is_radio = shape::opens_radio(bytes) && matches!(bytes.get(10), Some(0x72..=0x90 | 0xA0..=0xA2));
-        return !is_wired && !is_radio;
+        return !has_sure_header(bytes);
+    }
+    if guess == Protocol::Wmbus && !line.is_like_last && resembles_key(bytes) {
+        return true;
     }
     let is_rtu_sized = modbus::resembles_rtu(bytes, LENGTH).is_some_and(|length| {
         length == LENGTH || length > LENGTH && matches!(bytes, [_, 3 | 4, ..]) && !looks_random(bytes)

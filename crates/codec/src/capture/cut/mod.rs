@@ -6,5 +6,6 @@ mod search;
 mod splitter;
 mod window;
 
+pub(super) use key::resembles_key;
 pub use splitter::split_bytes;
 pub(super) use splitter::{Splitter, Tally};

@@ -14,11 +14,10 @@ use crate::{
     },
     hex, wmbus,
 };
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 /// Enough for the longest frame, the longest wake-up run and the frame after either.
 const LOOKAHEAD: usize = 2048;
-const MOST_KEYS: usize = 64;
 
 /// Splits bytes that went one way into frames and noise.
 pub fn split_bytes(bytes: &[u8], mark: Option<Mark>) -> Vec<Entry> {
@@ -75,7 +74,9 @@ pub(in crate::capture) struct Splitter {
     /// No frame that checks begins between the position and this offset.
     searched_to: usize,
     follows_damage: bool,
+    follows_key: bool,
     keys: Vec<Key>,
+    known_keys: HashSet<Key>,
     pub tally: Tally,
 }
 
@@ -99,7 +100,7 @@ impl Splitter {
     }
 
     pub fn add_key(&mut self, key: Key) {
-        if self.keys.len() < MOST_KEYS && !self.keys.contains(&key) {
+        if self.known_keys.insert(key.clone()) {
             self.keys.push(key);
         }
     }
@@ -172,6 +173,7 @@ impl Splitter {
         self.context.follows_stray_byte = matches!(piece, Piece::Damaged(Protocol::Unknown, 1))
             && damage::is_shifted_reply(Span::new(0, line).of(bytes));
 
+        self.follows_key = matches!(piece, Piece::Key);
         let (Piece::Sound(protocol, length) | Piece::Damaged(protocol, length)) = piece else {
             let key = Key::parse(&hex::compact(Span::new(0, key::LENGTH).of(bytes)));
             self.position += key::LENGTH;
@@ -202,6 +204,9 @@ impl Splitter {
         }
         let may_be_key = self.follows_damage && line.is_some_and(|chunk| chunk.may_be_key);
         let sure = search.checked(window).or_else(|| search.signal(window).filter(|_| !may_be_key));
+        if key::outweighs(window, sure, self.follows_key) {
+            return (Piece::Key, 0);
+        }
         if let Some((protocol, length)) = sure {
             return (Piece::Sound(protocol, length), 0);
         }

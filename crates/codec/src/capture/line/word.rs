@@ -203,6 +203,9 @@ pub(super) fn bytes_of(
     bytes: &mut Vec<u8>,
 ) -> Option<Kind> {
     let start = bytes.len();
+    // A key is hex in any text. Read as base64, it may pass for a radio frame.
+    let is_key = text.len() == 32 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let notation = if is_key { Notation::Hex } else { notation };
     let (odd, marked) = match notation {
         Notation::Decimal => {
             // Java and C# print bytes signed.
