@@ -98,9 +98,9 @@ impl Table {
                 .text(entry.time.as_deref().unwrap_or_default())
                 .text(entry.mark.map_or("", mark_id))
                 .text(entry.protocol.id())
-                .text(yes_or_no(frame.is_valid()))
+                .text(yes_or_no(frame.is_valid() && !frame.is_unproven()))
                 .text(meter.as_deref().unwrap_or_default());
-            row.write(&mut self.sheet);
+            row.write(&mut self.sheet, frame.is_unproven());
             if self.has_rare_columns {
                 let connection = entry.connection.map(|number| number.to_string()).unwrap_or_default();
                 self.sheet.text(yes_or_no(entry.cut)).text(yes_or_no(entry.rejected)).text(&connection);
@@ -112,7 +112,7 @@ impl Table {
 
 impl Row<'_> {
     /// The columns from "source" to "note".
-    fn write(&self, sheet: &mut Sheet) {
+    fn write(&self, sheet: &mut Sheet, is_unproven: bool) {
         sheet.text(self.source).text(&self.name);
         match self.record {
             Some(record) => sheet
@@ -131,6 +131,11 @@ impl Row<'_> {
             Value::Invalid(_) | Value::None => sheet.text("").text(self.unit).text("").text(""),
             other => sheet.text(&other.friendly_text("")).text(self.unit).text("").text(""),
         };
-        sheet.text(if let Value::Invalid(why) = &self.value { why } else { self.note });
+        let note = if let Value::Invalid(why) = &self.value { why } else { self.note };
+        if is_unproven {
+            sheet.text(format!("key unproven; {note}").trim_end_matches([';', ' ']));
+        } else {
+            sheet.text(note);
+        }
     }
 }
