@@ -44,6 +44,8 @@ pub(super) struct Arrival(#[serde(with = "text::plain")] DateTime);
 pub(super) enum Lack {
     Damaged,
     Locked(Lock),
+    /// A key fits, but may be a wrong one.
+    UnprovenKey,
     /// With the value that speaks against the profile.
     Implausible(String),
     AwaitsFullTelegram,
@@ -60,6 +62,7 @@ impl Lack {
             Self::Locked(Lock::KeyMissing) => "Key missing".into(),
             Self::Locked(Lock::KeyWrong) => "Wrong key".into(),
             Self::Locked(_) => "Cannot be decrypted".into(),
+            Self::UnprovenKey => "Key unproven".into(),
             Self::Implausible(value) => format!("{value} is not plausible."),
             Self::AwaitsFullTelegram => "Waiting for a full telegram".into(),
             Self::MainValueMissing => "The meter gave no valid value for its main reading.".into(),
@@ -85,6 +88,7 @@ impl Meaning {
         let lack = match &overview {
             None => Some(Lack::NoProfile),
             Some(Overview { intact: false, .. }) => Some(Lack::Damaged),
+            Some(Overview { is_unproven: true, .. }) => Some(Lack::UnprovenKey),
             Some(Overview { is_stand_in: true, .. }) => Some(Lack::MainValueMissing),
             Some(Overview { headline: Some(_), .. }) => None,
             Some(Overview { lock: Some(lock), .. }) => Some(Lack::Locked(*lock)),
@@ -100,12 +104,15 @@ impl Meaning {
     fn lacking(mut self, lack: Lack) -> Self {
         if let Some(overview) = &mut self.overview {
             overview.headline = None;
+            if overview.is_unproven {
+                overview.alarms.clear();
+            }
         }
         Self { lack: Some(lack), ..self }
     }
 
     pub fn is_locked(&self) -> bool {
-        matches!(self.lack, Some(Lack::Locked(_)))
+        matches!(self.lack, Some(Lack::Locked(_) | Lack::UnprovenKey))
     }
 
     pub fn main_name(&self) -> Option<&str> {

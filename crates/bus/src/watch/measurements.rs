@@ -28,8 +28,9 @@ pub(super) fn samples(address: Address, readout: &Readout, options: Options) -> 
 pub(crate) fn of_frames(meter: &str, frames: &[Frame]) -> Vec<Sample> {
     let mut main = Overview::of(frames).and_then(|overview| overview.headline).map(|figure| figure.text());
     let mut samples: Vec<Sample> = Vec::new();
-    for Measurement { name, value, unit } in
-        frames.iter().flat_map(measurements).filter(|one| !one.unit.is_empty())
+    // A sample has no place to say that its key may be wrong.
+    let proven = frames.iter().filter(|frame| !frame.is_unproven());
+    for Measurement { name, value, unit } in proven.flat_map(measurements).filter(|one| !one.unit.is_empty())
     {
         // Some meters send two records with one header, and they are two series.
         let name = format!("{meter} {name}");

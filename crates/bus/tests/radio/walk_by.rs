@@ -94,6 +94,16 @@ fn a_key_opens_what_was_heard_before_it() {
 }
 
 #[test]
+fn a_key_that_is_not_proven_gives_the_site_no_reading() {
+    let mut walk = Walk::default();
+    walk.use_key(&"5A".repeat(16));
+    // Mode 5: a volume, and then bytes that are no record.
+    walk.hear(1, "7A 09 00 1005 D7C732CE2D24B0DE9519DD9AF0F27B2B");
+    let row = walk.row("00000001");
+    assert_eq!((row.fault.as_deref(), walk.reading("00000001")), (Some("Key unproven"), ""));
+}
+
+#[test]
 fn an_imported_list_shows_who_is_left() {
     let mut walk = Walk::default();
     walk.expect(ids(40));
