@@ -1,0 +1,114 @@
+//! Keys in a paste. Entries go out in links, so no key may become one.
+
+use crate::support::*;
+use meterscope_codec::{Conversation, Options, hex};
+
+const WIRED: &str = "68 15 15 68 08 01 72 26 59 41 31 24 40 01 07 00 00 00 00 04 13 39 30 00 00 58 16";
+
+fn read(text: &str) -> Conversation {
+    Conversation::read(text, Options::default())
+}
+
+fn layouts(key: &Secret, telegram: &[u8]) -> [String; 12] {
+    let compact = hex::compact(key);
+    let spaced = hex::spaced(key);
+    let frame = hex::compact(telegram);
+    let spaced_frame = hex::spaced(telegram);
+    let other = hex::compact(&secret(u64::MAX));
+    let spaced_other = hex::spaced(&secret(u64::MAX));
+    [
+        format!("{frame}\n{compact}"),
+        format!("{compact}\n{frame}"),
+        format!("{frame}\n{compact}\n{frame}\n"),
+        format!("{frame} {compact}"),
+        format!("{spaced_frame}\n{spaced}"),
+        format!("{spaced}\n{spaced_frame}"),
+        format!("{frame}\n{compact}\n{other}\n{other}\n{other}"),
+        format!("{spaced_frame}\n{spaced_other}\n{spaced}\n{spaced_other}"),
+        format!("{frame}\nkitchen {compact}\nkitchen {other}"),
+        format!("{frame}\n31415926,{compact}"),
+        format!("31415926 {compact}\n{frame}"),
+        format!("{frame}\nkey: {spaced}"),
+    ]
+}
+
+/// The layouts in which the key is not taken as one, or the telegram is not all that is left.
+fn failures(key: &Secret) -> Vec<String> {
+    let telegram = mode_5(ID, &bytes(VOLUME), key).bytes;
+    let is_right = |text: &String| {
+        let conversation = read(text);
+        let keys = &conversation.options().keys;
+        (keys.contains(&without_id(key)) || keys.contains(&with_id(ID, key)))
+            && conversation.entries().iter().all(|entry| entry.bytes == telegram)
+            && conversation.frame(0).is_some_and(|frame| headline(&frame) == "12.345 m³")
+    };
+    layouts(key, &telegram).into_iter().filter(|text| !is_right(text)).collect()
+}
+
+#[test]
+fn random_keys_are_keys_in_every_layout() {
+    let count = count_of_keys(1000);
+    let failed: Vec<String> = (0..count).flat_map(|seed| failures(&secret(seed))).collect();
+    println!("{} of {count} keys in 12 layouts each were misread: {failed:#?}", failed.len());
+    assert!(failed.len() as u64 <= count / 2000);
+}
+
+#[test]
+fn so_are_keys_that_begin_like_a_frame() {
+    let starts = [
+        "44 44 290B",
+        "0F 44 2440",
+        "2E 44 2440",
+        "3F 46 2440",
+        "68",
+        "10",
+        "E5 E5",
+        "E5 10",
+        "7E A0",
+        "01 03 0B",
+        "3A",
+        "F0 B3",
+    ];
+    for (start, seed) in starts.into_iter().flat_map(|start| (0..40).map(move |seed| (start, seed))) {
+        let mut key = secret(seed);
+        key.iter_mut().zip(bytes(start)).for_each(|(byte, first)| *byte = first);
+        assert_eq!(failures(&key), [""; 0]);
+    }
+}
+
+#[test]
+fn a_frame_in_rows_of_sixteen_bytes_stays_a_frame() {
+    for seed in 0..200 {
+        let telegram =
+            mode_5(id(seed * 99_991), &bytes(&VOLUME.repeat(1 + seed as usize % 9)), &secret(seed));
+        for frame in [telegram.bytes, bytes(WIRED)] {
+            for write in [hex::compact, hex::spaced] {
+                let text = frame.chunks(16).map(write).collect::<Vec<_>>().join("\n");
+                let conversation = read(&text);
+                assert_eq!(Vec::from_iter(conversation.entries().iter().map(|entry| &entry.bytes)), [&frame]);
+                assert!(conversation.options().keys.is_empty(), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn hundreds_of_keys_in_a_paste_are_all_used() {
+    let telegram = |number| hex::compact(&mode_5(id(number), &bytes(VOLUME), &secret(number)).bytes) + "\n";
+    let telegrams: String = (0..300).map(telegram).collect();
+    let key_lines: [&dyn Fn(u64) -> String; 5] = [
+        &|number| hex::compact(&secret(number)),
+        &|number| hex::spaced(&secret(number)),
+        &|number| format!("key={}", hex::compact(&secret(number))),
+        &|number| format!("{:08X};{}", id(number), hex::compact(&secret(number))),
+        &|number| format!("{:08X} {}", id(number), hex::compact(&secret(number))),
+    ];
+    for line in key_lines {
+        let keys: String = (0..300).map(|number| line(number) + "\n").collect();
+        for text in [format!("{keys}{telegrams}"), format!("{telegrams}{keys}")] {
+            let conversation = read(&text);
+            assert_eq!((conversation.len(), conversation.options().keys.len()), (300, 300), "{}", line(0));
+            assert!(conversation.frames().all(|frame| headline(&frame) == "12.345 m³"), "{}", line(0));
+        }
+    }
+}
