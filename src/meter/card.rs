@@ -38,7 +38,12 @@ pub fn MeterCard(
         <section class="meter-card panel" aria-label=name>
             <div class="card-title">
                 <h2>{kind} {id}</h2>
-                <div class="chips">{verdict.run()}</div>
+                <div class="chips">
+                    <Show when=move || meter.read().is_unproven>
+                        <span class="chip bad">"⚠ Key unproven: values may be false"</span>
+                    </Show>
+                    {verdict.run()}
+                </div>
             </div>
             <div class="figures">
                 {move || {

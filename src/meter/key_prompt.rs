@@ -1,6 +1,6 @@
 use crate::{
     shelf::Shelf,
-    widgets::{Bound, TextField},
+    widgets::{Bound, Checkbox, TextField},
 };
 use leptos::prelude::*;
 use meterscope_codec::{Key, hex};
@@ -31,8 +31,19 @@ pub fn KeyPrompt(#[prop(into)] owner: Signal<Option<String>>) -> impl IntoView {
         fault.set(None);
         tried.set_value(None);
     });
+    let hint = move || {
+        let lifetime = if keys.is_kept.get() {
+            "It is stored unencrypted in this browser until you remove it under Keys"
+        } else {
+            "It is forgotten when you reload or close this page"
+        };
+        fault.get().unwrap_or_else(|| format!("{lifetime}. It enters no link or export."))
+    };
     view! {
         <div class="key-prompt no-print">
+            // It comes first, since the prompt goes as soon as the key works. Its name differs from that of the same
+            // setting under Keys, which scripts look for.
+            <Checkbox label="Keep my keys in this browser" value=keys.is_kept />
             <TextField
                 label="Key for this meter"
                 class="key"
@@ -40,9 +51,7 @@ pub fn KeyPrompt(#[prop(into)] owner: Signal<Option<String>>) -> impl IntoView {
                 value=Bound::new(move || typed.get(), enter)
             />
             <p class="hint" role="status">
-                {move || {
-                    fault.get().unwrap_or("It stays in this browser, and enters no link or export.".into())
-                }}
+                {hint}
             </p>
         </div>
     }
