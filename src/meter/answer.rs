@@ -103,10 +103,9 @@ pub fn FrameCard(
     });
     let key_owner = of_frame(capture, Frame::key_owner);
     let needs_key = move || {
-        meter
-            .read()
-            .as_ref()
-            .is_some_and(|meter| matches!(meter.lock, Some(Lock::KeyMissing | Lock::KeyWrong)))
+        meter.read().as_ref().is_some_and(|meter| {
+            meter.is_unproven || matches!(meter.lock, Some(Lock::KeyMissing | Lock::KeyWrong))
+        })
     };
     let plain_card = move || {
         view! {
