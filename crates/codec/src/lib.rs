@@ -50,6 +50,7 @@ mod span;
 pub mod stream;
 mod units;
 mod value;
+mod withheld;
 mod wmbus;
 mod words;
 

@@ -79,7 +79,7 @@ impl Conversation {
     fn full_frame(&self, index: usize, thread: &Thread) -> Option<usize> {
         let Body::Radio(mut radio) = self.decode(self.entries.get(index)?, None).body else { return None };
         if let Some(joined) = &thread.joined {
-            radio.join((**joined).as_deref(), Setting { keys: &self.options.keys, ..Setting::default() });
+            radio.join((**joined).as_deref(), Setting { keys: self.keys(), ..Setting::default() });
         }
         let radio = radio.whole();
         if !radio.is_compact() {

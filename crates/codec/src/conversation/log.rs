@@ -65,7 +65,7 @@ impl Conversation {
         &self.options
     }
 
-    fn keys(&self) -> Keys<'_> {
+    pub(super) fn keys(&self) -> Keys<'_> {
         self.keyring.with(&self.options.keys)
     }
 

@@ -120,6 +120,9 @@ impl Message {
             self.read_plain(envelope.content);
             return Ok(());
         }
+        if crate::withheld::is_withheld(envelope.content.of(&self.bytes)) {
+            return Err((Seal::Unreadable, crate::withheld::problem()));
+        }
         let attempt = |key: &Key, _| Some((self.decrypted(envelope, key)?, Proof::Proven));
         let found = keys.find((envelope.sender(), Purpose::Decryption), &self.bytes, attempt);
         let Found { plain: (plain, notification), key, .. } = found.map_err(refusal)?;

@@ -104,7 +104,7 @@ impl Outbound {
 
     /// Where the reader will see less than the sender does.
     pub fn cautions(&self) -> Vec<String> {
-        let Shortfall { opened, unnamed } = self.shortfall;
+        let Shortfall { opened, unproven, unnamed } = self.shortfall;
         let mut cautions = Vec::new();
         if opened > 0 && !self.privacy.decrypted {
             let frames = count(opened, "encrypted frame");
@@ -119,6 +119,12 @@ impl Outbound {
                      under Export."
                 )
             });
+        }
+        if unproven > 0 {
+            cautions.push(format!(
+                "The values of {} are not sent, because their key is unproven.",
+                count(unproven, "encrypted frame")
+            ));
         }
         if unnamed > 0 {
             cautions.push(format!(

@@ -35,6 +35,8 @@ pub struct Shared {
 pub(crate) struct Shortfall {
     /// A key of the sender's has opened them.
     pub opened: usize,
+    /// That key is not proven, so they stay encrypted.
+    pub unproven: usize,
     /// An own profile has named their values, and will not for the reader of a link.
     pub unnamed: usize,
 }
@@ -121,7 +123,7 @@ impl Outgoing {
             message.truncate(message.len().saturating_sub(data.len()));
             message.extend(data);
         }
-        let bytes = rebuild::frame_bytes(&frame, message, &self.keys, self.privacy);
+        let bytes = rebuild::frame_bytes(&frame, message, &self.keys, self.privacy.for_frame(&frame));
         let time = entry.time.as_deref().map(|time| self.time(time));
         self.shared.entries.push(Entry { bytes, time, ..entry.clone() });
         Some(())
@@ -142,14 +144,16 @@ impl Outgoing {
         let (last, share) = conversation.place_of_fragment(index)?;
         let joined = conversation.frame(last).filter(Frame::is_joined)?;
         let message = self.message(conversation, last, &joined);
-        let data = rebuild::joined_data(&joined, message, &self.keys, self.privacy)?;
+        let data = rebuild::joined_data(&joined, message, &self.keys, self.privacy.for_frame(&joined))?;
         data.get(share).map(Into::into)
     }
 
     fn count_shortfall(&mut self, conversation: &Conversation, index: usize, frame: &Frame) {
         let has_values = conversation.thread(index).is_some_and(|thread| thread.has_values);
         // A push in several segments counts once.
-        if frame.was_decrypted() && (has_values || frame.push().is_none()) {
+        if frame.is_unproven() {
+            self.shortfall.unproven += 1;
+        } else if frame.was_decrypted() && (has_values || frame.push().is_none()) {
             self.shortfall.opened += 1;
         }
     }

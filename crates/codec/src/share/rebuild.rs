@@ -21,6 +21,13 @@ pub struct Privacy {
     pub decrypted: bool,
 }
 
+impl Privacy {
+    /// In plain, a frame would no longer show that its key may be wrong.
+    pub(super) fn for_frame(self, frame: &Frame) -> Self {
+        Self { decrypted: self.decrypted && !frame.is_unproven(), ..self }
+    }
+}
+
 /// A frame's message, from `parts` alone.
 pub(super) fn from_parts(message: &[u8], parts: &[Part], stand_ins: &mut StandIns) -> Vec<u8> {
     let mut built = vec![BLANK; message.len()];

@@ -43,7 +43,7 @@ fn what_is_not_shared_decrypted_stays_encrypted() {
     for frames in [segments(&message, 240), hdlc(&message, 50)] {
         let (hidden, _) = shared(&frames, true, false);
         assert!(!names_the_meter(&hidden) && !hex::compact(&hidden.concat()).contains("BC614E"));
-        assert_eq!(codes(&last(&hidden, &[])), ["no-key"]);
+        assert_eq!(codes(&last(&hidden, &[])), ["withheld"]);
     }
 }
 

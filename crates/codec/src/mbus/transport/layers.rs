@@ -133,7 +133,12 @@ impl Application {
         };
         match plain {
             Ok(opened) => self.take_plain(opened, part),
-            Err(why) => self.lock(why, "link layer", setting.sender, Span::new(ell.span.end, bytes.len())),
+            Err(why) => self.lock(
+                why.unless_withheld(part.of(bytes)),
+                "link layer",
+                setting.sender,
+                Span::new(ell.span.end, bytes.len()),
+            ),
         }
         self.plain.is_some()
     }
@@ -238,7 +243,9 @@ impl Application {
             let encrypted = Encrypted { bytes, part, meter, keys: setting.keys };
             match encrypted.apator_block() {
                 Ok(opened) => self.take_plain(opened, part),
-                Err(why) => self.lock(why, "AES-128-CBC", Some(meter), self.payload),
+                Err(why) => {
+                    self.lock(why.unless_withheld(part.of(bytes)), "AES-128-CBC", Some(meter), self.payload)
+                }
             }
         }
         self.content != Content::Encrypted
@@ -287,7 +294,12 @@ impl Application {
         };
         match plain {
             Ok(opened) => self.take_plain(opened, part),
-            Err(why) => self.lock(why, &security::mode_name(mode), meter, self.payload),
+            Err(why) => self.lock(
+                why.unless_withheld(part.of(bytes)),
+                &security::mode_name(mode),
+                meter,
+                self.payload,
+            ),
         }
         self.content != Content::Encrypted
     }

@@ -38,9 +38,15 @@ pub(super) enum Locked {
     Cut,
     Unsupported,
     Scrambled,
+    Withheld,
 }
 
 impl Locked {
+    /// No key is asked for where none could help.
+    pub(super) fn unless_withheld(self, cipher_text: &[u8]) -> Self {
+        if crate::withheld::is_withheld(cipher_text) { Self::Withheld } else { self }
+    }
+
     pub(super) fn problem(self, scheme: &str, meter: Option<Identity>) -> Problem {
         let meter = meter.map_or("this meter".into(), |meter| format!("meter {}", meter.id_text()));
         let cannot = |why: &str| {
@@ -69,6 +75,7 @@ impl Locked {
                 "mac-mismatch",
                 "The MAC does not match, although the key fits: the telegram was damaged or altered on its way.",
             ),
+            Self::Withheld => crate::withheld::problem(),
             Self::NoAddress => {
                 cannot("decrypting it needs the meter's address, which this frame does not carry")
             }
