@@ -202,7 +202,8 @@ test("a user's own profile is checked, kept, and travels in a link", async (t) =
   const elsewhere = await openSite(t, link.slice(link.indexOf('#')));
   await elsewhere.page.tableShows('Records', /Dial 68966\.1 kWh/);
   await elsewhere.page.cardShows(/Mine \(from the link\)/);
-  await elsewhere.page.type('Capture', `${reply}\n`);
+  await elsewhere.page.press('Clear');
+  await elsewhere.page.type('Capture', reply);
   await elsewhere.page.cardShows(/^Electricity meter · XYZ/);
 
   const keeper = await elsewhere.open(elsewhere.site.url + link.slice(link.indexOf('#')));

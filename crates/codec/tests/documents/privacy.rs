@@ -25,9 +25,13 @@ impl Meter {
     }
 
     fn telegram(&self) -> String {
+        self.telegram_ending(&"2F".repeat(8))
+    }
+
+    /// `end` is the eight bytes after its volume.
+    fn telegram_ending(&self, end: &str) -> String {
         let iv = bytes(&format!("2440 {} 0107 {}", self.wire_id(), "2A".repeat(8)));
-        let mut block =
-            bytes(&format!("2F2F 04 13 {} {}", hex::compact(&self.litres.to_le_bytes()), "2F".repeat(8)));
+        let mut block = bytes(&format!("2F2F 04 13 {} {end}", hex::compact(&self.litres.to_le_bytes())));
         let cipher = cbc::Encryptor::<aes::Aes128>::new(&self.key.into(), iv.as_slice().into());
         let block = cipher.encrypt_padded_mut::<NoPadding>(&mut block, 16).unwrap();
         radio(&self.wire_id(), &format!("7A 2A 00 1005 {}", hex::compact(block)))
@@ -117,4 +121,15 @@ fn hiding_turns_no_number_into_another() {
     let shown: Vec<String> =
         readers.frame(0).unwrap().records().iter().map(|record| record.friendly_text()).collect();
     assert_eq!(shown, ["15", "4660", "0", "99000003", "0.007 m³"]);
+}
+
+#[test]
+fn the_values_of_an_unproven_key_are_not_sent_as_if_they_were_sure() {
+    let meter = Meter { id: "24681357".into(), litres: 73_412_856, key: bytes(KEY).try_into().unwrap() };
+    let mut document = pasted(&format!("{}\n{},{KEY}", meter.telegram_ending("3F8E 77A9 52C4 19E6"), meter.id));
+    document.choices.decrypted = true;
+    assert!(read(&document, Options::default()).frame(0).unwrap().is_unproven());
+    let outbound = send(&document, Options::default(), false);
+    assert_eq!(found(&meter.value_traces(), &outputs(&outbound)), None);
+    assert!(outbound.cautions()[0].contains("unproven"));
 }
