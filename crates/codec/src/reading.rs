@@ -59,11 +59,18 @@ pub enum Place {
     Record(usize),
     /// These bits of the header's status byte.
     Status(u8),
+    /// Other readings, which lie in these bytes of the plain message. It is their sum.
+    Sum(Span),
     /// Registers, or a maker's own layout.
     Other,
 }
 
 impl Reading {
+    /// Its own bytes, or those of a sum's parts.
+    pub(crate) fn extent(&self) -> Span {
+        if let Place::Sum(parts) = self.place { parts } else { self.span }
+    }
+
     pub(crate) fn add_note(&mut self, note: &str) {
         self.note = if self.note.is_empty() { note.into() } else { format!("{}; {note}", self.note) };
     }

@@ -90,14 +90,24 @@ impl Frame {
         visible
     }
 
-    /// A payload in the maker's own layout, by the profile's readings. Of those that share bytes, the first stands.
+    /// A payload in the maker's own layout, by the profile's readings. A byte that two share goes to the first.
     fn layout_field(&self) -> Option<Field> {
         let payload = self.application().filter(|_| self.has_own_layout())?.payload;
-        let mut placed: Vec<_> = self.readings.iter().filter(|reading| !reading.span.is_empty()).collect();
-        placed.sort_by_key(|reading| reading.span.start);
-        placed.dedup_by(|later, earlier| later.span.start < earlier.span.end);
-        let leaves = placed.into_iter().map(|reading| {
-            Field::leaf(Role::Data, &reading.name, reading.value.friendly_text(&reading.unit), reading.span)
+        // A sum stands for its parts only where those are hidden.
+        let has_shown_part = |sum: Span| {
+            self.readings
+                .iter()
+                .any(|part| !part.span.is_empty() && sum.start <= part.span.start && part.span.end <= sum.end)
+        };
+        let mut placed: Vec<_> = self.readings.iter().collect();
+        placed.retain(|reading| !reading.span.is_empty() || !has_shown_part(reading.extent()));
+        placed.sort_by_key(|reading| reading.extent().start);
+        let mut covered = 0;
+        let leaves = placed.into_iter().filter_map(|reading| {
+            let span = Span::new(reading.extent().start.max(covered), reading.extent().end);
+            covered = span.end;
+            let value = reading.value.friendly_text(&reading.unit);
+            (!span.is_empty()).then(|| Field::leaf(Role::Data, &reading.name, value, span))
         });
         let headers = Field::leaf(Role::Framing, "", "", Span::new(0, payload.start));
         let through_payload = Span::new(0, payload.end).of(self.message());

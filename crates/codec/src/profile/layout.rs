@@ -15,6 +15,7 @@ use crate::{
         },
         transport::Content,
     },
+    reading::Place,
 };
 use serde::Deserialize;
 
@@ -149,7 +150,7 @@ impl Layout {
                 // A field past the payload's end is left out, and so is a sum that lacks a part.
                 let found = match rule.offset {
                     Some(_) => self.find(rule, shift, message, payload),
-                    None => sum(rule, collector).map(|sum| Found::new(Value::Number(sum), &[])),
+                    None => sum(rule, collector),
                 };
                 // A hidden field stays until the round's end, as a part of sums.
                 let shown = rule.hidden.then(|| Rule { hidden: false, ..rule.clone() });
@@ -197,10 +198,13 @@ impl Layout {
     }
 }
 
-fn sum(rule: &Rule, collector: &Collector) -> Option<Decimal> {
-    let part =
-        |name: &String| collector.readings.iter().rfind(|reading| reading.name == *name)?.value.number();
-    rule.sum.iter().map(part).reduce(|sum, part| sum?.checked_sub(part?.checked_mul((-1).into())?))?
+fn sum(rule: &Rule, collector: &Collector) -> Option<Found<'static>> {
+    let part = |name: &String| collector.readings.iter().rfind(|reading| reading.name == *name);
+    let numbers = rule.sum.iter().map(|name| part(name)?.value.number());
+    let sum = numbers.reduce(|sum, part| sum?.checked_sub(part?.checked_mul((-1).into())?))??;
+    let spans = rule.sum.iter().filter_map(part).map(|part| part.extent()).filter(|span| !span.is_empty());
+    let whole = spans.reduce(|a, b| Span::new(a.start.min(b.start), a.end.max(b.end)));
+    Some(Found { place: Place::Sum(whole.unwrap_or_default()), ..Found::new(Value::Number(sum), &[]) })
 }
 
 fn field<'a>(rule: &Rule, bytes: &'a [u8]) -> Found<'a> {
