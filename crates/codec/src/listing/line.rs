@@ -2,7 +2,7 @@
 
 use crate::{
     DateTime, Decimal, Frame, Record, Span, Value,
-    mbus::Element,
+    mbus::{Element, application::Content},
     reading::{Place, Reading},
 };
 
@@ -87,13 +87,13 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
             |record: Option<usize>| readings.iter().filter(move |reading| record_of(reading) == record);
         let is_unverified = !frame.is_valid();
         for (number, record) in frame.records().iter().enumerate() {
-            let mut own = element_lines(record, frame.records());
+            let mut own = element_lines(record, frame.records(), index);
             if own.is_empty() {
                 own = record_lines(record, from(Some(number)).collect(), &readout);
             }
             lines.extend(own.into_iter().map(|line| Line {
                 is_unverified,
-                place: Some((index, record.span)),
+                place: line.place.or(Some((index, record.span))),
                 ..line
             }));
         }
@@ -113,9 +113,21 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
 
 /// A reading counts registers from the unit byte, wherever the framing or a tunnel puts that.
 fn bytes_of(reading: &Reading, frame: &Frame) -> Option<Span> {
-    let span = Some(reading.span).filter(|span| !span.is_empty())?;
+    if let Place::Status(_) = reading.place {
+        return status_byte(frame);
+    }
+    let span = Some(reading.extent()).filter(|span| !span.is_empty())?;
     let span = frame.modbus().map_or(span, |adu| adu.wire(span));
     Some(Span::at(span.start + frame.tunnel.as_ref().map_or(0, |(_, at)| *at), span.len()))
+}
+
+/// A header ends in the status and the two bytes of the configuration. An alarm reply has the status alone.
+fn status_byte(frame: &Frame) -> Option<Span> {
+    let application = frame.application()?;
+    match application.content {
+        Content::Alarm(Some(_)) => Some(Span::at(application.payload.start, 1)),
+        _ => Some(Span::at(frame.header()?.span.end.checked_sub(3)?, 1)),
+    }
 }
 
 fn record_of(reading: &Reading) -> Option<usize> {
@@ -135,7 +147,7 @@ fn record_lines(record: &Record, readings: Vec<&Reading>, readout: &[&Record]) -
     readings.into_iter().map(dated).collect()
 }
 
-fn element_lines(record: &Record, readout: &[Record]) -> Vec<Line> {
+fn element_lines(record: &Record, readout: &[Record], frame: usize) -> Vec<Line> {
     let elements = record.elements(readout);
     let line = |(number, element): (u64, &Element)| {
         let name = record.element_name() + if element.is_difference { ", change" } else { "" };
@@ -143,6 +155,7 @@ fn element_lines(record: &Record, readout: &[Record]) -> Vec<Line> {
             when: element.date.map_or_else(|| format!("value {number} of a series"), DateTime::brief),
             storage: record.storage + number,
             date: element.date,
+            place: Some((frame, element.span)),
             is_in_sequence: element.date.is_none(),
             ..Line::new(name, &element.value, element.value.friendly(element.unit))
         }

@@ -1,6 +1,7 @@
 //! Values that come by phase, side by side.
 
 use super::line::Line;
+use crate::Span;
 
 const COLUMNS: [&str; 4] = ["L1", "L2", "L3", "total"];
 const TOTAL: usize = 3;
@@ -11,6 +12,8 @@ pub struct PhaseLine {
     pub name: String,
     /// L1, L2, L3 and the total, with their units; empty where the meter sent none.
     pub values: [String; 4],
+    /// Of each value, as [`Line::place`].
+    pub places: [Option<(usize, Span)>; 4],
     /// What must be known to trust them.
     pub remark: String,
 }
@@ -36,6 +39,7 @@ pub(super) fn take(lines: &mut Vec<Line>) -> Vec<PhaseLine> {
     let row = |(name, cells): (&String, [Option<Line>; 4])| PhaseLine {
         name: name.clone(),
         remark: remark(&cells),
+        places: cells.each_ref().map(|cell| cell.as_ref()?.place),
         values: cells.map(|cell| cell.map(|line| line.text()).unwrap_or_default()),
     };
     rows.into_iter().map(row).collect()

@@ -6,7 +6,7 @@ use super::{
     vif::{Nature, Quantity},
     vife::{Chain, Link},
 };
-use crate::{DateTime, Decimal, Value};
+use crate::{DateTime, Decimal, Span, Value};
 
 const NEWEST_FIRST: u8 = 0x13;
 
@@ -21,6 +21,8 @@ pub struct Element {
     pub date: Option<DateTime>,
     /// The value is the change since the element before, because no base value came with it.
     pub is_difference: bool,
+    /// Counted as the record's own span is.
+    pub(crate) span: Span,
 }
 
 impl Record {
@@ -45,8 +47,10 @@ impl Record {
         let is_signed = matches!(control >> 6, 0 | 3);
         let base = self.base_value(&plain, readout);
         let base_date = if self.storage == 0 { Self::clock(readout) } else { self.stored_on(readout) };
+        let first_at = self.span.end.saturating_sub(items.len());
         let mut running = base;
-        let element = |(step, item): (i32, &[u8])| {
+        let element = |(index, item): (usize, &[u8])| {
+            let step = index as i32 + 1;
             let sent = number(coding, item, is_signed, quantity);
             let signed = |by: i32| sent?.checked_mul(i128::from(by).into());
             let value = match (sign, base) {
@@ -62,9 +66,10 @@ impl Record {
                 unit: quantity.unit,
                 date: base_date.and_then(|date| stepped(date, control >> 4 & 3, spacing, step * onward)),
                 is_difference: sign.is_some() && base.is_none(),
+                span: Span::at(first_at + index * size, size),
             }
         };
-        (1..).zip(items.chunks_exact(size)).map(element).collect()
+        items.chunks_exact(size).enumerate().map(element).collect()
     }
 
     /// The name that a plain record of a compact profile's quantity has.
