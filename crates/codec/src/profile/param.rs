@@ -27,6 +27,21 @@ impl Values {
         self
     }
 
+    /// Whether it has a field for `key`, even one that has been emptied.
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.0.iter().any(|(known, _)| known == key)
+    }
+
+    /// Each key for which something was typed, with its text.
+    pub(crate) fn typed(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().filter(|(_, text)| !text.is_empty()).map(|(key, text)| (key.as_str(), text.as_str()))
+    }
+
+    /// Removes each typed text that fails `keeps`, which gets the key and the text.
+    pub(crate) fn retain(&mut self, keeps: impl Fn(&str, &str) -> bool) {
+        self.0.retain(|(key, text)| text.is_empty() || keeps(key, text));
+    }
+
     pub(crate) fn refuse_unknown(&self, params: &[Param]) -> Result<(), String> {
         let Some((key, _)) = self.0.iter().find(|(key, _)| params.iter().all(|param| param.key != *key))
         else {
@@ -70,6 +85,8 @@ pub struct Param {
     pub keep: bool,
     /// The reading that holds the value which the device has now. A form starts from it.
     pub(crate) present: Option<String>,
+    /// It is a password or a key, so what is typed for it is never stored.
+    pub(crate) secret: bool,
     pub(crate) min: u64,
     max: Option<u64>,
     choices: Labels,
