@@ -44,6 +44,7 @@ mod reading;
 pub mod share;
 pub mod sheet;
 mod span;
+mod stored;
 pub mod stream;
 mod units;
 mod value;
