@@ -4,10 +4,11 @@ use super::{
     device,
     form::{Draft, Filled, Form},
     mbus_forms, modbus_forms,
+    refusal::Refusal,
 };
 use crate::{
     modbus::Framing,
-    profile::{Library, Origin, Param},
+    profile::{Kind, Library, Origin, Param},
 };
 
 /// Every command: the standard ones, then those of each built-in or own profile.
@@ -37,31 +38,66 @@ impl Draft {
 
     /// As [`Self::build`], but with no default that its form does not show: a Modbus write must say where it goes.
     pub fn build_typed(&self, library: &Library) -> Result<Vec<u8>, String> {
+        let form = self.form(library)?;
+        frame(&Filled { form: &form, draft: self }, library).map_err(|refusal| refusal.to_string())
+    }
+
+    /// As [`Self::build_typed`], for a form that marks its bad fields. The list is never empty.
+    pub fn build_or_blame(&self, library: &Library) -> Result<Vec<u8>, Vec<Refusal>> {
+        let form = self.form(library).map_err(|message| vec![message.into()])?;
+        let filled = Filled { form: &form, draft: self };
+        frame(&filled, library).map_err(|first| {
+            let mut refusals = bad_fields(&filled);
+            // A profile's command does not say which parameter it refused.
+            let is_listed = refusals.contains(&first) || first.key.is_none() && !refusals.is_empty();
+            if !is_listed {
+                refusals.insert(0, first);
+            }
+            refusals
+        })
+    }
+
+    fn form(&self, library: &Library) -> Result<Form, String> {
         let find = |id: &str| library.get(id).ok_or_else(|| format!("There is no profile “{id}”."));
         let profile = self.profile.as_deref().map(find).transpose()?;
         let forms = profile.map_or_else(standard_forms, |profile| device::forms(profile).collect());
-        let form = forms.iter().find(|form| self.is_for(form)).ok_or_else(|| {
+        forms.iter().find(|form| self.is_for(form)).cloned().ok_or_else(|| {
             let known: Vec<&str> = forms.iter().map(|form| form.id.as_str()).collect();
             let known = if known.is_empty() { "none".into() } else { known.join(", ") };
             format!("There is no command “{}”. There are: {known}.", self.command)
-        })?;
-        self.values.refuse_unknown(&form.params)?;
-        if !self.records.is_empty() && form.record_params.is_empty() {
-            return Err(format!("“{}” carries no records.", form.id));
-        }
-        let filled = Filled { form, draft: self };
-        match profile {
-            Some(profile) => device::build(profile, &filled),
-            None if form.id == "raw" => raw(&filled),
-            None if form.group == modbus_forms::GROUP => modbus_forms::build(&filled),
-            None => mbus_forms::build(&filled),
-        }
+        })
     }
 }
 
-fn raw(filled: &Filled) -> Result<Vec<u8>, String> {
-    let bytes = filled.hex("bytes")?;
-    match (filled.number("check")?, bytes.as_slice()) {
+fn frame(filled: &Filled, library: &Library) -> Result<Vec<u8>, Refusal> {
+    let Filled { form, draft } = filled;
+    draft.values.refuse_unknown(&form.params)?;
+    if !draft.records.is_empty() && form.record_params.is_empty() {
+        return Err(format!("“{}” carries no records.", form.id).into());
+    }
+    match draft.profile.as_deref().and_then(|id| library.get(id)) {
+        Some(profile) => device::build(profile, filled),
+        None if form.id == "raw" => raw(filled),
+        None if form.group == modbus_forms::GROUP => modbus_forms::build(filled),
+        None => mbus_forms::build(filled),
+    }
+}
+
+/// The fields that are wrong whatever the others hold. Building stops at the first.
+fn bad_fields(filled: &Filled) -> Vec<Refusal> {
+    let is_checked =
+        |param: &&Param| param.kind != Kind::Text && !mbus_forms::is_left_out(filled, &param.key);
+    let params = filled.form.params.iter().filter(is_checked);
+    let bad_params = params.filter_map(|param| filled.number(&param.key).err());
+    bad_params.chain(mbus_forms::each_record(filled).filter_map(Result::err)).collect()
+}
+
+fn raw(filled: &Filled) -> Result<Vec<u8>, Refusal> {
+    with_check(filled.hex("bytes")?, filled.number("check")?).map_err(Refusal::at("bytes"))
+}
+
+fn with_check(bytes: Vec<u8>, check: u64) -> Result<Vec<u8>, String> {
+    match (check, bytes.as_slice()) {
         (_, []) => Err("Type the bytes to send, in hex.".into()),
         (0, _) if bytes.len() > 1024 => Err("At most 1024 raw bytes are sent at once.".into()),
         (0, _) => Ok(bytes),

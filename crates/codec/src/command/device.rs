@@ -3,6 +3,7 @@
 use super::{
     form::{Filled, Form},
     mbus_forms::fcb,
+    refusal::Refusal,
 };
 use crate::{
     mbus::{self, Address, FCB, SND_NKE, SND_UD, encode},
@@ -67,19 +68,20 @@ pub(super) fn forms(profile: &Profile) -> impl Iterator<Item = Form> {
     })
 }
 
-pub(super) fn build(profile: &Profile, filled: &Filled) -> Result<Vec<u8>, String> {
+pub(super) fn build(profile: &Profile, filled: &Filled) -> Result<Vec<u8>, Refusal> {
     let command = profile.command(&filled.form.id).ok_or("The profile has no such command.")?;
-    let address: Address = filled.text("address").parse()?;
+    let address: Address = filled.parsed("address")?;
+    let refuse = |why: &str| Err(Refusal::at("address")(why.into()));
     let route = match (if command.is_modbus() { filled.number("via")? } else { 2 }, address) {
         (2, Address::Secondary(_)) if !profile.inline_address => {
-            return Err("This device must be selected first; then send the command to address 253.".into());
+            return refuse("This device must be selected first; then send the command to address 253.");
         }
         (2, _) => Route::Mbus(address),
         (via, Address::Primary(unit)) => {
             Route::Modbus(if via == 0 { Framing::Rtu } else { Framing::Ascii }, unit)
         }
-        _ => return Err("A Modbus unit is 0 to 255.".into()),
+        _ => return refuse("A Modbus unit is 0 to 255."),
     };
     let fcb = matches!(route, Route::Mbus(_)) && filled.number("fcb")? == 1;
-    frame_message(&command.message(&filled.draft.values)?, route, profile.inline_address, fcb)
+    Ok(frame_message(&command.message(&filled.draft.values)?, route, profile.inline_address, fcb)?)
 }

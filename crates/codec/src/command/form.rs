@@ -1,9 +1,15 @@
 //! A command as a form, and the values typed into it.
 
+use super::refusal::Refusal;
 use crate::{
+    capture::Mark,
     hex,
     profile::{Param, Values},
 };
+use std::str::FromStr;
+
+/// The key of a record's parameter that only a date needs.
+pub(super) const DATE_BITS: &str = "dateBits";
 
 /// A command as a form to fill in.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +35,12 @@ impl Form {
             params,
             record_params: Vec::new(),
         }
+    }
+
+    /// The parameters to show for one record. A date's other bits are among them only if the record came with some.
+    pub fn params_of_record(&self, record: &Values) -> Vec<Param> {
+        let is_shown = |param: &&Param| param.key != DATE_BITS || record.has(DATE_BITS);
+        self.record_params.iter().filter(is_shown).cloned().collect()
     }
 
     pub(super) fn param(&self, key: &str) -> Result<&Param, String> {
@@ -67,18 +79,29 @@ impl Draft {
     pub fn is_for(&self, form: &Form) -> bool {
         form.id == self.command && form.profile == self.profile
     }
+
+    /// "Sent" for a request. A reply has no mark, and neither have bytes that may be either.
+    pub fn mark(&self) -> Option<Mark> {
+        let is_any_frame =
+            self.profile.is_none() && matches!(self.command.as_str(), "raw" | "long-frame" | "modbus-pdu");
+        if is_any_frame || self.is_reply() { None } else { Some(Mark::Sent) }
+    }
+
+    pub(super) fn is_reply(&self) -> bool {
+        self.profile.is_none() && self.command == "rsp-ud"
+    }
 }
 
 impl Filled<'_> {
-    pub fn number(&self, key: &str) -> Result<u64, String> {
-        self.form.param(key)?.number(&self.draft.values)
+    pub fn number(&self, key: &str) -> Result<u64, Refusal> {
+        self.form.param(key)?.number(&self.draft.values).map_err(Refusal::at(key))
     }
 
-    pub fn byte(&self, key: &str) -> Result<u8, String> {
+    pub fn byte(&self, key: &str) -> Result<u8, Refusal> {
         self.number(key).map(|number| number as u8)
     }
 
-    pub fn word(&self, key: &str) -> Result<u16, String> {
+    pub fn word(&self, key: &str) -> Result<u16, Refusal> {
         self.number(key).map(|number| number as u16)
     }
 
@@ -91,7 +114,15 @@ impl Filled<'_> {
             .unwrap_or_default()
     }
 
-    pub fn hex(&self, key: &str) -> Result<Vec<u8>, String> {
-        hex::parse(self.text(key))
+    pub fn hex(&self, key: &str) -> Result<Vec<u8>, Refusal> {
+        hex::parse(self.text(key)).map_err(Refusal::at(key))
+    }
+
+    pub fn parsed<T: FromStr<Err = String>>(&self, key: &str) -> Result<T, Refusal> {
+        let parsed = match self.text(key) {
+            "" => Err(format!("{}: give a value.", self.form.param(key)?.label)),
+            text => text.parse(),
+        };
+        parsed.map_err(Refusal::at(key))
     }
 }

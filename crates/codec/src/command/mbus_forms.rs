@@ -1,11 +1,14 @@
 //! The standard M-Bus commands.
 
-use super::form::{Filled, Form};
+use super::{
+    form::{DATE_BITS, Filled, Form},
+    refusal::Refusal,
+};
 use crate::{
     Identity, hex,
     mbus::{
         self, BAUD_RATES, FCB, Function, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE, SND_UD,
-        encode::{self, RecordDraft},
+        encode::{self, Flaw, RecordDraft},
         records::data::CODINGS,
     },
     profile::{Kind, Param, Values},
@@ -28,6 +31,7 @@ fn record_params() -> Vec<Param> {
         Param::whole("storage", "Storage", 0, (1 << 41) - 1).or(0),
         Param::whole("tariff", "Tariff", 0, (1 << 20) - 1).or(0),
         Param::whole("subunit", "Subunit", 0, 1023).or(0),
+        Param::text(DATE_BITS, "Other bits of the date (hex)"),
     ]
 }
 
@@ -96,11 +100,16 @@ pub(super) fn forms() -> Vec<Form> {
     ]
 }
 
-pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
-    let control = |function: u8| Ok::<_, String>(function | (filled.byte("fcb")? * FCB));
-    let send = |ci, data: &[u8]| encode::long(control(SND_UD)?, filled.byte("address")?, ci, data);
+/// Whether `key` is an optional parameter with nothing typed for it.
+pub(super) fn is_left_out(filled: &Filled, key: &str) -> bool {
+    filled.form.profile.is_none() && key == "subcode" && filled.text(key).is_empty()
+}
+
+pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, Refusal> {
+    let control = |function: u8| Ok::<_, Refusal>(function | (filled.byte("fcb")? * FCB));
+    let send = |ci, data: &[u8]| Ok(encode::long(control(SND_UD)?, filled.byte("address")?, ci, data)?);
     let identity = |id| {
-        Ok::<_, String>(Identity {
+        Ok::<_, Refusal>(Identity {
             id,
             manufacturer: filled.word("manufacturer")?,
             version: filled.byte("version")?,
@@ -111,58 +120,56 @@ pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
         "req-ud2" => Ok(encode::short(control(REQ_UD2)?, filled.byte("address")?)),
         "req-ud1" => Ok(encode::short(control(REQ_UD1)?, filled.byte("address")?)),
         "snd-nke" => Ok(encode::short(SND_NKE, filled.byte("address")?)),
-        "select" => encode::long(
-            control(SND_UD)?,
-            SELECTED,
-            0x52,
-            &filled.text("mask").parse::<Identity>()?.to_wire(),
-        ),
+        "select" => {
+            let mask: Identity = filled.parsed("mask")?;
+            Ok(encode::long(control(SND_UD)?, SELECTED, 0x52, &mask.to_wire())?)
+        }
         "set-primary-address" => send(0x51, &[0x01, 0x7A, filled.byte("newAddress")?]),
         "set-id" => send(0x51, &[&[0x0C, 0x79], &(filled.number("id")? as u32).to_le_bytes()[..]].concat()),
         "set-identification" => {
             send(0x51, &[&[0x07, 0x79], &identity(filled.number("id")? as u32)?.to_wire()[..]].concat())
         }
         "set-baud-rate" => send(0xB8 + filled.byte("baud")?, &[]),
-        "set-clock" => send(0x51, &encode::clock_record(filled.text("time").parse()?)?),
-        "application-reset" if filled.text("subcode").is_empty() => send(0x50, &[]),
+        "set-clock" => {
+            send(0x51, &encode::clock_record(filled.parsed("time")?).map_err(Refusal::at("time"))?)
+        }
+        "application-reset" if is_left_out(filled, "subcode") => send(0x50, &[]),
         "application-reset" => send(0x50, &[filled.byte("subcode")?]),
         "select-all-records" => send(0x51, &[0x7F]),
         "snd-ud" => send(0x51, &records(filled)?),
         "rsp-ud" => {
-            let meter = identity(filled.text("id").parse::<Identity>()?.id)?;
+            let meter = identity(filled.parsed::<Identity>("id")?.id)?;
             let header = encode::header(meter, filled.byte("accessNumber")?, filled.byte("status")?);
-            encode::long(RSP_UD, filled.byte("address")?, 0x72, &[header, records(filled)?].concat())
+            Ok(encode::long(RSP_UD, filled.byte("address")?, 0x72, &[header, records(filled)?].concat())?)
         }
         _ => encode::long(
             filled.byte("control")?,
             filled.byte("address")?,
             filled.byte("ci")?,
             &filled.hex("data")?,
-        ),
+        )
+        .map_err(Refusal::at("data")),
     }
 }
 
-fn records(filled: &Filled) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    for (index, values) in filled.draft.records.iter().enumerate() {
-        bytes.extend(
-            record(&filled.form.record_params, values)
-                .map_err(|message| format!("Record {}: {message}", index + 1))?,
-        );
-    }
-    Ok(bytes)
+fn records(filled: &Filled) -> Result<Vec<u8>, Refusal> {
+    Ok(each_record(filled).collect::<Result<Vec<_>, _>>()?.concat())
 }
 
-pub(super) fn record(params: &[Param], values: &Values) -> Result<Vec<u8>, String> {
+pub(super) fn each_record(filled: &Filled) -> impl Iterator<Item = Result<Vec<u8>, Refusal>> {
+    filled.draft.records.iter().enumerate().map(|(index, values)| {
+        record(&filled.form.record_params, values).map_err(|refusal| refusal.in_record(index))
+    })
+}
+
+pub(super) fn record(params: &[Param], values: &Values) -> Result<Vec<u8>, Refusal> {
     values.refuse_unknown(params)?;
     let param = |key: &str| params.iter().find(|param| param.key == key).ok_or("A parameter is missing.");
-    let number = |key| param(key)?.number(values);
-    let (quantity, value) = (
-        values.get("quantity").unwrap_or(&param("quantity")?.default),
-        values.get("value").unwrap_or_default(),
-    );
+    let number = |key| param(key)?.number(values).map_err(Refusal::at(key));
+    let quantity = values.get("quantity").unwrap_or(&param("quantity")?.default);
+    let value = values.get("value").unwrap_or_default();
     if quantity == RAW_RECORD {
-        return hex::parse(value);
+        return hex::parse(value).map_err(Refusal::at("value"));
     }
     let draft = RecordDraft {
         quantity: quantity.into(),
@@ -172,6 +179,15 @@ pub(super) fn record(params: &[Param], values: &Values) -> Result<Vec<u8>, Strin
         storage: number("storage")?,
         tariff: number("tariff")? as u32,
         subunit: number("subunit")? as u32,
+        date_bits: hex::parse(values.get(DATE_BITS).unwrap_or_default()).map_err(Refusal::at(DATE_BITS))?,
     };
-    draft.encode()
+    draft.encode().map_err(|(flaw, message)| {
+        let key = match flaw {
+            Flaw::Quantity => "quantity",
+            Flaw::Value => "value",
+            Flaw::Storage => "storage",
+            Flaw::DateBits => DATE_BITS,
+        };
+        Refusal::at(key)(message)
+    })
 }

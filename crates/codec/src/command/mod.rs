@@ -11,13 +11,18 @@
 
 mod build;
 mod device;
+mod drafts;
 mod form;
 mod mbus_forms;
 mod modbus_forms;
 mod modbus_values;
+mod refusal;
 mod reopen;
+mod secrets;
 
 pub use crate::profile::{Kind, Param, Route, Values, present_values};
 pub use build::forms;
 pub use device::frame_message;
+pub use drafts::Drafts;
 pub use form::{Draft, Form};
+pub use refusal::Refusal;

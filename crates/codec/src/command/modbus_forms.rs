@@ -3,6 +3,7 @@
 use super::{
     form::{Draft, Filled, Form},
     modbus_values::registers,
+    refusal::Refusal,
 };
 use crate::{
     modbus::{Framing, Order, Table, ValueType, read_request, write_request},
@@ -10,6 +11,9 @@ use crate::{
 };
 
 pub(super) const GROUP: &str = "Modbus";
+
+pub(super) const FRAMINGS: [(Framing, &str); 3] =
+    [(Framing::Rtu, "RTU"), (Framing::Ascii, "ASCII"), (Framing::Tcp, "TCP")];
 
 /// Each request's function, ID and parameter keys; its title is the function's name.
 pub(super) const REQUESTS: [(u8, &str, &[&str]); 19] = [
@@ -88,7 +92,7 @@ pub(super) fn forms() -> Vec<Form> {
         let params = [unit].into_iter().chain(own).chain([Param::one_of(
             "framing",
             "Framing",
-            &["RTU", "ASCII", "TCP"],
+            &FRAMINGS.map(|(_, name)| name),
         )]);
         Form::new(GROUP, id, title, params.collect())
     };
@@ -107,41 +111,48 @@ pub(super) fn forms() -> Vec<Form> {
     requests.chain([form("modbus-pdu", "Any Modbus frame", vec![param("pdu")])]).collect()
 }
 
-fn values(function: u8, filled: &Filled) -> Result<Vec<u16>, String> {
+fn values(function: u8, filled: &Filled) -> Result<Vec<u16>, Refusal> {
     if coding(function).is_empty() {
-        return registers(filled.text("values"), ValueType::U16, Order::Abcd);
+        return registers(filled.text("values"), ValueType::U16, Order::Abcd).map_err(Refusal::at("values"));
     }
     let value_type = ValueType::ALL.into_iter().nth(filled.byte("type")?.into());
     let order = Order::ALL.into_iter().nth(filled.byte("order")?.into());
     registers(filled.text("values"), value_type.unwrap_or_default(), order.unwrap_or_default())
+        .map_err(Refusal::at("values"))
 }
 
-pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, String> {
-    let pdu = match REQUESTS.into_iter().find(|(_, id, _)| *id == filled.form.id) {
-        Some((function, _, keys)) => pdu(function, keys, filled)?,
-        None => filled.hex("pdu")?,
+pub(super) fn build(filled: &Filled) -> Result<Vec<u8>, Refusal> {
+    let (pdu, key) = match REQUESTS.into_iter().find(|(_, id, _)| *id == filled.form.id) {
+        Some((function, _, keys)) => (pdu(function, keys, filled)?, "values"),
+        None => (filled.hex("pdu")?, "pdu"),
     };
     if !(1..=253).contains(&pdu.len()) {
-        return Err(format!(
-            "A Modbus frame holds a function and up to 252 bytes; this has {} in all.",
-            pdu.len()
-        ));
+        let why =
+            format!("A Modbus frame holds a function and up to 252 bytes; this has {} in all.", pdu.len());
+        return Err(Refusal::at(key)(why));
     }
-    let framing =
-        [Framing::Rtu, Framing::Ascii, Framing::Tcp].into_iter().nth(filled.byte("framing")?.into());
-    Ok(framing.unwrap_or(Framing::Rtu).wrap(filled.byte("unit")?, &pdu))
+    let chosen = FRAMINGS.into_iter().nth(filled.byte("framing")?.into());
+    Ok(chosen.map_or(Framing::Rtu, |(framing, _)| framing).wrap(filled.byte("unit")?, &pdu))
 }
 
-fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, String> {
+fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, Refusal> {
     let table = Table::of_function(function).unwrap_or_default();
     let words = |words: &[u16]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
     let after_function = |pdu: Vec<u8>| pdu.into_iter().skip(1);
+    let read = || {
+        read_request(table, filled.word("address")?, filled.word("quantity")?)
+            .map_err(Refusal::at("quantity"))
+    };
+    let write = |address_key, is_single| {
+        write_request(table, filled.word(address_key)?, &values(function, filled)?, is_single)
+            .map_err(Refusal::at("values"))
+    };
     let data = match function {
-        0x01..=0x04 => return read_request(table, filled.word("address")?, filled.word("quantity")?),
-        0x05 | 0x06 | 0x0F | 0x10 => {
-            return write_request(table, filled.word("address")?, &values(function, filled)?, function <= 6);
+        0x01..=0x04 => return read(),
+        0x05 | 0x06 | 0x0F | 0x10 => return write("address", function <= 6),
+        0x14 if filled.word("quantity")? > 124 => {
+            return Err(Refusal::at("quantity")("The quantity must be 1 to 124.".into()));
         }
-        0x14 if filled.word("quantity")? > 124 => return Err("The quantity must be 1 to 124.".into()),
         0x14 => {
             [vec![7, 6], words(&[filled.word("file")?, filled.word("record")?, filled.word("quantity")?])]
                 .concat()
@@ -151,12 +162,7 @@ fn pdu(function: u8, keys: &[&str], filled: &Filled) -> Result<Vec<u8>, String> 
             let reference = words(&[filled.word("file")?, filled.word("record")?, values.len() as u16]);
             [vec![(7 + 2 * values.len()) as u8, 6], reference, words(&values)].concat()
         }
-        0x17 => {
-            let read = read_request(table, filled.word("address")?, filled.word("quantity")?)?;
-            let write =
-                write_request(table, filled.word("writeAddress")?, &values(function, filled)?, false)?;
-            after_function(read).chain(after_function(write)).collect()
-        }
+        0x17 => after_function(read()?).chain(after_function(write("writeAddress", false)?)).collect(),
         0x2B => vec![0x0E, filled.byte("category")?, filled.byte("object")?],
         _ => words(&keys.iter().map(|key| filled.word(key)).collect::<Result<Vec<_>, _>>()?),
     };

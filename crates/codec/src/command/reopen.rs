@@ -1,13 +1,13 @@
 //! Turns a decoded frame back into a draft, for editing.
 
 use super::{
-    form::Draft,
+    form::{DATE_BITS, Draft},
     mbus_forms::{self, RAW_RECORD},
-    modbus_forms::REQUESTS,
+    modbus_forms::{FRAMINGS, REQUESTS},
 };
 use crate::{
-    Frame, Record, Span, hex,
-    mbus::{self, Telegram, application::Content, encode},
+    Frame, Record, Span, Value, hex,
+    mbus::{self, Telegram, application::Content, encode, records::date_draft, vif::Nature},
     modbus::{Adu, pdu::Slot},
     profile::{Library, Values},
 };
@@ -29,7 +29,9 @@ impl Draft {
 }
 
 fn modbus_drafts(adu: &Adu) -> Vec<Draft> {
-    let draft = |id| Draft::new(id).with("unit", adu.unit()).with("framing", adu.framing as u8);
+    let framing =
+        FRAMINGS.into_iter().find(|(framing, _)| *framing == adu.framing).map_or("", |(_, name)| name);
+    let draft = |id| Draft::new(id).with("unit", adu.unit()).with("framing", framing);
     let value_of = |key: &str| {
         let slot = match key {
             "values" => return Some(adu.values().iter().map(u16::to_string).collect::<Vec<_>>().join(", ")),
@@ -78,7 +80,7 @@ fn mbus_drafts(telegram: &Telegram, bytes: &[u8]) -> Vec<Draft> {
             command("select-all-records"),
             command("set-primary-address").with("newAddress", &first_value),
             command("set-id").with("id", first.map(Record::friendly_text).unwrap_or_default()),
-            command("set-clock").with("time", &first_value),
+            command("set-clock").with("time", first.map(typed_value).unwrap_or_default()),
             Draft { records: record_values(telegram, bytes), ..command("snd-ud") },
         ],
     };
@@ -114,22 +116,43 @@ fn record_values(telegram: &Telegram, bytes: &[u8]) -> Vec<Values> {
     for record in telegram.records() {
         rows.extend((at < record.span.start).then(|| raw(Span::new(at, record.span.start))));
         let dif = bytes.get(record.span.start).copied().unwrap_or_default();
-        let value = record.value.number().map(|number| number.with_resolution()).or(record.value.exact());
         let common = Values::default()
-            .with("value", value.unwrap_or_default())
+            .with("value", typed_value(record))
             .with("coding", mbus::records::data::coding_name(dif))
             .with("function", record.function.name())
             .with("storage", record.storage.to_string())
             .with("tariff", record.tariff.to_string())
             .with("subunit", record.subunit.to_string());
-        let by_quantity = [encode::label(record.quantity), hex::spaced(record.chain.codes())]
+        let plain = [encode::label(record.quantity), hex::spaced(record.chain.codes())]
             .map(|quantity| common.clone().with("quantity", quantity));
+        let with_bits = plain.clone().map(|values| values.with(DATE_BITS, date_bits(record, bytes)));
         let is_same = |values: &Values| {
             mbus_forms::record(&params, values).is_ok_and(|built| built == record.span.of(bytes))
         };
-        rows.push(by_quantity.into_iter().find(is_same).unwrap_or_else(|| raw(record.span)));
+        rows.push(plain.into_iter().chain(with_bits).find(is_same).unwrap_or_else(|| raw(record.span)));
         at = record.span.end;
     }
     rows.extend((at < payload.end).then(|| raw(Span::new(at, payload.end))));
     rows
+}
+
+/// The value as a person would type it.
+fn typed_value(record: &Record) -> String {
+    match &record.value {
+        Value::Number(number) => number.with_resolution(),
+        Value::DateTime(time) if time.second == 0 => {
+            format!("{} {:02}:{:02}", time.date(), time.hour, time.minute)
+        }
+        Value::DateTime(time) => time.brief(),
+        Value::Invalid(_) if record.quantity.nature == Nature::Date => date_draft::NO_DATE.into(),
+        other => other.exact().unwrap_or_default(),
+    }
+}
+
+fn date_bits(record: &Record, bytes: &[u8]) -> String {
+    let data = record.data.of(bytes);
+    match record.value {
+        Value::Invalid(_) => hex::spaced(data),
+        _ => hex::spaced(&date_draft::other_bits(data, record.coding)),
+    }
 }

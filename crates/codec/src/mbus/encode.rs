@@ -8,7 +8,7 @@ use super::{
 use crate::DateTime;
 
 pub use super::link::{long, short};
-pub(crate) use super::records::draft::{RecordDraft, is_quantity, label, quantities};
+pub(crate) use super::records::draft::{Flaw, RecordDraft, codes_of, is_quantity, label, quantities};
 
 pub fn selection(mask: Identity) -> Vec<u8> {
     long(SND_UD, SELECTED, 0x52, &mask.to_wire()).unwrap_or_default()

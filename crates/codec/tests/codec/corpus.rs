@@ -2,7 +2,13 @@
 //! `scripts/test` runs these when METERSCOPE_CORPUS names its folder.
 
 use crate::support::*;
-use meterscope_codec::{Protocol, command::Draft, profile::Library};
+use meterscope_codec::{
+    Protocol,
+    command::Draft,
+    hex,
+    listing::{Listing, Naming},
+    profile::Library,
+};
 use serde_json::Value;
 
 fn corpus(file: &str) -> Vec<Value> {
@@ -179,4 +185,37 @@ fn all_telegrams_in_one_capture() {
             frames_hex(&read(&all.join(separator))).into_iter().filter(|frame| frame != "E5").collect();
         assert_eq!((got.iter().zip(&all).find(|(got, sent)| got != sent), got.len()), (None, all.len()));
     }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_wired_date_opens_in_the_builder_as_a_date() {
+    let mut dates = 0;
+    for case in corpus("wired") {
+        let frame = frame(text(&case, "hex"));
+        let draft = Draft::of(&frame);
+        for record in frame.records().iter().filter(|record| record.name().starts_with("Date")) {
+            let raw = hex::spaced(record.span.of(frame.bytes()));
+            assert!(draft.records.iter().all(|row| row.get("value") != Some(&raw)), "{raw}");
+            dates += usize::from(!draft.records.is_empty());
+        }
+    }
+    assert!(dates > 50, "only {dates} dates were opened");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_value_of_a_model_points_at_bytes() {
+    let mut lines = Vec::new();
+    for case in corpus("models") {
+        let conversation = match text(&case, "key") {
+            "" => read(text(&case, "hex")),
+            key => read_with_key(text(&case, "hex"), key),
+        };
+        let listing = Listing::of(&conversation.frames().collect::<Vec<_>>(), Naming::Profile);
+        lines.extend(listing.present.into_iter().chain(listing.stored));
+    }
+    assert!(lines.len() > 1000, "only {} values were listed", lines.len());
+    lines.retain(|line| line.place.is_none());
+    assert_eq!(lines, []);
 }

@@ -8,6 +8,7 @@
 )]
 
 mod builder;
+mod builder_form;
 mod conversations;
 mod corpus;
 mod damage;

@@ -2,7 +2,7 @@
 
 use super::{
     data::{self, Coding},
-    date,
+    date_draft,
     record::Function,
     vif::{self, Nature, Quantity},
     vife::Chain,
@@ -22,6 +22,17 @@ pub(crate) struct RecordDraft {
     pub storage: u64,
     pub tariff: u32,
     pub subunit: u32,
+    /// For a date: summer time, the weekday and their like, in their places. Empty for the usual ones.
+    pub date_bits: Vec<u8>,
+}
+
+/// The part of a [`RecordDraft`] that cannot be encoded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Flaw {
+    Quantity,
+    Value,
+    Storage,
+    DateBits,
 }
 
 /// Every code of the three tables.
@@ -55,26 +66,45 @@ pub(crate) fn quantities() -> Vec<String> {
     labels
 }
 
+/// Each VIF chain that gives the quantity `wanted`.
+fn chains(wanted: &str) -> Result<Vec<(Vec<u8>, Quantity)>, String> {
+    let wanted = wanted.trim();
+    let named: Vec<_> =
+        table().filter(|(_, quantity)| label(*quantity).eq_ignore_ascii_case(wanted)).collect();
+    Ok(if named.is_empty() { vec![explicit_chain(wanted)?] } else { named })
+}
+
+/// A VIF chain of a draft's quantity; empty if that is no quantity.
+pub(crate) fn codes_of(quantity: &str) -> Vec<u8> {
+    chains(quantity).into_iter().flatten().next().map(|(codes, _)| codes).unwrap_or_default()
+}
+
 impl RecordDraft {
-    pub fn encode(&self) -> Result<Vec<u8>, String> {
-        let wanted = self.quantity.trim();
+    pub fn encode(&self) -> Result<Vec<u8>, (Flaw, String)> {
+        let mut choices = chains(&self.quantity).map_err(|why| (Flaw::Quantity, why))?;
         // The step that the value is written in comes first, so 22.50 keeps its two decimals.
         let written = self.value.parse::<Decimal>().map_or(0, Decimal::exponent);
-        let rank = |quantity: &Quantity| (quantity.factor, (quantity.exponent - written).abs());
-        let mut choices: Vec<_> =
-            table().filter(|(_, quantity)| label(*quantity).eq_ignore_ascii_case(wanted)).collect();
-        choices.sort_by_key(|(_, quantity)| rank(quantity));
-        if choices.is_empty() {
-            choices.push(explicit_chain(wanted)?);
+        choices.sort_by_key(|(_, quantity)| (quantity.factor, (quantity.exponent - written).abs()));
+        let dib = self.dib().map_err(|why| (Flaw::Storage, why))?;
+        if choices.iter().any(|(_, quantity)| quantity.nature == Nature::Date) {
+            self.check_date_bits().map_err(|why| (Flaw::DateBits, why))?;
         }
         let mut first_failure = None;
         for (chain, quantity) in choices {
             match self.data(quantity) {
-                Ok(data) => return Ok([self.dib()?, chain, data].concat()),
+                Ok(data) => return Ok([dib, chain, data].concat()),
                 Err(failure) => first_failure = first_failure.or(Some(failure)),
             }
         }
-        Err(first_failure.unwrap_or_default())
+        Err((Flaw::Value, first_failure.unwrap_or_default()))
+    }
+
+    fn check_date_bits(&self) -> Result<(), String> {
+        let (_, length) = data::of_dif(self.coding);
+        if self.date_bits.is_empty() || self.date_bits.len() == length {
+            return Ok(());
+        }
+        Err(format!("This coding has {length} bytes. Give as many for the date's other bits, or none."))
     }
 
     fn dib(&self) -> Result<Vec<u8>, String> {
@@ -107,8 +137,11 @@ impl RecordDraft {
         if length == 0 {
             return Ok(Vec::new());
         }
+        if value.is_empty() {
+            return Err("Give a value.".into());
+        }
         if quantity.nature == Nature::Date {
-            return date::encode(value.parse()?, if coding == Coding::Integer { length } else { 0 });
+            return date_draft::encode(value, coding, length, &self.date_bits);
         }
         let number: Decimal = value.parse()?;
         let steps =

@@ -2,6 +2,7 @@
 
 pub(crate) mod data;
 pub(super) mod date;
+pub(crate) mod date_draft;
 pub(super) mod draft;
 mod elements;
 mod label;
