@@ -1,5 +1,6 @@
-//! What a profile rests on, and how its device leaves the factory.
+//! What a profile rests on, what its device measures, and how that leaves the factory.
 
+use crate::Identity;
 use serde::Deserialize;
 use std::fmt;
 
@@ -24,6 +25,12 @@ impl Basis {
             Self::Project => "another project's facts",
         }
     }
+}
+
+/// What a device of this M-Bus medium measures, such as "heat".
+pub(crate) fn measured(medium: u8) -> Option<String> {
+    let kind = Identity { medium, ..Identity::ANY }.device_kind()?.to_lowercase();
+    Some(kind.trim_end_matches(" meter").into())
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]

@@ -46,7 +46,7 @@ impl Detect {
         manufacturer_code(self.manufacturer.as_deref()?).ok().map(|code| code & 0x7FFF)
     }
 
-    fn all_media(&self) -> impl Iterator<Item = u8> {
+    pub fn all_media(&self) -> impl Iterator<Item = u8> {
         self.medium.into_iter().chain(self.media.iter().copied())
     }
 

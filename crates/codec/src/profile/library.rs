@@ -1,9 +1,11 @@
 //! The profiles in use: a user's own, the built-in ones, and one that came with a link.
 
 use super::{
+    about::measured,
     blocks::Block,
     built_in::{self, Listed},
     definition::Profile,
+    detect::Detect,
     entry::{Entry, Origin},
 };
 use crate::{
@@ -23,7 +25,22 @@ pub struct Library {
 }
 
 fn listed(profile: &Arc<Profile>, origin: Origin) -> Arc<Listed> {
-    Arc::new(Listed::parsed(Entry { origin, ..profile.entry() }, profile.clone()))
+    let mut entry = Entry { origin, ..profile.entry() };
+    if entry.medium.is_empty() {
+        entry.medium = detected_media(&entry.detect);
+    }
+    Arc::new(Listed::parsed(entry, profile.clone()))
+}
+
+/// "heat, cooling".
+fn detected_media(detect: &[Detect]) -> String {
+    let mut media = Vec::new();
+    for medium in detect.iter().flat_map(Detect::all_media).filter_map(measured) {
+        if !media.contains(&medium) {
+            media.push(medium);
+        }
+    }
+    media.join(", ")
 }
 
 impl Library {
@@ -89,6 +106,13 @@ impl Library {
     /// What each profile is, in the order in which they are tried. This parses none.
     pub fn catalogue(&self) -> impl Iterator<Item = &Entry> {
         self.listed().map(|listed| &listed.entry)
+    }
+
+    /// The entries that match `query`, by name, with the user's own first.
+    pub fn search(&self, query: &str) -> Vec<&Entry> {
+        let mut found: Vec<&Entry> = self.catalogue().filter(|entry| entry.matches(query)).collect();
+        found.sort_by_cached_key(|entry| (entry.origin == Origin::BuiltIn, entry.name.to_lowercase()));
+        found
     }
 
     /// This parses each profile that it reaches; to list them, use [`Self::catalogue`].

@@ -31,6 +31,7 @@ mod template;
 mod unavailable;
 
 pub use crate::reading::{Place, Prominence, Reading};
+pub(crate) use about::measured;
 pub use about::{Basis, FactoryLine, Parity};
 pub use blocks::Block;
 pub use definition::Profile;
