@@ -4,7 +4,7 @@ use crate::{
     Direction, Frame, Identity, Record, hex,
     mbus::{Function, records::lead},
     modbus::Adu,
-    profile::Profile,
+    profile::{Profile, measured},
 };
 use std::fmt::Write;
 
@@ -29,12 +29,13 @@ pub fn draft(frame: &Frame) -> Result<String, String> {
     );
     let profile = Profile::parse_untested(&source).map_err(|mistake| mistake.to_string())?;
     let readings = profile.readings_of(&capture);
-    // The test names one value only, so that renaming the others does not break it.
+    // A line that names a value stays a comment, so that renaming or scaling the value does not break the draft.
     if let Some(reading) =
         names.iter().find_map(|name| readings.iter().rfind(|reading| reading.name == *name))
     {
         let value = reading.value.friendly_text(&reading.unit);
-        _ = writeln!(source, "readings = {{ {} = {} }}", quoted(&reading.name), quoted(&value));
+        source += "# Once names and scales are final, take away the next # to have this value checked.\n";
+        _ = writeln!(source, "# readings = {{ {} = {} }}", quoted(&reading.name), quoted(&value));
     }
     Ok(source)
 }
@@ -47,11 +48,13 @@ fn quoted(text: &str) -> String {
     serde_json::Value::from(text.replace(char::is_control, "·")).to_string()
 }
 
-fn head(id: &str, name: &str) -> String {
+fn head(id: &str, name: &str, medium: &str) -> String {
     format!(
         "format = 1\n# A profile with the same id is replaced by this one.\nid = \"{id}\"\n\
-         # Shown on the meter's card: give the maker and the model.\nname = {}\nbasis = [\"telegrams\"]\n",
-        quoted(name)
+         # Shown on the meter's card: give the maker and the model.\nname = {}\n\
+         # What it measures, such as \"water\", for the list of devices.\nmedium = {}\nbasis = [\"telegrams\"]\n",
+        quoted(name),
+        quoted(medium)
     )
 }
 
@@ -68,7 +71,11 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
     let Identity { version, medium, .. } = meter;
     let kind = meter.device_kind().unwrap_or_else(|| "meter".into()).to_lowercase();
     let name = format!("{} {kind}", meter.maker().unwrap_or_else(|| code.clone()));
-    let mut text = head(&format!("my-{code}-{version:02x}-{medium:02x}").to_lowercase(), &name);
+    let mut text = head(
+        &format!("my-{code}-{version:02x}-{medium:02x}").to_lowercase(),
+        &name,
+        &measured(medium).unwrap_or_default(),
+    );
     _ = writeln!(
         text,
         "\n# Leave out versions to take every version.\n\
@@ -95,7 +102,11 @@ fn for_records(frame: &Frame, meter: Identity) -> Result<Parts, String> {
         names.push(name);
     }
     if let Some(main) = &main {
-        _ = writeln!(text, "\n# The reading that leads the card.\nmain = [{}]", quoted(main));
+        _ = writeln!(
+            text,
+            "\n# The medium decides which reading leads the card. To choose one, name it here.\n# main = [{}]",
+            quoted(main)
+        );
     }
     _ = writeln!(
         text,
@@ -150,7 +161,7 @@ fn for_registers(reply: &Adu) -> Result<Parts, String> {
         return Err("Start from the reply to a read of registers, with its request before it.".into());
     };
     let table = if reply.function() == 3 { "holding" } else { "input" };
-    let mut text = head("my-modbus-device", "My Modbus device");
+    let mut text = head("my-modbus-device", "My Modbus device", "");
     text += "\n# Pick this profile by hand, or name registers that always hold the same:\n\
              # detect = [{ table = \"holding\", address = 0, registers = [0x1234] }]\n\n\
              # Rename what you know. Add type = \"f32\" or \"u32\" (and drop the next line), order = \"CDAB\", scale and unit.\n\

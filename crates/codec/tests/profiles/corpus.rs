@@ -78,7 +78,8 @@ fn any_real_reply_with_records_starts_a_profile_that_loads() {
     assert!(frames.len() > 200);
     for frame in frames {
         let source = draft(&frame).unwrap_or_else(|why| panic!("{}: {why}", frame.summary()));
-        Profile::parse(&source).unwrap_or_else(|mistake| panic!("{mistake}\n{source}"));
-        assert!(source.contains("readings = "), "{source}");
+        let checked = source.replace("# readings = ", "readings = ").replace("# main = ", "main = ");
+        Profile::parse(&checked).unwrap_or_else(|mistake| panic!("{mistake}\n{checked}"));
+        assert!(source.contains("# readings = "), "{source}");
     }
 }
