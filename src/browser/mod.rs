@@ -5,6 +5,7 @@ pub mod crash;
 pub mod files;
 mod guard;
 mod journal;
+mod leaving;
 mod mirror;
 pub mod page;
 mod persist;
@@ -16,6 +17,7 @@ pub mod timer;
 
 pub use guard::guard_while;
 pub use journal::Journal;
+pub use leaving::keep_on_leaving;
 pub use mirror::{Kept, Mirror, merge_lists};
 pub use persist::ask_to_persist;
 pub use storage::{Batch, Storage};
