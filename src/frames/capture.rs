@@ -1,5 +1,6 @@
 //! A conversation, and how it is being looked at.
 
+use super::pointer::Pointed;
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation, Direction, Field, Frame, Options, Protocol, Source, Span, capture::Entry,
@@ -40,6 +41,7 @@ pub struct Capture {
     pub standing: Memo<Standing>,
     /// The chosen field of the selected frame.
     pub field: RwSignal<Path>,
+    pub(super) pointed: RwSignal<Option<Pointed>>,
     /// The source and the bytes under the pointer.
     pub hovered: RwSignal<Option<(usize, Span)>>,
     /// The frame that the selected one is compared with.
@@ -105,6 +107,7 @@ impl Capture {
             selected,
             shown: Memo::new_with_compare(show, |_, _| true),
             field: RwSignal::default(),
+            pointed: RwSignal::default(),
             hovered: RwSignal::default(),
             baseline: RwSignal::default(),
             filtered: RwSignal::default(),
@@ -215,7 +218,7 @@ impl Capture {
             path.push(index);
             fields = if Some(field.span) == until { &[] } else { &field.children };
         }
-        self.field.set(path);
+        self.choose_field(path);
     }
 
     /// The marked frames, or else those that the list shows.

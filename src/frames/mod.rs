@@ -7,6 +7,7 @@ mod filter;
 mod hex_view;
 mod list;
 mod pane;
+mod pointer;
 mod row;
 mod tree;
 
@@ -14,6 +15,7 @@ pub use bytes::Bytes;
 pub use capture::Capture;
 pub use comparison::Comparison;
 pub use list::FrameList;
+pub use pointer::Place;
 
 use crate::widgets::{Message, Tone};
 use meterscope_codec::{Problem, Severity};
