@@ -27,15 +27,16 @@ pub fn HexView(pane: Pane) -> impl IntoView {
     let as_characters = Memo::new(move |_| {
         pane.capture.shown.read().frame().is_some_and(|frame| frame.protocol() == Protocol::ModbusAscii)
     });
-    let (selected, hovered) = (Memo::new(move |_| pane.selected()), Memo::new(move |_| pane.hovered()));
+    let selected = Memo::new(move |_| pane.lit_bytes());
+    let hovered = Memo::new(move |_| pane.hovered());
 
     let choose = move |offset: usize| {
         pane.capture.point_at_byte(pane.index, offset.min(cells.read().len().saturating_sub(1)));
     };
     let pressed = move |event: KeyboardEvent| {
         match event.key().as_str() {
-            "ArrowRight" => choose(selected.get().map_or(0, |span| span.end)),
-            "ArrowLeft" => choose(selected.get().map_or(0, |span| span.start.saturating_sub(1))),
+            "ArrowRight" => choose(pane.selected().map_or(0, |span| span.end)),
+            "ArrowLeft" => choose(pane.selected().map_or(0, |span| span.start.saturating_sub(1))),
             _ => return,
         }
         event.prevent_default();

@@ -94,7 +94,7 @@ pub fn FieldTree(pane: Pane) -> impl IntoView {
     let set_open = move |line: Line, is_open| _ = toggled.write().insert(line.path, is_open);
     let clicked = move |line: Line| {
         let closes = line.is_open == Some(true) && *field.read() == line.path;
-        field.set(line.path.clone());
+        pane.capture.choose_field(line.path.clone());
         set_open(line, !closes);
     };
     let pressed = move |event: KeyboardEvent| {
@@ -118,7 +118,7 @@ pub fn FieldTree(pane: Pane) -> impl IntoView {
         };
         event.prevent_default();
         if let Some(path) = target {
-            field.set(path);
+            pane.capture.choose_field(path);
             page::reveal(".tree:focus [aria-selected=true]");
         }
     };

@@ -3,10 +3,13 @@
 mod answer;
 mod card;
 mod key_prompt;
+mod phases;
 mod registers;
 mod standing;
+mod value_bytes;
 mod values;
 
 pub use answer::{Answer, Editors, FrameCard, FrameDetail};
+pub use phases::Phases;
 pub use standing::Guesses;
-pub use values::{Phases, Values};
+pub use values::Values;

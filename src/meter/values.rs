@@ -1,15 +1,13 @@
 //! A readout's values, each once: present ones, then stored ones with their dates and a chart.
 
+use super::{phases::Phases, value_bytes::ValueBytes};
 use crate::{
     browser::page,
     frames::Capture,
-    widgets::{Chart, Choice, Pick, Point, Select, Table},
+    widgets::{Chart, Choice, Pick, Point, Select},
 };
 use leptos::prelude::*;
-use meterscope_codec::{
-    Span,
-    listing::{Kind, Line, Listing, Naming, PhaseLine, Series},
-};
+use meterscope_codec::listing::{Kind, Line, Listing, Naming, PhaseLine, Series};
 
 const NAMINGS: [(Naming, &str); 2] =
     [(Naming::Profile, "All values"), (Naming::Standard, "By the standard alone")];
@@ -29,6 +27,7 @@ pub fn Values(capture: Capture) -> impl IntoView {
     });
     let phases = Memo::new(move |_| listing.read().phases.clone());
     let series = Memo::new(move |_| listing.read().series.clone());
+    reveal_restored_value(capture);
     let has_lines = move || listing.with(|listing| listing.present.len() + listing.stored.len() > 0);
     view! {
         <Show when=move || has_lines() || !phases.read().is_empty()>
@@ -46,42 +45,36 @@ pub fn Values(capture: Capture) -> impl IntoView {
     }
 }
 
+/// Scrolls once to the value that a link has selected.
+fn reveal_restored_value(capture: Capture) {
+    let restored = Memo::new(move |_| {
+        let is_ready = capture.is_field_restored() && capture.lit().has_field();
+        is_ready.then(|| (capture.selected.get(), capture.field.get()))
+    });
+    Effect::new(move || {
+        if restored.read().is_some() {
+            page::reveal(".records [data-selected]");
+        }
+    });
+}
+
 #[component]
 fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
     let line_at =
         move |at| listing.with(|listing| listing.present.iter().chain(&listing.stored).nth(at).cloned());
     let place_at = move |at: Option<usize>| line_at(at?)?.place;
-    let plain_source = move || capture.shown.read().sources.len().saturating_sub(1);
-    let hover = move |place: Option<(usize, Span)>| {
-        capture.hover(
-            place
-                .filter(|(part, _)| *part == capture.shown.read().part)
-                .map(|(_, span)| (plain_source(), span)),
-        );
-    };
-    let choose = move |(part, span): (usize, Span)| {
-        let index = capture.shown.read().indices.get(part).copied();
-        index.into_iter().for_each(|index| capture.select(index));
-        capture.point_at(plain_source(), span);
-    };
-    // The first byte of the chosen field, and of the one under the pointer.
-    let lit = Memo::new(move |_| {
-        let (shown, path) = (capture.shown.read(), capture.field.read());
-        let chosen = || shown.sources.last()?.fields.get(*path.strip_prefix(&[plain_source()])?.first()?);
-        let hovered = capture.hovered.get().filter(|(source, _)| *source == plain_source());
-        (shown.part, chosen().map(|field| field.span), hovered.map(|(_, span)| span.start))
-    });
-    // Each row holds its own memo, so that a keystroke redraws only those that differ.
+    let choose = move |place| capture.choose_value(place);
+    let lit = Memo::new(move |_| capture.lit());
+    // Each row holds its own memos, so that a keystroke redraws only those that differ.
     let row = move |at: usize| {
-        let look = Memo::new(move |_| {
-            let (line, (part, chosen, hovered)) = (line_at(at)?, lit.get());
-            let span = line.place.filter(|place| place.0 == part).map(|(_, span)| span);
-            let is_hovered = span.zip(hovered).is_some_and(|(span, at)| span.contains(at));
-            Some((line, span.is_some() && span == chosen, is_hovered))
-        });
-        move || {
-            let (line, is_chosen, is_hovered) = look.get()?;
-            Some(view! { <RecordRow at line is_chosen is_hovered /> })
+        let line = Memo::new(move |_| line_at(at));
+        let place = move || line.read().as_ref()?.place;
+        let is_chosen = Memo::new(move |_| lit.get().is_chosen(place()));
+        let is_hovered = Memo::new(move |_| lit.get().is_hovered(place()));
+        let chosen_place = Memo::new(move |_| if lit.get().is_value(place()) { place() } else { None });
+        view! {
+            {move || line.get().map(|line| view! { <RecordRow at line is_chosen is_hovered /> })}
+            {move || chosen_place.get().map(|(_, span)| view! { <ValueBytes capture span columns=2 /> })}
         }
     };
     let present = Memo::new(move |_| 0..listing.read().present.len());
@@ -92,8 +85,8 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
                 class="records"
                 aria-label="Records"
                 on:click=move |event| place_at(page::place_of(&event)).into_iter().for_each(choose)
-                on:mouseover=move |event| hover(place_at(page::place_of(&event)))
-                on:mouseleave=move |_| hover(None)
+                on:mouseover=move |event| capture.hover_value(place_at(page::place_of(&event)))
+                on:mouseleave=move |_| capture.hover_value(None)
             >
                 <thead class="unseen">
                     <tr>
@@ -105,7 +98,7 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
                     <Show when=move || !phases.read().is_empty()>
                         <tr>
                             <td colspan="2" class="by-phase">
-                                <Phases phases />
+                                <Phases phases capture />
                             </td>
                         </tr>
                     </Show>
@@ -127,7 +120,7 @@ fn Records(capture: Capture, listing: Memo<Listing>, phases: Memo<Vec<PhaseLine>
 }
 
 #[component]
-fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl IntoView {
+fn RecordRow(at: usize, line: Line, is_chosen: Memo<bool>, is_hovered: Memo<bool>) -> impl IntoView {
     let class = match line.kind {
         Kind::Number => "value",
         Kind::Date => "value date",
@@ -157,39 +150,6 @@ fn RecordRow(at: usize, line: Line, is_chosen: bool, is_hovered: bool) -> impl I
                 <span class="unit">{format!(" {}", line.unit)}</span>
             </td>
         </tr>
-    }
-}
-
-#[component]
-pub fn Phases(phases: Memo<Vec<PhaseLine>>) -> impl IntoView {
-    let row = |line: PhaseLine| {
-        let remark = (!line.remark.is_empty()).then(|| {
-            view! {
-                " "
-                <span class="remark">{line.remark}</span>
-            }
-        });
-        view! {
-            <tr>
-                <td>{line.name} {remark}</td>
-                {line
-                    .values
-                    .map(|value| {
-                        view! {
-                            <td class="number strong" translate="no">
-                                {value}
-                            </td>
-                        }
-                    })}
-            </tr>
-        }
-    };
-    view! {
-        <Show when=move || !phases.read().is_empty()>
-            <Table name="Phases" class="phases" headings=["Reading", ">L1", ">L2", ">L3", ">Total"]>
-                {move || phases.get().into_iter().map(row).collect_view()}
-            </Table>
-        </Show>
     }
 }
 
