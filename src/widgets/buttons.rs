@@ -42,6 +42,7 @@ pub fn CopyButton(label: &'static str, #[prop(into)] text: Signal<String>) -> im
 pub fn SureButton(
     label: &'static str,
     sure: &'static str,
+    #[prop(default = "Keep it")] refusal: &'static str,
     #[prop(into)] on_sure: Callback<()>,
     #[prop(into, optional)] disabled: Signal<bool>,
 ) -> impl IntoView {
@@ -52,7 +53,7 @@ pub fn SureButton(
     };
     view! {
         <button disabled=disabled on:click=move |_| is_asking.set(!is_asking.get())>
-            {move || if is_asking.get() { "Keep it" } else { label }}
+            {move || if is_asking.get() { refusal } else { label }}
         </button>
         <Show when=move || is_asking.get()>
             <button class="danger" disabled=disabled on:click=confirm>

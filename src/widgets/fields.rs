@@ -5,7 +5,7 @@ use leptos::{ev::KeyboardEvent, prelude::*};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// Ties a label to its control.
-pub(super) fn unique_id() -> String {
+pub fn unique_id() -> String {
     static NEXT: AtomicU32 = AtomicU32::new(0);
     format!("control-{}", NEXT.fetch_add(1, Ordering::Relaxed))
 }
@@ -20,6 +20,9 @@ pub fn TextField(
     class: &'static str,
     #[prop(optional)] suggestions: Vec<String>,
     #[prop(into, optional)] on_enter: Option<Callback<()>>,
+    /// While the value is bad: the ID of the element that says why.
+    #[prop(into, optional)]
+    error_id: Signal<Option<String>>,
 ) -> impl IntoView {
     let id = unique_id();
     let list = (!suggestions.is_empty()).then(unique_id);
@@ -40,6 +43,8 @@ pub fn TextField(
                 autocomplete="off"
                 spellcheck="false"
                 placeholder=placeholder
+                aria-invalid=move || error_id.get().map(|_| "true")
+                aria-describedby=error_id
                 prop:value=move || value.get()
                 on:input:target=move |event| value.set(event.target().value())
                 on:keydown=pressed

@@ -17,7 +17,7 @@ pub use buttons::{CopyButton, FileButton, SureButton};
 pub use chart::{Chart, Point};
 pub use column_preview::{ColumnPreview, FaultList};
 pub use dialog::{Dialog, DialogButton};
-pub use fields::{Checkbox, NumberField, TextArea, TextField};
+pub use fields::{Checkbox, NumberField, TextArea, TextField, unique_id};
 pub use notice::{Message, Notice, Progress, Status, Tone};
 pub use qr_code::QrCode;
 pub use select::{Choice, Pick, Select};

@@ -35,6 +35,9 @@ pub fn Select(
     #[prop(into)] value: Bound<String>,
     #[prop(optional)] class: &'static str,
     #[prop(into, optional)] disabled: Signal<bool>,
+    /// While the choice is bad: the ID of the element that says why.
+    #[prop(into, optional)]
+    error_id: Signal<Option<String>>,
 ) -> impl IntoView {
     let (id, list) = (unique_id(), NodeRef::<leptos::html::Select>::new());
     let choices = Memo::new(move |_| choices.get());
@@ -69,6 +72,8 @@ pub fn Select(
                 id=id
                 node_ref=list
                 disabled=disabled
+                aria-invalid=move || error_id.get().map(|_| "true")
+                aria-describedby=error_id
                 on:change:target=move |event| value.set(event.target().value())
             >
                 {move || choices.read().chunk_by(|a, b| a.group == b.group).map(group).collect_view()}
