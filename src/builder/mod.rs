@@ -1,6 +1,7 @@
 //! The builder: any telegram from a form, shown live as the analyser would show it.
 
 mod drafting;
+mod form;
 mod output;
 mod records;
 mod screen;

@@ -1,83 +1,100 @@
-use super::{drafting::Drafting, output::Output, records::RecordEditor};
+use super::{
+    drafting::Drafting,
+    form::{CommandForm, key_of},
+    output::Output,
+};
 use crate::{
+    browser::page,
     console::SendDraft,
-    forms::ParamFields,
     frames::Capture,
     meter::Answer,
+    route::Screen,
     sharing::{Outbox, ShareButtons},
     shelf::Shelf,
-    widgets::{Bound, Choice, Message, Select, Status},
+    widgets::{Message, Notice, Status},
 };
 use leptos::prelude::*;
-use meterscope_codec::{
-    capture::{Mark, split_bytes},
-    command::{self, Draft, Form},
-};
-
-fn key_of(profile: Option<&str>, command: &str) -> String {
-    profile.map_or(command.into(), |profile| format!("{profile}/{command}"))
-}
+use meterscope_codec::{capture::split_bytes, command::Refusal, hex};
 
 #[component]
 pub fn Builder() -> impl IntoView {
-    let (shelf, Drafting(draft)) = (expect_context::<Shelf>(), expect_context());
-    let (library, capture) = (shelf.profiles.library, Capture::new());
+    let shelf = expect_context::<Shelf>();
+    let typed = expect_context::<Drafting>().draft();
+    let draft = Memo::new(move |_| typed.get());
+    let capture = Capture::new();
     let outbox = Outbox::new(capture);
-    let forms = Memo::new_with_compare(move |_| command::forms(&library.read()), |_, _| true);
     let chosen = Memo::new(move |_| draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
-    let built = Memo::new(move |_| draft.read().build_typed(&library.read()));
-    let bytes = Signal::derive(move || built.get().unwrap_or_default());
+    let built = Memo::new(move |_| draft.read().build_or_blame(&shelf.profiles.library.read()));
+    let refusals = Memo::new(move |_| built.get().err().unwrap_or_default());
+    // While a value is bad, the same command's last good frame stays in view.
+    let last_good = Memo::new(move |last: Option<&(String, Vec<u8>)>| match (built.get(), last) {
+        (Ok(bytes), _) => (chosen.get(), bytes),
+        (Err(_), Some(last)) if last.0 == *chosen.read() => last.clone(),
+        (Err(_), _) => (chosen.get(), Vec::new()),
+    });
+    let bytes = Signal::derive(move || last_good.get().1);
+    let is_outdated = Signal::derive(move || built.read().is_err());
     Effect::new(move || {
         let mut options = shelf.options();
-        options.profile = draft.read_untracked().profile.clone();
-        capture.show(split_bytes(&bytes.read(), Some(Mark::Sent)), options);
+        let draft = draft.get_untracked();
+        options.profile.clone_from(&draft.profile);
+        capture.show(split_bytes(&bytes.read(), draft.mark()), options);
     });
-
-    let choice = |form: &Form| {
-        Choice::new(key_of(form.profile.as_deref(), &form.id), &form.title).in_group(&form.group)
-    };
-    let choose = move |key: String| {
-        let mut new = Draft::new(key.rsplit('/').next().unwrap_or_default());
-        new.profile = key.split_once('/').map(|(profile, _)| profile.into());
-        draft.set(new);
-    };
-    let fields = move || {
-        chosen.track();
-        let Form { params, record_params, .. } =
-            forms.read().iter().find(|form| draft.read_untracked().is_for(form))?.clone();
-        Some(view! {
-            <div class="row fields">
-                <ParamFields params values=Bound::to(draft).part(|draft| &mut draft.values) />
-            </div>
-            {(!record_params.is_empty()).then(|| view! { <RecordEditor draft params=record_params /> })}
-        })
+    let analyse = move |_| {
+        let profile = draft.get().profile.map(|id| format!("&profile={id}")).unwrap_or_default();
+        page::navigate(&format!(
+            "{}?hex={}{profile}",
+            Screen::Analyser.address(),
+            hex::compact(&bytes.read())
+        ));
     };
     view! {
         <div class="builder">
-            <div class="stack roomy no-print">
-                <section class="panel stack">
-                    <h2>"Build a telegram"</h2>
-                    <Select
-                        label="Command"
-                        choices=Signal::derive(move || forms.read().iter().map(choice).collect())
-                        value=Bound::new(move || chosen.get(), choose)
-                    />
-                    {fields}
-                </section>
-                <section class="panel stack">
+            <CommandForm chosen refusals />
+            <div class="stack roomy result">
+                <section class="panel stack no-print">
                     <h2>"Result"</h2>
-                    <Status message=Signal::derive(move || built.get().err().map(Message::warning)) />
-                    <Show when=move || built.read().is_ok()>
-                        <Output bytes />
-                        <div class="row">
-                            <ShareButtons outbox />
+                    <FirstRefusal refusals />
+                    <Show when=move || !bytes.read().is_empty()>
+                        <Show when=move || is_outdated.get()>
+                            <p class="hint">"This is the last frame that could be built."</p>
+                        </Show>
+                        <div class="stack" inert=is_outdated>
+                            <Output bytes />
+                            <div class="row">
+                                <ShareButtons outbox />
+                                <button on:click=analyse>"Open in analyser"</button>
+                            </div>
+                            <Status message=outbox.message() />
+                            <SendDraft draft=draft.into() />
                         </div>
-                        <Status message=outbox.message() />
-                        <SendDraft draft=draft.into() />
                     </Show>
                 </section>
+                <div class="stack" inert=is_outdated>
+                    <Answer capture />
+                </div>
             </div>
-            <Answer capture />
+        </div>
+    }
+}
+
+#[component]
+fn FirstRefusal(refusals: Memo<Vec<Refusal>>) -> impl IntoView {
+    let notice = move || {
+        let refusal = refusals.read().first()?.clone();
+        let show = |_| page::reveal(".builder [aria-invalid=true]");
+        let link = refusal.key.is_some().then(|| {
+            view! {
+                <button class="link" on:click=show>
+                    "Show the field"
+                </button>
+            }
+        });
+        Some(view! { <Notice message=Message::warning(refusal.to_string())>{link}</Notice> })
+    };
+    view! {
+        <div class="status" role="status">
+            {notice}
         </div>
     }
 }
