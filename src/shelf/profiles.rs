@@ -4,6 +4,7 @@ use super::listeners::Listeners;
 use crate::browser::Storage;
 use leptos::{prelude::*, task::spawn_local};
 use meterscope_codec::profile::{Library, Profile};
+use std::sync::Arc;
 
 const PREFIX: &str = "profile/";
 const MOST_PROFILES: usize = 50;
@@ -12,17 +13,27 @@ const MOST_PROFILES: usize = 50;
 pub struct Profiles {
     storage: Storage,
     pub library: RwSignal<Library>,
+    /// The last removed or replaced version of each profile, which can be restored until a reload.
+    pub(super) former: RwSignal<Vec<Arc<Profile>>>,
     is_loaded: StoredValue<bool>,
     listeners: Listeners,
 }
 
 impl Profiles {
     pub(super) fn new(storage: Storage, listeners: Listeners) -> Self {
-        let profiles =
-            Self { storage, library: RwSignal::default(), is_loaded: StoredValue::default(), listeners };
+        let profiles = Self {
+            storage,
+            library: RwSignal::default(),
+            former: RwSignal::default(),
+            is_loaded: StoredValue::default(),
+            listeners,
+        };
         spawn_local(profiles.load());
         storage.on_news(PREFIX.into(), move || spawn_local(profiles.load()));
-        storage.on_cleared(move || profiles.library.set(Library::default()));
+        storage.on_cleared(move || {
+            profiles.library.set(Library::default());
+            profiles.former.set(Vec::new());
+        });
         profiles
     }
 
@@ -63,13 +74,29 @@ impl Profiles {
         if library.own().len() > MOST_PROFILES {
             return Err(format!("Up to {MOST_PROFILES} profiles are kept. Remove one first."));
         }
+        if self.own(&id).is_none_or(|own| own.source() != source) {
+            self.set_aside(&id);
+            self.former.write().retain(|former| former.source() != source);
+        }
         self.storage.save(&format!("{PREFIX}{id}"), source);
         self.adopt(library);
         Ok(format!("“{name}” is loaded, and kept in this browser.{}", replaced.unwrap_or_default()))
     }
 
     pub fn remove(self, id: &str) {
+        self.set_aside(id);
         self.storage.remove(&format!("{PREFIX}{id}"));
         self.adopt(self.library.get_untracked().without(id));
+    }
+
+    fn own(self, id: &str) -> Option<Arc<Profile>> {
+        self.library.read_untracked().own().iter().find(|own| own.id() == id).cloned()
+    }
+
+    fn set_aside(self, id: &str) {
+        let Some(own) = self.own(id) else { return };
+        let mut former = self.former.write();
+        former.retain(|former| former.id() != id);
+        former.push(own);
     }
 }

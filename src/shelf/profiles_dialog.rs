@@ -2,7 +2,7 @@ use super::store::Shelf;
 use crate::{
     browser::files::{self, Opened},
     route::Screen,
-    widgets::{DialogButton, FileButton, Message, Status},
+    widgets::{DialogButton, FileButton, Message, Notice, Status},
 };
 use leptos::prelude::*;
 use meterscope_codec::profile::Profile;
@@ -45,6 +45,10 @@ pub fn OwnProfiles(#[prop(optional)] on_edit: Option<Callback<String>>) -> impl 
         let save = move |_| {
             profile.with_value(|profile| files::save(&format!("{}.toml", profile.id()), profile.source()))
         };
+        let remove = move |_| {
+            outcome.set(None);
+            profiles.remove(profile.get_value().id());
+        };
         view! {
             <li>
                 <strong>{name.clone()}</strong>
@@ -55,15 +59,31 @@ pub fn OwnProfiles(#[prop(optional)] on_edit: Option<Callback<String>>) -> impl 
                 <button
                     class="link"
                     aria-label=format!("Remove {name}")
-                    on:click=move |_| profiles.remove(profile.get_value().id())
+                    on:click=remove
                 >
                     "Remove"
                 </button>
             </li>
         }
     };
+    let undo = move |former: Arc<Profile>| {
+        let is_replaced = profiles.library.read().own().iter().any(|own| own.id() == former.id());
+        let text = format!("“{}” was {}.", former.name(), if is_replaced { "replaced" } else { "removed" });
+        let name = format!("Undo: restore {}", former.name());
+        let restore = move |_| outcome.set(Some(Message::of(profiles.keep(former.source()))));
+        view! {
+            <Notice message=Message::note(text)>
+                <button class="link" aria-label=name on:click=restore>
+                    "Undo"
+                </button>
+            </Notice>
+        }
+    };
     view! {
         <ul class="own-profiles">{move || profiles.library.read().own().iter().map(line).collect_view()}</ul>
+        <div class="status stack" role="status">
+            {move || profiles.former.get().into_iter().map(undo).collect_view()}
+        </div>
         <div class="row">
             <FileButton label="Load a profile" on_open=load />
         </div>
