@@ -1,42 +1,53 @@
-use super::editor::ProfileDraft;
+use super::{
+    details::{Details, source_of},
+    draft::ProfileDraft,
+};
 use crate::{
     shelf::{OwnProfiles, Shelf},
-    widgets::{Table, TextField, count},
+    widgets::{Bound, Dialog, Message, Notice, Table, TextField, count},
 };
 use leptos::prelude::*;
-use meterscope_codec::profile::{Entry, Origin};
+use meterscope_codec::profile::Entry;
 
 #[component]
 pub fn Devices() -> impl IntoView {
-    let (library, draft) = (expect_context::<Shelf>().profiles.library, expect_context::<ProfileDraft>());
+    let library = expect_context::<Shelf>().profiles.library;
+    let draft = expect_context::<ProfileDraft>();
     let query = RwSignal::new(String::new());
-    let found = Memo::new(move |_| {
-        let mut found: Vec<Entry> =
-            library.read().catalogue().filter(|entry| entry.matches(&query.read())).cloned().collect();
-        found.sort_by_cached_key(|entry| entry.name.to_lowercase());
-        found
-    });
-    let row = |entry: Entry| {
-        let basis =
-            if entry.origin == Origin::BuiltIn { entry.basis_text() } else { "your own profile".into() };
-        let (protocol, models) = (entry.protocol(), entry.models.join(", "));
+    let found =
+        Memo::new(move |_| library.read().search(&query.read()).into_iter().cloned().collect::<Vec<_>>());
+    let opened = RwSignal::new(None::<Entry>);
+    let edit = move |source: String| {
+        opened.set(None);
+        draft.edit(source);
+    };
+    let row = move |entry: Entry| {
+        let source = source_of(&entry);
+        let protocol = entry.protocol();
+        let models = entry.models.join(", ");
         let models = (!entry.name.contains(&models)).then(|| view! { <div class="hint">{models}</div> });
+        let own = entry.clone();
         view! {
-            <tr>
+            <tr on:click=move |_| opened.set(Some(own.clone()))>
                 <td>
-                    <strong>{entry.name}</strong>
+                    <button class="link" aria-haspopup="dialog">
+                        {entry.name}
+                    </button>
                     {models}
                 </td>
                 <td>{entry.medium}</td>
                 <td class="nowrap">
                     {protocol} {entry.has_commands.then(|| view! { <div class="hint">"with set-up"</div> })}
                 </td>
-                <td>{basis}</td>
+                <td>{source}</td>
             </tr>
         }
     };
+    let title = Signal::derive(move || opened.get().map(|entry| entry.name).unwrap_or_default());
+    let is_open = Bound::new(move || opened.read().is_some(), move |_| opened.set(None));
     view! {
         <div class="devices">
+            <OwnPanel />
             <section class="panel stack">
                 <div class="heading">
                     <h2>"Known devices"</h2>
@@ -65,18 +76,37 @@ pub fn Devices() -> impl IntoView {
                         }
                     }
                 >
-                    <Table name="Devices" headings=["Device", "Measures", "Protocol", "Rests on"]>
+                    <Table
+                        name="Devices"
+                        class="catalogue"
+                        headings=["Device", "Measures", "Protocol", "Based on"]
+                    >
                         {move || found.get().into_iter().map(row).collect_view()}
                     </Table>
                 </Show>
             </section>
-            <section class="panel stack">
-                <h2>"Your own profiles"</h2>
-                <p class="hint">
-                    "Load a TOML file, or press “Make a profile” on an unknown meter's card."
-                </p>
-                <OwnProfiles on_edit=Callback::new(move |source| draft.edit(source)) />
-            </section>
         </div>
+        <Dialog title is_open class="wide">
+            {move || opened.get().map(|entry| view! { <Details entry on_edit=edit /> })}
+        </Dialog>
+    }
+}
+
+#[component]
+fn OwnPanel() -> impl IntoView {
+    let draft = expect_context::<ProfileDraft>();
+    view! {
+        <section class="panel stack own">
+            <h2>"Your own profiles"</h2>
+            <p class="hint">"Load a TOML file, or press “Make a profile” on an unknown meter's card."</p>
+            <Show when=move || draft.editor.read().has_changes()>
+                <Notice message=Message::note("A draft has changes that you have not kept.")>
+                    <button class="link" on:click=move |_| draft.editor.write().resume()>
+                        "Open the draft"
+                    </button>
+                </Notice>
+            </Show>
+            <OwnProfiles on_edit=Callback::new(move |source| draft.edit(source)) />
+        </section>
     }
 }
