@@ -1,7 +1,7 @@
 //! Random wrong keys on each scheme. `KEYS=1000000` gives the figures of docs/wireless.md.
 
 use crate::support::*;
-use meterscope_codec::{Frame, Key, capture::Entry};
+use meterscope_codec::{Frame, capture::Entry};
 
 /// One block each where the scheme allows it, as a short text is the easiest to hit by chance.
 fn schemes(key: &Secret) -> [(&'static str, Entry); 8] {
@@ -30,9 +30,8 @@ fn wrong_keys_give_no_number_that_is_not_marked() {
     let right = secret(u64::MAX);
     for (name, entry) in schemes(&right) {
         let owner = frame(&entry, Vec::new()).key_owner().unwrap();
-        let given: [(&str, &dyn Fn(&Secret) -> Key); 2] =
-            [("with its ID", &|secret| with_owner(&owner, secret)), ("without an ID", &without_id)];
-        for (how, key) in given {
+        for (has_id, how) in [(true, "with its ID"), (false, "without an ID")] {
+            let key = |secret: &Secret| if has_id { with_owner(&owner, secret) } else { without_id(secret) };
             let opened = frame(&entry, vec![key(&right)]);
             assert!(has_number(&opened) && !opened.is_unproven(), "{name}, the right key {how}");
             let frames = (0..count).map(|seed| frame(&entry, vec![key(&secret(seed))]));
