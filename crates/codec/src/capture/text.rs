@@ -7,6 +7,11 @@ pub(super) fn cut_at(text: &str, length: usize) -> (&str, &str) {
     (0..=length.min(text.len())).rev().find_map(|at| text.split_at_checked(at)).unwrap_or(("", text))
 }
 
+/// As much of a text as tells what kind of file it is. Searching all of a long line would block a page.
+pub(super) fn start_of(text: &str) -> &str {
+    cut_at(text, 16 << 10).0
+}
+
 /// Ends a piece of an endless line between two words, or after whole bytes of one endless word.
 pub(super) fn piece_of_long_line(piece: &str, remaining: usize) -> &str {
     if piece.len() == remaining {

@@ -2,7 +2,10 @@
 
 use crate::{
     Protocol,
-    capture::entry::{Entry, Mark},
+    capture::{
+        entry::{Entry, Mark},
+        text::start_of,
+    },
     hex,
 };
 
@@ -85,7 +88,7 @@ pub(crate) struct Parser {
 
 impl Parser {
     pub fn recognises(text: &str) -> bool {
-        text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').starts_with(HEADING)
+        start_of(text).trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').starts_with(HEADING)
     }
 
     pub fn view(&self) -> &View {

@@ -2,7 +2,10 @@
 
 use super::document::{View, document};
 use crate::{
-    capture::entry::{Entry, Mark},
+    capture::{
+        entry::{Entry, Mark},
+        text::start_of,
+    },
     csv, hex,
 };
 use serde::Deserialize;
@@ -12,6 +15,10 @@ const HEX_HEADING: &str = "hex (meterscope csv ";
 
 /// One of our JSON or CSV exports as a capture file. None for any other text.
 pub(crate) fn reopen(text: &str) -> Result<Option<String>, String> {
+    let start = start_of(text);
+    if ![HEX_HEADING, "\"format\"", "\"frames\""].iter().any(|mark| start.contains(mark)) {
+        return Ok(None);
+    }
     let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
     let found = if text.starts_with('{') { from_json(text)? } else { from_csv(text)? };
     Ok(found.map(|(entries, view)| document(&entries, &view)))
@@ -84,7 +91,7 @@ fn from_json(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
 }
 
 fn from_csv(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
-    let heading = text
+    let heading = start_of(text)
         .split(['\n', '\r'])
         .take(8)
         .filter(|line| line.len() < 1024)
