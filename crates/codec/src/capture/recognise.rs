@@ -3,6 +3,7 @@
 use super::{
     chunk::Source,
     cut::Tally,
+    file::is_transcript,
     line::{Notation, Take},
     lines::Lines,
     pass::{Notes, Pass, Reading},
@@ -190,7 +191,8 @@ pub(super) fn recognise(text: &str, only: Option<Protocol>) -> (Reading, Vec<Pro
     }
 
     let mut problems = Vec::new();
-    if (notes.order.is_backwards() || contest.best.notes.order.is_backwards()) && sample.contains('\n') {
+    let has_falling_times = notes.order.is_backwards() || contest.best.notes.order.is_backwards();
+    if has_falling_times && sample.contains('\n') && !is_transcript(sample) {
         let trial =
             Trial::of(gather(sample, Reading { is_backwards: true, ..contest.best.reading.clone() }, only));
         if trial.framed() * 10 >= contest.best.framed() * 9 {

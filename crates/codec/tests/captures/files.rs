@@ -119,6 +119,59 @@ fn a_packet_that_the_capture_missed_is_not_bridged() {
     assert!(said(&conversation).concat().contains("lacks bytes in 1 place"));
 }
 
+/// Two exchanges with no handshake before them. The first request and the first reply come in two segments.
+fn six_segments() -> Vec<Vec<u8>> {
+    let [first, first_reply] = exchange(1);
+    let [second, second_reply] = exchange(2);
+    vec![
+        packet(1, true, [700, 90], &first[..7]),
+        packet(1, true, [707, 90], &first[7..]),
+        packet(1, false, [90, 712], &first_reply[..8]),
+        packet(1, false, [98, 712], &first_reply[8..]),
+        packet(1, true, [712, 101], &second),
+        packet(1, false, [101, 724], &second_reply),
+    ]
+}
+
+#[test]
+fn no_order_of_the_segments_loses_anything() {
+    let in_order = frames_hex(&open(&pcap(&six_segments())));
+    assert_eq!(in_order.len(), 4);
+    for permutation in 0..720 {
+        let mut order = permutation;
+        let mut left = six_segments();
+        let mut packets = Vec::new();
+        while !left.is_empty() {
+            let choices = left.len();
+            packets.push(left.remove(order % choices));
+            order /= choices;
+        }
+        let conversation = open(&pcap(&packets));
+        assert_eq!(frames_hex(&conversation), in_order, "permutation {permutation}");
+        assert_eq!(readings(&conversation), [(1, 0x101), (2, 0x102)]);
+        assert_eq!(conversation.problems(), []);
+    }
+}
+
+#[test]
+fn a_segment_may_be_overtaken_by_any_number_of_others() {
+    let request = |number: u8| packet(1, true, [12 * u32::from(number), 0], &exchange(number)[0]);
+    let mut packets: Vec<_> = (0..200).map(request).collect();
+    let in_order = frames_hex(&open(&pcap(&packets)));
+    packets[1..].rotate_left(1);
+    assert_eq!(frames_hex(&open(&pcap(&packets))), in_order);
+}
+
+#[test]
+fn a_gap_is_said_in_the_middle_and_at_the_end() {
+    for lost in [1, 3, 4, 5] {
+        let mut packets = six_segments();
+        packets.push(packet(1, true, [724, 112], &[]));
+        packets.remove(lost);
+        assert!(said(&open(&pcap(&packets))).concat().contains("lacks bytes in 1 place"), "{lost}");
+    }
+}
+
 #[test]
 fn a_dump_of_whole_packets_loses_its_headers() {
     let [request, reply] = exchange(1);

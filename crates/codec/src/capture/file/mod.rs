@@ -7,3 +7,4 @@ mod stream;
 mod transcript;
 
 pub use opener::{Opener, text_of_file};
+pub(super) use transcript::is_transcript;

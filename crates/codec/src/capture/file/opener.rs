@@ -44,6 +44,7 @@ enum Stage {
     Unknown,
     Raw(String),
     Packets(Packets, Transcript),
+    Joining(Transcript),
     Writing(Transcript),
 }
 
@@ -77,7 +78,7 @@ impl Opener {
             Stage::Unknown => (0, 1),
             Stage::Raw(text) => (text.len() / 2, self.bytes.len()),
             Stage::Packets(packets, _) => (packets.position(), self.bytes.len()),
-            Stage::Writing(_) => (1, 1),
+            Stage::Joining(_) | Stage::Writing(_) => (1, 1),
         };
         done as f64 / all.max(1) as f64
     }
@@ -105,9 +106,14 @@ impl Opener {
             }
             Stage::Packets(packets, transcript) => {
                 if packets.read(&self.bytes, budget, transcript) {
+                    self.stage = Stage::Joining(std::mem::take(transcript));
+                    self.bytes = Vec::new();
+                }
+            }
+            Stage::Joining(transcript) => {
+                if transcript.join(budget) {
                     transcript.close()?;
                     self.stage = Stage::Writing(std::mem::take(transcript));
-                    self.bytes = Vec::new();
                 }
             }
             Stage::Writing(transcript) => return transcript.write(budget),

@@ -19,6 +19,11 @@ use std::{
 const MODBUS_PORT: u16 = 502;
 const BYTES_A_LINE: usize = 2048;
 
+/// Whether `text` was written here. Its lines are then in order, even where their times are not.
+pub(in crate::capture) fn is_transcript(text: &str) -> bool {
+    text.starts_with("# TCP")
+}
+
 struct Connection {
     client: SocketAddr,
     server: SocketAddr,
@@ -48,6 +53,44 @@ impl Connection {
         self.sent.seen + self.received.seen
     }
 
+    fn add(&mut self, segment: &Segment, packet: usize, time: Option<Time>) {
+        let (own, other) = if segment.from == self.client {
+            (&mut self.sent, &mut self.received)
+        } else {
+            (&mut self.received, &mut self.sent)
+        };
+        own.add(segment, packet, time);
+        if let Some(sequence) = segment.acknowledged {
+            other.acknowledge(sequence);
+        }
+    }
+
+    /// Which way the next payload goes, once the file has reached `packet`. A reply waits for its request,
+    /// wherever the file has that.
+    fn next_due(&self, packet: usize) -> Option<Mark> {
+        if self.sent.is_due(packet) {
+            return Some(if self.sent.answers(&self.received) { Mark::Received } else { Mark::Sent });
+        }
+        if self.received.is_due(packet) {
+            return Some(if self.received.answers(&self.sent) { Mark::Sent } else { Mark::Received });
+        }
+        None
+    }
+
+    /// Delivers the next payload that goes the way of `mark`, and gives its length.
+    fn deliver(&mut self, mark: Mark, mut keep: impl FnMut(Mark, Piece)) -> usize {
+        let (own, other, other_mark) = match mark {
+            Mark::Sent => (&mut self.sent, &mut self.received, Mark::Received),
+            Mark::Received => (&mut self.received, &mut self.sent, Mark::Sent),
+        };
+        let mut pieces = Vec::new();
+        other.interrupt(&mut pieces);
+        pieces.drain(..).for_each(|piece| keep(other_mark, piece));
+        let length = own.deliver(&mut pieces);
+        pieces.into_iter().for_each(|piece| keep(mark, piece));
+        length
+    }
+
     /// Gateways use any port, so the content decides.
     fn has_meter_traffic(&self) -> bool {
         let framed = self.sent.framed + self.received.framed;
@@ -60,6 +103,8 @@ pub(super) struct Transcript {
     connections: Vec<Connection>,
     /// The latest connection between two ends, the lower end first.
     latest: BTreeMap<(SocketAddr, SocketAddr), usize>,
+    /// The number and the connection of each packet with a payload, which waits in its stream.
+    arrivals: VecDeque<(usize, usize)>,
     pieces: VecDeque<(usize, Mark, Piece)>,
     packets: usize,
     unknown_link: Option<i32>,
@@ -77,20 +122,26 @@ impl Transcript {
         let Some(segment) = packet::segment(link, packet) else { return };
         let index = self.connection_of(&segment);
         let Some(connection) = self.connections.get_mut(index) else { return };
-        let (own, other, marks) = if segment.from == connection.client {
-            (&mut connection.sent, &mut connection.received, [Mark::Received, Mark::Sent])
-        } else {
-            (&mut connection.received, &mut connection.sent, [Mark::Sent, Mark::Received])
-        };
-        let (mut earlier, mut new, seen) = (Vec::new(), Vec::new(), own.seen);
-        segment.acknowledged.into_iter().for_each(|sequence| other.acknowledge(sequence, &mut earlier));
-        own.add(&segment, time, &mut new);
-        if own.seen > seen {
-            other.interrupt(&mut earlier);
+        connection.add(&segment, self.packets, time);
+        if !segment.payload.is_empty() {
+            self.arrivals.push_back((self.packets, index));
         }
-        for (mark, pieces) in marks.into_iter().zip([earlier, new]) {
-            self.pieces.extend(pieces.into_iter().map(|piece| (index, mark, piece)));
+    }
+
+    /// Once all packets are added, joins about `budget` bytes of them into frames. True when none is left.
+    pub fn join(&mut self, budget: usize) -> bool {
+        let mut joined = 0;
+        while joined < budget
+            && let Some(&(packet, index)) = self.arrivals.front()
+            && let Some(connection) = self.connections.get_mut(index)
+        {
+            let Some(mark) = connection.next_due(packet) else {
+                self.arrivals.pop_front();
+                continue;
+            };
+            joined += connection.deliver(mark, |mark, piece| self.pieces.push_back((index, mark, piece)));
         }
+        joined < budget
     }
 
     fn connection_of(&mut self, segment: &Segment) -> usize {
