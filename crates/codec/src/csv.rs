@@ -1,7 +1,7 @@
 //! CSV as spreadsheets write and read it.
 
 use ::csv::{ReaderBuilder, StringRecord, Terminator, Writer, WriterBuilder};
-use std::collections::HashMap;
+use std::{borrow::Cow, collections::HashMap};
 
 /// The later of two that fit equally well is taken, since text holds commas more often than tabs.
 const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
@@ -23,6 +23,8 @@ pub struct Sheet {
     /// It writes to memory, with rows of any length, and so cannot fail.
     writer: Writer<Vec<u8>>,
     locale: Locale,
+    /// What each cell of text goes through first.
+    pub(crate) clean: fn(&str) -> Cow<'_, str>,
 }
 
 impl Sheet {
@@ -41,7 +43,7 @@ impl Sheet {
             .terminator(Terminator::CRLF)
             .flexible(true)
             .from_writer(start.into());
-        Self { writer, locale }
+        Self { writer, locale, clean: |text| text.into() }
     }
 
     fn cell(&mut self, content: &str) -> &mut Self {
@@ -50,7 +52,8 @@ impl Sheet {
     }
 
     pub fn text(&mut self, text: &str) -> &mut Self {
-        if needs_guard(text) { self.cell(&format!("'{text}")) } else { self.cell(text) }
+        let text = (self.clean)(text);
+        if needs_guard(&text) { self.cell(&format!("'{text}")) } else { self.cell(&text) }
     }
 
     pub fn number(&mut self, number: crate::Decimal) -> &mut Self {
@@ -70,7 +73,8 @@ impl Sheet {
 
     /// The rows since the last call, without the mark that Excel needs at the start of a file.
     pub(crate) fn take_rows(&mut self) -> String {
-        let written = std::mem::replace(self, Self::starting_with("", self.locale)).finish();
+        let empty = Self { clean: self.clean, ..Self::starting_with("", self.locale) };
+        let written = std::mem::replace(self, empty).finish();
         written.trim_start_matches('\u{FEFF}').into()
     }
 

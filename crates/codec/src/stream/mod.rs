@@ -11,6 +11,7 @@
 //! # Ok::<(), String>(())
 //! ```
 
+mod controls;
 mod output;
 mod table;
 mod window;

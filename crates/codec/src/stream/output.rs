@@ -1,6 +1,6 @@
 //! The texts that a stream's frames are written as.
 
-use super::table;
+use super::{controls, table};
 use crate::{Conversation, Frame, csv::Locale, export};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,10 @@ pub(super) struct Writer {
 
 impl Writer {
     pub fn new(output: Output) -> Self {
-        let csv = (output == Output::Csv).then(|| export::Table::with_columns(true, Locale::Point));
+        let mut csv = (output == Output::Csv).then(|| export::Table::with_columns(true, Locale::Point));
+        if let Some(csv) = &mut csv {
+            csv.sheet.clean = controls::replaced;
+        }
         Self { output, text: Vec::new(), csv }
     }
 
@@ -53,9 +56,10 @@ impl Writer {
     }
 
     pub fn take(&mut self) -> String {
-        match &mut self.csv {
-            Some(csv) => csv.sheet.take_rows(),
-            None => String::from_utf8(std::mem::take(&mut self.text)).unwrap_or_default(),
+        if let Some(csv) = &mut self.csv {
+            return csv.sheet.take_rows();
         }
+        let text = String::from_utf8(std::mem::take(&mut self.text)).unwrap_or_default();
+        if self.output == Output::Table { text } else { controls::escaped(&text) }
     }
 }

@@ -1,5 +1,6 @@
 //! A frame for a terminal: what it is, what is wrong with it, and its values in columns.
 
+use super::controls;
 use crate::{Frame, Severity, capture::Entry, hex};
 
 /// One long text does not push all other values to the right.
@@ -34,8 +35,7 @@ pub(super) fn of(number: usize, entry: &Entry, frame: &Frame) -> String {
     let readings = profile_rows(frame);
     lines.extend(frame.profile().filter(|_| !readings.is_empty()).map(|name| format!("  As {name}:")));
     lines.extend(aligned(&readings, doubt));
-    // A meter's text must not move the cursor or recolour the terminal.
-    lines.iter().map(|line| line.replace(char::is_control, "\u{FFFD}") + "\n").collect()
+    lines.iter().map(|line| controls::replaced(line).into_owned() + "\n").collect()
 }
 
 fn standard_rows(frame: &Frame) -> Vec<Row> {

@@ -6,6 +6,7 @@ use meterscope_codec::{
     export::FrameReport,
     hex,
     modbus::Framing,
+    profile::Profile,
     stream::{Flow, Output, Stream},
 };
 use serde_json::Value;
@@ -125,6 +126,32 @@ fn a_meters_text_cannot_steer_the_terminal() {
     let text =
         give(&mut Stream::new(Options::default(), Output::Table), b"0D 78 04 4A 32 5B 1B", Flow::Ended);
     assert!(text.lines().count() > 1 && !text.contains('\u{1B}'), "{text}");
+}
+
+#[test]
+fn no_format_passes_on_the_control_characters_of_a_profile_or_a_log() {
+    const CODES: &str = r"\u001b[2J\u009b\u0007\u007f\r\u202e";
+    let profile = format!(
+        r#"format = 1
+        id = "mine"
+        name = "Mine{CODES}"
+        register = [{{ table = "input", address = 1, name = "Level{CODES}", unit = "mm{CODES}" }}]"#
+    );
+    let mut options = Options::default();
+    options.library = options.library.with(Profile::parse(&profile).unwrap());
+    options.profile = Some("mine".into());
+    let capture_file = "# meterscope capture 1\n[noon\u{7}\u{9B}2J] RX mbus E5\n";
+    for output in [Output::Table, Output::Csv, Output::JsonLines { with_fields: true }] {
+        let mut stream = Stream::new(options.clone(), output);
+        let inputs = [capture_file, &input_registers(1, &[77])];
+        let text = inputs.map(|input| give(&mut stream, input.as_bytes(), Flow::Ended)).concat();
+        assert!(text.contains("Level") && text.contains("noon"), "{text:?}");
+        let is_control = |c: char| c.is_control() || c == '\u{202E}';
+        assert!(text.lines().all(|line| !line.contains(is_control)), "{text:?}");
+        if matches!(output, Output::JsonLines { .. }) {
+            assert_eq!(frames_in(&text)[0]["time"], "noon\u{7}\u{9B}2J");
+        }
+    }
 }
 
 #[test]
