@@ -7,8 +7,8 @@ use crate::Protocol;
 const LONGEST_UNRECOGNISED: usize = 256 << 10;
 /// A longer line is handed on before its end.
 const LONGEST_HELD_LINE: usize = 64 << 10;
-const TOO_LARGE: &str = "This input cannot be read line by line, and the limit for such a file is 32 MiB. \
-                         Unpack it, or split it and give one part at a time.";
+const TOO_LARGE: &str = "This input cannot be read line by line, and the limit for such a file is 32 MiB, \
+                         or 16 MiB for raw bytes. Unpack it, or split it and give one part at a time.";
 
 /// What has become of an input after its latest bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,14 +73,15 @@ impl Feed {
 
     /// None while the text must wait for more of itself.
     fn first_reader(&mut self, flow: Flow) -> Option<Reader> {
-        let (text, length) =
-            Some(&self.waiting).filter(|_| !self.needs_its_end).map(|bytes| whole_lines(bytes, flow))?;
+        if self.needs_its_end {
+            return None;
+        }
+        let (text, length) = whole_lines(&self.waiting, flow);
         let reader = Reader::new(text.trim_start_matches('\u{FEFF}').into(), self.only);
         self.needs_its_end =
             !is_plain_text(&self.waiting) || reopen(&text) != Ok(None) || reader.pass.reading.is_backwards;
-        let may_show_more =
-            reader.pass.reading.is_lenient && flow != Flow::Silent && length < LONGEST_UNRECOGNISED;
-        if self.needs_its_end || may_show_more || text.trim().is_empty() {
+        let shows_no_frame = reader.pass.reading.is_lenient && flow != Flow::Silent || text.trim().is_empty();
+        if self.needs_its_end || shows_no_frame && length < LONGEST_UNRECOGNISED {
             return None;
         }
         self.waiting.drain(..length);

@@ -18,6 +18,7 @@ pub(super) struct Piece<'a> {
     pub number: usize,
     /// It goes on from the piece before.
     pub continues: bool,
+    pub ends_line: bool,
 }
 
 #[derive(Default)]
@@ -28,7 +29,7 @@ pub(super) struct Lines {
     above: (usize, usize),
     number: usize,
     in_long_line: bool,
-    keeps_lines_whole: bool,
+    keeps_settings_whole: bool,
 }
 
 fn count_lines(text: &str) -> usize {
@@ -40,9 +41,9 @@ impl Lines {
         Self { rest: 0..text.len(), ..Self::default() }
     }
 
-    /// For one of our own files, where a long line is one setting.
-    pub fn whole(text: &str) -> Self {
-        Self { keeps_lines_whole: true, ..Self::forwards(text) }
+    /// For one of our own files, where a long line that begins with `#` is one setting.
+    pub fn of_own_file(text: &str) -> Self {
+        Self { keeps_settings_whole: true, ..Self::forwards(text) }
     }
 
     /// A record is a line with a time, and the lines without one below it.
@@ -65,7 +66,10 @@ impl Lines {
             self.step_back(text)?;
         }
         let rest = text.get(self.rest.clone())?;
-        let (piece, _) = cut_at(rest, if self.keeps_lines_whole { rest.len() } else { LONGEST_LINE });
+        let is_setting = self.keeps_settings_whole
+            && !self.in_long_line
+            && cut_at(rest, LONGEST_LINE).0.trim_start_matches([' ', '\t']).starts_with('#');
+        let (piece, _) = cut_at(rest, if is_setting { rest.len() } else { LONGEST_LINE });
         let line_end = piece.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));
         let line =
             line_end.map_or_else(|| piece_of_long_line(piece, rest.len()), |end| piece.split_at(end).0);
@@ -73,7 +77,8 @@ impl Lines {
         self.rest.start += line.len() + if is_crlf { 2 } else { usize::from(line_end.is_some()) };
         let continues = std::mem::replace(&mut self.in_long_line, line_end.is_none());
         self.number += usize::from(!continues);
-        Some(Piece { text: line, number: self.number, continues })
+        let ends_line = line_end.is_some() || self.rest.is_empty();
+        Some(Piece { text: line, number: self.number, continues, ends_line })
     }
 
     fn step_back(&mut self, text: &str) -> Option<()> {

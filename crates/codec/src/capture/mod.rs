@@ -18,6 +18,7 @@ mod envelope;
 mod feed;
 mod file;
 mod findings;
+mod forecast;
 mod layout;
 mod limits;
 mod line;

@@ -3,7 +3,8 @@
 use super::{
     entry::Entry,
     findings::Skipped,
-    limits::{MOST_FRAMES, check_size},
+    forecast::has_too_many_frames,
+    limits::{MOST_FRAMES, TOO_MANY_FRAMES, check_size},
     lines::{Lines, Piece},
     own::{LineFault, Parser, View, reopen},
     pass::{Pass, Reading},
@@ -64,10 +65,14 @@ impl Reader {
             self.text = document.into();
         }
         if Parser::recognises(&self.text) {
-            (self.own, self.lines) = (Some(Parser::default()), Lines::whole(&self.text));
+            self.own = Some(Parser::default());
+            self.lines = Lines::of_own_file(&self.text);
             return Ok(());
         }
         let (reading, problems) = recognise(&self.text, self.only);
+        if has_too_many_frames(&self.text, &reading, self.only) {
+            return Err(Problem::error("too-large", TOO_MANY_FRAMES));
+        }
         self.lines =
             if reading.is_backwards { Lines::backwards(&self.text) } else { Lines::forwards(&self.text) };
         self.pass = Pass::new(reading, self.only);
@@ -114,7 +119,9 @@ impl Reader {
 
     fn read(&mut self, piece: Piece) -> Result<(), Problem> {
         let Some(parser) = &mut self.own else { return self.pass.read(piece) };
-        match parser.line(piece.text) {
+        let is_whole_line = !piece.continues && piece.ends_line;
+        let parsed = if is_whole_line { parser.line(piece.text) } else { Err(LineFault::Foreign) };
+        match parsed {
             Ok(entry) => {
                 let forced = |entry: Entry| Entry { protocol: self.only.unwrap_or(entry.protocol), ..entry };
                 self.ready.extend(entry.map(forced));
@@ -122,12 +129,11 @@ impl Reader {
             Err(LineFault::Newer(message)) => return Err(Problem::error("unreadable-file", message)),
             // People add to an exported file.
             Err(LineFault::Foreign) => {
-                let mut pieces = Lines::forwards(piece.text);
-                while let Some(part) = pieces.next(piece.text) {
-                    self.pass.read(Piece { number: piece.number, ..part })?;
+                self.pass.read(piece)?;
+                if piece.ends_line {
+                    self.pass.close();
+                    self.ready.extend(self.pass.splitter.take_entries(usize::MAX));
                 }
-                self.pass.close();
-                self.ready.extend(self.pass.splitter.take_entries(usize::MAX));
             }
         }
         Ok(())
@@ -136,7 +142,7 @@ impl Reader {
     fn count(&mut self, entries: &mut Vec<Entry>) {
         if self.frames + entries.len() > MOST_FRAMES {
             entries.truncate(MOST_FRAMES - self.frames);
-            let message = "The capture holds more than 2,000,000 frames; only those are shown.";
+            let message = format!("{TOO_MANY_FRAMES} Only the first 2,000,000 are read.");
             self.fail(Problem::error("too-large", message));
         }
         self.frames += entries.len();
@@ -154,7 +160,8 @@ impl Reader {
             let message = "The text holds what looks like a key. It is used to decrypt, and is left out of links and exports.";
             self.pass.findings.problems.push(Problem::note("key-in-text", message));
         }
-        if self.known_frames == 0 && !self.text.trim().is_empty() && self.own.is_none() {
+        let is_blank = self.pass.findings.layout().is_none() && self.pass.findings.skipped_count == 0;
+        if self.known_frames == 0 && !is_blank && self.own.is_none() {
             entries.extend(self.pass.findings.explain_absence());
         }
     }

@@ -10,6 +10,8 @@ use crate::{
 const CONTEXT: usize = 128;
 /// Forgetting moves the context, so it waits until that is a small part of what goes.
 const MOST_KEPT: usize = 16 * CONTEXT;
+/// A whole file is read in slices of this many bytes, so that its lines do not all wait at once.
+const SLICE: usize = 1 << 20;
 /// Text is given in pieces of about this many bytes.
 const PIECE: usize = 32 << 10;
 
@@ -56,7 +58,11 @@ impl Stream {
         self.make_room();
         let mut problems = Vec::new();
         let outcome = self.feed.add(bytes, flow, |reader| {
-            while !self.conversation.absorb(reader, usize::MAX) && flow == Flow::Ended {}
+            if flow == Flow::Ended {
+                while !self.conversation.absorb(reader, SLICE) {}
+            } else {
+                self.conversation.absorb(reader, usize::MAX);
+            }
             problems = reader.problems().into();
         });
         self.flow = if outcome.is_ok() { flow } else { Flow::Ended };

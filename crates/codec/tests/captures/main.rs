@@ -6,6 +6,7 @@ mod corpus;
 mod files;
 mod keys;
 mod layers;
+mod limits;
 mod pastes;
 mod recorded;
 mod support;

@@ -15,7 +15,10 @@ pub(super) fn text_of(bytes: &[u8]) -> Option<String> {
     };
     let decode = |bytes| encoding.decode_with_bom_removal(bytes).0;
     let sample = decode(bytes.get(..4 * SAMPLE).unwrap_or(bytes));
-    (!is_binary(&sample)).then(|| decode(bytes).into_owned())
+    if is_binary(&sample) || encoding == WINDOWS_1252 && has_little_ascii(bytes) {
+        return None;
+    }
+    Some(decode(bytes).into_owned())
 }
 
 fn is_unmarked_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> bool {
@@ -31,5 +34,11 @@ fn is_binary(text: &str) -> bool {
         .clone()
         .filter(|&c| c.is_ascii_control() && !matches!(c, '\t' | '\n' | '\r' | '\u{C}' | '\u{1B}'))
         .count();
-    control * 25 > sample.count() || text == "å"
+    control * 25 > sample.count()
+}
+
+/// Any bytes are valid Windows-1252, also a run of acknowledgements or an idle line's FF.
+fn has_little_ascii(bytes: &[u8]) -> bool {
+    let sample = bytes.iter().take(SAMPLE);
+    sample.clone().filter(|byte| byte.is_ascii()).count() * 10 < sample.len()
 }

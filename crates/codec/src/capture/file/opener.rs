@@ -2,7 +2,7 @@
 
 use super::{encoding, pcap::Packets, transcript::Transcript};
 use crate::{
-    capture::limits::{MOST_BYTES, check_size},
+    capture::limits::{MOST_BYTES, check_converted_size, check_raw_size, check_size},
     hex,
 };
 use flate2::read::MultiGzDecoder;
@@ -134,13 +134,15 @@ impl Opener {
             self.stage = Stage::Packets(packets, Transcript::default());
             return Ok(None);
         }
-        let text =
-            encoding::text_of(bytes).or_else(|| (bytes.len() <= LONGEST_SPACED).then(|| hex::spaced(bytes)));
-        if text.is_none() {
-            check_size(bytes.len() * 2)
-                .map_err(|_| "A binary capture may be up to 16 MiB. Split it and open one part at a time.")?;
-            self.stage = Stage::Raw(String::with_capacity(bytes.len() * 2));
+        if let Some(text) = encoding::text_of(bytes) {
+            check_converted_size(bytes.len(), text.len())?;
+            return Ok(Some(text));
         }
-        Ok(text)
+        if bytes.len() <= LONGEST_SPACED {
+            return Ok(Some(hex::spaced(bytes)));
+        }
+        check_raw_size(bytes.len())?;
+        self.stage = Stage::Raw(String::with_capacity(bytes.len() * 2));
+        Ok(None)
     }
 }
