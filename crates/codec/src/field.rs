@@ -4,7 +4,7 @@ use crate::{Span, hex};
 use serde::Serialize;
 
 /// What a field is for; the page colours bytes by it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
     Framing,
@@ -17,7 +17,7 @@ pub enum Role {
 }
 
 /// A named run of bytes. The leaves of a frame's tree cover each byte once.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Field {
     pub name: String,
@@ -29,7 +29,7 @@ pub struct Field {
     pub bits: Vec<Bits>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Bits {
     /// The bits in place, such as `..1. ....`.

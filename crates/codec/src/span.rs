@@ -1,7 +1,7 @@
 use serde::{Serialize, Serializer};
 
 /// A range of bytes in a frame; `end` is exclusive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub start: usize,
     pub end: usize,

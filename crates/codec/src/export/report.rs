@@ -141,6 +141,12 @@ impl FrameReport {
         frame_report(conversation, index, &conversation.frame(index)?, with_fields)
     }
 
+    /// Empties the field trees, and gives them: the frame's, then that of its plain message.
+    pub fn take_fields(&mut self) -> [Option<Vec<Field>>; 2] {
+        let plain = self.plain.as_mut().and_then(|plain| plain.fields.as_mut());
+        [self.fields.as_mut(), plain].map(|fields| fields.map(std::mem::take))
+    }
+
     /// For a frame of a stream, which has let go of its first `forgotten` frames.
     pub(crate) fn after(self, forgotten: usize) -> Self {
         Self { reply_to: self.reply_to.map(|index| index + forgotten), ..self }
