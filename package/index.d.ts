@@ -3,7 +3,8 @@ export const version: string;
 
 /**
  * Finds and decodes all frames in a text (hex, base64, a dump, a tool's log) or in bytes (frames, or a file).
- * A damaged frame is reported in the result. Only a wrong argument throws.
+ * A damaged frame is reported in the result. Only a wrong argument throws, or a result that would fill the heap.
+ * In a capture of more than 2 MiB, equal fields of different frames are one object: copy a field before you change it.
  */
 export function decode(capture: string | Uint8Array, options: DecodeOptions & { fields: false }): Result<Frame>;
 export function decode(capture: string | Uint8Array, options?: DecodeOptions & { fields?: true }): Result;

@@ -115,6 +115,31 @@ test('a wrong argument throws its cause, and leaves the module working', () => {
   assert.equal(decode('E5').frames[0]?.valid, true);
 });
 
+test('a large log fits a small heap with its fields, and gives what a short one gives', () => {
+  const round = `TX ${REQUEST}\nRX ${REPLY}\nRX ${ENCRYPTED}\n`;
+  const script = file('large.mjs', `import { decode } from 'meterscope';
+    const { frames } = decode(${JSON.stringify(round)}.repeat(21_000), { keys: ['${KEY}'] });
+    console.log(JSON.stringify([frames.length, frames.slice(-3)]));`);
+  const [length, last] = JSON.parse(execFileSync(process.execPath, ['--max-old-space-size=160', script], { encoding: 'utf8' }));
+  const expected = decode(round.repeat(3), { keys: [KEY] }).frames.slice(-3);
+  assert.equal(length, 63_000);
+  assert.deepEqual(last, expected.map((frame) => ({ ...frame, replyTo: frame.replyTo === null ? null : length - 3 })));
+});
+
+test('a result that would fill the heap is refused, and leaves the module working', () => {
+  // The second log is long enough for its result to be forecast.
+  const script = file('refused.mjs', `import { decode } from 'meterscope';
+    for (const log of ['${REPLY}\\n'.repeat(30_000), 'E5\\n'.repeat(750_000), 'E5']) {
+      try {
+        console.log(decode(log).frames.length);
+      } catch (error) {
+        console.log(error.message);
+      }
+    }`);
+  const said = execFileSync(process.execPath, ['--max-old-space-size=64', script], { encoding: 'utf8' });
+  assert.match(said, /^(The result .* more than \d+ MiB.*fields: false.*\n){2}1\n$/);
+});
+
 test('the command reads arguments, files and standard input alike', () => {
   const log = `${REQUEST}\n${REPLY}\n`;
   const expected = decode(log, { fields: false }).frames;

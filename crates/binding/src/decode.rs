@@ -1,35 +1,56 @@
 //! A capture to plain objects.
 
-use crate::request::Request;
-use js_sys::{Array, ArrayBuffer, JSON, Reflect, Uint8Array};
+use crate::{heap::Heap, request::Request, shared_fields::SharedFields};
+use js_sys::{Array, ArrayBuffer, Reflect, Uint8Array};
 use meterscope_codec::{
     Conversation,
     capture::{check_size, text_of_file},
     export::{FrameReport, Report},
     profile::Library,
 };
-use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 /// Any further frames go over one by one, so that only JavaScript ever holds them all.
 const FRAMES_AT_ONCE: usize = 64;
-/// Holds the JSON of most frames without growing.
-const USUAL_JSON: usize = 8 << 10;
+/// In a longer text, equal fields are one object, and the result's size is forecast.
+const LONGEST_SMALL: usize = 2 << 20;
+/// The forecast makes one frame of so many.
+const SAMPLED: usize = 128;
 
 /// `capture` is a text, or the bytes of frames or of a file.
 pub fn decode(capture: &JsValue, options: &JsValue, library: Library) -> Result<JsValue, String> {
     let text = text_of(capture)?;
     let Request { options, with_fields } = Request::read(options, library)?;
     let conversation = Conversation::read(&text, options);
-    let mut json = Vec::with_capacity(USUAL_JSON);
-    let report = to_object(&Report::of_first(&conversation, FRAMES_AT_ONCE, with_fields), &mut json)?;
-    if conversation.len() > FRAMES_AT_ONCE {
-        let frames: Array = Reflect::get(&report, &"frames".into()).unwrap_or_default().unchecked_into();
-        for index in FRAMES_AT_ONCE..conversation.len() {
-            frames.push(&to_object(&FrameReport::of(&conversation, index, with_fields), &mut json)?);
-        }
+    let is_large = text.len() > LONGEST_SMALL;
+    if is_large {
+        forecast(&conversation, with_fields)?;
+    }
+    let mut heap = Heap::new(1);
+    let report = heap.object(&Report::of_first(&conversation, FRAMES_AT_ONCE, with_fields))?;
+    if conversation.len() <= FRAMES_AT_ONCE {
+        return Ok(report);
+    }
+    let frames: Array = Reflect::get(&report, &"frames".into()).unwrap_or_default().unchecked_into();
+    let mut shared = SharedFields::default();
+    let rest = FRAMES_AT_ONCE..conversation.len();
+    for frame in rest.filter_map(|index| FrameReport::of(&conversation, index, with_fields)) {
+        frames.push(&if is_large { shared.frame(frame, &mut heap)? } else { heap.object(&frame)? });
     }
     Ok(report)
+}
+
+/// Refuses a result that is far past the limit, before the minute that it takes to get there.
+fn forecast(conversation: &Conversation, with_fields: bool) -> Result<(), String> {
+    // Fewer fields repeat within a sample than within the whole, so it counts at half its weight.
+    let mut heap = Heap::new(SAMPLED as u64 / 2);
+    let mut shared = SharedFields::default();
+    // The step varies, so that it does not meet the same frame of every round of polling.
+    let sample = (0..conversation.len() / SAMPLED).map(|block| block * SAMPLED + block % (SAMPLED - 1));
+    for frame in sample.filter_map(|index| FrameReport::of(conversation, index, with_fields)) {
+        shared.frame(frame, &mut heap)?;
+    }
+    Ok(())
 }
 
 fn text_of(capture: &JsValue) -> Result<String, String> {
@@ -44,11 +65,4 @@ fn text_of(capture: &JsValue) -> Result<String, String> {
     let bytes: &Uint8Array = capture.unchecked_ref();
     check_size(bytes.length() as usize)?;
     text_of_file(&bytes.to_vec())
-}
-
-/// By the engine's own parser, which takes one call across the boundary for all properties.
-fn to_object(value: &impl Serialize, json: &mut Vec<u8>) -> Result<JsValue, String> {
-    json.clear();
-    let text = serde_json::to_writer(&mut *json, value).ok().and_then(|()| str::from_utf8(json).ok());
-    text.and_then(|text| JSON::parse(text).ok()).ok_or_else(|| "The result is too large.".into())
 }

@@ -4,7 +4,9 @@
 
 mod build;
 mod decode;
+mod heap;
 mod request;
+mod shared_fields;
 mod values;
 
 pub use build::build;
