@@ -8,9 +8,9 @@ use wasm_bindgen::{JsCast, JsValue};
 
 /// Past this many, all are forgotten. Those that do repeat are soon known again.
 const MOST_KNOWN: usize = 200_000;
-/// What V8 takes for a field and the head of its value, for the head of an array, and for an item of that.
+/// The bytes that V8 takes for a field with the head of its value, for an empty array, and for each item of one.
 const FIELD: usize = 120;
-const ARRAY: usize = 48;
+const ARRAY: usize = 32;
 const ITEM: usize = 8;
 
 #[derive(Default)]
@@ -60,7 +60,10 @@ impl SharedFields {
         }
         Reflect::set(&object, &"value".into(), &value.into()).ok();
         heap.reckon(FIELD + value.len() * if value.is_ascii() { 1 } else { 2 })?;
-        self.attach(&object, "children", children, heap)?;
+        if !children.is_empty() {
+            heap.reckon(ARRAY)?;
+            self.attach(&object, "children", children, heap)?;
+        }
         let index = self.keep(object);
         self.fields.insert(key, index);
         Ok(index)
@@ -82,15 +85,13 @@ impl SharedFields {
 
     /// Puts an array of the fields at `indices` in place of an empty one.
     fn attach(&self, parent: &JsValue, name: &str, indices: &[usize], heap: &mut Heap) -> Result<(), String> {
-        if indices.is_empty() {
-            return Ok(());
-        }
         // An array that grows by `push` keeps room for 16 more.
         let array = Array::new_with_length(indices.len() as u32);
         for (at, object) in (0..).zip(indices.iter().filter_map(|&index| self.objects.get(index))) {
             array.set(at, object.into());
         }
         Reflect::set(parent, &name.into(), &array).ok();
-        heap.reckon(ARRAY + indices.len() * ITEM)
+        // The items have a head as large as two of them.
+        heap.reckon((2 + indices.len()) * ITEM)
     }
 }
