@@ -2,7 +2,7 @@
 
 use super::{encoding, pcap::Packets, transcript::Transcript};
 use crate::{
-    capture::limits::{MOST_BYTES, check_size},
+    capture::limits::{MOST_BYTES, check_converted_size, check_raw_size, check_size},
     hex,
 };
 use flate2::read::MultiGzDecoder;
@@ -44,6 +44,7 @@ enum Stage {
     Unknown,
     Raw(String),
     Packets(Packets, Transcript),
+    Joining(Transcript),
     Writing(Transcript),
 }
 
@@ -77,7 +78,7 @@ impl Opener {
             Stage::Unknown => (0, 1),
             Stage::Raw(text) => (text.len() / 2, self.bytes.len()),
             Stage::Packets(packets, _) => (packets.position(), self.bytes.len()),
-            Stage::Writing(_) => (1, 1),
+            Stage::Joining(_) | Stage::Writing(_) => (1, 1),
         };
         done as f64 / all.max(1) as f64
     }
@@ -105,9 +106,14 @@ impl Opener {
             }
             Stage::Packets(packets, transcript) => {
                 if packets.read(&self.bytes, budget, transcript) {
+                    self.stage = Stage::Joining(std::mem::take(transcript));
+                    self.bytes = Vec::new();
+                }
+            }
+            Stage::Joining(transcript) => {
+                if transcript.join(budget) {
                     transcript.close()?;
                     self.stage = Stage::Writing(std::mem::take(transcript));
-                    self.bytes = Vec::new();
                 }
             }
             Stage::Writing(transcript) => return transcript.write(budget),
@@ -128,13 +134,15 @@ impl Opener {
             self.stage = Stage::Packets(packets, Transcript::default());
             return Ok(None);
         }
-        let text =
-            encoding::text_of(bytes).or_else(|| (bytes.len() <= LONGEST_SPACED).then(|| hex::spaced(bytes)));
-        if text.is_none() {
-            check_size(bytes.len() * 2)
-                .map_err(|_| "A binary capture may be up to 16 MiB. Split it and open one part at a time.")?;
-            self.stage = Stage::Raw(String::with_capacity(bytes.len() * 2));
+        if let Some(text) = encoding::text_of(bytes) {
+            check_converted_size(bytes.len(), text.len())?;
+            return Ok(Some(text));
         }
-        Ok(text)
+        if bytes.len() <= LONGEST_SPACED {
+            return Ok(Some(hex::spaced(bytes)));
+        }
+        check_raw_size(bytes.len())?;
+        self.stage = Stage::Raw(String::with_capacity(bytes.len() * 2));
+        Ok(None)
     }
 }

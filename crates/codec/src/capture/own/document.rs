@@ -5,6 +5,7 @@ use crate::{
     capture::{
         entry::{Entry, Mark},
         placement::Placement,
+        text::start_of,
     },
     hex,
 };
@@ -152,7 +153,7 @@ pub(crate) struct Parser {
 
 impl Parser {
     pub fn recognises(text: &str) -> bool {
-        text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').starts_with(HEADING)
+        start_of(text).trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}').starts_with(HEADING)
     }
 
     pub fn view(&self) -> &View {

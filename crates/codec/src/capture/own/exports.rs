@@ -5,7 +5,7 @@ use crate::{
     capture::{
         entry::{Entry, Mark},
         placement::Placement,
-        text::without_colours,
+        text::{start_of, without_colours},
     },
     csv, hex,
 };
@@ -26,6 +26,10 @@ pub(crate) fn split_view(text: &str) -> Option<(View, String)> {
 
 /// One of our JSON or CSV exports as a capture file. None for any other text.
 pub(crate) fn reopen(text: &str) -> Result<Option<String>, String> {
+    let start = start_of(text);
+    if ![HEX_HEADING, "\"format\"", "\"frames\""].iter().any(|mark| start.contains(mark)) {
+        return Ok(None);
+    }
     let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
     let found = if text.starts_with('{') { from_json(text)? } else { from_csv(text)? };
     Ok(found.map(|(entries, view)| document(&entries, &view)))
@@ -103,7 +107,7 @@ fn from_json(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
 }
 
 fn from_csv(text: &str) -> Result<Option<(Vec<Entry>, View)>, String> {
-    let heading = text
+    let heading = start_of(text)
         .split(['\n', '\r'])
         .take(8)
         .filter(|line| line.len() < 1024)
