@@ -111,6 +111,7 @@ impl Analysis {
     /// Makes another document the current one. The browser's Back returns to the one before.
     fn turn(self, turn: impl FnOnce(&mut Documents)) {
         self.take_choices();
+        self.capture.forget_pointer();
         let before = self.with(Documents::current_id);
         self.update(turn);
         let now = self.with(Documents::current_id);
@@ -140,6 +141,7 @@ impl Analysis {
         if self.reading.has_started() {
             self.take_choices();
         }
+        self.capture.forget_pointer();
         if marked.is_some_and(|id| self.update(|documents| documents.turn_to(id))) {
             return self.show();
         }

@@ -73,6 +73,11 @@ impl Capture {
         !field.is_empty() && self.pointed.read().as_ref().is_none_or(|pointed| pointed.field != *field)
     }
 
+    /// For another capture, in which no field has been chosen by hand yet.
+    pub fn forget_pointer(self) {
+        self.pointed.set(None);
+    }
+
     /// The user has chosen this field.
     pub(super) fn choose_field(self, field: Path) {
         self.pointed.set(Some(Pointed {

@@ -20,7 +20,7 @@ pub fn ShareButtons(
             (!capture.note.read().is_empty(), "With a note"),
         ];
         let chips = choices.into_iter().filter(|(is_chosen, _)| *is_chosen);
-        chips.map(|(_, text)| view! { <span class="chip">{text}</span> }).collect_view()
+        chips.map(|(_, text)| view! { <span class="chip chosen">{text}</span> }).collect_view()
     };
     view! {
         {chosen}

@@ -76,11 +76,15 @@ fn Link(prepared: Arc<Prepared>) -> impl IntoView {
         _ => warning(too_long(&link)),
     };
     view! {
-        <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
-            {link}
-        </pre>
-        {address.is_local().then(|| view! { <Notice message=Message::note(ONLY_HERE) /> })}
-        {remark}
+        <div class="link-and-code">
+            <div class="stack">
+                <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
+                    {link}
+                </pre>
+                {address.is_local().then(|| view! { <Notice message=Message::note(ONLY_HERE) /> })}
+            </div>
+            {remark}
+        </div>
     }
     .into_any()
 }
