@@ -1,11 +1,13 @@
 // The figures of the npm package. Usage: bench-package.mjs FOLDER, which holds m-bus-parser's module.
 import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { install } from './install.mjs';
 
 const ROUNDS = 100;
+const MOST_BYTES = 32 << 20;
 const REPLY = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD 85 0A 00 9E 16';
 const folder = path.resolve(process.argv[2] ?? '');
 const { library, command } = await install(fs.mkdtempSync(path.join(folder, 'installed')));
@@ -73,6 +75,67 @@ function growth() {
   }
 }
 
+/**
+ * One call of decode in a process of its own, under the smaller of Node's default heaps.
+ * @param {string} name @param {string | Uint8Array} capture @param {boolean} fields
+ */
+function decodeLarge(name, capture, fields) {
+  const file = path.join(folder, 'large');
+  fs.writeFileSync(file, capture);
+  const script = `import fs from 'node:fs';
+    import { decode } from ${JSON.stringify(new URL('index.js', pathToFileURL(fs.realpathSync(command))).href)};
+    const capture = fs.readFileSync(process.argv[1]);
+    const start = process.cpuUsage();
+    let outcome;
+    try {
+      globalThis.result = decode(capture, { fields: ${fields} });
+      outcome = [result.frames.length + ' frames', ...result.problems.map((problem) => problem.code)].join(', ');
+    } catch {
+      outcome = 'refused';
+    }
+    const { user, system } = process.cpuUsage(start);
+    gc();
+    console.log(outcome + ', ' + ((user + system) / 1e6).toFixed(1) + ' s, ' + (process.memoryUsage().heapUsed >> 20) + ' MiB of heap');`;
+  const flags = ['--max-old-space-size=2048', '--expose-gc', '--input-type=module', '--eval'];
+  const result = spawnSync(process.execPath, [...flags, script, file], { encoding: 'utf8' });
+  console.log(`decode, ${name}, ${fields ? 'with' : 'without'} fields: ${result.status === 0 ? result.stdout.trim() : 'NODE DIED'}`);
+}
+
+/** As many lines as the limit holds. @param {(number: number) => string} lineOf All of one length. */
+function fullLog(lineOf) {
+  return Array.from({ length: Math.floor(MOST_BYTES / lineOf(0).length) }, (_, number) => lineOf(number)).join('');
+}
+
+/** A heat meter's reply, in hex. @param {number} count Of its records. @param {number} changing How many of them differ each time. */
+function reply(count, changing) {
+  const records = Array.from({ length: count }, (_, at) => [0x02, 0x10 + (at % 8), ...(at < changing ? randomBytes(2) : [at, 0])]);
+  const body = [0x08, 3, 0x72, 0x64, 0x16, 0x10, 0x23, 0x24, 0x40, 1, 4, 0, 0, 0, 0, ...records.flat()];
+  const sum = body.reduce((total, byte) => total + byte);
+  return Buffer.from([0x68, body.length, body.length, 0x68, ...body, sum % 256, 0x16]).toString('hex');
+}
+
+/** A Modbus TCP read of 60 registers, which all differ each time. @param {number} number */
+function registers(number) {
+  const transaction = (number % 0x10000).toString(16).padStart(4, '0');
+  return `${transaction}0000000601040000003c\n${transaction}0000007b010478${randomBytes(120).toString('hex')}\n`;
+}
+
+function limits() {
+  const log = fullLog(() => `10:15:02 TX 107B037E16\n10:15:03 RX ${reply(16, 6)}\n`);
+  decodeLarge('32 MiB of M-Bus readouts', log, true);
+  decodeLarge('32 MiB of M-Bus readouts', log, false);
+  decodeLarge('32 MiB of Modbus reads', fullLog(registers), true);
+  decodeLarge('2,000,000 short frames', '107B037E16\n'.repeat(2_000_000), true);
+  const dense = Buffer.from(fullLog(() => reply(60, 60)), 'hex');
+  decodeLarge('16 MiB of raw, dense replies', dense, false);
+  decodeLarge('16 MiB of raw, dense replies', dense, true);
+  decodeLarge('16 MiB and 1 of raw bytes', Buffer.alloc(MOST_BYTES / 2 + 1, 0xe5), false);
+  decodeLarge('2,000,001 lines of E5', 'E5\n'.repeat(2_000_001), false);
+  decodeLarge('2,500,000 lines of RX E5', 'RX E5\n'.repeat(2_500_000), false);
+  decodeLarge('2,000,001 lines of RX E5', 'RX E5\n'.repeat(2_000_001), false);
+}
+
 if (process.env.METERSCOPE_CORPUS) await againstMBusParser(process.env.METERSCOPE_CORPUS);
 else console.log('Hex to objects: skipped, there is no corpus');
 growth();
+limits();
