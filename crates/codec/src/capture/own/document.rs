@@ -89,19 +89,20 @@ pub(super) fn split_file(text: &str) -> Option<(View, String)> {
         key.is_some_and(|(key, _)| VIEW_KEYS.contains(&key))
     };
     let mut parser = Parser::default();
-    let mut rest = String::with_capacity(text.len());
-    let mut lines = text.split_inclusive(['\n', '\r']);
-    for line in lines.by_ref() {
-        let is_header = matches!(parser.line(line), Ok(None));
-        if !holds_view(line) {
-            rest += line;
-        }
-        if !is_header {
+    let mut kept = String::with_capacity(text.len());
+    let mut rest = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
+    while rest.starts_with(['#', ' ', '\t', '\n', '\r']) {
+        let end = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).map_or(rest.len(), |at| at + 1);
+        let (line, after) = rest.split_at_checked(end)?;
+        if !matches!(parser.line(line), Ok(None)) {
             break;
         }
+        if !holds_view(line) {
+            kept += line;
+        }
+        rest = after;
     }
-    rest.extend(lines);
-    Some((parser.view, rest))
+    Some((parser.view, kept + rest))
 }
 
 /// `[10:15:02] TX mbus 10 7B 03 7E 16`, under a `#` line for each thing that few entries have.
