@@ -115,6 +115,10 @@ impl Pass {
 
     fn read_known(&mut self, text: &str) -> Option<(Line, &'static str)> {
         let above = self.broken_off.take();
+        // A gateway's report is an ID and hex too.
+        if self.key_with_owner(text).is_some_and(|key| resembles_key(&key.secret)) {
+            return None;
+        }
         let joined = || layout::read(&format!("{} \"{}", above?, text.split_once('"')?.1));
         let known = layout::read(text).or_else(joined)?;
         self.broken_off = known.0.is_broken_off.then(|| text.into());

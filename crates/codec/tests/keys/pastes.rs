@@ -1,7 +1,7 @@
 //! Keys in a paste. Entries go out in links, so no key may become one.
 
 use crate::support::*;
-use meterscope_codec::{Conversation, Options, hex};
+use meterscope_codec::{Conversation, Options, hex, modbus::Framing};
 
 const WIRED: &str = "68 15 15 68 08 01 72 26 59 41 31 24 40 01 07 00 00 00 00 04 13 39 30 00 00 58 16";
 
@@ -68,12 +68,21 @@ fn so_are_keys_that_begin_like_a_frame() {
         "01 03 0B",
         "3A",
         "F0 B3",
+        "08 51 72",
     ];
     for (start, seed) in starts.into_iter().flat_map(|start| (0..40).map(move |seed| (start, seed))) {
         let mut key = secret(seed);
         key.iter_mut().zip(bytes(start)).for_each(|(byte, first)| *byte = first);
         assert_eq!(failures(&key), [""; 0]);
     }
+}
+
+#[test]
+fn a_crc_that_holds_by_chance_makes_no_frame_of_two_keys() {
+    let both = Framing::Rtu.wrap(0x21, &[&[0xC6], &secret(1)[2..], &secret(2)[2..]].concat());
+    let text: String = both.chunks(16).map(|key| hex::compact(key) + "\n").collect();
+    let conversation = read(&format!("{WIRED}\n{text}"));
+    assert_eq!((both.len(), conversation.len(), conversation.options().keys.len()), (32, 1, 2));
 }
 
 #[test]

@@ -51,9 +51,16 @@ pub(super) fn outweighs(window: &Window, frame: Option<(Protocol, usize)>, follo
         return false;
     }
     let Some((protocol, length)) = frame else { return !is_further_row(&window.from(LENGTH)) };
-    if protocol == Protocol::Wmbus && wmbus::checked_length(window.bytes).is_none() {
-        let is_from_stick = wmbus::stick::unwrapped(window.bytes).is_some();
-        return !is_from_stick && !window.breaks_within(length).any(|at| is_further_row(&window.from(at)));
+    let may_be_chance = match protocol {
+        Protocol::Wmbus => {
+            wmbus::checked_length(window.bytes).is_none() && wmbus::stick::unwrapped(window.bytes).is_none()
+        }
+        // An unknown function states no length, so in a list of keys its CRC has a chance at every line's end.
+        Protocol::ModbusRtu => length > LENGTH && !matches!(window.bytes, [_, 1..=0x18 | 0x2B, ..]),
+        _ => false,
+    };
+    if may_be_chance {
+        return !window.breaks_within(length).any(|at| is_further_row(&window.from(at)));
     }
     // A short frame that leaves most of its line unexplained is chance.
     length <= LENGTH / 2
