@@ -83,3 +83,11 @@ fn a_key_that_is_proven_for_a_meter_opens_its_thin_telegrams_too() {
     let both = conversation(&[thin, mode_5(ID, &bytes(VOLUME), &key)], vec![without_id(&key)]);
     assert!(both.frames().all(|frame| frame.was_decrypted()));
 }
+
+#[test]
+fn a_cipher_text_that_begins_like_a_plain_one_is_still_decrypted() {
+    let key = bytes("A747824E96C35DC1CB405171FB06DA39").try_into().unwrap();
+    let entry = mode_5(0x4002_3449, &bytes(VOLUME), &key);
+    assert_eq!(entry.bytes[15..17], [0x2F, 0x2F]);
+    assert_eq!(headline(&frame(&entry, vec![without_id(&key)])), "12.345 m³");
+}

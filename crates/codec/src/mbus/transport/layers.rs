@@ -8,7 +8,7 @@ use super::{
     evidence::Expected,
     fixed,
     header::{self, Header},
-    plaintext::{are_records, is_old_signature, is_plain_apator_block, looks_plain},
+    plaintext::{are_records, is_old_signature, is_plain_apator_block, is_surely_plain, looks_plain},
     security::{self, Encrypted, Locked, MARKER, Opened},
 };
 use crate::{
@@ -112,10 +112,12 @@ impl Application {
         };
         self.payload.start = ell.span.end;
         let part = Span::new(ell.crc_at(), bytes.len());
-        if ell.session.is_none() || ell.crc_holds(bytes) {
-            if ell.encryption() != 0 {
-                self.note_already_plain();
-            }
+        let seems_plain = ell.crc_holds(bytes);
+        if ell.session.is_none() || seems_plain && ell.encryption() == 0 {
+            return true;
+        }
+        if seems_plain && is_surely_plain(security::weigh_after_crc(bytes, ell, setting.style)) {
+            self.note_already_plain();
             return true;
         }
         let plain = match (ell.encryption(), setting.sender) {
@@ -133,9 +135,10 @@ impl Application {
         };
         match plain {
             Ok(opened) => self.take_plain(opened, part),
+            Err(_) if seems_plain => self.note_already_plain(),
             Err(why) => self.lock(why, "link layer", setting.sender, Span::new(ell.span.end, bytes.len())),
         }
-        self.plain.is_some()
+        self.content != Content::Encrypted
     }
 
     fn content(&mut self, ci: u8, bytes: &[u8], setting: Setting) {
@@ -265,17 +268,17 @@ impl Application {
         }
         let meter = header.identity.or(setting.sender);
         let has_no_records = meter.is_some_and(|meter| (meter.manufacturer, meter.version) == APATOR_16_2);
-        if part.of(bytes).starts_with(&MARKER)
-            && (has_no_records || looks_plain(bytes, self.payload, setting.style))
-        {
-            self.note_already_plain();
-            return true;
-        }
         let expected = if codes::has_records(ci) && !has_no_records {
             Expected::Records(setting.style)
         } else {
             Expected::Bytes
         };
+        let seems_plain = part.of(bytes).starts_with(&MARKER)
+            && (has_no_records || looks_plain(bytes, self.payload, setting.style));
+        if seems_plain && is_surely_plain(security::weigh_after_marker(bytes, part, expected)) {
+            self.note_already_plain();
+            return true;
+        }
         let encrypted = |meter| Encrypted { bytes, part, meter, keys: setting.keys };
         let plain = match (mode, meter) {
             (5 | 7, _) if part.end > bytes.len() => Err(Locked::Cut),
@@ -287,6 +290,7 @@ impl Application {
         };
         match plain {
             Ok(opened) => self.take_plain(opened, part),
+            Err(_) if seems_plain => self.note_already_plain(),
             Err(why) => self.lock(why, &security::mode_name(mode), meter, self.payload),
         }
         self.content != Content::Encrypted

@@ -3,6 +3,7 @@
 use super::{header::Header, security::MARKER};
 use crate::{
     Span,
+    keyring::{Evidence, Proof, Rivals},
     mbus::records::{Extra, Records, Style},
 };
 
@@ -27,6 +28,11 @@ pub(super) fn looks_plain(bytes: &[u8], payload: Span, style: Style) -> bool {
         *extra == Extra::Filler && span.start > payload.start && span.len() >= MARKER.len()
     };
     records.is_whole() || records.list.len() >= 3 || records.extras.iter().any(is_padded)
+}
+
+/// Where data only seems plain, a key that opens it knows better.
+pub(super) fn is_surely_plain(evidence: Evidence) -> bool {
+    evidence.proof(Rivals::None) == Some(Proof::Proven)
 }
 
 /// Three well-formed records are too many for chance.

@@ -139,6 +139,16 @@ fn block(parts: &[&[u8]], fill: u8) -> [u8; 16] {
     std::array::from_fn(|_| bytes.next().unwrap_or(fill))
 }
 
+/// Of a `part` that begins with the marker.
+pub(super) fn weigh_after_marker(plain: &[u8], part: Span, expected: Expected) -> Evidence {
+    expected.weigh(plain, Span::new(part.start + MARKER.len(), part.end)).plus(TWO_BYTES)
+}
+
+/// Of a payload whose CRC holds.
+pub(super) fn weigh_after_crc(plain: &[u8], ell: Ell, style: Style) -> Evidence {
+    evidence::of_link_payload(plain, ell.span.end, style).plus(TWO_BYTES)
+}
+
 impl Encrypted<'_> {
     fn open(self, attempt: impl Fn(&Key, Rivals) -> Option<(Vec<u8>, Proof)>) -> Result<Opened, Locked> {
         if self.part.end > self.bytes.len() {
@@ -166,15 +176,11 @@ impl Encrypted<'_> {
         Some(plain)
     }
 
-    fn weigh_after_marker(self, plain: &[u8], expected: Expected) -> Evidence {
-        expected.weigh(plain, Span::new(self.part.start + MARKER.len(), self.part.end)).plus(TWO_BYTES)
-    }
-
     pub fn mode_5(self, header: Header, expected: Expected) -> Result<Opened, Locked> {
         let iv = block(&[&self.meter.to_radio()], header.access_number);
         self.open(|key, rivals| {
             let plain = self.decrypt_cbc(&key.secret, &iv, &MARKER)?;
-            let proof = self.weigh_after_marker(&plain, expected).proof(rivals)?;
+            let proof = weigh_after_marker(&plain, self.part, expected).proof(rivals)?;
             Some((plain, proof))
         })
     }
@@ -219,7 +225,7 @@ impl Encrypted<'_> {
                 return Some((plain, Proof::Proven));
             }
             let evidence = if has_marker {
-                self.weigh_after_marker(&plain, expected)
+                weigh_after_marker(&plain, self.part, expected)
             } else {
                 expected.weigh(&plain, self.part)
             };
@@ -241,8 +247,7 @@ impl Encrypted<'_> {
             if !ell.crc_holds(&plain) {
                 return None;
             }
-            let proof =
-                evidence::of_link_payload(&plain, ell.span.end, style).plus(TWO_BYTES).proof(rivals)?;
+            let proof = weigh_after_crc(&plain, ell, style).proof(rivals)?;
             Some((plain, proof))
         })
     }
