@@ -86,8 +86,8 @@ fn a_key_that_is_proven_for_a_meter_opens_its_thin_telegrams_too() {
 
 #[test]
 fn a_cipher_text_that_begins_like_a_plain_one_is_still_decrypted() {
-    let key = bytes("A747824E96C35DC1CB405171FB06DA39").try_into().unwrap();
-    let entry = mode_5(0x4002_3449, &bytes(VOLUME), &key);
-    assert_eq!(entry.bytes[15..17], [0x2F, 0x2F]);
-    assert_eq!(headline(&frame(&entry, vec![without_id(&key)])), "12.345 m³");
+    let key = [0x5A; 16];
+    let entry = mode_5(ID, &bytes("0413 2660F100"), &key);
+    assert_eq!(codes(&frame(&entry, Vec::new())), ["already-plain"]);
+    assert!(frame(&entry, vec![without_id(&key)]).was_decrypted());
 }
