@@ -83,3 +83,11 @@ fn a_key_that_is_proven_for_a_meter_opens_its_thin_telegrams_too() {
     let both = conversation(&[thin, mode_5(ID, &bytes(VOLUME), &key)], vec![without_id(&key)]);
     assert!(both.frames().all(|frame| frame.was_decrypted()));
 }
+
+#[test]
+fn a_cipher_text_that_begins_like_a_plain_one_is_still_decrypted() {
+    let key = [0x5A; 16];
+    let entry = mode_5(ID, &bytes("0413 2660F100"), &key);
+    assert_eq!(codes(&frame(&entry, Vec::new())), ["already-plain"]);
+    assert!(frame(&entry, vec![without_id(&key)]).was_decrypted());
+}
