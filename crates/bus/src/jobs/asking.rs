@@ -56,7 +56,7 @@ impl Question {
 }
 
 enum Step {
-    Run(Order),
+    Run(Box<Order>),
     Ask(Box<Question>),
 }
 
@@ -77,7 +77,7 @@ impl Console {
     pub fn propose(&self, spot: impl Into<Spot>, intent: Intent) {
         let spot = spot.into();
         match (Planner { console: self, spot: spot.clone() }).plan(intent) {
-            Ok(Step::Run(order)) => self.run(order),
+            Ok(Step::Run(order)) => self.run(*order),
             Ok(Step::Ask(question)) => self.ask(*question),
             Err(why) => self.tell(spot, Outcome::error(why)),
         }
@@ -203,11 +203,11 @@ impl Planner<'_> {
         let command = command_of(&device, &id)?;
         let route = Some(device.route);
         if command.read {
-            return Ok(Step::Run(self.order(route, Task::ReadCommand(device, id, values))));
+            return Ok(Step::Run(self.order(route, Task::ReadCommand(device, id, values)).into()));
         }
         // The bytes to be shown depend on what the register holds now.
         if command.modified_register().is_some() {
-            return Ok(Step::Run(self.order(route, Task::Prepare(device, id, values))));
+            return Ok(Step::Run(self.order(route, Task::Prepare(device, id, values)).into()));
         }
         self.command_question(device, &id, values).map(Into::into)
     }
@@ -251,7 +251,7 @@ impl Planner<'_> {
     fn request(&self, request: Request) -> Result<Step, String> {
         let route = Some(route_of(&request, self.console.host().protocol()));
         let Some(asked) = request.confirmation.clone() else {
-            return Ok(Step::Run(self.order(route, Task::Request(request))));
+            return Ok(Step::Run(self.order(route, Task::Request(request)).into()));
         };
         let question =
             self.question(&asked.title, vec![request.bytes.clone()], route, Writing::Request(request))?;
