@@ -32,6 +32,7 @@ pub fn App() -> impl IntoView {
     provide_context(drafting);
     provide_context(profile_draft);
     provide_context(Editors {
+        analyse: Callback::new(move |(hex, profile): (String, _)| analysis.open_built(&hex, profile)),
         build: Callback::new(move |frame| drafting.start_from(&frame)),
         make_profile: Callback::new(move |frame| profile_draft.start_from(&frame)),
     });

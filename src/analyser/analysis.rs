@@ -1,6 +1,6 @@
 //! The analyser's documents, and what the user does to them.
 
-use super::{keepsake::Keepsake, reading::Reading};
+use super::{capture_reader::CaptureReader, keepsake::Keepsake};
 use crate::{
     browser::{Storage, files::Opened, history, page},
     frames::Capture,
@@ -24,7 +24,7 @@ pub struct Analysis {
     changed: Trigger,
     /// It holds the current document's choices while they are being made.
     pub(super) capture: Capture,
-    pub(super) reading: Reading,
+    pub(super) reader: CaptureReader,
     pub(super) message: RwSignal<Option<Message>>,
     /// The documents from before a crash, to be offered.
     pub(super) rescued: RwSignal<Option<Documents>>,
@@ -40,7 +40,7 @@ impl Analysis {
             keepsake: StoredValue::new_local(keepsake.clone()),
             changed: Trigger::new(),
             capture,
-            reading: Reading::new(capture, message),
+            reader: CaptureReader::new(capture, message),
             message,
             rescued: RwSignal::new(Keepsake::after_crash()),
         };
@@ -49,7 +49,7 @@ impl Analysis {
         shelf.on_change(move || analysis.change(|_| {}));
         expect_context::<Storage>().on_cleared(move || {
             analysis.clear();
-            analysis.forget_earlier();
+            analysis.forget_earlier(&[]);
         });
         let first = analysis.with(Documents::current_id);
         analysis.follow_address();
@@ -81,15 +81,21 @@ impl Analysis {
     }
 
     fn take_choices(self) {
-        let choices = untrack(|| self.reading.choices());
+        let choices = untrack(|| self.reader.choices());
         self.update(|documents| documents.current_mut().choices = choices);
+        self.note_keys();
+    }
+
+    fn note_keys(self) {
+        self.capture.peek(|frames| self.keepsake.read_value().note_keys(&frames.options().keys));
     }
 
     /// Reads the current document into frames.
     fn show(self) {
         let document = self.with(|documents| documents.current().clone());
         self.message.set(document.loss.map(|loss| Message::warning(loss.message())));
-        let has_key = self.reading.start(&document, untrack(|| self.shelf.options()));
+        let has_key = self.reader.start(&document, untrack(|| self.shelf.options()));
+        self.note_keys();
         if has_key {
             self.leave_link();
         }
@@ -138,7 +144,7 @@ impl Analysis {
         if Screen::of(&fragment) != Screen::Analyser || marked == Some(self.with(Documents::current_id)) {
             return;
         }
-        if self.reading.has_started() {
+        if self.reader.has_started() {
             self.take_choices();
         }
         self.capture.forget_pointer();
@@ -163,7 +169,7 @@ impl Analysis {
             return self.message.set(Some(Message::error(why)));
         }
         match Document::of_pasted_link(text) {
-            Some(Ok(document)) => self.turn(|documents| documents.open(document)),
+            Some(Ok(document)) => self.open(document),
             Some(Err(why)) => {
                 self.clear();
                 self.message.set(Some(Message::error(why)));
@@ -181,24 +187,36 @@ impl Analysis {
         self.leave_link();
         self.message.set(None);
         let document = self.with(|documents| documents.current().clone());
-        self.reading.follow_edit(&document, untrack(|| self.shelf.options()));
+        self.reader.follow_edit(&document, untrack(|| self.shelf.options()));
+        self.note_keys();
         self.changed.notify();
     }
 
     pub(super) fn open_text(self, origin: &str, text: &str) {
-        self.turn(|documents| documents.open(Document::of_text(origin, text)));
+        self.open(Document::of_text(origin, text));
+    }
+
+    fn open(self, document: Document) {
+        self.turn(|documents| documents.open(document));
+    }
+
+    /// The frame goes by no link, since it may carry a key.
+    pub fn open_built(self, hex: &str, profile: Option<String>) {
+        self.open(Document { profile, ..Document::of_text("The built frame", hex) });
+        Screen::Analyser.show();
     }
 
     pub(super) fn clear(self) {
-        self.turn(|documents| documents.open(Document::default()));
+        self.open(Document::default());
     }
 
     pub(super) fn turn_to(self, id: DocumentId) {
         self.turn(|documents| _ = documents.turn_to(id));
     }
 
-    pub(super) fn forget_earlier(self) {
-        self.update(Documents::forget_earlier);
+    pub(super) fn forget_earlier(self, except: &[DocumentId]) {
+        self.update(|documents| documents.forget_earlier(|id| except.contains(&id)));
+        Keepsake::drop_saved();
         self.changed.notify();
     }
 
@@ -209,7 +227,7 @@ impl Analysis {
 
     pub fn open_file(self, file: Opened) {
         match file {
-            Ok(file) => self.reading.open_file(file, move |name, text| self.open_text(name, text)),
+            Ok(file) => self.reader.open_file(file, move |name, text| self.open_text(name, text)),
             Err(why) => self.message.set(Some(Message::error(why))),
         }
     }

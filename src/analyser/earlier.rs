@@ -21,6 +21,7 @@ impl Listed {
         let mut lines = document.text.lines().map(str::trim);
         let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
         let mut about = vec![match document.text.len() {
+            0 => "lost in a reload, as it was too large".into(),
             bytes @ ..10_000 => format!("{bytes} characters"),
             bytes => format!("{} kB", bytes / 1000),
         }];
@@ -67,7 +68,7 @@ pub fn EarlierButton() -> impl IntoView {
     };
     let forget = move |_| {
         is_open.set(false);
-        analysis.forget_earlier();
+        analysis.forget_earlier(&[]);
     };
     view! {
         <Show when=has_earlier>

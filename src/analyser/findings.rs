@@ -6,9 +6,12 @@ use crate::{
     widgets::{Dialog, Message, Notice, Progress, Status, Table, count},
 };
 use leptos::prelude::*;
+use meterscope_codec::document::{Documents, LONGEST_SAVED};
 
 const TOO_LARGE: &str = "This capture is too large to outlive a reload: the limit is 4 MB. Keep its file, or save \
                          one under Export.";
+const EARLIER_TOO_LARGE: &str =
+    "A large capture under Earlier will not outlive a reload: the limit is 4 MB in all.";
 
 #[component]
 pub fn Findings() -> impl IntoView {
@@ -35,6 +38,9 @@ pub fn Findings() -> impl IntoView {
         }
     };
     let is_too_large = Memo::new(move |_| analysis.document(|document| !document.outlives_reload()));
+    let would_lose_earlier = Memo::new(move |_| analysis.documents(Documents::would_lose_earlier));
+    let forget_large =
+        move |_| analysis.forget_earlier(&analysis.documents(|all| all.fitting(LONGEST_SAVED)));
     let senders_note = Memo::new(move |_| analysis.document(|document| document.senders_note.clone()));
     view! {
         <Status message=analysis.message />
@@ -45,14 +51,21 @@ pub fn Findings() -> impl IntoView {
                 </button>
             </Notice>
         </Show>
-        <Show when=move || analysis.reading.progress.read().is_some()>
+        <Show when=move || analysis.reader.progress.read().is_some()>
             <div class="row">
-                <Progress label="Reading the capture" done=analysis.reading.progress />
-                <button on:click=move |_| analysis.reading.cancel()>"Cancel"</button>
+                <Progress label="Reading the capture" done=analysis.reader.progress />
+                <button on:click=move |_| analysis.reader.cancel()>"Cancel"</button>
             </div>
         </Show>
         <Show when=move || is_too_large.get()>
             <Notice message=Message::warning(TOO_LARGE) />
+        </Show>
+        <Show when=move || would_lose_earlier.get()>
+            <Notice message=Message::note(EARLIER_TOO_LARGE)>
+                <button class="link" on:click=forget_large>
+                    "Forget it now"
+                </button>
+            </Notice>
         </Show>
         {move || problems.get().into_iter().map(|message| view! { <Notice message /> }).collect_view()}
         {move || linked_profiles.get().into_iter().map(offer_profile).collect_view()}
@@ -69,7 +82,7 @@ pub fn Findings() -> impl IntoView {
 #[component]
 pub fn LayoutLine() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
-    let layout = Memo::new(move |_| analysis.reading.layout.get());
+    let layout = Memo::new(move |_| analysis.reader.layout.get());
     let is_open = RwSignal::new(false);
     let too_long = move || {
         let (size, origin) = analysis.document(|document| (document.text.len(), document.origin.clone()));

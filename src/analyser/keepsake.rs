@@ -1,14 +1,18 @@
 //! The documents outlive a reload, an update and a crash. Their keys do so only if the user keeps keys.
 
 use crate::{
-    browser::{clock, crash, tab},
+    browser::{clock, crash, on_leaving, tab},
     shelf::Keys,
 };
 use leptos::{ev, prelude::*};
 use leptos_use_event_listener::use_event_listener;
-use meterscope_codec::document::{Document, Documents, Keeping, LONGEST_SAVED};
+use meterscope_codec::{
+    Key,
+    document::{Document, Documents, Keeping, LONGEST_SAVED},
+};
 use std::{
-    cell::{Ref, RefCell, RefMut},
+    cell::{Cell, Ref, RefCell, RefMut},
+    collections::HashSet,
     rc::Rc,
 };
 
@@ -20,7 +24,11 @@ const TEXT_AFTER_CRASH: &str = "meterscope-rescued-capture";
 
 /// Not a signal, as any of those may be locked after a panic.
 #[derive(Clone)]
-pub struct Keepsake(Rc<RefCell<Documents>>);
+pub struct Keepsake {
+    documents: Rc<RefCell<Documents>>,
+    /// The keys that the tab has seen, typed or in a text. After a crash no text is read to find them.
+    seen_keys: Rc<RefCell<HashSet<Key>>>,
+}
 
 /// The clock keeps new IDs above those that the tab's history may still name.
 fn no_documents() -> Documents {
@@ -41,7 +49,8 @@ impl Keepsake {
     pub fn restore() -> (Self, Option<String>) {
         let restored = take(AFTER_RELOAD, TEXT_AFTER_RELOAD).unwrap_or_else(|| Ok(no_documents()));
         let trouble = restored.as_ref().err().cloned();
-        (Self(Rc::new(RefCell::new(restored.unwrap_or_else(|_| no_documents())))), trouble)
+        let documents = Rc::new(RefCell::new(restored.unwrap_or_else(|_| no_documents())));
+        (Self { documents, seen_keys: Rc::default() }, trouble)
     }
 
     pub fn after_crash() -> Option<Documents> {
@@ -49,23 +58,33 @@ impl Keepsake {
     }
 
     pub fn documents(&self) -> Ref<'_, Documents> {
-        self.0.borrow()
+        self.documents.borrow()
     }
 
     pub fn documents_mut(&self) -> RefMut<'_, Documents> {
-        self.0.borrow_mut()
+        self.documents.borrow_mut()
+    }
+
+    pub fn note_keys(&self, keys: &[Key]) {
+        self.seen_keys.borrow_mut().extend(keys.iter().cloned());
+    }
+
+    /// The copy from when the tab was last hidden.
+    pub fn drop_saved() {
+        tab::take(AFTER_RELOAD);
     }
 
     /// `complete` brings the current document up to date.
     pub fn save_when_left(&self, keys: Keys, complete: impl Fn() + Copy + 'static) {
-        let has_crashed = Rc::new(std::cell::Cell::new(false));
+        let has_crashed = Rc::new(Cell::new(false));
         let keepsake = self.clone();
         let crashed = has_crashed.clone();
         crash::on_crash(move || {
             crashed.set(true);
-            keepsake.save(AFTER_CRASH, Keeping::WithoutKeys(&[]));
+            let seen = keepsake.seen_keys.try_borrow().map(|keys| Vec::from_iter(keys.iter().cloned()));
+            keepsake.save(AFTER_CRASH, Keeping::Unread(&seen.unwrap_or_default()));
             // They may be the cause, so the next load must not decode them unasked.
-            tab::take(AFTER_RELOAD);
+            Self::drop_saved();
         });
         let keepsake = self.clone();
         let save = Rc::new(move || {
@@ -78,17 +97,8 @@ impl Keepsake {
             keepsake.save(AFTER_RELOAD, if is_kept { Keeping::WithKeys } else { Keeping::WithoutKeys(typed) })
         });
 
-        let on_leaving = save.clone();
-        _ = use_event_listener(window(), ev::pagehide, move |_| _ = on_leaving());
-        // The browser may discard a hidden tab with no further event.
-        let on_hiding = save.clone();
-        _ = use_event_listener(document(), ev::visibilitychange, move |_| {
-            if document().hidden() {
-                on_hiding();
-            } else {
-                tab::take(AFTER_RELOAD);
-            }
-        });
+        let save_on_leaving = save.clone();
+        on_leaving(move || _ = save_on_leaving());
         // site/boot.js warns before an update that would lose the capture.
         _ = use_event_listener(window(), ev::Custom::<ev::Event>::new("meterscope-update"), move |event| {
             if !save() {
@@ -97,7 +107,8 @@ impl Keepsake {
         });
         let keepsake = self.clone();
         _ = use_event_listener(window(), ev::beforeunload, move |event| {
-            if keepsake.0.try_borrow().is_ok_and(|documents| !documents.current().outlives_reload()) {
+            let Ok(documents) = keepsake.documents.try_borrow() else { return };
+            if !documents.current().outlives_reload() || documents.would_lose_earlier() {
                 event.prevent_default();
             }
         });
@@ -105,7 +116,7 @@ impl Keepsake {
 
     /// False if the current document is not kept.
     fn save(&self, key: &str, keeping: Keeping) -> bool {
-        let Ok(mut documents) = self.0.try_borrow_mut() else { return false };
+        let Ok(mut documents) = self.documents.try_borrow_mut() else { return false };
         // Where the browser has less room than usual, the earlier documents go first, and the sizes last.
         let mut rooms = [LONGEST_SAVED, documents.current().saved_length().min(LONGEST_SAVED), 0].into_iter();
         let room = rooms.find(|&room| tab::keep(key, &documents.save(keeping, room)));

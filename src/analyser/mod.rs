@@ -1,11 +1,11 @@
 //! The analyser: paste, drop or follow a link, and see it decoded.
 
 mod analysis;
+mod capture_reader;
 mod earlier;
 mod examples;
 mod findings;
 mod keepsake;
-mod reading;
 mod screen;
 
 pub use analysis::Analysis;

@@ -15,7 +15,6 @@ use crate::{
     widgets::{Bound, FileButton, Pick, Status, TextArea},
 };
 use leptos::{ev, prelude::*};
-use leptos_use_event_listener::use_event_listener;
 use meterscope_codec::{Protocol, document::Selected};
 
 #[component]
@@ -24,9 +23,9 @@ pub fn Analyser() -> impl IntoView {
     let capture = analysis.capture;
     let outbox = Outbox::new(capture);
     let is_empty = Memo::new(move |_| analysis.document(|document| document.text.is_empty()));
-    let is_incomplete = Signal::derive(move || analysis.reading.progress.read().is_some());
+    let is_incomplete = Signal::derive(move || analysis.reader.progress.read().is_some());
     let pick = move |id| analysis.change(|document| document.profile = Some(id));
-    _ = use_event_listener(window(), ev::beforeprint, move |_| outbox.lay_out_for_print());
+    outbox.take_over_printing();
     view! {
         <div class="analyser" class:empty=is_empty>
             <Show when=move || is_empty.get()>

@@ -18,7 +18,7 @@ pub mod timer;
 
 pub use guard::guard_while;
 pub use journal::Journal;
-pub use leaving::keep_on_leaving;
+pub use leaving::{keep_on_leaving, on_leaving};
 pub use mirror::{Kept, Mirror, merge_lists};
 pub use persist::ask_to_persist;
 pub use storage::{Batch, Storage};

@@ -7,8 +7,7 @@ use crate::{
     browser::page,
     console::SendDraft,
     frames::Capture,
-    meter::Answer,
-    route::Screen,
+    meter::{Answer, Editors},
     sharing::{Outbox, ShareButtons},
     shelf::Shelf,
     widgets::{Message, Notice, Status},
@@ -23,6 +22,8 @@ pub fn Builder() -> impl IntoView {
     let draft = Memo::new(move |_| typed.get());
     let capture = Capture::new();
     let outbox = Outbox::new(capture);
+    outbox.take_over_printing();
+    let editors = expect_context::<Editors>();
     let chosen = Memo::new(move |_| draft.with(|draft| key_of(draft.profile.as_deref(), &draft.command)));
     let built = Memo::new(move |_| draft.read().build_or_blame(&shelf.profiles.library.read()));
     let refusals = Memo::new(move |_| built.get().err().unwrap_or_default());
@@ -40,14 +41,7 @@ pub fn Builder() -> impl IntoView {
         options.profile.clone_from(&draft.profile);
         capture.show(split_bytes(&bytes.read(), draft.mark()), options);
     });
-    let analyse = move |_| {
-        let profile = draft.get().profile.map(|id| format!("&profile={id}")).unwrap_or_default();
-        page::navigate(&format!(
-            "{}?hex={}{profile}",
-            Screen::Analyser.address(),
-            hex::compact(&bytes.read())
-        ));
-    };
+    let analyse = move |_| editors.analyse.run((hex::spaced(&bytes.read()), draft.get().profile));
     view! {
         <div class="builder">
             <CommandForm chosen refusals />

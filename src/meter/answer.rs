@@ -19,6 +19,8 @@ use meterscope_codec::{Frame, Lock, Overview, Problem, Protocol, hex};
 /// Where a frame can be taken to be worked on. The shell supplies it, as it alone knows every screen.
 #[derive(Clone, Copy)]
 pub struct Editors {
+    /// Gets the frame's hex, and the ID of the profile to read it with.
+    pub analyse: Callback<(String, Option<String>)>,
     pub build: Callback<Frame>,
     pub make_profile: Callback<Frame>,
 }

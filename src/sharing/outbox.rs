@@ -6,7 +6,8 @@ use crate::{
     frames::Capture,
     widgets::Message,
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::{ev, prelude::*, task::spawn_local};
+use leptos_use_event_listener::use_event_listener;
 use meterscope_codec::{
     document::{LinkAddress, Outbound, Sending},
     export::Format,
@@ -157,8 +158,12 @@ impl Outbox {
         request_animation_frame(page::print);
     }
 
-    /// For the browser's own Print, which would else take the screen as it is.
-    pub fn lay_out_for_print(self) {
+    /// Has the browser's own Print take what goes out, and not the screen as it is.
+    pub fn take_over_printing(self) {
+        _ = use_event_listener(window(), ev::beforeprint, move |_| self.lay_out_for_print());
+    }
+
+    fn lay_out_for_print(self) {
         if self.capture.peek(|conversation| conversation.is_empty()) || self.printer.is_laid_out() {
             return;
         }

@@ -58,12 +58,16 @@ pub fn Preview(prepared: Arc<Prepared>) -> impl IntoView {
 #[component]
 fn Link(prepared: Arc<Prepared>) -> impl IntoView {
     let warning = |text: String| view! { <Notice message=Message::warning(text) /> }.into_any();
-    if prepared.readers.len() > MOST_FRAMES_LIVE {
-        return warning(
-            "So many frames make a link too long for mail or chat. Send a capture file instead.".into(),
-        );
-    }
     let address = link_address();
+    let only_here = address.is_local().then(|| view! { <Notice message=Message::note(ONLY_HERE) /> });
+    if prepared.readers.len() > MOST_FRAMES_LIVE {
+        let hint = "A link to so many frames may be too long for mail or chat. A capture file always works.";
+        return view! {
+            <p class="hint">{hint}</p>
+            {only_here}
+        }
+        .into_any();
+    }
     let link = match prepared.outbound.link(&address) {
         Ok(link) => link,
         Err(why) => return warning(why),
@@ -81,7 +85,7 @@ fn Link(prepared: Arc<Prepared>) -> impl IntoView {
                 <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
                     {link}
                 </pre>
-                {address.is_local().then(|| view! { <Notice message=Message::note(ONLY_HERE) /> })}
+                {only_here}
             </div>
             {remark}
         </div>

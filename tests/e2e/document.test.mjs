@@ -148,7 +148,11 @@ test('the print hides the identity, from the button and from the browser', async
   await page.press('Print');
   const byButton = await printed();
   assert.match(byButton, /Cellar B/);
-  for (const text of [byBrowser, byButton]) {
+  await rows(page).last().click();
+  await page.press('Edit in builder');
+  await page.role('button', 'Open in analyser').waitFor();
+  const ofBuilder = await printed();
+  for (const text of [byBrowser, byButton, ofBuilder]) {
     assert.match(text, /99000001[^]*68966\.1/);
     assert.doesNotMatch(text.replace(/\s/g, ''), /23101664|64161023/);
   }
@@ -167,6 +171,15 @@ test('marks outlive a key and an edit, and the reader gets the request and the n
   await page.shows(/Link copied, with 1 frame and 1 more that explains it/);
   await reader.shows(/^3 → To unit 2.* 4 ← /, reader.role('listbox', 'Frames'));
   await reader.cardShows(/230\.5 V/);
+});
+
+test('a built frame that sets a key puts it neither in the address bar nor in the storage', async (t) => {
+  const { page } = await openSite(t);
+  await page.type('Capture', `681717685301510DFD19F0${KEY}3016`);
+  await page.press('Edit in builder');
+  await page.press('Open in analyser');
+  await page.shows(/Frame is intact.*Earlier|Earlier.*Frame is intact/);
+  assert.doesNotMatch((page.tab.url() + (await tabStorage(page))).replaceAll(' ', ''), /8F1E2D3C/i);
 });
 
 test('a cut link leaves no card of the capture before, to which Back returns', async (t) => {

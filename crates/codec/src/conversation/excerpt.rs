@@ -16,6 +16,12 @@ use std::collections::{BTreeMap, BTreeSet};
 /// How far from a request its echo or its misfitting reply is looked for.
 const NEARBY: usize = 64;
 
+/// Where a compact frame has its DIFs and VIFs from, unless they are well known.
+enum FullFrame {
+    Own(usize),
+    OfAnotherMeter,
+}
+
 impl Conversation {
     /// The number that frame `index` is shown with. In an excerpt it is the one that it had in the whole capture.
     pub fn number(&self, index: usize) -> usize {
@@ -33,7 +39,9 @@ impl Conversation {
         sources.extend(self.naming_reply(index, thread, &frame));
         if frame.protocol() == Protocol::Wmbus {
             sources.extend(self.earlier_fragments(index).into_iter().map(|fragment| fragment.index));
-            sources.extend(self.full_frame(index, thread));
+            if let Some(FullFrame::Own(full)) = self.full_frame(index) {
+                sources.push(full);
+            }
         }
         sources
     }
@@ -75,10 +83,14 @@ impl Conversation {
         next.or_else(|| (0..self.len()).rev().find(names))
     }
 
-    /// The frame that gives a compact one its DIFs and VIFs: the same meter's, if the capture has one.
-    fn full_frame(&self, index: usize, thread: &Thread) -> Option<usize> {
+    /// Whether `frame`, which is the one at `index`, is a compact frame that only another meter's full frame opens.
+    pub(crate) fn borrows_layout(&self, index: usize, frame: &Frame) -> bool {
+        frame.plain().is_some() && matches!(self.full_frame(index), Some(FullFrame::OfAnotherMeter))
+    }
+
+    fn full_frame(&self, index: usize) -> Option<FullFrame> {
         let Body::Radio(mut radio) = self.decode(self.entries.get(index)?, None).body else { return None };
-        if let Some(joined) = &thread.joined {
+        if let Some(joined) = &self.thread(index)?.joined {
             radio.join((**joined).as_deref(), Setting { keys: self.keys(), ..Setting::default() });
         }
         let radio = radio.whole();
@@ -88,10 +100,9 @@ impl Conversation {
         let signature = compact::signature(&radio.application, &radio.message)?;
         let by_sender = self.tracker.full_frames.get(&signature)?;
         if let Some(&own) = by_sender.get(&radio.sender) {
-            return Some(own);
+            return Some(FullFrame::Own(own));
         }
-        // Another meter's telegram goes along only where nothing else can open this one.
-        if compact::is_well_known(signature) { None } else { by_sender.values().next().copied() }
+        (!compact::is_well_known(signature)).then_some(FullFrame::OfAnotherMeter)
     }
 
     /// For each of `indices`, what the frames that are not among them would have told.

@@ -9,16 +9,10 @@ pub enum Selected {
 
 /// Two telegrams of different customers may differ in a few digits only, so the selection counts first.
 pub(super) fn is_replacement(old: &str, new: &str, selected: Selected) -> bool {
-    let old = old.trim();
-    let new = new.trim();
-    if old.is_empty() || new.is_empty() {
-        return true;
-    }
-    // The same log with more lines is the same capture.
-    if new.contains(old) {
+    if new == old {
         return false;
     }
-    if selected == Selected::All {
+    if selected == Selected::All || old.trim().is_empty() || new.trim().is_empty() {
         return true;
     }
     let same_start = old.bytes().zip(new.bytes()).take_while(|(old, new)| old == new).count();

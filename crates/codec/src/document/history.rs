@@ -4,7 +4,7 @@ use super::{
     editing::{Selected, is_replacement},
     value::Document,
 };
-use crate::capture::MOST_BYTES;
+use crate::{capture::MOST_BYTES, share::Keyless};
 use std::sync::Arc;
 
 pub const MOST_DOCUMENTS: usize = 20;
@@ -18,8 +18,15 @@ pub type DocumentId = u64;
 pub(super) struct Held {
     pub id: DocumentId,
     pub document: Document,
-    /// A text, and what is left of it without its keys, which takes long to find out.
-    pub without_keys: Option<(Arc<str>, Arc<str>)>,
+    pub keyless: Option<KeylessCopy>,
+}
+
+/// It takes long to make, so it is kept while the text and the keys stay the same.
+#[derive(Clone, Debug)]
+pub(super) struct KeylessCopy {
+    pub of_text: Arc<str>,
+    pub keys_hash: u64,
+    pub keyless: Keyless,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -48,15 +55,18 @@ impl Documents {
         self.current.id
     }
 
-    /// Those with a text, the one that was last looked at first.
+    /// Those that have a text or have lost one, the one that was last looked at first.
     pub fn earlier(&self) -> impl Iterator<Item = (DocumentId, &Document)> {
-        self.earlier.iter().filter(|held| !held.document.is_empty()).map(|held| (held.id, &held.document))
+        self.earlier
+            .iter()
+            .filter(|held| !held.document.is_empty() || held.document.loss.is_some())
+            .map(|held| (held.id, &held.document))
     }
 
     /// Makes `document` the current one, under a new ID.
     pub fn begin(&mut self, document: Document) {
         self.last_id += 1;
-        self.make_current(Held { id: self.last_id, document, without_keys: None });
+        self.make_current(Held { id: self.last_id, document, keyless: None });
     }
 
     /// As [`Self::begin`], but an empty document is filled and keeps its ID.
@@ -99,8 +109,8 @@ impl Documents {
         self.current().is_empty() && self.earlier().next().is_none()
     }
 
-    pub fn forget_earlier(&mut self) {
-        self.earlier.clear();
+    pub fn forget_earlier(&mut self, is_kept: impl Fn(DocumentId) -> bool) {
+        self.earlier.retain(|held| is_kept(held.id));
     }
 
     fn make_current(&mut self, held: Held) {

@@ -46,6 +46,9 @@ impl Outbound {
     }
 
     pub fn link(&self, address: &LinkAddress) -> Result<String, String> {
+        if self.shared.entries.is_empty() {
+            return Err("No frame matches the filter, so there is nothing to send.".into());
+        }
         share::fragment(&self.shared.entries, &self.shared.view).map(|fragment| address.with(&fragment))
     }
 

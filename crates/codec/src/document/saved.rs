@@ -2,16 +2,20 @@
 
 use super::{
     choices::Choices,
-    history::{DocumentId, Documents, Held},
+    history::{DocumentId, Documents, Held, KeylessCopy},
     value::{Document, Loss},
 };
 use crate::{
     Key,
     listing::{Filter, Show},
-    share::{capture_without_keys, count_struck, without_keys},
+    share::{Keyless, without_keys},
+    stored,
 };
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
+use std::{
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+    sync::Arc,
+};
 
 const FORMAT: u32 = 1;
 /// In characters. A browser keeps about five million for a tab, and the builder needs some of them.
@@ -24,11 +28,8 @@ pub enum Keeping<'a> {
     WithKeys,
     /// They are struck out, and so are these.
     WithoutKeys(&'a [Key]),
-}
-
-#[derive(Deserialize)]
-struct Version {
-    format: u32,
+    /// After a crash, which reading a text may have caused, only these are struck out.
+    Unread(&'a [Key]),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,6 +60,7 @@ struct SavedDocument {
     note: String,
     decrypted: bool,
     lost_key: bool,
+    lost_comments: bool,
     lost_bytes: Option<usize>,
 }
 
@@ -102,6 +104,12 @@ impl Documents {
         [&self.current].into_iter().chain(&self.earlier).filter(fits).map(|held| held.id).collect()
     }
 
+    /// Whether a reload would cost a document that is not the current one.
+    pub fn would_lose_earlier(&self) -> bool {
+        let fitting = self.fitting(LONGEST_SAVED);
+        self.earlier.iter().any(|held| !fitting.contains(&held.id))
+    }
+
     /// Of a document that does not fit into `room` characters, only its size is saved.
     pub fn save(&mut self, keeping: Keeping, room: usize) -> String {
         let fitting = self.fitting(room);
@@ -111,6 +119,7 @@ impl Documents {
             } else {
                 SavedDocument {
                     id: held.id,
+                    origin: held.document.origin.clone(),
                     lost_bytes: Some(held.document.text.len()),
                     ..Default::default()
                 }
@@ -121,42 +130,46 @@ impl Documents {
     }
 
     pub fn restore(text: &str) -> Result<Self, String> {
-        let damaged = || "The capture from before the reload could not be read.".to_owned();
-        let Version { format } = serde_json::from_str(text).map_err(|_| damaged())?;
-        if format > FORMAT {
-            return Err(format!(
-                "The capture from before the reload has format {format}, from a newer Meterscope."
-            ));
-        }
-        let saved: Saved = serde_json::from_str(text).map_err(|_| damaged())?;
+        let saved: Saved = stored::read(text, FORMAT, "The capture")?;
         let mut all = saved.documents.into_iter().map(SavedDocument::restored);
-        let current = all.next().ok_or_else(damaged)?;
+        let current = all.next().unwrap_or_default();
         Ok(Self { current, earlier: all.collect(), last_id: saved.last_id })
     }
 }
 
 impl Held {
-    fn text_without(&mut self, keys: &[Key]) -> Arc<str> {
+    fn keyless(&mut self, keys: &[Key]) -> Keyless {
         let Document { text, protocol, .. } = &self.document;
-        self.without_keys.take_if(|(original, _)| !Arc::ptr_eq(original, text));
-        let strike = || (text.clone(), capture_without_keys(text, *protocol, keys));
-        self.without_keys.get_or_insert_with(strike).1.clone()
+        let keys_hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(keys);
+        self.keyless.take_if(|copy| !Arc::ptr_eq(&copy.of_text, text) || copy.keys_hash != keys_hash);
+        let copy =
+            || KeylessCopy { of_text: text.clone(), keys_hash, keyless: Keyless::of(text, *protocol, keys) };
+        self.keyless.get_or_insert_with(copy).keyless.clone()
     }
 
     fn saved(&mut self, keeping: Keeping) -> SavedDocument {
-        let text = match keeping {
-            Keeping::WithKeys => self.document.text.clone(),
-            Keeping::WithoutKeys(keys) => self.text_without(keys),
+        let keyless = match keeping {
+            Keeping::WithKeys => Keyless::AsItWas,
+            Keeping::WithoutKeys(keys) => self.keyless(keys),
+            Keeping::Unread(keys) => Keyless::unread(&self.document.text, keys),
+        };
+        let (text, loss) = match keyless {
+            Keyless::AsItWas => (self.document.text.clone(), self.document.loss),
+            Keyless::Struck(text) => (text, Some(Loss::Key)),
+            Keyless::FramesOnly(text) => (text, Some(Loss::KeyAndComments)),
         };
         let typed = |text: &str| match keeping {
-            Keeping::WithKeys => text.to_owned(),
-            Keeping::WithoutKeys(keys) => without_keys(text, keys),
+            Keeping::WithoutKeys(keys) | Keeping::Unread(keys) if !text.is_empty() => {
+                without_keys(text, keys)
+            }
+            _ => text.to_owned(),
         };
-        let Document { origin, protocol, profile, linked_profiles, senders_note, choices, loss, .. } =
+        let Document { origin, protocol, profile, linked_profiles, senders_note, choices, .. } =
             self.document.clone();
         SavedDocument {
             id: self.id,
-            lost_key: count_struck(&text) > count_struck(&self.document.text) || loss == Some(Loss::Key),
+            lost_key: loss == Some(Loss::Key),
+            lost_comments: loss == Some(Loss::KeyAndComments),
             lost_bytes: None,
             text: text.to_string(),
             origin,
@@ -176,7 +189,15 @@ impl Held {
 }
 
 impl SavedDocument {
+    fn loss(&self) -> Option<Loss> {
+        if let Some(bytes) = self.lost_bytes {
+            return Some(Loss::Text { bytes });
+        }
+        if self.lost_comments { Some(Loss::KeyAndComments) } else { self.lost_key.then_some(Loss::Key) }
+    }
+
     fn restored(self) -> Held {
+        let loss = self.loss();
         let choices = Choices {
             frame: self.frame,
             field: self.field,
@@ -193,8 +214,8 @@ impl SavedDocument {
             linked_profiles: self.linked_profiles,
             senders_note: self.senders_note,
             choices,
-            loss: self.lost_bytes.map(|bytes| Loss::Text { bytes }).or(self.lost_key.then_some(Loss::Key)),
+            loss,
         };
-        Held { id: self.id, document, without_keys: None }
+        Held { id: self.id, document, keyless: None }
     }
 }

@@ -98,7 +98,9 @@ impl Sending {
             self.view.field.clear();
         }
         let indices = self.taken.iter().copied().collect();
-        self.stage = Stage::Preparing(Outgoing::new(conversation, indices, &self.view, self.privacy).into());
+        let mut outgoing = Outgoing::new(conversation, indices, &self.view, self.privacy);
+        outgoing.is_excerpt = self.taken.len() < self.length;
+        self.stage = Stage::Preparing(outgoing.into());
     }
 
     fn finish(&mut self, conversation: &Conversation) -> Option<Outbound> {

@@ -28,7 +28,11 @@ pub struct Document {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Loss {
     Key,
-    Text { bytes: usize },
+    /// All but the frames has gone with the key.
+    KeyAndComments,
+    Text {
+        bytes: usize,
+    },
 }
 
 impl Loss {
@@ -37,6 +41,11 @@ impl Loss {
             Self::Key => {
                 "The key in this capture was not kept over the reload. Enter it again. To keep keys, tick \
                           “Keep keys in this browser” under Keys."
+                    .into()
+            }
+            Self::KeyAndComments => {
+                "A key stood among the frames of this capture, so only the frames were kept over the reload, without \
+                 the key and the other lines."
                     .into()
             }
             Self::Text { bytes } => format!(

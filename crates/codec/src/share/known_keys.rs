@@ -14,11 +14,6 @@ const PIECE: usize = 12;
 /// So many of its bytes are, where a frame may have lost the rest.
 const FRAGMENT: usize = 6;
 
-/// How many keys have been struck out of `text`.
-pub(crate) fn count_struck(text: &str) -> usize {
-    text.matches(REMOVED).count()
-}
-
 pub(super) struct KnownKeys {
     secrets: HashSet<[u8; 16]>,
     in_text: OnceCell<HashSet<Vec<char>>>,
@@ -46,8 +41,20 @@ impl KnownKeys {
         struck(&folded, places)
     }
 
+    /// False if `text` has neither a known key, nor the shape of one, nor any of `marks` in any spelling.
+    pub fn may_be_in(&self, text: &str, marks: &[&str]) -> bool {
+        let folded = Folded::new(text);
+        let has_mark = |mark: &&str| {
+            let mark = fold(mark);
+            folded.characters.windows(mark.len()).any(|window| window == mark)
+        };
+        marks.iter().any(has_mark)
+            || !self.places(&folded).is_empty()
+            || !key_shapes::outside_frames(text, &folded, &[]).is_empty()
+    }
+
     fn places(&self, folded: &Folded) -> Vec<Range<usize>> {
-        if folded.characters.len() < PIECE {
+        if folded.characters.len() < PIECE || self.secrets.is_empty() {
             return Vec::new();
         }
         let pieces = self.in_text.get_or_init(|| self.secrets.iter().flat_map(pieces).collect());
@@ -60,6 +67,9 @@ impl KnownKeys {
 
     /// Overwrites each known key, and with `is_damaged` also each fragment of one.
     pub fn blank(&self, bytes: &mut [u8], is_damaged: bool, with: u8) {
+        if self.secrets.is_empty() {
+            return;
+        }
         // A key of few different bytes is a factory's, and as likely to be a meter's own zeros.
         let orders = || self.secrets.iter().filter(|secret| variety(*secret) >= 4).flat_map(byte_orders);
         let whole = self.whole.get_or_init(|| orders().flat_map(as_bytes_and_text).collect());

@@ -15,11 +15,10 @@ mod view;
 mod without_keys;
 
 pub use crate::capture::own::{View, document};
-pub(crate) use known_keys::count_struck;
 pub use link::{Opened, fragment, open};
 pub(crate) use outgoing::Shortfall;
 pub use outgoing::{HIDING_NOTE, Outgoing, Shared, outgoing};
 pub use rebuild::Privacy;
 pub use view::view_of;
-pub(crate) use without_keys::capture_without_keys;
+pub(crate) use without_keys::Keyless;
 pub use without_keys::without_keys;

@@ -44,6 +44,8 @@ pub(crate) struct Shortfall {
 /// Frames on their way out, prepared a few at a time. Give every call the same conversation.
 pub struct Outgoing {
     indices: Vec<usize>,
+    /// The frames are some of a capture's, and are to read as they did among all.
+    pub(crate) is_excerpt: bool,
     privacy: Privacy,
     keys: KnownKeys,
     stand_ins: StandIns,
@@ -71,6 +73,7 @@ impl Outgoing {
         };
         Self {
             indices,
+            is_excerpt: false,
             privacy,
             keys: KnownKeys::new(&options.keys),
             stand_ins: StandIns::default(),
@@ -114,16 +117,22 @@ impl Outgoing {
         let entry = conversation.entries().get(index)?;
         let whole = conversation.frame(index)?;
         self.count_shortfall(conversation, index, &whole);
-        if let Some(applied) = conversation.profile_at(index, &whole) {
-            self.own_profiles.note(applied, &conversation.options().library);
-        }
+        self.own_profiles.note(
+            &whole,
+            conversation.profile_at(index, &whole),
+            &conversation.options().library,
+        );
         let frame = whole.alone();
         let mut message = self.message(conversation, index, &frame);
         if let Some(data) = self.fragment_data(conversation, index, &frame) {
             message.truncate(message.len().saturating_sub(data.len()));
             message.extend(data);
         }
-        let bytes = rebuild::frame_bytes(&frame, message, &self.keys, self.privacy.for_frame(&frame));
+        // The other meter's full frame stays here, so this one goes as a full frame itself.
+        let is_expanded =
+            self.is_excerpt && !frame.was_decrypted() && conversation.borrows_layout(index, &frame);
+        let privacy = self.privacy.for_frame(&frame);
+        let bytes = rebuild::frame_bytes(&frame, message, &self.keys, privacy, is_expanded);
         let time = entry.time.as_deref().map(|time| self.time(time));
         self.shared.entries.push(Entry { bytes, time, ..entry.clone() });
         Some(())

@@ -1,7 +1,7 @@
 //! The user's own profiles on their way out, so that the reader sees the values by the same names.
 
 use crate::{
-    Conversation, Options,
+    Conversation, Frame, Options,
     capture::{Entry, own::View},
     profile::{Library, Profile},
 };
@@ -14,6 +14,10 @@ const MOST_TRIED: usize = 1000;
 #[derive(Default)]
 pub(super) struct OwnProfiles {
     used: Vec<Arc<Profile>>,
+    /// A frame has values by a built-in profile or by none.
+    has_other_frames: bool,
+    /// The frames for which a reader's Meterscope detects a built-in profile first.
+    displaced: usize,
 }
 
 /// A link's profile displaces no built-in one, so one that takes a built-in's ID goes under another.
@@ -23,11 +27,20 @@ pub(super) fn outgoing_id(id: &str) -> String {
 }
 
 impl OwnProfiles {
-    pub fn note(&mut self, applied: &Profile, library: &Library) {
-        let mut not_built_in = library.own().iter().chain(library.all_linked());
+    /// `applied` is the profile that the sender sees `frame` by.
+    pub fn note(&mut self, frame: &Frame, applied: Option<&Arc<Profile>>, library: &Library) {
         // Recognition applies a copy that has the model's name.
-        let original = not_built_in.find(|own| own.id() == applied.id() && own.source() == applied.source());
-        if let Some(original) = original.filter(|original| !self.has(original.id())) {
+        let is_applied = |own: &&Arc<Profile>| {
+            applied.is_some_and(|applied| own.id() == applied.id() && own.source() == applied.source())
+        };
+        let Some(original) = library.own().iter().chain(library.all_linked()).find(is_applied) else {
+            self.has_other_frames |= frame.identity().is_some() || frame.modbus().is_some();
+            return;
+        };
+        if frame.identity().is_some_and(|meter| Library::default().for_meter(meter).is_some()) {
+            self.displaced += 1;
+        }
+        if !self.has(original.id()) {
             self.used.push(original.clone());
         }
     }
@@ -58,7 +71,12 @@ impl OwnProfiles {
         }
         let sent: Vec<(usize, Entry)> = sent.take(MOST_TRIED).collect();
         let differing = count_differing(view, senders, &sent);
-        if differing == 0 || view.profile.is_some() {
+        if view.profile.is_some() {
+            return differing;
+        }
+        let differing = differing.max(self.displaced);
+        // A picked profile is applied to every frame, and would give another meter false values.
+        if differing == 0 || self.has_other_frames || self.used.len() > 1 {
             return differing;
         }
         let only = view.own_profile.as_deref().and_then(|source| Profile::parse(source).ok());

@@ -95,12 +95,14 @@ pub(super) fn joined_data(
     message.get(application.afl?.span.end..).map(Into::into)
 }
 
-/// The bytes to send for `frame`, whose message is to be `message`, but for any key in that.
+/// The bytes to send for `frame`, whose message is to be `message`, but for any key in that. With
+/// `is_expanded`, a compact frame goes as the full frame that it stands for.
 pub(super) fn frame_bytes(
     frame: &Frame,
     mut message: Vec<u8>,
     keys: &KnownKeys,
     privacy: Privacy,
+    is_expanded: bool,
 ) -> Vec<u8> {
     if let Some(push) = frame.push() {
         let mut bytes = push.rewritten(frame.bytes(), privacy.hide_identity, privacy.decrypted);
@@ -110,7 +112,7 @@ pub(super) fn frame_bytes(
     blank_keys(frame, &mut message, keys);
     let cipher = frame.application().and_then(|application| application.cipher);
     let is_opened = cipher.is_some() && privacy.decrypted;
-    let is_changed = message != parts::message(frame);
+    let is_changed = is_expanded || message != parts::message(frame);
     // What a damaged frame holds beyond its message is not understood either.
     let mut bytes = if is_changed || is_opened || privacy.hide_identity && !frame.is_valid() {
         // A cipher text cannot be changed without its key, so it stays out whole.

@@ -1,14 +1,29 @@
 //! Takes the keys out of a text, and leaves its frames.
 
-use super::known_keys::KnownKeys;
+use super::{key_shapes::variety, known_keys::KnownKeys, parts, rebuild};
 use crate::{
     Conversation, Key, Options, Protocol,
     capture::{
         Entry, Reader,
         own::{View, document},
     },
+    hex,
 };
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
+
+/// A record that sets a key starts so, with or without an extension.
+const KEY_RECORDS: [&str; 2] = ["FD19", "FD99"];
+/// Each takes a pass over the text. With more, the frames alone are kept.
+const MOST_REPLACED: usize = 50;
+
+/// A capture's text that holds no key.
+#[derive(Clone, Debug)]
+pub(crate) enum Keyless {
+    AsItWas,
+    Struck(Arc<str>),
+    /// The key could not be taken out of the text without harm to a frame.
+    FramesOnly(Arc<str>),
+}
 
 /// `text` with each of `keys` struck out in any spelling, and all else that has the shape of a key and is no
 /// part of a frame.
@@ -23,21 +38,79 @@ pub(super) fn sound_frames_in(text: &str) -> Vec<Entry> {
     sound.map(|frame| Entry::new(frame.bytes().into(), frame.protocol())).collect()
 }
 
-/// A text that reads as the same frames as `text`, with neither its keys nor any of `keys` beside them.
-pub(crate) fn capture_without_keys(text: &Arc<str>, protocol: Option<Protocol>, keys: &[Key]) -> Arc<str> {
-    let (frames, own_keys) = read(text.clone(), protocol);
-    let known = KnownKeys::new(&[keys, &own_keys].concat());
-    let keeps_frames = |struck: &Arc<str>| struck == text || read(struck.clone(), protocol).0 == frames;
-    let all_struck: Arc<str> = known.strike_all(text, &frames).into();
-    if keeps_frames(&all_struck) {
-        return all_struck;
+/// A key of few different bytes is a factory's and no secret, and a frame's own zeros spell it too.
+fn secret_ones(keys: &[Key]) -> KnownKeys {
+    let secret: Vec<Key> = keys.iter().filter(|key| variety(&key.secret) >= 4).cloned().collect();
+    KnownKeys::new(&secret)
+}
+
+impl Keyless {
+    /// It reads as the same frames as `text`, but that a key which a frame carries is blanked as in a link.
+    pub fn of(text: &Arc<str>, protocol: Option<Protocol>, keys: &[Key]) -> Self {
+        if !secret_ones(keys).may_be_in(text, &KEY_RECORDS) {
+            return Self::AsItWas;
+        }
+        let (captured, own_keys) = read(text.clone(), protocol);
+        let known = secret_ones(&[keys, &own_keys].concat());
+        let frames: Vec<Entry> = captured.iter().map(|entry| blanked(entry, &known)).collect();
+        let rewritten = with_frames_replaced(text, &captured, &frames);
+        let keeps_frames = |struck: &str| {
+            struck == &**text && frames == captured || read(struck.into(), protocol).0 == frames
+        };
+        let all_struck = known.strike_all(&rewritten, &frames);
+        if keeps_frames(&all_struck) {
+            return Self::changed(text, all_struck);
+        }
+        // Some of what has a key's shape is traffic in another coding.
+        let known_struck = known.strike_known(&rewritten);
+        if keeps_frames(&known_struck) {
+            return Self::changed(text, known_struck);
+        }
+        Self::FramesOnly(document(&frames, &View::default()).into())
     }
-    // Some of what has a key's shape is traffic in another coding.
-    let known_struck: Arc<str> = known.strike_known(text).into();
-    if keeps_frames(&known_struck) {
-        return known_struck;
+
+    /// Strikes out `keys` alone, and does not read the text, which may be what has caused a crash.
+    pub fn unread(text: &str, keys: &[Key]) -> Self {
+        Self::changed(text, secret_ones(keys).strike_known(text))
     }
-    document(&frames, &View::default()).into()
+
+    fn changed(before: &str, after: String) -> Self {
+        if after == before { Self::AsItWas } else { Self::Struck(after.into()) }
+    }
+}
+
+fn blanked(entry: &Entry, keys: &KnownKeys) -> Entry {
+    // Few frames can hold a key, and only those are decoded.
+    let mut bytes = entry.bytes.clone();
+    keys.blank(&mut bytes, false, 0);
+    let may_set_key = entry.bytes.windows(2).any(|pair| matches!(pair, [0xFD, 0x19 | 0x99]));
+    if bytes == entry.bytes && !may_set_key {
+        return entry.clone();
+    }
+    let mut alone = Conversation::default();
+    alone.push(entry.clone());
+    if let Some(frame) = alone.frame(0) {
+        bytes = rebuild::frame_bytes(&frame, parts::message(&frame).into(), keys, Default::default(), false);
+    }
+    Entry { bytes, ..entry.clone() }
+}
+
+/// Where the text has a frame in plain hex.
+fn with_frames_replaced(text: &str, old: &[Entry], new: &[Entry]) -> String {
+    let changed: BTreeMap<&[u8], &[u8]> = old
+        .iter()
+        .zip(new)
+        .filter(|(old, new)| old != new)
+        .map(|(old, new)| (old.bytes.as_slice(), new.bytes.as_slice()))
+        .collect();
+    let mut text = text.to_owned();
+    for (old, new) in changed.into_iter().take(MOST_REPLACED) {
+        for write in [hex::spaced, hex::compact] {
+            text = text.replace(&write(old), &write(new));
+            text = text.replace(&write(old).to_lowercase(), &write(new).to_lowercase());
+        }
+    }
+    text
 }
 
 fn read(text: Arc<str>, protocol: Option<Protocol>) -> (Vec<Entry>, Vec<Key>) {

@@ -38,14 +38,16 @@ impl Writer {
         forgotten: usize,
     ) -> Option<()> {
         let entry = conversation.entries().get(index)?;
+        let number =
+            entry.placement.map_or(forgotten + index + 1, |placement| placement.number.max(1) as usize);
         match self.output {
-            Output::Table => self.text.extend(table::of(forgotten + index + 1, entry, frame).as_bytes()),
+            Output::Table => self.text.extend(table::of(number, entry, frame).as_bytes()),
             Output::JsonLines { with_fields } => {
                 let report = export::frame_report(conversation, index, frame, with_fields)?;
                 serde_json::to_writer(&mut self.text, &report.after(forgotten)).ok()?;
                 self.text.push(b'\n');
             }
-            Output::Csv => self.csv.as_mut()?.add(forgotten + index, entry, frame),
+            Output::Csv => self.csv.as_mut()?.add(number - 1, entry, frame),
         }
         Some(())
     }

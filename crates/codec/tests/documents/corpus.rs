@@ -89,6 +89,9 @@ fn a_number_that_hiding_changes_is_plainly_a_stand_in() {
     for (mut document, options) in cases() {
         document.choices.decrypted = true;
         let senders = read(&document, options.clone());
+        if senders.is_empty() {
+            continue;
+        }
         let readers = read(&by_link(&send(&document, options, true)), Options::default());
         for (real, hidden) in senders.frames().zip(readers.frames()).filter(|(real, _)| real.is_valid()) {
             for (real, hidden) in real.records().iter().zip(hidden.records()) {

@@ -17,7 +17,9 @@ fn replacing_the_text_begins_a_document_and_editing_does_not() {
         (String::new(), Selected::Part, true),
         (rtu(1, "04 0000 0002"), Selected::Part, true),
         (format!("{first}\n"), Selected::Part, false),
-        (format!("{first}\n{second}"), Selected::All, false),
+        (format!("{first}\n{second}"), Selected::All, true),
+        (format!("{second}\n{second}\n{first}"), Selected::Part, false),
+        (first.clone(), Selected::All, false),
         (first.replace("04 13", "04 14"), Selected::Part, false),
         (first[..20].into(), Selected::Part, false),
     ] {

@@ -43,12 +43,7 @@ fn exchanges(text: &str) -> Exchanges {
 
 /// Those whose frames explain each other.
 static INTERWOVEN: LazyLock<Vec<Exchanges>> = LazyLock::new(|| {
-    let full = "04 13 39300000 02 5B 1500";
-    let crc = |data: &str| {
-        let sum = crc::Crc::<u16>::new(&crc::CRC_16_EN_13757).checksum(&bytes(data));
-        hex::compact(&sum.to_le_bytes())
-    };
-    let compact = format!("79 {} {} 39300000 1500", crc("04 13 02 5B"), crc(full));
+    let [full, compact] = full_and_compact();
     let tcp = |id: u8, pdu: &str| {
         let mut frame = Framing::Tcp.wrap(1, &bytes(pdu));
         frame[1] = id;
@@ -69,7 +64,8 @@ static INTERWOVEN: LazyLock<Vec<Exchanges>> = LazyLock::new(|| {
             reply(5, "11223344", "44 13 02000000"),
         ],
         vec!["10 7B 06 81 16".into(), "10 7B 06 81 16".into(), reply(6, "55667788", "04 13 03000000")],
-        vec![radio("01020304", &format!("7A 01 00 0000 {full}")), radio("01020304", &compact)],
+        vec![radio("01020304", &full), radio("01020304", &compact)],
+        vec![radio("0A0B0C0D", &compact)],
         vec![radio("05060708", "7A 01 00 0000 02 FF 01 2A00").replace("0107", "0907")],
         ["90 05 0170 40 0B00 7A 01 00", "90 02 0240 0000 04 13 10", "90 02 0300 27 00 00"]
             .map(|content| radio("09090909", content))
@@ -81,6 +77,16 @@ static INTERWOVEN: LazyLock<Vec<Exchanges>> = LazyLock::new(|| {
     ];
     groups.iter().map(|frames| exchanges(&frames.join("\n"))).collect()
 });
+
+/// The content of two radio frames with the same records.
+pub fn full_and_compact() -> [String; 2] {
+    let records = "04 13 39300000 02 5B 1500";
+    let crc = |data: &str| {
+        let sum = crc::Crc::<u16>::new(&crc::CRC_16_EN_13757).checksum(&bytes(data));
+        hex::compact(&sum.to_le_bytes())
+    };
+    [format!("7A 01 00 0000 {records}"), format!("79 {} {} 39300000 1500", crc("04 13 02 5B"), crc(records))]
+}
 
 /// Meter 87654321 at 12.345 m³, in security mode 7.
 pub fn encrypted_fragments() -> [String; 2] {

@@ -28,6 +28,7 @@ proptest! {
         let outbound = send(&document, options(&logs::KEYS, &logs::PROFILES), false);
         let keys: &[&str] = if document.choices.decrypted { &[] } else { &logs::KEYS };
         let chosen = logs::chosen(&document, &senders);
+        prop_assume!(!chosen.is_empty());
         let files = FORMATS.map(|format| pasted(&exported(&outbound, format)));
         for received in [by_link(&outbound)].iter().chain(&files) {
             let readers = read(received, options(keys, &[]));
@@ -116,7 +117,10 @@ fn an_own_profile_in_place_of_a_built_in_one_reaches_the_reader() {
     assert!(all_values(&read(&by_link(&outbound), Options::default())).contains(&"Dial 700 m".into()));
 
     // Beside another meter it cannot be picked for the reader, and the sender is told.
-    let both = pasted(&format!("{frame}\n{}", reply(6, "55667788", "01 FF01 03")));
+    let other = reply(6, "55667788", "01 FF01 03");
+    let long = send(&pasted(&(format!("{frame}\n").repeat(1200) + &other)), options(&[], &[own]), false);
+    assert!(long.cautions()[0].contains("1200 frames") && !exported(&long, Format::Ticket).contains("300 m"));
+    let both = pasted(&format!("{frame}\n{other}"));
     assert!(
         send(&both, options(&[], &[own]), false).cautions()[0].contains("1 frame without your own profile")
     );
@@ -188,4 +192,20 @@ fn an_excerpt_of_format_1_opens_with_its_numbers() {
     assert_eq!(numbers(&readers), [7, 8, 12]);
     assert_eq!(readers.thread(1).unwrap().reply_to, Some(0));
     assert!(readers.thread(2).unwrap().retry && !readers.thread(2).unwrap().unanswered);
+}
+
+#[test]
+fn a_compact_frame_takes_no_other_meter_s_telegram_along() {
+    let [full, compact] = logs::full_and_compact();
+    let document = with_marks(&[radio("11111111", &full), radio("22222222", &compact)], &[1]);
+    let readers = read(&by_link(&send(&document, Options::default(), false)), Options::default());
+    assert_eq!((numbers(&readers), all_values(&readers)[0].as_str()), (vec![2], "Volume 12.345 m³"));
+}
+
+#[test]
+fn a_filter_that_matches_nothing_gives_no_link() {
+    let mut document = pasted("10 7B 05 80 16\nE5");
+    document.choices.filter.text = "heat".into();
+    let link = send(&document, Options::default(), false).link(&LinkAddress::new("", ""));
+    assert!(link.unwrap_err().contains("No frame matches"));
 }

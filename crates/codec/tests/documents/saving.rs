@@ -71,11 +71,51 @@ fn frames_of_a_key_s_length_stay_as_they_were_written() {
 }
 
 #[test]
-fn a_key_that_a_frame_carries_does_not_cost_the_frame() {
-    let document = pasted(&rtu(1, &format!("10 0009 0008 10 {KEY}")));
-    let restored = reloaded(&document, Keeping::WithoutKeys(&[Key::parse(KEY).unwrap()]));
-    assert_eq!(read(&restored, Options::default()).entries(), read(&document, Options::default()).entries());
-    assert_eq!(restored.loss, None);
+fn a_key_that_a_frame_carries_is_blanked_and_the_frame_stays() {
+    let known = [Key::parse(KEY).unwrap()];
+    let sets_key = meterscope_codec::mbus::encode::long(0x53, 1, 0x51, &bytes(&format!("0D FD19 F0 {KEY}")));
+    let written = rtu(1, &format!("10 0009 0008 10 {KEY}"));
+    for (frame, keys, loss) in [
+        (written.clone(), &known[..], Loss::Key),
+        (hex::compact(&sets_key.unwrap()).to_lowercase(), &[], Loss::Key),
+        (written.replace(' ', ", "), &known, Loss::KeyAndComments),
+    ] {
+        let restored = reloaded(&pasted(&format!("Quince Street\n{frame}")), Keeping::WithoutKeys(keys));
+        assert!(!squeezed(&restored.text).contains(&squeezed(&KEY[..12])), "{}", restored.text);
+        assert!(read(&restored, Options::default()).frame(0).unwrap().is_valid());
+        assert_eq!((restored.loss, restored.text.contains("Quince")), (Some(loss), loss == Loss::Key));
+    }
+}
+
+#[test]
+fn a_factory_key_of_zeros_costs_no_frame_and_no_comment() {
+    let document = pasted(&format!("Quince Street\n{}", rtu(1, &format!("04 14 {}", "00".repeat(20)))));
+    assert_eq!(reloaded(&document, Keeping::WithoutKeys(&[Key::parse(&"00".repeat(16)).unwrap()])), document);
+}
+
+#[test]
+fn a_key_that_is_typed_later_is_struck_too_and_so_is_one_after_a_crash() {
+    let password = "Quince-Street-17";
+    let key = [Key::parse(&hex::compact(password.as_bytes())).unwrap()];
+    let mut documents = Documents::new(1);
+    documents.open(pasted(&format!("The password is {password}\n{ENCRYPTED}")));
+    assert!(documents.save(NO_KEYS, LONGEST_SAVED).contains(password));
+    for keeping in [Keeping::WithoutKeys(&key), Keeping::Unread(&key)] {
+        let saved = documents.save(keeping, LONGEST_SAVED);
+        assert!(!saved.contains(password) && saved.contains(ENCRYPTED));
+    }
+}
+
+#[test]
+fn an_earlier_capture_that_has_no_room_is_known_before_and_listed_after() {
+    let mut documents = Documents::new(1);
+    documents.open(pasted(&"10 7B 03 7E 16\n".repeat(170_000)));
+    assert!(!documents.would_lose_earlier());
+    documents.open(pasted(&"10 7B 04 7F 16\n".repeat(170_000)));
+    assert!(documents.would_lose_earlier());
+    let restored = Documents::restore(&documents.save(Keeping::WithKeys, LONGEST_SAVED)).unwrap();
+    let losses: Vec<_> = restored.earlier().map(|(_, document)| document.loss).collect();
+    assert_eq!(losses, [Some(Loss::Text { bytes: 2_550_000 })]);
 }
 
 #[test]
@@ -120,7 +160,7 @@ fn saved_documents_of_format_1_open_whole() {
 #[test]
 fn saved_documents_that_are_newer_or_damaged_say_so() {
     assert!(Documents::restore(r#"{"format":2}"#).unwrap_err().contains("newer Meterscope"));
-    for text in ["", "E5", r#"{"format":1,"lastId":1,"documents":[]}"#] {
-        assert!(Documents::restore(text).unwrap_err().contains("could not be read"));
+    for text in ["", "E5", r#"{"format":1,"lastId":1}"#] {
+        assert!(Documents::restore(text).unwrap_err().contains("damaged"));
     }
 }

@@ -178,3 +178,11 @@ fn a_lone_frame_reads_as_a_line_of_a_log_does() {
         }
     }
 }
+
+#[test]
+fn an_excerpt_keeps_its_numbers() {
+    let excerpt = include_bytes!("../documents/samples/v1.excerpt.txt");
+    let table = give(&mut Stream::new(Options::default(), Output::Table), excerpt, Flow::Ended);
+    let numbers: Vec<&str> = table.split_whitespace().filter(|word| word.starts_with('#')).collect();
+    assert_eq!(numbers, ["#7", "#8", "#12"]);
+}

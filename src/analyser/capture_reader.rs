@@ -26,7 +26,7 @@ pub struct Layout {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reading {
+pub struct CaptureReader {
     capture: Capture,
     message: RwSignal<Option<Message>>,
     pub layout: RwSignal<Layout>,
@@ -43,7 +43,7 @@ fn count_up(counter: StoredValue<u32>) -> u32 {
     counter.get_value()
 }
 
-impl Reading {
+impl CaptureReader {
     pub fn new(capture: Capture, message: RwSignal<Option<Message>>) -> Self {
         Self {
             capture,
