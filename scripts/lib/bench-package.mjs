@@ -133,6 +133,7 @@ function limits() {
   decodeLarge('2,000,001 lines of E5', 'E5\n'.repeat(2_000_001), false);
   decodeLarge('2,500,000 lines of RX E5', 'RX E5\n'.repeat(2_500_000), false);
   decodeLarge('2,000,001 lines of RX E5', 'RX E5\n'.repeat(2_000_001), false);
+  decodeLarge('2,000,001 lines of 0xE5', '0xE5\n'.repeat(2_000_001), false);
 }
 
 if (process.env.METERSCOPE_CORPUS) await againstMBusParser(process.env.METERSCOPE_CORPUS);

@@ -4,10 +4,10 @@ use super::{
     limits::MOST_FRAMES,
     lines::Lines,
     pass::{Pass, Reading},
-    recognise::lone_frame,
+    shape,
     text::cut_at,
 };
-use crate::Protocol;
+use crate::{Protocol, hex, mbus::ACK};
 
 /// The text is sampled at both ends of so many equal parts.
 const PARTS: usize = 16;
@@ -21,7 +21,7 @@ pub(super) fn has_too_many_frames(text: &str, reading: &Reading, only: Option<Pr
         return false;
     }
     let frames = forecast(text, reading, only);
-    frames > MOST_FRAMES + MARGIN || frames > MOST_FRAMES - MARGIN && has_too_many_plain_lines(text, only)
+    frames > MOST_FRAMES + MARGIN || frames > MOST_FRAMES - MARGIN && has_too_many_plain_frames(text, only)
 }
 
 /// Each part counts as no denser than the sparser of its two ends.
@@ -44,11 +44,25 @@ fn frames_in(sample: &str, reading: &Reading, only: Option<Protocol>) -> usize {
     pass.splitter.take_entries(SAMPLE).len()
 }
 
-/// Counts the lines that are one frame in plain hex and nothing else.
-fn has_too_many_plain_lines(text: &str, only: Option<Protocol>) -> bool {
-    if text.bytes().filter(|&byte| byte == b'\n').count() < MOST_FRAMES {
-        return false;
+/// Counts the frames that check, from the start of the text's plain hex to the first that does not.
+fn has_too_many_plain_frames(text: &str, only: Option<Protocol>) -> bool {
+    let mut bytes = Vec::with_capacity(text.len() / 2);
+    // Marks and times are passed over.
+    for word in text.as_bytes().split(u8::is_ascii_whitespace) {
+        if let (pairs, []) = word.as_chunks()
+            && word.iter().all(u8::is_ascii_hexdigit)
+        {
+            bytes.extend(
+                pairs.iter().filter_map(|&[high, low]| Some(hex::digit(high)? << 4 | hex::digit(low)?)),
+            );
+        }
     }
-    let is_ack = |line: &str| only.is_none() && line.eq_ignore_ascii_case("E5");
-    text.lines().filter(|line| is_ack(line) || lone_frame(line, only).is_some()).nth(MOST_FRAMES).is_some()
+    let frame_length = |rest: &&[u8]| -> Option<usize> {
+        match rest {
+            [ACK, ..] if only.is_none_or(|only| only == Protocol::Mbus) => Some(1),
+            _ => shape::checked_frame(rest, only, &|_| false).map(|(_, length)| length),
+        }
+    };
+    let rests = std::iter::successors(Some(bytes.as_slice()), |rest| rest.get(frame_length(rest)?..));
+    rests.skip(1).nth(MOST_FRAMES).is_some()
 }

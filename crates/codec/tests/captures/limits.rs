@@ -46,6 +46,9 @@ fn too_many_frames_are_refused_before_they_are_read() {
     for text in [
         "E5\n".repeat(MOST_FRAMES + 1),
         format!("{REQUEST}\r\n").repeat(MOST_FRAMES + 1),
+        "RX E5\n".repeat(MOST_FRAMES + 1),
+        "E5".repeat(MOST_FRAMES + 1),
+        "TX 10 7B 03 7E 16\nRX E5\n".repeat(MOST_FRAMES / 2 + 1),
         "RX E5\n".repeat(MOST_FRAMES * 5 / 4),
         REQUEST.repeat(MOST_FRAMES * 5 / 4),
         format!("{WIRED}\n").repeat(100_000) + &"E5\n".repeat(2 * MOST_FRAMES),
