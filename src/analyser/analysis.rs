@@ -11,7 +11,7 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_codec::{
     capture,
-    document::{Document, DocumentId, Documents, Selected},
+    document::{Document, DocumentId, Documents, Loss, Selected},
 };
 
 /// A longer text makes the browser's text box slow, so it is decoded without being shown.
@@ -93,8 +93,11 @@ impl Analysis {
     /// Reads the current document into frames.
     fn show(self) {
         let document = self.with(|documents| documents.current().clone());
-        self.message.set(document.loss.map(|loss| Message::warning(loss.message())));
-        let has_key = self.reader.start(&document, untrack(|| self.shelf.options()));
+        let options = untrack(|| self.shelf.options());
+        let is_made_good = document.loss == Some(Loss::Key) && !options.keys.is_empty();
+        let loss = if is_made_good { None } else { document.loss };
+        self.message.set(loss.map(|loss| Message::warning(loss.message())));
+        let has_key = self.reader.start(&document, options);
         self.note_keys();
         if has_key {
             self.leave_link();
@@ -181,6 +184,17 @@ impl Analysis {
         }
     }
 
+    /// Takes the text of the box after Undo. If that is an earlier document's, gives the one that it has left.
+    pub(super) fn undo_to(self, text: &str) -> Option<DocumentId> {
+        let Some(earlier) = self.with(|documents| documents.earlier_with(text)) else {
+            self.edit(text, Selected::Part);
+            return None;
+        };
+        let left = self.with(Documents::current_id);
+        self.turn_to(earlier);
+        Some(left)
+    }
+
     fn edit_current(self, text: &str) {
         self.take_choices();
         self.update(|documents| documents.edit(text));
@@ -230,6 +244,11 @@ impl Analysis {
             Ok(file) => self.reader.open_file(file, move |name, text| self.open_text(name, text)),
             Err(why) => self.message.set(Some(Message::error(why))),
         }
+    }
+
+    /// The name of the user's own profile that keeping one with this ID would replace.
+    pub(super) fn own_profile_with(self, id: &str) -> Option<String> {
+        Some(self.shelf.profiles.library.read().own().iter().find(|own| own.id() == id)?.name().into())
     }
 
     /// Makes a profile that came with the capture one of the user's own.

@@ -1,12 +1,16 @@
 //! The captures that this tab has held before the present one.
 
 use super::analysis::Analysis;
-use crate::widgets::Dialog;
+use crate::widgets::{Dialog, count};
 use leptos::prelude::*;
-use meterscope_codec::document::{Document, DocumentId, LONGEST_SAVED, MOST_DOCUMENTS};
+use meterscope_codec::{
+    Conversation, Options,
+    document::{Document, DocumentId, LONGEST_SAVED, MOST_DOCUMENTS},
+};
 
 /// The start of a text is enough to know it by.
 const SHOWN_CHARACTERS: usize = 120;
+const READ_CHARACTERS: usize = 4000;
 
 #[derive(Clone, PartialEq)]
 struct Listed {
@@ -16,21 +20,36 @@ struct Listed {
     about: String,
 }
 
+/// The first meter and its reading, or else a frame's summary, or else the first line.
+fn gist(text: &str) -> String {
+    let start: String = text.chars().take(READ_CHARACTERS).collect();
+    let frames = Conversation::read(&start, Options::default());
+    let Some(frame) = frames.most_telling().and_then(|index| frames.frame(index)) else {
+        return start.trim().lines().next().unwrap_or_default().into();
+    };
+    match frame.overview().filter(|meter| meter.id.is_some()) {
+        Some(meter) => [Some(meter.title()), meter.headline.map(|main| main.text())]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" · "),
+        None => frame.summary(),
+    }
+}
+
 impl Listed {
     fn of(id: DocumentId, document: &Document, outlives_reload: bool) -> Self {
-        let mut lines = document.text.lines().map(str::trim);
-        let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
         let mut about = vec![match document.text.len() {
             0 => "lost in a reload, as it was too large".into(),
-            bytes @ ..10_000 => format!("{bytes} characters"),
+            bytes @ ..10_000 => count(bytes, "character"),
             bytes => format!("{} kB", bytes / 1000),
         }];
         about.extend(document.choices.note.lines().next().map(|note| format!("note: {note}")));
-        about.extend((!outlives_reload).then(|| "too large to outlive a reload".into()));
+        about.extend((!outlives_reload).then(|| "too large to survive a reload".into()));
         Self {
             id,
             origin: document.origin.clone(),
-            start: first.chars().take(SHOWN_CHARACTERS).collect(),
+            start: gist(&document.text).chars().take(SHOWN_CHARACTERS).collect(),
             about: about.join(" · "),
         }
     }

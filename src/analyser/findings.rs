@@ -6,12 +6,16 @@ use crate::{
     widgets::{Dialog, Message, Notice, Progress, Status, Table, count},
 };
 use leptos::prelude::*;
-use meterscope_codec::document::{Documents, LONGEST_SAVED};
+use meterscope_codec::{
+    document::{Documents, LONGEST_SAVED},
+    profile::Profile,
+};
+use std::sync::Arc;
 
-const TOO_LARGE: &str = "This capture is too large to outlive a reload: the limit is 4 MB. Keep its file, or save \
+const TOO_LARGE: &str = "This capture is too large to survive a reload: the limit is 4 MB. Keep its file, or save \
                          one under Export.";
 const EARLIER_TOO_LARGE: &str =
-    "A large capture under Earlier will not outlive a reload: the limit is 4 MB in all.";
+    "A large capture under Earlier will not survive a reload: the limit is 4 MB in all.";
 
 #[component]
 pub fn Findings() -> impl IntoView {
@@ -19,24 +23,6 @@ pub fn Findings() -> impl IntoView {
     let problems = Memo::new(move |_| {
         analysis.capture.with(|frames| frames.problems().iter().map(message_of).collect::<Vec<_>>())
     });
-    let linked_profiles = Memo::new(move |_| {
-        analysis.capture.with(|frames| {
-            let linked = frames.options().library.all_linked();
-            linked.map(|profile| (profile.name().to_owned(), profile.source().to_owned())).collect::<Vec<_>>()
-        })
-    });
-    let offer_profile = move |(name, source): (String, String)| {
-        let text = format!(
-            "This capture brings the profile “{name}”. It is the sender's word, replaces none of yours, and ends with the capture."
-        );
-        view! {
-            <Notice message=Message::note(text)>
-                <button class="link" on:click=move |_| analysis.keep_linked_profile(&source)>
-                    "Keep this profile"
-                </button>
-            </Notice>
-        }
-    };
     let is_too_large = Memo::new(move |_| analysis.document(|document| !document.outlives_reload()));
     let would_lose_earlier = Memo::new(move |_| analysis.documents(Documents::would_lose_earlier));
     let forget_large =
@@ -68,13 +54,40 @@ pub fn Findings() -> impl IntoView {
             </Notice>
         </Show>
         {move || problems.get().into_iter().map(|message| view! { <Notice message /> }).collect_view()}
-        {move || linked_profiles.get().into_iter().map(offer_profile).collect_view()}
+        <LinkedProfiles />
         <Show when=move || !senders_note.read().is_empty()>
             <figure class="sender-note">
                 <figcaption>"The sender's note"</figcaption>
                 <blockquote>{senders_note}</blockquote>
             </figure>
         </Show>
+    }
+}
+
+#[component]
+fn LinkedProfiles() -> impl IntoView {
+    let analysis = expect_context::<Analysis>();
+    let offer = move |profile: &Arc<Profile>| {
+        let text = format!(
+            "The profile “{}” came with this capture, and is used for this capture alone.",
+            profile.name()
+        );
+        let action = match analysis.own_profile_with(profile.id()) {
+            Some(own) => format!("Replace my profile “{own}” with it"),
+            None => "Keep this profile".into(),
+        };
+        let source = profile.source().to_owned();
+        view! {
+            <Notice message=Message::note(text)>
+                <button class="link" on:click=move |_| analysis.keep_linked_profile(&source)>
+                    {action}
+                </button>
+            </Notice>
+        }
+    };
+    move || {
+        analysis.capture.track_replacement();
+        analysis.capture.peek(|frames| frames.options().library.all_linked().map(offer).collect_view())
     }
 }
 

@@ -76,6 +76,13 @@ pub fn Analyser() -> impl IntoView {
     }
 }
 
+/// What is about to change the text in the box.
+#[derive(Clone, Copy)]
+enum Keystroke {
+    Over(Selected),
+    Undo,
+}
+
 #[component]
 fn CaptureBox() -> impl IntoView {
     let analysis = expect_context::<Analysis>();
@@ -83,17 +90,30 @@ fn CaptureBox() -> impl IntoView {
         let text = analysis.document(|document| document.text.clone());
         if text.len() > LONGEST_EDITABLE { String::new() } else { text.to_string() }
     };
-    let selected = StoredValue::new(Selected::All);
-    let note_selection = move |event: ev::InputEvent| {
-        selected.set_value(if page::selects_all(&event) == Some(false) {
-            Selected::Part
-        } else {
-            Selected::All
+    let keystroke = StoredValue::new(Keystroke::Over(Selected::All));
+    let undone = StoredValue::new(None);
+    let before_input = move |event: ev::InputEvent| {
+        let input_type = event.input_type();
+        // Chrome's own Redo of a paste over the whole text leaves the box empty.
+        if let Some(id) = undone.write_value().take()
+            && input_type == "historyRedo"
+        {
+            event.prevent_default();
+            return analysis.turn_to(id);
+        }
+        keystroke.set_value(match page::selects_all(&event) {
+            _ if input_type == "historyUndo" => Keystroke::Undo,
+            Some(false) => Keystroke::Over(Selected::Part),
+            _ => Keystroke::Over(Selected::All),
         });
     };
     let typed = move |text: String| {
-        analysis.edit(&text, selected.get_value());
-        selected.set_value(Selected::All);
+        match keystroke.get_value() {
+            Keystroke::Undo => undone.set_value(analysis.undo_to(&text)),
+            Keystroke::Over(selected) => analysis.edit(&text, selected),
+        }
+        // A script may set the text with no keystroke.
+        keystroke.set_value(Keystroke::Over(Selected::All));
     };
     // The browser would take seconds to lay a long paste out, so it never reaches the box.
     let pasted = move |event: ev::ClipboardEvent| {
@@ -103,7 +123,7 @@ fn CaptureBox() -> impl IntoView {
         }
     };
     view! {
-        <div class="capture" on:paste=pasted on:beforeinput=note_selection>
+        <div class="capture" on:paste=pasted on:beforeinput=before_input>
             <TextArea
                 label="Capture"
                 class="code bare"

@@ -18,6 +18,8 @@ pub struct Drafting {
     drafts: RwSignal<Drafts>,
     /// Why the form was not restored.
     trouble: RwSignal<Option<String>>,
+    /// The form as it was, until the frame that has replaced it is edited.
+    pub(super) replaced: RwSignal<Option<Drafts>>,
 }
 
 impl Drafting {
@@ -35,12 +37,21 @@ impl Drafting {
             drafts.set(Drafts::default());
             tab::take(KEPT_AS);
         });
-        Self { drafts, trouble }
+        Self { drafts, trouble, replaced: RwSignal::default() }
     }
 
     pub fn start_from(self, frame: &Frame) {
+        let before = self.drafts.get_untracked();
         self.set(Draft::of(frame));
+        if before != Drafts::default() && before != *self.drafts.read_untracked() {
+            self.replaced.set(Some(before));
+        }
         Screen::Builder.show();
+    }
+
+    pub(super) fn undo_replacement(self) {
+        let before = self.replaced.write().take();
+        before.into_iter().for_each(|before| self.drafts.set(before));
     }
 
     pub(super) fn draft(self) -> Bound<Draft> {
@@ -49,11 +60,13 @@ impl Drafting {
 
     fn set(self, draft: Draft) {
         self.trouble.set(None);
+        self.replaced.set(None);
         self.drafts.write().set(draft);
     }
 
     pub(super) fn choose(self, profile: Option<&str>, command: &str) {
         self.trouble.set(None);
+        self.replaced.set(None);
         self.drafts.write().choose(profile, command);
     }
 

@@ -4,7 +4,7 @@ use super::{drafting::Drafting, records::RecordEditor};
 use crate::{
     forms::ParamFields,
     shelf::Shelf,
-    widgets::{Bound, Choice, Select, Status},
+    widgets::{Bound, Choice, Message, Notice, Select, Status},
 };
 use leptos::prelude::*;
 use meterscope_codec::command::{self, Form, Refusal};
@@ -56,6 +56,13 @@ pub fn CommandForm(chosen: Memo<String>, refusals: Memo<Vec<Refusal>>) -> impl I
             <h2>"Build a telegram"</h2>
             <Select label="Command" choices value=Bound::new(move || chosen.get(), choose) />
             <Status message=Signal::derive(move || drafting.loss()) />
+            <Show when=move || drafting.replaced.read().is_some()>
+                <Notice message=Message::note("The frame has replaced what was in the form.")>
+                    <button class="link" on:click=move |_| drafting.undo_replacement()>
+                        "Undo"
+                    </button>
+                </Notice>
+            </Show>
             {fields}
         </section>
     }

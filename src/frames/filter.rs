@@ -55,9 +55,19 @@ impl Search {
             self.next.set_value(index);
             self.capture.filtered.write().get_or_insert_default().append(&mut found);
             if is_finished {
+                self.select_a_listed_frame();
                 return self.is_running.set(false);
             }
             slices.next().await;
+        }
+    }
+
+    /// The card must not show a meter that the list, and so a link, does not hold.
+    fn select_a_listed_frame(self) {
+        let Some(selected) = self.capture.selected.get_untracked() else { return };
+        let listed = self.capture.filtered.get_untracked().unwrap_or_default();
+        if let (Some(&first), Err(_)) = (listed.first(), listed.binary_search(&selected)) {
+            self.capture.select(first);
         }
     }
 }

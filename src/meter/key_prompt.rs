@@ -35,15 +35,12 @@ pub fn KeyPrompt(#[prop(into)] owner: Signal<Option<String>>) -> impl IntoView {
         let lifetime = if keys.is_kept.get() {
             "It is stored unencrypted in this browser until you remove it under Keys"
         } else {
-            "It is forgotten when you reload or close this page"
+            "It is forgotten when you reload or close this page, unless you first tick the box below"
         };
         fault.get().unwrap_or_else(|| format!("{lifetime}. It enters no link or export."))
     };
     view! {
         <div class="key-prompt no-print">
-            // It comes first, since the prompt goes as soon as the key works. Its name differs from that of the same
-            // setting under Keys, which scripts look for.
-            <Checkbox label="Keep my keys in this browser" value=keys.is_kept />
             <TextField
                 label="Key for this meter"
                 class="key"
@@ -53,6 +50,8 @@ pub fn KeyPrompt(#[prop(into)] owner: Signal<Option<String>>) -> impl IntoView {
             <p class="hint" role="status">
                 {hint}
             </p>
+            // Its name differs from that of the same setting under Keys, which scripts look for.
+            <Checkbox label="Keep my keys in this browser" value=keys.is_kept />
         </div>
     }
 }

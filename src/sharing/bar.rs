@@ -16,7 +16,10 @@ pub fn ShareButtons(
     let chosen = move || {
         let choices = [
             (outbox.hides_identity.get(), "Identity hidden"),
-            (capture.decrypted.get(), "Sent decrypted"),
+            (
+                capture.decrypted.get() && capture.with(|frames| !frames.options().keys.is_empty()),
+                "Sent decrypted",
+            ),
             (!capture.note.read().is_empty(), "With a note"),
         ];
         let chips = choices.into_iter().filter(|(is_chosen, _)| *is_chosen);

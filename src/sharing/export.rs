@@ -1,6 +1,11 @@
 //! The export dialog. Each of its buttons sends the very value that its preview shows.
 
-use super::{csv_button::CsvButton, outbox::Outbox, prepared::Prepared, preview::Preview};
+use super::{
+    csv_button::CsvButton,
+    outbox::Outbox,
+    prepared::Prepared,
+    preview::{Link, Preview},
+};
 use crate::widgets::{Bound, Checkbox, Pick, Progress, Status, TextArea};
 use leptos::{prelude::*, task::spawn_local};
 use meterscope_codec::{export::Format, share::HIDING_NOTE};
@@ -30,12 +35,17 @@ fn prepared_anew(outbox: Outbox) -> ReadSignal<Option<Arc<Prepared>>> {
 pub fn Export(outbox: Outbox) -> impl IntoView {
     let capture = outbox.capture;
     let prepared = prepared_anew(outbox);
+    outbox.take_over_printing();
     let is_preparing = move || prepared.read().is_none();
     let has_opened_frames = Memo::new(move |last: Option<&bool>| {
         let now = prepared.read().as_ref().map(|prepared| prepared.outbound.has_opened_frames());
         now.or(last.copied()).unwrap_or(false)
     });
-    let forms = [(false, "As captured, still encrypted"), (true, "Decrypted")];
+    let decryption = move || {
+        let sealed = if outbox.hides_identity.get() { "Left out" } else { "As captured, still encrypted" };
+        let forms = [(false, sealed), (true, "Decrypted")];
+        view! { <Pick label="Share encrypted frames" options=forms value=capture.decrypted /> }
+    };
     let note = Bound::new(
         move || capture.note.get(),
         move |text: String| capture.note.set(text.chars().take(LONGEST_NOTE).collect()),
@@ -54,9 +64,7 @@ pub fn Export(outbox: Outbox) -> impl IntoView {
                 <Show when=move || outbox.hides_identity.get()>
                     <p class="hint">{HIDING_NOTE} " This stays on until you untick it."</p>
                 </Show>
-                <Show when=move || has_opened_frames.get()>
-                    <Pick label="Share encrypted frames" options=forms value=capture.decrypted />
-                </Show>
+                <Show when=move || has_opened_frames.get() || capture.decrypted.get()>{decryption}</Show>
                 <TextArea label="Note for the reader" placeholder="Optional" value=note />
                 <fieldset class="ways-out stack" disabled=is_preparing>
                     <div class="row">
@@ -76,9 +84,11 @@ pub fn Export(outbox: Outbox) -> impl IntoView {
                         <CsvButton label="CSV" on_save=move |locale| save(Format::Csv(locale)) />
                     </div>
                 </fieldset>
+                {move || prepared.get().map(|prepared| view! { <Link prepared /> })}
+            </div>
+            <div class="stack">{preview}
                 <p class="hint">"The link, the print and each file hold what the preview shows, and never a key."</p>
             </div>
-            <div class="stack">{preview}</div>
         </div>
     }
 }

@@ -43,7 +43,7 @@ impl Prepared {
 pub fn SentFrame(frame: FrameText) -> impl IntoView {
     let mut heading = vec![format!("Frame {}", frame.number)];
     heading.extend(frame.time);
-    heading.extend(frame.is_context.then(|| "goes along to explain another".into()));
+    heading.extend(frame.is_context.then(|| "for context".into()));
     view! {
         <li class="sent-frame">
             <strong>{heading.join(" · ")}</strong>

@@ -51,12 +51,11 @@ pub fn Preview(prepared: Arc<Prepared>) -> impl IntoView {
             </Show>
             {outbound.profiles().into_iter().map(profile).collect_view()}
         </div>
-        <Link prepared=prepared.clone() />
     }
 }
 
 #[component]
-fn Link(prepared: Arc<Prepared>) -> impl IntoView {
+pub fn Link(prepared: Arc<Prepared>) -> impl IntoView {
     let warning = |text: String| view! { <Notice message=Message::warning(text) /> }.into_any();
     let address = link_address();
     let only_here = address.is_local().then(|| view! { <Notice message=Message::note(ONLY_HERE) /> });
@@ -80,13 +79,11 @@ fn Link(prepared: Arc<Prepared>) -> impl IntoView {
         _ => warning(too_long(&link)),
     };
     view! {
+        {only_here}
         <div class="link-and-code">
-            <div class="stack">
-                <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
-                    {link}
-                </pre>
-                {only_here}
-            </div>
+            <pre class="address" translate="no" tabindex="0" role="group" aria-label="Link">
+                {link}
+            </pre>
             {remark}
         </div>
     }

@@ -57,7 +57,7 @@ test('a pasted key is not stored, and the page says so after the reload', async 
 test('a capture too large to keep says so before a reload, and after it', async (t) => {
   const { page } = await openSite(t);
   await page.upload('Open file', 'week.log', `10 7B 03 7E 16\n${ENERGYCAM}\n`.repeat(44_000));
-  await page.shows(/too large to outlive a reload/);
+  await page.shows(/too large to survive a reload/);
   await page.role('button', 'Keys').click();
   const asked = new Promise((resolve) => page.tab.once('dialog', (dialog) => dialog.accept().then(() => resolve(dialog.type()))));
   await page.tab.reload();
@@ -168,7 +168,7 @@ test('marks outlive a key and an edit, and the reader gets the request and the n
   await page.tab.keyboard.insertText('10 40 01 41 16\n');
   await page.shows(/✓ 4/, page.role('listbox', 'Frames'));
   const reader = await open(await page.copied('Copy link'));
-  await page.shows(/Link copied, with 1 frame and 1 more that explains it/);
+  await page.shows(/Link copied, with 1 frame \(and 1 for context\)/);
   await reader.shows(/^3 → To unit 2.* 4 ← /, reader.role('listbox', 'Frames'));
   await reader.cardShows(/230\.5 V/);
 });
@@ -180,6 +180,38 @@ test('a built frame that sets a key puts it neither in the address bar nor in th
   await page.press('Open in analyser');
   await page.shows(/Frame is intact.*Earlier|Earlier.*Frame is intact/);
   assert.doesNotMatch((page.tab.url() + (await tabStorage(page))).replaceAll(' ', ''), /8F1E2D3C/i);
+});
+
+test('Undo and Redo return to the captures that a paste has replaced, with their notes', async (t) => {
+  const { page } = await openSite(t);
+  const box = page.role('textbox', 'Capture');
+  const paste = async (text) => {
+    await page.tab.evaluate((text) => navigator.clipboard.writeText(text), text);
+    await box.press('Control+a');
+    await box.press('Control+v');
+    await holds(page, text);
+  };
+  await paste(ENERGYCAM);
+  await page.inDialog('Export', () => page.type('Note for the reader', 'Cellar B'));
+  await paste(MODBUS.join('\n'));
+  await box.press('Control+z');
+  await page.shows(/With a note.*68966\.1 kWh/);
+  await box.press('Control+y');
+  await holds(page, MODBUS.join('\n'));
+  assert.equal(await page.tab.getByText('With a note').count(), 0);
+});
+
+test('the card follows the filter, and the builder can undo being filled anew', async (t) => {
+  const { page } = await openSite(t);
+  await page.type('Capture', LOG);
+  await page.type('Search', '23101664');
+  await page.cardShows(/68966\.1 kWh/);
+  await page.press('Edit in builder');
+  await page.type('Value', '70000000');
+  await page.role('link', 'Analyser').click();
+  await page.press('Edit in builder');
+  await page.press('Undo');
+  await page.tableShows('Records', /70000(\.0)? kWh/);
 });
 
 test('a cut link leaves no card of the capture before, to which Back returns', async (t) => {

@@ -34,6 +34,7 @@ mod shape;
 mod sieve;
 mod text;
 
+pub(crate) use cut::has_sure_header;
 pub use cut::split_bytes;
 pub use entry::{Entry, Mark};
 pub(crate) use feed::Feed;

@@ -28,6 +28,10 @@ impl Conversation {
         index + 1 + self.thread(index).map_or(0, |thread| thread.left_out as usize)
     }
 
+    pub(crate) fn has_encrypted_frames(&self) -> bool {
+        self.threads.iter().any(|thread| thread.is_encrypted)
+    }
+
     /// The frames without which frame `index` would read otherwise. Each of those may need more.
     pub(crate) fn sources_of(&self, index: usize) -> Vec<usize> {
         let (Some(thread), Some(frame)) = (self.thread(index), self.frame(index)) else { return Vec::new() };

@@ -36,6 +36,7 @@ pub struct Thread {
     /// It carries records or register values.
     pub has_values: bool,
     pub(super) echoed: bool,
+    pub(super) is_encrypted: bool,
     /// On a reply and on the request before it, which it does not fit.
     pub(super) misfit: Option<Misfit>,
     pub(super) station: Option<Station>,

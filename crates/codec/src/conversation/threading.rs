@@ -32,6 +32,7 @@ impl Conversation {
             valid: frame.is_valid(),
             station,
             has_values,
+            is_encrypted: frame.is_encrypted(),
             left_out: self.left_out_before(&entry),
             ..Thread::default()
         };

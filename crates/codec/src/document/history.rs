@@ -83,6 +83,12 @@ impl Documents {
         is_replacement(&self.current().text, text, selected)
     }
 
+    /// The earlier document whose text Undo has brought back.
+    pub fn earlier_with(&self, text: &str) -> Option<DocumentId> {
+        let has_text = |document: &Document| document.text.lines().eq(text.lines());
+        self.earlier().find(|(_, document)| !document.is_empty() && has_text(document)).map(|(id, _)| id)
+    }
+
     pub fn edit(&mut self, text: &str) {
         self.current.document.text = text.into();
         self.current.document.loss = None;

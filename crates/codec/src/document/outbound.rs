@@ -78,48 +78,44 @@ impl Outbound {
         self.shortfall.opened > 0
     }
 
-    /// Such as "1 frame, 1 more that explains it and your note".
+    /// Such as "1 frame (and 2 for context) and a note, with the identity hidden".
     pub fn contents(&self) -> String {
         let context = self.is_context.iter().filter(|&&is_context| is_context).count();
-        let chosen = self.is_context.len() - context;
-        let mut parts = vec![count(chosen, "frame")];
+        let mut frames = count(self.is_context.len() - context, "frame");
         if context > 0 {
-            let verb = if context == 1 { "explains" } else { "explain" };
-            parts.push(format!("{context} more that {verb} {}", if chosen == 1 { "it" } else { "them" }));
+            frames += &format!(" (and {context} for context)");
         }
+        let mut parts = vec![frames];
         if self.privacy.decrypted && self.has_opened_frames() {
             parts.push("the decrypted values".into());
         }
         if !self.note().is_empty() {
-            parts.push("the note".into());
+            parts.push("a note".into());
         }
         match self.profiles().len() {
             0 => {}
-            1 => parts.push("the profile".into()),
+            1 => parts.push("a profile".into()),
             several => parts.push(count(several, "profile")),
         }
-        if self.privacy.hide_identity {
-            parts.push("the identity hidden".into());
-        }
         let last = parts.pop().unwrap_or_default();
-        if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) }
+        let list = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
+        if self.privacy.hide_identity { list + "; the meter's identity is hidden" } else { list }
     }
 
     /// Where the reader will see less than the sender does.
     pub fn cautions(&self) -> Vec<String> {
-        let Shortfall { opened, unproven, unnamed } = self.shortfall;
+        let Shortfall { opened, unproven, strays, unnamed } = self.shortfall;
         let mut cautions = Vec::new();
         if opened > 0 && !self.privacy.decrypted {
             let frames = count(opened, "encrypted frame");
             cautions.push(if self.privacy.hide_identity {
                 format!(
                     "The content of {frames} is left out: with the identity hidden, no key could open it. To send \
-                     the values, choose “Decrypted” under Export."
+                     the values, set Export to “Decrypted”."
                 )
             } else {
                 format!(
-                    "The reader needs the key to see the values of {frames}. To send the values, choose “Decrypted” \
-                     under Export."
+                    "The reader needs the key to see the values of {frames}. To send the values, set Export to “Decrypted”."
                 )
             });
         }
@@ -127,6 +123,12 @@ impl Outbound {
             cautions.push(format!(
                 "The values of {} are not sent, because their key is unproven.",
                 count(unproven, "encrypted frame")
+            ));
+        }
+        if strays > 0 {
+            cautions.push(format!(
+                "Bytes that belong to no frame are sent as FF in {}, because they may be a key.",
+                count(strays, "place")
             ));
         }
         if unnamed > 0 {

@@ -2,11 +2,14 @@
 
 use super::choices::Choices;
 use crate::{
-    Options, Problem, Protocol,
+    Conversation, Options, Problem, Protocol,
     capture::own::{self, View},
     share::{self, Opened},
 };
 use std::sync::Arc;
+
+/// Of a mail or a chat message with a link in it.
+const LONGEST_MESSAGE: usize = 20_000;
 
 /// It is saved and restored whole.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -74,15 +77,25 @@ impl Document {
         Some(share::open(url)?.map(document))
     }
 
-    /// None unless all of `text` is one link. Mail programs may have wrapped it.
+    /// None unless `text` is a link, alone or in a message with no frames. Mail programs may have wrapped it.
     pub fn of_pasted_link(text: &str) -> Option<Result<Self, String>> {
         let url = text.trim().trim_start_matches('<');
-        if !url.starts_with("http") {
+        let alone = if url.starts_with("http") { Self::of_link(url) } else { None };
+        // Words after the link are no part of it.
+        if alone.as_ref().is_some_and(|opened| opened.is_ok() || !url.contains(' ')) {
+            return alone;
+        }
+        if text.len() > LONGEST_MESSAGE {
             return None;
         }
-        let opened = Self::of_link(url)?;
-        // Lines that are no part of a link may be frames.
-        if opened.is_err() && url.contains(' ') && url.contains('\n') { None } else { Some(opened) }
+        let link =
+            text.split_whitespace().find(|word| word.contains("http") && word.contains("#/analyse?"))?;
+        let around = Conversation::read(&text.replace(link, ""), Options::default());
+        if around.frames().any(|frame| frame.protocol() != Protocol::Unknown) {
+            None
+        } else {
+            Self::of_link(link)
+        }
     }
 
     fn with_view(origin: &str, text: Arc<str>, view: View) -> Self {
@@ -107,6 +120,8 @@ impl Document {
         let mut view = View { profile: self.profile.clone(), ..View::default() };
         view.set_own_profiles(self.linked_profiles.clone());
         options.protocol = self.protocol;
-        view.apply_to(options)
+        let problem = view.apply_to(options);
+        options.library = options.library.clone().yielding_to_linked();
+        problem
     }
 }

@@ -152,6 +152,13 @@ impl Frame {
         self.application().is_some_and(|application| application.content == Content::Own)
     }
 
+    /// Whether a key has opened it or not. Every customer port counts, since a segment does not show it.
+    pub(crate) fn is_encrypted(&self) -> bool {
+        let is_locked =
+            self.application().is_some_and(|application| application.content == Content::Encrypted);
+        is_locked || self.was_decrypted() || self.push().is_some()
+    }
+
     /// Whether it is the last fragment of a message that could be joined.
     pub(crate) fn is_joined(&self) -> bool {
         matches!(&self.body, Body::Radio(radio) if radio.joined.is_some())

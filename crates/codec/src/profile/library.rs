@@ -77,6 +77,21 @@ impl Library {
         Self { linked: Vec::new(), ..self }
     }
 
+    /// Without the own profiles that would read a link's frames otherwise than the link's own do.
+    pub(crate) fn yielding_to_linked(self) -> Self {
+        let essence = |profile: &Profile| Profile::stripped(profile.source(), str::to_owned);
+        let is_rival = |own: &Profile, linked: &Profile| {
+            let detects_same = own.detect.iter().any(|own| {
+                linked.detect.iter().any(|linked| {
+                    own == linked || own.manufacturer.is_some() && own.manufacturer == linked.manufacturer
+                })
+            });
+            (own.id == linked.id || detects_same) && essence(own) != essence(linked)
+        };
+        let rivals = self.own.iter().filter(|own| self.all_linked().any(|linked| is_rival(own, linked)));
+        rivals.fold(self.clone(), |library, rival| library.without(&rival.id))
+    }
+
     /// Makes the link's profile one of the user's own.
     pub fn keeping_linked(self) -> Self {
         let linked: Vec<Profile> =

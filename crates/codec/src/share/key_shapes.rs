@@ -1,7 +1,11 @@
 //! Finds what may be a key that nobody has named as one.
 
 use super::prose::Folded;
-use crate::{Protocol, capture::Entry, hex};
+use crate::{
+    Protocol,
+    capture::{Entry, has_sure_header},
+    hex, modbus,
+};
 use std::{collections::HashSet, ops::Range};
 
 /// So many bytes in a row, found in a frame, show that a run of hex is of that frame.
@@ -13,8 +17,11 @@ pub(super) fn outside_frames(text: &str, folded: &Folded, frames: &[Entry]) -> V
         let digits: String = folded.characters.get(range.clone()).unwrap_or_default().iter().collect();
         hex::pairs(digits.as_bytes()).unwrap_or_default()
     };
-    let shapes: Vec<(Vec<u8>, Range<usize>)> =
-        hex_shapes(folded).into_iter().map(|range| (bytes_at(&range), range)).collect();
+    let shapes: Vec<(Vec<u8>, Range<usize>)> = hex_shapes(folded)
+        .into_iter()
+        .map(|range| (bytes_at(&range), range))
+        .filter(|(bytes, _)| !begins_frame(bytes))
+        .collect();
     let mut unseen: HashSet<&[u8]> = shapes.iter().flat_map(|(bytes, _)| bytes.windows(TELLING)).collect();
     if !unseen.is_empty() {
         let traffic: Vec<u8> = frames.iter().flat_map(as_written).collect();
@@ -25,6 +32,13 @@ pub(super) fn outside_frames(text: &str, folded: &Folded, frames: &[Entry]) -> V
     let foreign =
         shapes.iter().filter(|(bytes, _)| bytes.windows(TELLING).all(|window| unseen.contains(window)));
     foreign.filter_map(|(_, range)| folded.place(range.clone())).chain(base64_shapes(text)).collect()
+}
+
+/// It need not be whole or intact: people quote the frames that are neither.
+pub(super) fn begins_frame(bytes: &[u8]) -> bool {
+    let is_modbus_reply =
+        matches!(bytes, [_, 3 | 4, ..]) && modbus::resembles_rtu(bytes, bytes.len()) == Some(bytes.len());
+    has_sure_header(bytes) || is_modbus_reply
 }
 
 /// A frame's bytes, which for Modbus ASCII are what its characters spell.

@@ -11,6 +11,7 @@ mod rebuild;
 mod reframe;
 mod spelling;
 mod stand_ins;
+mod strays;
 mod view;
 mod without_keys;
 

@@ -6,6 +6,7 @@ use super::{
     parts::{self, Part},
     rebuild::{self, Privacy},
     stand_ins::StandIns,
+    strays,
     without_keys::sound_frames_in,
 };
 use crate::{
@@ -37,6 +38,8 @@ pub(crate) struct Shortfall {
     pub opened: usize,
     /// That key is not proven, so they stay encrypted.
     pub unproven: usize,
+    /// They have bytes that belong to no frame and may be a key.
+    pub strays: usize,
     /// An own profile has named their values, and will not for the reader of a link.
     pub unnamed: usize,
 }
@@ -48,6 +51,7 @@ pub struct Outgoing {
     pub(crate) is_excerpt: bool,
     privacy: Privacy,
     keys: KnownKeys,
+    may_hold_stray_key: bool,
     stand_ins: StandIns,
     /// Names are learned from all frames, so that one which only a frame left out explains is hidden too.
     to_learn: usize,
@@ -76,6 +80,7 @@ impl Outgoing {
             is_excerpt: false,
             privacy,
             keys: KnownKeys::new(&options.keys),
+            may_hold_stray_key: conversation.has_encrypted_frames(),
             stand_ins: StandIns::default(),
             to_learn: if privacy.hide_identity { conversation.len() } else { 0 },
             done: 0,
@@ -132,7 +137,13 @@ impl Outgoing {
         let is_expanded =
             self.is_excerpt && !frame.was_decrypted() && conversation.borrows_layout(index, &frame);
         let privacy = self.privacy.for_frame(&frame);
-        let bytes = rebuild::frame_bytes(&frame, message, &self.keys, privacy, is_expanded);
+        let mut bytes = rebuild::frame_bytes(&frame, message, &self.keys, privacy, is_expanded);
+        if self.may_hold_stray_key
+            && let Some(strays) = strays::of(&frame)
+        {
+            strays::blank(&mut bytes, strays);
+            self.shortfall.strays += 1;
+        }
         let time = entry.time.as_deref().map(|time| self.time(time));
         self.shared.entries.push(Entry { bytes, time, ..entry.clone() });
         Some(())
@@ -222,6 +233,8 @@ impl Outgoing {
             Some(id) if self.own_profiles.has(&id) => Some(cleaned(&outgoing_id(&id))),
             // It is for another bus than these frames, so it stays here.
             Some(id) if library.own().iter().chain(library.all_linked()).any(|own| own.id() == id) => None,
+            // The sender has removed it, and sees the frames by none.
+            Some(id) if library.get(&id).is_none() => Some("none".into()),
             picked => picked.as_deref().map(cleaned),
         };
         view.set_own_profiles(self.own_profiles.sources(cleaned));

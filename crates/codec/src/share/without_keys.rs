@@ -1,6 +1,6 @@
 //! Takes the keys out of a text, and leaves its frames.
 
-use super::{key_shapes::variety, known_keys::KnownKeys, parts, rebuild};
+use super::{key_shapes::variety, known_keys::KnownKeys, parts, rebuild, strays};
 use crate::{
     Conversation, Key, Options, Protocol,
     capture::{
@@ -13,6 +13,8 @@ use std::{collections::BTreeMap, sync::Arc};
 
 /// A record that sets a key starts so, with or without an extension.
 const KEY_RECORDS: [&str; 2] = ["FD19", "FD99"];
+/// A longer text was not put together by hand, and has no key that was pasted askew.
+const LONGEST_HANDMADE: usize = 200_000;
 /// Each takes a pass over the text. With more, the frames alone are kept.
 const MOST_REPLACED: usize = 50;
 
@@ -47,12 +49,16 @@ fn secret_ones(keys: &[Key]) -> KnownKeys {
 impl Keyless {
     /// It reads as the same frames as `text`, but that a key which a frame carries is blanked as in a link.
     pub fn of(text: &Arc<str>, protocol: Option<Protocol>, keys: &[Key]) -> Self {
-        if !secret_ones(keys).may_be_in(text, &KEY_RECORDS) {
+        let is_handmade = text.len() <= LONGEST_HANDMADE;
+        if !is_handmade && !secret_ones(keys).may_be_in(text, &KEY_RECORDS) {
             return Self::AsItWas;
         }
         let (captured, own_keys) = read(text.clone(), protocol);
         let known = secret_ones(&[keys, &own_keys].concat());
-        let frames: Vec<Entry> = captured.iter().map(|entry| blanked(entry, &known)).collect();
+        let mut frames: Vec<Entry> = captured.iter().map(|entry| blanked(entry, &known)).collect();
+        if is_handmade {
+            blank_stray_keys(&mut frames);
+        }
         let rewritten = with_frames_replaced(text, &captured, &frames);
         let keeps_frames = |struck: &str| {
             struck == &**text && frames == captured || read(struck.into(), protocol).0 == frames
@@ -93,6 +99,19 @@ fn blanked(entry: &Entry, keys: &KnownKeys) -> Entry {
         bytes = rebuild::frame_bytes(&frame, parts::message(&frame).into(), keys, Default::default(), false);
     }
     Entry { bytes, ..entry.clone() }
+}
+
+fn blank_stray_keys(entries: &mut [Entry]) {
+    let mut conversation = Conversation::default();
+    entries.iter().for_each(|entry| conversation.push(entry.clone()));
+    if !conversation.has_encrypted_frames() {
+        return;
+    }
+    for (entry, frame) in entries.iter_mut().zip(conversation.frames()) {
+        if let Some(strays) = strays::of(&frame).filter(|&strays| strays::are_key_sized(strays)) {
+            strays::blank(&mut entry.bytes, strays);
+        }
+    }
 }
 
 /// Where the text has a frame in plain hex.

@@ -4,7 +4,7 @@ use crate::support::*;
 use aes::cipher::{BlockEncryptMut, KeyIvInit, block_padding::NoPadding};
 use meterscope_codec::{
     Options, authoring,
-    document::{Document, Documents},
+    document::{Document, Documents, Keeping},
     hex,
     profile::Profile,
 };
@@ -48,7 +48,7 @@ impl Meter {
 
 /// Half of the keys start like a radio frame.
 fn meter() -> impl Strategy<Value = Meter> {
-    let parts = ("[1-8]{8}", "[1-8]{8}", any::<[u8; 16]>(), any::<bool>());
+    let parts = ("[1-8]{8}", "[1-8]{8}", any::<[u8; 16]>().no_shrink(), any::<bool>());
     parts.prop_map(|(id, litres, mut key, is_like_frame)| {
         if is_like_frame {
             key[1] = 0x44;
@@ -99,6 +99,29 @@ proptest! {
             prop_assert_eq!(found(&sent.value_traces(), output).is_some(), decrypted, "{}", output[0]);
         }
         prop_assert_eq!(outbound.cautions().len(), usize::from(!decrypted));
+    }
+
+    #[test]
+    fn a_key_that_is_mistyped_or_pasted_askew_does_not_go_out(meter in meter(), key in any::<[u8; 16]>().no_shrink()) {
+        let meter = Meter { key, ..meter };
+        let telegram = meter.telegram();
+        let key = hex::compact(&meter.key);
+        let spaced = hex::spaced(&meter.key);
+        let traces = [key[4..18].to_owned(), key[16..28].to_owned()];
+        for (text, is_key_sized) in [
+            (format!("{telegram}{key}"), true),
+            (format!("{telegram} {spaced}"), true),
+            (format!("{} {spaced}", hex::spaced(&bytes(&telegram))), true),
+            (format!("{telegram}\n{}", &key[..30]), true),
+            (format!("{telegram}\n{}", &key[..31]), true),
+            (format!("{telegram}\n{key}{key}"), true),
+            (format!("{telegram}\nkey:\n{}\n{}", &spaced[..23], &spaced[24..]), false),
+        ] {
+            let document = pasted(&text);
+            prop_assert_eq!(found(&traces, &outputs(&send(&document, Options::default(), false))), None, "{}", text);
+            let stored = [reloaded(&document, Keeping::WithoutKeys(&[])).text.to_string()];
+            prop_assert!(!is_key_sized || found(&traces, &stored).is_none(), "{} as {}", text, stored[0]);
+        }
     }
 }
 

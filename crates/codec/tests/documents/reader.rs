@@ -28,7 +28,9 @@ proptest! {
         let outbound = send(&document, options(&logs::KEYS, &logs::PROFILES), false);
         let keys: &[&str] = if document.choices.decrypted { &[] } else { &logs::KEYS };
         let chosen = logs::chosen(&document, &senders);
-        prop_assume!(!chosen.is_empty());
+        // Damage beside encrypted frames may be a key, and is not sent.
+        let is_all_sent = outbound.cautions().iter().all(|caution| !caution.contains("may be a key"));
+        prop_assume!(is_all_sent && !chosen.is_empty());
         let files = FORMATS.map(|format| pasted(&exported(&outbound, format)));
         for received in [by_link(&outbound)].iter().chain(&files) {
             let readers = read(received, options(keys, &[]));
@@ -64,7 +66,7 @@ fn a_modbus_reply_takes_along_its_request_its_scale_and_its_device_s_name_and_no
     let readers = read(&received, Options::default());
     assert_eq!(numbers(&readers), [1, 2, 7, 8, 11, 12]);
     assert_eq!(values(&readers.frame(received.choices.frame.unwrap()).unwrap())[0], "Level 1.23 m");
-    assert_eq!(outbound.contents(), "1 frame, 5 more that explain it and the profile");
+    assert_eq!(outbound.contents(), "1 frame (and 5 for context) and a profile");
 }
 
 #[test]
@@ -179,7 +181,13 @@ fn a_link_leads_to_the_public_address_and_is_known_to_be_local_without_one() {
 #[test]
 fn a_pasted_link_opens_even_if_it_was_wrapped() {
     let link = link(&send(&pasted(ENCRYPTED), Options::default(), false));
-    for text in [format!(" {link}\n"), format!("<{link}>"), format!("{}\n{}", &link[..50], &link[50..])] {
+    for text in [
+        format!(" {link}\n"),
+        format!("<{link}>"),
+        format!("Hi,\nsee {link}. Thanks"),
+        format!("{link} is the one"),
+        format!("{}\n{}", &link[..50], &link[50..]),
+    ] {
         assert_eq!(read(&Document::of_pasted_link(&text).unwrap().unwrap(), Options::default()).len(), 1);
     }
     assert!(Document::of_pasted_link(&link[..60]).unwrap().unwrap_err().contains("cut off"));
@@ -208,4 +216,20 @@ fn a_filter_that_matches_nothing_gives_no_link() {
     document.choices.filter.text = "heat".into();
     let link = send(&document, Options::default(), false).link(&LinkAddress::new("", ""));
     assert!(link.unwrap_err().contains("No frame matches"));
+}
+
+#[test]
+fn a_reader_s_own_profile_of_the_same_meter_yields_to_the_sender_s() {
+    let senders = logs::PROFILES[1];
+    let frame = radio("05060708", "7A 01 00 0000 02 FF 01 2A00").replace("0107", "0907");
+    let received = by_link(&send(&pasted(&frame), options(&[], &[senders]), false));
+    let differing = senders.replace("scale = -1", "scale = 1");
+    for (own, name) in [
+        (differing.clone(), "Garden tap (from the link)"),
+        (differing.replace("\"garden\"", "\"tap\""), "Garden tap (from the link)"),
+        (senders.into(), "Garden tap"),
+    ] {
+        let frame = read(&received, options(&[], &[&own])).frame(0).unwrap();
+        assert_eq!((values(&frame).last().unwrap().as_str(), frame.profile()), ("Hose 4.2 m³", Some(name)));
+    }
 }

@@ -37,6 +37,8 @@ proptest! {
         document.text = layouts(&frames)[layout].as_str().into();
         let before = read(&document, Options::default());
         let restored = reloaded(&document, NO_KEYS);
+        // Damage beside encrypted frames may be a key, and the loss is then said.
+        prop_assume!(restored.loss.is_none() || before.frames().all(|frame| frame.is_valid()));
         prop_assert_eq!(read(&restored, Options::default()).entries().to_vec(), before.entries());
         prop_assert_eq!((&restored.choices, &restored.profile), (&document.choices, &document.profile));
     }
@@ -163,4 +165,13 @@ fn saved_documents_that_are_newer_or_damaged_say_so() {
     for text in ["", "E5", r#"{"format":1,"lastId":1}"#] {
         assert!(Documents::restore(text).unwrap_err().contains("damaged"));
     }
+}
+
+#[test]
+fn a_note_may_quote_a_cut_or_damaged_frame() {
+    let mut document = pasted("E5");
+    let damaged = rtu(1, "04 0C 4366 8A3D 40A8 1B2C 5D6E 7F90").replace("43 66", "43 67");
+    document.choices.note =
+        format!("{} is odd, and so is {damaged}", &reply(6, "A5B6C7D8", "01 13 07")[..47]);
+    assert_eq!(send(&document, Options::default(), false).note(), document.choices.note);
 }

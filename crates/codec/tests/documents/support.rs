@@ -23,7 +23,7 @@ pub fn config(cases: u32) -> Config {
         cases,
         rng_seed: RngSeed::Fixed(1),
         max_shrink_iters: 200,
-        max_global_rejects: cases,
+        max_global_rejects: 2 * cases,
         failure_persistence: None,
         ..Config::default()
     }

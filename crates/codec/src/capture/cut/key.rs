@@ -22,7 +22,7 @@ pub(in crate::capture) fn resembles_key(bytes: &[u8]) -> bool {
 }
 
 /// One key in 200 begins like a radio frame, so the header must also have a decimal ID and a usual CI.
-fn has_sure_header(bytes: &[u8]) -> bool {
+pub(crate) fn has_sure_header(bytes: &[u8]) -> bool {
     let is_decimal = |byte: &u8| byte >> 4 <= 9 && byte & 15 <= 9;
     let has_usual_ci = matches!(bytes.get(10), Some(0x72 | 0x78..=0x7A | 0x8C | 0x8D | 0x90 | 0xA0..=0xA2));
     let is_radio = shape::opens_radio(bytes)
