@@ -5,6 +5,6 @@ mod memory;
 mod proof;
 mod search;
 
-pub(crate) use memory::{Purpose, too_many_keys};
+pub(crate) use memory::{Miss, Purpose, too_many_keys};
 pub(crate) use proof::{Evidence, Proof, Rivals, Sense};
-pub(crate) use search::{Found, Keyring, Keys, Miss};
+pub(crate) use search::{Found, Keyring, Keys};

@@ -2,7 +2,7 @@
 
 use super::{
     index::Index,
-    memory::{Memory, Purpose, Search, Wanted},
+    memory::{Memory, Miss, Purpose, Wanted},
     proof::{Proof, Rivals},
 };
 use crate::{Key, keys::Owner};
@@ -53,15 +53,6 @@ pub(crate) struct Found<T> {
     pub proof: Proof,
 }
 
-/// Why no key was found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Miss {
-    NoKey,
-    /// Only a key that was given for this meter, or for none, can be wrong.
-    WrongKey,
-    TooManyKeys,
-}
-
 impl<'a> Keys<'a> {
     fn learnt(self) -> Option<MutexGuard<'a, Learnt>> {
         let mut learnt = self.keyring?.lock();
@@ -90,8 +81,10 @@ impl<'a> Keys<'a> {
         let Learnt { index, memory, .. } = &mut *learnt;
         let (owner, _) = wanted;
         let own = index.of(self.list, Some(owner));
-        let mut trials = Trials { attempt, unproven: None };
-        if let Some(found) = own.iter().find_map(|key| trials.prove(key, Rivals::None)) {
+        let mut trials = Trials { attempt, unproven: None, miss: Miss::WrongKey };
+        let rivals = |key| if memory.has_proven(wanted, key) { Rivals::Beaten } else { Rivals::None };
+        if let Some(found) = own.iter().find_map(|key| trials.prove(key, rivals(key))) {
+            memory.note_fit(wanted, &found.key, found.proof);
             return Ok(found);
         }
         let without_owner = index.of(self.list, None);
@@ -115,6 +108,8 @@ impl<'a> Keys<'a> {
 struct Trials<T, F> {
     attempt: F,
     unproven: Option<Found<T>>,
+    /// What to tell if no key fits.
+    miss: Miss,
 }
 
 impl<T, F: Fn(&Key, Rivals) -> Option<(T, Proof)>> Trials<T, F> {
@@ -122,10 +117,11 @@ impl<T, F: Fn(&Key, Rivals) -> Option<(T, Proof)>> Trials<T, F> {
     fn prove(&mut self, key: &Key, rivals: Rivals) -> Option<Found<T>> {
         let (plain, proof) = (self.attempt)(key, rivals)?;
         let found = Found { plain, key: key.clone(), proof };
-        if proof == Proof::Proven {
-            return Some(found);
+        match proof {
+            Proof::Proven => return Some(found),
+            Proof::Unproven => self.unproven = self.unproven.take().or(Some(found)),
+            Proof::Outnumbered => self.miss = Miss::TooManyKeys,
         }
-        self.unproven.get_or_insert(found);
         None
     }
 
@@ -142,20 +138,19 @@ impl<T, F: Fn(&Key, Rivals) -> Option<(T, Proof)>> Trials<T, F> {
         }
         let all = Rivals::Among(keys.len());
         for (key, proof) in memory.fitting(wanted) {
-            let rivals = if proof == Proof::Proven { Rivals::None } else { all };
+            let rivals = if proof == Proof::Proven { Rivals::Beaten } else { all };
             if let Some(found) = self.prove(&key, rivals) {
                 return Ok(found);
             }
         }
-        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(message);
-        match memory.begin_search(wanted, hash, keys.len()) {
-            Search::Futile => {}
-            Search::PastLimit => return self.unproven.ok_or(Miss::TooManyKeys),
-            Search::Allowed => match keys.iter().find_map(|key| self.prove(key, all)) {
-                Some(found) => return Ok(found),
-                None => memory.note_failure(wanted, hash),
-            },
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one((wanted, message));
+        if let Err(miss) = memory.begin_search(wanted, hash, keys.len()) {
+            return self.unproven.ok_or(miss);
         }
-        self.unproven.ok_or(Miss::WrongKey)
+        if let Some(found) = keys.iter().find_map(|key| self.prove(key, all)) {
+            return Ok(found);
+        }
+        memory.note_failure(hash, self.miss);
+        self.unproven.ok_or(self.miss)
     }
 }

@@ -126,7 +126,7 @@ fn hiding_turns_no_number_into_another() {
 #[test]
 fn the_values_of_an_unproven_key_are_not_sent_as_if_they_were_sure() {
     let meter = Meter { id: "24681357".into(), litres: 287_453_241, key: bytes(KEY).try_into().unwrap() };
-    let mut document = pasted(&format!("{}\n{},{KEY}", meter.telegram_ending("066D 1E2D0AEB2541"), meter.id));
+    let mut document = pasted(&format!("{}\n{},{KEY}", meter.telegram_ending("2631 C7FD52C419E6"), meter.id));
     document.choices.decrypted = true;
     assert!(read(&document, Options::default()).frame(0).unwrap().is_unproven());
     let outbound = send(&document, Options::default(), false);

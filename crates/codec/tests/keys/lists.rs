@@ -43,8 +43,20 @@ fn a_meter_whose_key_is_not_in_the_list_does_not_use_up_the_search() {
     let unknown = |number: u8| mode_5(ID, &[1, 0x13, number], &secret(u64::MAX));
     let entries: Vec<Entry> = (0..100).map(unknown).chain(telegrams(0..1)).collect();
     let conversation = conversation(&entries, without_ids(5001));
-    assert_eq!(codes(&conversation.frame(99).unwrap()), ["wrong-key"]);
+    assert_eq!(codes(&conversation.frame(0).unwrap()), ["wrong-key"]);
+    assert_eq!(codes(&conversation.frame(99).unwrap()), ["too-many-keys"]);
     assert_eq!(headline(&conversation.frame(100).unwrap()), "12.345 m³");
+}
+
+#[test]
+fn bad_telegrams_do_not_lock_out_a_meter_s_key() {
+    let bad = |number: u8| mode_5(id(70), &[1, 0x13, number], &secret(u64::MAX));
+    // The longer list uses up the further trials, so its good telegram is the next that is due.
+    for (keys, bad_ones) in [(71, 3), (71, 200), (5000, 127)] {
+        let entries: Vec<Entry> = (0..bad_ones).map(bad).chain(telegrams(70..71)).collect();
+        let conversation = conversation(&entries, without_ids(keys));
+        assert_eq!(headline(&conversation.frame(bad_ones.into()).unwrap()), "12.345 m³", "{keys} keys");
+    }
 }
 
 #[test]

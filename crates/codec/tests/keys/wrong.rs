@@ -43,3 +43,20 @@ fn wrong_keys_give_no_number_that_is_not_marked() {
         }
     }
 }
+
+/// One wrong key in 65,536 gives the marker and then a random text, so each text here stands for so many keys.
+#[test]
+fn few_random_texts_after_the_marker_prove_a_key() {
+    let count = count_of_keys(20_000);
+    let key = secret(u64::MAX);
+    for length in [14, 46] {
+        let text =
+            |seed: u64| (0..3).flat_map(|part| secret(3 * seed + part)).take(length).collect::<Vec<_>>();
+        let frames = (0..count).map(|seed| frame(&mode_5(ID, &text(seed), &key), vec![with_id(ID, &key)]));
+        let marks: Vec<bool> = frames.filter(has_number).map(|frame| frame.is_unproven()).collect();
+        let marked = marks.iter().filter(|&&is_marked| is_marked).count() as u64;
+        let unmarked = marks.len() as u64 - marked;
+        println!("{count} random texts of {length} bytes: {unmarked} unmarked, {marked} marked");
+        assert!(unmarked <= count / 256 && marked <= count / 10);
+    }
+}

@@ -7,14 +7,18 @@ use super::{codes, header};
 use crate::{
     Record, Span,
     keyring::{Evidence, Sense},
-    mbus::records::{Extra, Records, Style, data::Coding},
+    mbus::records::{Extra, Records, Style, data::Coding, vife::Link},
 };
 
 /// Weights are in half bits, so the −1 of an ordinary byte is half a bit against.
 const BIT: i32 = 2;
 /// Energy, volume, power, flow, dates, allocator units, the serial number, and the table with the error flags.
 const USUAL_VIFS: [u8; 16] =
-    [0x03, 0x04, 0x05, 0x06, 0x07, 0x13, 0x14, 0x15, 0x16, 0x2B, 0x3B, 0x6C, 0x6D, 0x6E, 0x78, 0xFD];
+    [0x03, 0x04, 0x05, 0x06, 0x07, 0x13, 0x14, 0x15, 0x16, 0x2B, 0x3B, 0x6C, 0x6D, 0x6E, 0x78, 0x7D];
+/// No error, compact profiles, per hour, forward and backward flow, future value, and the maker's own.
+const USUAL_VIFES: [u8; 9] = [0x00, 0x13, 0x1E, 0x1F, 0x22, 0x3B, 0x3C, 0x7E, 0x7F];
+/// About one random text in a thousand is sound and has only ordinary records, whatever their values are.
+const ALL_ORDINARY: i32 = 10 * BIT;
 
 /// What a message holds once it is decrypted.
 #[derive(Clone, Copy)]
@@ -35,7 +39,13 @@ impl Expected<'_> {
         let records = Records::parse(message, Span::new(secret.start, message.len()), style);
         let through_secret = Span::new(0, secret.end).of(message);
         let as_records = weigh_records(&records, through_secret);
-        Evidence { bits: bits(as_records.max(as_bytes)), sense: sense(&records, secret) }
+        let sense = sense(&records, secret);
+        let mut inside = records.list.iter().filter(|record| record.span.start < secret.end).peekable();
+        let is_all_ordinary = sense == Sense::Sound
+            && inside.peek().is_some()
+            && inside.all(|record| is_ordinary(record, message));
+        let least = if is_all_ordinary { ALL_ORDINARY } else { 0 };
+        Evidence { bits: bits(as_records.max(as_bytes).max(least)), sense }
     }
 }
 
@@ -70,6 +80,8 @@ fn weigh_records(records: &Records, message: &[u8]) -> i32 {
         let bytes = span.of(message);
         match extra {
             Extra::Filler if !bytes.is_empty() => (7 * bytes.len() as i32 - 2) * BIT,
+            // Its DIF speaks for the key. What follows may be as random as a cipher text.
+            Extra::Manufacturer { .. } if !bytes.is_empty() => 5 * BIT + weigh_bytes(bytes).max(0),
             _ => weigh_bytes(bytes),
         }
     };
@@ -87,15 +99,42 @@ fn weigh_codes(record: &Record, previous: Option<&Record>, message: &[u8]) -> i3
     let previous = previous.and_then(codes);
     let of_dif = match dif & !0x40 {
         0x01..=0x04 | 0x06 | 0x0A..=0x0C => 3 * BIT,
+        0x81..=0x84 | 0x86 | 0x8A..=0x8C => BIT,
         _ if previous.is_some_and(|(before, _)| before & 15 == dif & 15) => BIT,
         _ => -BIT,
     };
     let of_vif = match previous {
         Some((_, before)) if before == vif => 5 * BIT,
-        _ if USUAL_VIFS.contains(&vif) => 3 * BIT,
+        _ if USUAL_VIFS.contains(&(vif & 0x7F)) => 3 * BIT,
+        _ if is_ordinary_vif(vif) => 0,
         _ => -BIT,
     };
-    of_dif + of_vif
+    let weigh_vife = |vife| if USUAL_VIFES.contains(&vife) { 2 * BIT } else { -2 * BIT };
+    of_dif + of_vif + vifes(record).map(weigh_vife).sum::<i32>()
+}
+
+/// Those that qualify a quantity, without their extension bits.
+fn vifes(record: &Record) -> impl Iterator<Item = u8> {
+    record.chain.links().filter_map(|link| match link {
+        Link::Combinable(code) => Some(code),
+        _ => None,
+    })
+}
+
+/// Energy, volume, times, power, flow, temperatures, dates, allocator units, IDs, and the two further tables.
+fn is_ordinary_vif(vif: u8) -> bool {
+    matches!(
+        vif & 0x7F,
+        0x00..=0x07 | 0x0B..=0x17 | 0x20..=0x2F | 0x39..=0x3E | 0x59..=0x67 | 0x6C..=0x6E | 0x78 | 0x79 | 0x7B | 0x7D
+    )
+}
+
+/// A number of a fixed length, of a quantity that meters measure, and neither an extreme nor an error's.
+fn is_ordinary(record: &Record, message: &[u8]) -> bool {
+    let is_number = |dif: &u8| matches!(dif & 0x3F, 0x01..=0x07 | 0x09..=0x0C | 0x0E);
+    message.get(record.span.start).is_some_and(is_number)
+        && message.get(record.vif_at).is_some_and(|&vif| is_ordinary_vif(vif))
+        && vifes(record).all(|vife| USUAL_VIFES.contains(&vife))
 }
 
 fn weigh_data(record: &Record, message: &[u8]) -> i32 {

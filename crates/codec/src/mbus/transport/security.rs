@@ -68,7 +68,7 @@ impl Locked {
             Self::Key(Miss::TooManyKeys) => Problem::warning(
                 "too-many-keys",
                 format!(
-                    "The data is encrypted ({scheme}), and there are too many keys without an ID to try them on {meter}. Put its ID before its key."
+                    "The data is encrypted ({scheme}), and there are too many keys without an ID to find that of {meter}. Put its ID before its key."
                 ),
             ),
             Self::MacMismatch => Problem::error(
