@@ -71,12 +71,25 @@ impl Format {
         let has_stripped_length = bytes.len() == usize::from(length_field) + 1;
         if has_length_of_a || any_holds(Self::A) && (!has_stripped_length || all_hold(Self::A)) {
             Self::A
-        } else if any_holds(Self::B) {
+        } else if any_holds(Self::B) && !is_encrypted_to_its_end(bytes) {
             Self::B
         } else {
             Self::Stripped
         }
     }
+}
+
+/// Blocks of security mode 5 that fill the frame leave no room for a CRC, even where two bytes equal one.
+fn is_encrypted_to_its_end(bytes: &[u8]) -> bool {
+    let header_length = match bytes.get(LINK_LENGTH) {
+        Some(0x7A) => 4,
+        Some(0x72) => 12,
+        _ => return false,
+    };
+    let start = LINK_LENGTH + 1 + header_length;
+    let Some(&[blocks, mode]) = bytes.get(start - 2..start) else { return false };
+    let length = bytes.first().map_or(0, |&length_field| usize::from(length_field) + 1);
+    mode & 0x1F == 5 && start + 16 * usize::from(blocks >> 4) == length
 }
 
 pub(super) fn crc(data: &[u8]) -> [u8; 2] {

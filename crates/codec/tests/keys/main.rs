@@ -3,6 +3,7 @@
 
 mod corpus;
 mod lists;
+mod ordinary;
 mod pastes;
 mod proof;
 mod support;
