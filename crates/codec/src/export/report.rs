@@ -178,7 +178,8 @@ pub(crate) fn frame_report(
     });
     let gist = frame.gist();
     let summary = frame.summary_with(&gist);
-    let headline = gist.headline.map(|figure| HeadlineReport {
+    // A script takes this number without a look at the problems.
+    let headline = gist.headline.filter(|_| !frame.is_unproven()).map(|figure| HeadlineReport {
         name: figure.name,
         value: figure.value.to_string(),
         unit: figure.unit,

@@ -29,7 +29,7 @@ const THIN: &str = "0413 39302211 2631 C7FD52C419E6";
 #[test]
 fn a_reading_with_too_little_behind_it_is_marked_everywhere() {
     let key = secret(1);
-    let thin = mode_5(ID, &bytes("0413 39302211 066D 1E2D0AEB2541"), &key);
+    let thin = mode_5(ID, &bytes(THIN), &key);
     for entry in [thin, apator_na_1("2F 15 E80300 0035E030 0000 100000 08 11", &key)] {
         let conversation = conversation(&[entry], vec![with_id(ID, &key)]);
         let frame = conversation.frame(0).unwrap();
@@ -37,6 +37,8 @@ fn a_reading_with_too_little_behind_it_is_marked_everywhere() {
         let card = frame.overview().unwrap();
         assert!(card.is_unproven && card.headline.is_some());
         assert!(frame.summary().contains("key unproven"));
+        let report = serde_json::to_value(export::FrameReport::of(&conversation, 0, false)).unwrap();
+        assert!(report["headline"].is_null() && report["valid"] == true, "{report}");
         let csv = export::csv(&conversation, Locale::Point);
         assert!(csv.lines().skip(1).all(|row| row.contains(",no,") && row.contains("key unproven")), "{csv}");
     }
@@ -76,12 +78,18 @@ fn a_wrong_key_that_fits_does_not_beat_the_right_one() {
 }
 
 #[test]
-fn a_key_that_is_proven_for_a_meter_opens_its_thin_telegrams_too() {
+fn a_key_that_is_proven_for_a_meter_is_so_for_its_thin_telegrams_too() {
     let key = secret(1);
-    let thin = mode_5(ID, &bytes(THIN), &key);
-    assert_eq!(codes(&frame(&thin, vec![without_id(&key)])), ["wrong-key"]);
-    let both = conversation(&[thin, mode_5(ID, &bytes(VOLUME), &key)], vec![without_id(&key)]);
-    assert!(both.frames().all(|frame| frame.was_decrypted()));
+    let thin = |id| mode_5(id, &bytes(THIN), &key);
+    let other = ID + 1;
+    for keys in [vec![without_id(&key)], vec![with_id(ID, &key), with_id(other, &key)]] {
+        assert_eq!(codes(&frame(&thin(ID), keys.clone())), ["unproven-key"]);
+        let all = conversation(&[mode_5(ID, &bytes(VOLUME), &key), thin(ID), thin(other)], keys);
+        assert_eq!(
+            Vec::from_iter(all.frames().map(|frame| codes(&frame))),
+            [vec![], vec![], vec!["unproven-key"]]
+        );
+    }
 }
 
 #[test]
