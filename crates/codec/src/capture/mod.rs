@@ -23,6 +23,7 @@ mod layout;
 mod limits;
 mod line;
 mod lines;
+mod numbered;
 mod order;
 pub(crate) mod own;
 mod packet;

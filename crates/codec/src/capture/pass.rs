@@ -9,13 +9,14 @@ use super::{
     limits::MOST_BYTES,
     line::{self, Dump, Notation, Row, Take},
     lines::Piece,
+    numbered::{Counter, Numbered, make_a_frame},
     order::Order,
     packet, shape,
     sieve::Sieve,
     text::without_colour_remains,
 };
 use crate::{Key, Problem, Protocol, hex};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 /// More than a packet of an Ethernet.
 const LONGEST_HELD: usize = 2048;
@@ -58,6 +59,12 @@ pub(super) struct Pass {
     odd_digit: Option<u8>,
     /// A line that goes on below.
     broken_off: Option<String>,
+    /// The first may be an ID and its key, or begin a frame. The others wait behind it.
+    undecided: VecDeque<Numbered>,
+    /// Of the last line, if that was a counter and traffic.
+    counter: Option<Counter>,
+    /// The present line is a row of a frame, though it may look like an ID and a key.
+    is_row: bool,
     /// The number of each connection that the log names.
     connections: BTreeMap<Source, u32>,
     line_number: usize,
@@ -74,27 +81,60 @@ impl Pass {
     /// Fails if a dump stands for more bytes than the limit.
     pub fn read(&mut self, piece: Piece) -> Result<(), Problem> {
         let text = without_colour_remains(piece.text);
-        self.line_number = piece.number;
         if text.trim().is_empty() {
+            self.line_number = piece.number;
             return Ok(());
         }
-        let known = Some(&text).filter(|_| !piece.continues).and_then(|text| self.read_known(text));
-        if known.is_none() && self.read_dump_row(&text)? {
+        let is_whole_line = !piece.continues && !self.dump.is_open();
+        if let Some(line) = is_whole_line.then(|| Numbered::parse(&text, piece.number)).flatten() {
+            self.undecided.push_back(line);
+            return self.read_numbered(true);
+        }
+        self.read_numbered(false)?;
+        (self.counter, self.is_row) = (None, false);
+        self.read_line(&text, piece.number, piece.continues)
+    }
+
+    /// Reads the lines that wait, as far as it is clear which are keys.
+    fn read_numbered(&mut self, more_may_follow: bool) -> Result<(), Problem> {
+        while let Some(first) = self.undecided.front() {
+            let goes_on = self.counter.is_some_and(|last| last.is_near(first.counter));
+            self.is_row = goes_on && self.sieve.is_in_frame(None);
+            let mut is_key = self.key_with_owner(&first.text).is_some();
+            if is_key {
+                let verdict = make_a_frame(&self.undecided);
+                if verdict.is_none() && more_may_follow {
+                    break;
+                }
+                self.is_row = verdict == Some(true);
+                is_key = !self.is_row;
+            }
+            let Some(line) = self.undecided.pop_front() else { break };
+            self.counter = (!is_key).then_some(line.counter);
+            self.read_line(&line.text, line.line_number, false)?;
+        }
+        Ok(())
+    }
+
+    fn read_line(&mut self, text: &str, number: usize, continues: bool) -> Result<(), Problem> {
+        self.line_number = number;
+        let known = Some(text).filter(|_| !continues).and_then(|text| self.read_known(text));
+        if known.is_none() && self.read_dump_row(text)? {
             return Ok(());
         }
         if self.dump.is_open() {
             self.close_block();
         }
-        let (mut line, name) = known.unwrap_or_else(|| (self.read_any(&text), self.reading.notation.name()));
+        let (mut line, name) = known.unwrap_or_else(|| (self.read_any(text), self.reading.notation.name()));
         self.drop_odd_digit();
         self.complete(&mut line);
-        self.findings.hear(&mut line, piece.number);
-        if let Some(chunk) = line.chunks.first_mut().filter(|chunk| piece.continues && chunk.mark.is_none()) {
+        self.findings.hear(&mut line, number);
+        if let Some(chunk) = line.chunks.first_mut().filter(|chunk| continues && chunk.mark.is_none()) {
             (chunk.continues, chunk.trust, chunk.may_be_key) = (true, Trust::Firm, false);
         }
         match self.take(line) {
             Ok(()) => self.findings.credit(name),
-            Err(why) => self.findings.skip(piece.number, &text, why),
+            Err(why) => self.findings.skip(number, text, why),
         }
         Ok(())
     }
@@ -107,6 +147,8 @@ impl Pass {
 
     /// Hands over all that is held back.
     pub fn close(&mut self) {
+        // Only a row after a dump's * can fail, and that never waits.
+        self.read_numbered(false).ok();
         self.close_block();
         self.drop_odd_digit();
         self.sieve.flush(&mut self.splitter);
@@ -149,6 +191,7 @@ impl Pass {
     /// Whether a frame or a dump has begun and not ended.
     pub fn is_in_frame(&self) -> bool {
         self.block.is_some()
+            || !self.undecided.is_empty()
             || self.odd_digit.is_some()
             || self.broken_off.is_some()
             || self.sieve.is_in_frame(None)
@@ -182,7 +225,7 @@ impl Pass {
 
     /// A line of a key list. A counter and a row of sixteen bytes have the same form.
     fn key_with_owner(&self, text: &str) -> Option<Key> {
-        let key = Key::parse_with_owner(text)?;
+        let key = Key::parse_with_owner(text).filter(|_| !self.is_row)?;
         let is_list = text.contains([',', ';']) && !shape::opens_frame(&key.secret);
         let is_key = !shape::is_verified(&key.secret) && (is_list || resembles_key(&key.secret));
         is_key.then_some(key)

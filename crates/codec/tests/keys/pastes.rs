@@ -50,7 +50,7 @@ fn random_keys_are_keys_in_every_layout() {
     let count = count_of_keys(1000);
     let failed: Vec<String> = (0..count).flat_map(|seed| failures(&secret(seed))).collect();
     println!("{} of {count} keys in 12 layouts each were misread: {failed:#?}", failed.len());
-    assert!(failed.len() as u64 <= count / 2000);
+    assert!(failed.is_empty());
 }
 
 #[test]
@@ -77,6 +77,14 @@ fn so_are_keys_that_begin_like_a_frame() {
     }
 }
 
+/// Read as base64, each of these keys' telegrams holds a frame by chance.
+#[test]
+fn a_telegram_above_many_keys_is_not_read_as_base64() {
+    for key in ["7EF6041F675EFF04F8438D0923F0159B", "FB8C5285CFD863F95B4761FDDB472F74"] {
+        assert_eq!(failures(&bytes(key).try_into().unwrap()), [""; 0]);
+    }
+}
+
 #[test]
 fn a_crc_that_holds_by_chance_makes_no_frame_of_two_keys() {
     let both = Framing::Rtu.wrap(0x21, &[&[0xC6], &secret(1)[2..], &secret(2)[2..]].concat());
@@ -99,6 +107,49 @@ fn a_frame_in_rows_of_sixteen_bytes_stays_a_frame() {
             }
         }
     }
+}
+
+#[test]
+fn rows_after_a_counter_are_no_keys_with_ids() {
+    let counters: [&dyn Fn(usize) -> String; 3] =
+        [&|row| format!("{},", 12_345_600 + row), &|row| format!("{:08}\t", 16 * row), &|_| {
+            "20261231;".into()
+        }];
+    for seed in 0..100 {
+        let random: Vec<u8> = (0..3).flat_map(|part| secret(3 * seed + part)).take(40).collect();
+        let radio = |id| mode_5(id, &bytes(&VOLUME.repeat(1 + seed as usize % 9)), &secret(seed)).bytes;
+        let data = [&bytes("08 05 72 78563412 2440 0107 01000000 0F"), &random[..35]].concat();
+        let sum = data.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte));
+        let wired = [&[0x68, 51, 51, 0x68], &data[..], &[sum, 0x16]].concat();
+        let modbus = Framing::Rtu.wrap(1, &[&[3, 40], &random[..]].concat());
+        for frame in [radio(id(seed)), radio(0xA1B2_C3D4 + seed as u32), wired, modbus] {
+            for counter in counters {
+                let rows = frame.chunks(16).enumerate();
+                let text: String =
+                    rows.map(|(row, bytes)| counter(row) + &hex::compact(bytes) + "\n").collect();
+                let conversation = read(&text);
+                let entries = Vec::from_iter(conversation.entries().iter().map(|entry| &entry.bytes));
+                assert_eq!((entries, conversation.options().keys.len()), (vec![&frame], 0), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_key_with_its_id_does_not_fill_up_a_cut_frame() {
+    let key = secret(1);
+    let start = hex::compact(&mode_5(ID, &bytes(&VOLUME.repeat(3)), &key).bytes[..31]);
+    for counter in ["", "12345600,"] {
+        let conversation = read(&format!("{counter}{start}\n31415926,{}", hex::compact(&key)));
+        assert_eq!(conversation.options().keys, [with_id(ID, &key)]);
+    }
+}
+
+#[test]
+fn a_long_list_with_ids_gives_no_frame() {
+    let line = |number| format!("{:08X},{}\n", id(number), hex::compact(&secret(number)));
+    let conversation = read(&(0..20_000).map(line).chain([WIRED.into()]).collect::<String>());
+    assert_eq!((conversation.len(), conversation.options().keys.len()), (1, 20_000));
 }
 
 #[test]

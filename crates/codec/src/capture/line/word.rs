@@ -195,6 +195,13 @@ fn hex_bytes(text: &str, notation: Notation, bytes: &mut Vec<u8>) -> Option<(Opt
     Some((digits.next().flatten(), marked.is_some()))
 }
 
+/// Base64 of many zeros has only hex digits too, but hardly a numeral.
+fn is_long_hex(text: &str) -> bool {
+    text.len() > 32
+        && text.bytes().all(|digit| digit.is_ascii_hexdigit())
+        && 4 * text.bytes().filter(u8::is_ascii_digit).count() >= text.len()
+}
+
 /// Reads `text` as bytes, which go to the end of `bytes`.
 pub(super) fn bytes_of(
     text: &str,
@@ -216,6 +223,8 @@ pub(super) fn bytes_of(
             bytes.push(binary(text)?);
             (None, true)
         }
+        // As base64 it may begin a frame by chance, which takes in the keys below it.
+        Notation::Base64 if is_long_hex(text) => return None,
         Notation::Base64 => {
             let config = engine::GeneralPurposeConfig::new()
                 .with_decode_padding_mode(engine::DecodePaddingMode::Indifferent);

@@ -1,0 +1,59 @@
+//! Lines of an eight-digit number and hex: a meter's ID and its key, or a counter and a row of a frame.
+
+use super::shape;
+use crate::{Protocol, hex, mbus::ACK};
+
+const DIGITS: usize = 8;
+const KEY_BYTES: usize = 16;
+const LONGEST_LINE: usize = 1024;
+/// A clock that counts microseconds moves less between two rows of a frame.
+const LONGEST_STEP: u32 = 1_000_000;
+
+pub(super) struct Numbered {
+    pub text: String,
+    pub line_number: usize,
+    pub counter: Counter,
+    bytes: Vec<u8>,
+}
+
+/// None where it has hex letters, as an offset may.
+#[derive(Clone, Copy)]
+pub(super) struct Counter(Option<u32>);
+
+impl Counter {
+    pub fn is_near(self, other: Self) -> bool {
+        self.0.zip(other.0).is_none_or(|(one, other)| one.abs_diff(other) <= LONGEST_STEP)
+    }
+}
+
+impl Numbered {
+    pub fn parse(text: &str, line_number: usize) -> Option<Self> {
+        let (number, rest) = text.trim().split_at_checked(DIGITS).filter(|_| text.len() <= LONGEST_LINE)?;
+        let digits = rest.trim_start_matches([',', ';', ' ', '\t']);
+        if digits.len() == rest.len() || !number.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+            return None;
+        }
+        let bytes = hex::pairs(digits.as_bytes())?;
+        Some(Self { text: text.into(), line_number, counter: Counter(number.parse().ok()), bytes })
+    }
+}
+
+/// Whether the first of `lines` begins a frame that the others complete. None while a further line may tell.
+pub(super) fn make_a_frame<'a>(lines: impl IntoIterator<Item = &'a Numbered>) -> Option<bool> {
+    let mut bytes = Vec::new();
+    for Numbered { bytes: row, .. } in lines {
+        bytes.extend(row);
+        let frame = bytes.strip_prefix(&[ACK]).unwrap_or(&bytes);
+        let is_checked =
+            matches!(shape::checked_frame(frame, None, &|_| false), Some((Protocol::Mbus, 5..) | (_, 8..)));
+        // A length alone fits by chance in a list of keys, so the last row must be neither a key nor a frame.
+        let ends_here = || row.len() != KEY_BYTES && !shape::is_frame(row) && shape::is_frame(frame);
+        if is_checked || ends_here() {
+            return Some(true);
+        }
+        if !shape::is_unfinished(frame) {
+            return Some(false);
+        }
+    }
+    None
+}
