@@ -66,6 +66,7 @@ export interface Frame {
   connection?: number;
   /** The index of the request that this frame answers. */
   replyTo: number | null;
+  /** With the code `unproven-key` the frame is valid, but its records, readings and alarms may be false. */
   problems: Problem[];
   meter?: Meter;
   /** By the M-Bus standard alone, in wire order. */
@@ -76,7 +77,7 @@ export interface Frame {
   moreRecords: boolean;
   /** The model, if it is a known one. */
   profile: string | null;
-  /** The main reading, exact and in the base unit. A damaged frame has none. */
+  /** The main reading, exact and in the base unit. A damaged frame has none, nor has one with an unproven key. */
   headline: { name: string; value: string; unit: string } | null;
   /** What the meter reports as wrong. */
   alarms: string[];
