@@ -46,9 +46,10 @@ impl Conversation {
             if fragment.number == 1 && first.is_some_and(|first| first.data != fragment.data) {
                 break;
             }
+            let is_first = fragment.number == 1;
             fragments.push(fragment);
             let is_found = |number| fragments.iter().any(|found| found.number == number);
-            if joined.is_ok() && (1..end.number).all(is_found) {
+            if is_first && joined.is_ok() && (1..end.number).all(is_found) {
                 break;
             }
         }

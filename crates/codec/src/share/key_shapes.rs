@@ -35,10 +35,15 @@ pub(super) fn outside_frames(text: &str, folded: &Folded, frames: &[Entry]) -> V
 }
 
 /// It need not be whole or intact: people quote the frames that are neither.
-pub(super) fn begins_frame(bytes: &[u8]) -> bool {
+fn begins_frame(bytes: &[u8]) -> bool {
     let is_modbus_reply =
         matches!(bytes, [_, 3 | 4, ..]) && modbus::resembles_rtu(bytes, bytes.len()) == Some(bytes.len());
-    has_sure_header(bytes) || is_modbus_reply
+    has_sure_header(bytes) && !is_key_like_radio(bytes) || is_modbus_reply
+}
+
+/// Now and then a key begins like a radio frame.
+pub(super) fn is_key_like_radio(bytes: &[u8]) -> bool {
+    bytes.len() == 16 && variety(bytes) >= 13 && !matches!(bytes, [0x68, _, _, 0x68, ..])
 }
 
 /// A frame's bytes, which for Modbus ASCII are what its characters spell.

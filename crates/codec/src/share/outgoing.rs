@@ -6,7 +6,7 @@ use super::{
     parts::{self, Part},
     rebuild::{self, Privacy},
     stand_ins::StandIns,
-    strays,
+    strays::{self, Strays},
     without_keys::sound_frames_in,
 };
 use crate::{
@@ -51,7 +51,7 @@ pub struct Outgoing {
     pub(crate) is_excerpt: bool,
     privacy: Privacy,
     keys: KnownKeys,
-    may_hold_stray_key: bool,
+    strays: Option<Strays>,
     stand_ins: StandIns,
     /// Names are learned from all frames, so that one which only a frame left out explains is hidden too.
     to_learn: usize,
@@ -80,7 +80,7 @@ impl Outgoing {
             is_excerpt: false,
             privacy,
             keys: KnownKeys::new(&options.keys),
-            may_hold_stray_key: conversation.has_encrypted_frames(),
+            strays: Strays::of(conversation),
             stand_ins: StandIns::default(),
             to_learn: if privacy.hide_identity { conversation.len() } else { 0 },
             done: 0,
@@ -138,9 +138,7 @@ impl Outgoing {
             self.is_excerpt && !frame.was_decrypted() && conversation.borrows_layout(index, &frame);
         let privacy = self.privacy.for_frame(&frame);
         let mut bytes = rebuild::frame_bytes(&frame, message, &self.keys, privacy, is_expanded);
-        if self.may_hold_stray_key
-            && let Some(strays) = strays::of(&frame)
-        {
+        if let Some(strays) = self.strays.and_then(|strays| strays.within(&frame)) {
             strays::blank(&mut bytes, strays);
             self.shortfall.strays += 1;
         }

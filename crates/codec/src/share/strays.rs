@@ -1,36 +1,56 @@
 //! Bytes that belong to no frame. Beside encrypted telegrams they may be a key that was mistyped or pasted askew.
 
-use super::key_shapes::{begins_frame, variety};
-use crate::{Frame, Span, capture::has_sure_header, frame::Body};
+use super::key_shapes::{is_key_like_radio, variety};
+use crate::{Conversation, Frame, Span, capture::has_sure_header, frame::Body};
 
 /// Fewer bytes of a key leave too many to guess.
 const FEWEST: usize = 7;
-const NEARLY_A_KEY: usize = 14;
+const KEY_LENGTH: usize = 16;
 
-/// Where `frame` has such bytes.
-pub(super) fn of(frame: &Frame) -> Option<Span> {
-    if frame.is_valid() {
-        return None;
+/// Finds them in one capture.
+#[derive(Clone, Copy)]
+pub(super) struct Strays {
+    /// Any bytes may pass for a damaged Modbus frame, so they count as one only where Modbus is spoken.
+    has_modbus: bool,
+}
+
+impl Strays {
+    /// None where no frame is encrypted, so that nobody had a reason to paste a key.
+    pub fn of(conversation: &Conversation) -> Option<Self> {
+        let is_sound_modbus = |index: usize| {
+            let is_modbus =
+                conversation.entries().get(index).is_some_and(|entry| entry.protocol.framing().is_some());
+            is_modbus && conversation.thread(index).is_some_and(|thread| thread.valid)
+        };
+        conversation
+            .has_encrypted_frames()
+            .then(|| Self { has_modbus: (0..conversation.len()).any(is_sound_modbus) })
     }
-    let bytes = frame.bytes();
-    let start = match &frame.body {
-        Body::Noise if !begins_frame(bytes) => 0,
-        _ if bytes.len() >= NEARLY_A_KEY && !begins_frame(bytes) => 0,
-        _ if !has_sure_header(bytes) => return None,
-        Body::Radio(radio) => radio.reframe(&radio.message)?.len(),
-        // Its length field counts all but six bytes.
-        Body::Wired(_) => usize::from(*bytes.get(1)?) + 6,
-        _ => return None,
-    };
-    let strays = bytes.get(start..).filter(|strays| strays.len() >= FEWEST)?;
-    let first = Span::new(0, 16).of(strays);
-    let looks_random = 3 * variety(first) >= 2 * first.len();
-    looks_random.then(|| Span::new(start, bytes.len()))
+
+    /// They run to the frame's end.
+    pub fn within(self, frame: &Frame) -> Option<Span> {
+        if frame.is_valid() {
+            return None;
+        }
+        let bytes = frame.bytes();
+        let start = match &frame.body {
+            Body::Modbus(_) if self.has_modbus => return None,
+            _ if !has_sure_header(bytes) || is_key_like_radio(bytes) => 0,
+            Body::Radio(radio) => radio.reframe(&radio.message)?.len(),
+            // Its length field counts all but six bytes.
+            Body::Wired(_) => usize::from(*bytes.get(1)?) + 6,
+            _ => return None,
+        };
+        let strays = bytes.get(start..).filter(|strays| strays.len() >= FEWEST)?;
+        let first = Span::new(0, KEY_LENGTH).of(strays);
+        let looks_random = 3 * variety(first) >= 2 * first.len();
+        looks_random.then(|| Span::new(start, bytes.len()))
+    }
 }
 
 /// Whether they are about one key, or two.
 pub(super) fn are_key_sized(strays: Span) -> bool {
-    matches!(strays.len(), NEARLY_A_KEY..=17 | 32)
+    matches!(strays.len(), 14..=17 | 32)
 }
 
 pub(super) fn blank(bytes: &mut [u8], strays: Span) {

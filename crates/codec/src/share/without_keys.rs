@@ -1,6 +1,11 @@
 //! Takes the keys out of a text, and leaves its frames.
 
-use super::{key_shapes::variety, known_keys::KnownKeys, parts, rebuild, strays};
+use super::{
+    key_shapes::variety,
+    known_keys::KnownKeys,
+    parts, rebuild,
+    strays::{self, Strays},
+};
 use crate::{
     Conversation, Key, Options, Protocol,
     capture::{
@@ -104,11 +109,9 @@ fn blanked(entry: &Entry, keys: &KnownKeys) -> Entry {
 fn blank_stray_keys(entries: &mut [Entry]) {
     let mut conversation = Conversation::default();
     entries.iter().for_each(|entry| conversation.push(entry.clone()));
-    if !conversation.has_encrypted_frames() {
-        return;
-    }
+    let Some(finder) = Strays::of(&conversation) else { return };
     for (entry, frame) in entries.iter_mut().zip(conversation.frames()) {
-        if let Some(strays) = strays::of(&frame).filter(|&strays| strays::are_key_sized(strays)) {
+        if let Some(strays) = finder.within(&frame).filter(|&strays| strays::are_key_sized(strays)) {
             strays::blank(&mut entry.bytes, strays);
         }
     }

@@ -73,7 +73,8 @@ proptest! {
     ) {
         let meters = [&sent, &unmarked, &earlier];
         let with_key = |meter: &Meter| format!("{}\n{}\n", meter.telegram(), hex::compact(&meter.key));
-        let model = read(&pasted(&with_key(meters[profile_from])), Options::default()).frame(0).unwrap();
+        let model = meters[profile_from];
+        let model = read(&pasted(&model.telegram()), options(&[&hex::compact(&model.key)], &[])).frame(0).unwrap();
         let mut options = Options::default();
         options.library = options.library.with(Profile::parse(&authoring::draft(&model).unwrap()).unwrap());
 
@@ -86,6 +87,8 @@ proptest! {
         document.choices.marks = vec![0];
         document.choices.decrypted |= decrypted;
         document.choices.note += &format!("Meter {} has the key {}", sent.id, hex::spaced(&sent.key));
+        // One key in some 100,000 passes for a cut telegram, and opens nothing.
+        let is_opened = read(document, Options::default()).frame(0).unwrap().was_decrypted();
         let outbound = send(document, options, hide_identity);
         let outputs = outputs(&outbound);
         prop_assert_eq!(outbound.profiles().len(), 1);
@@ -96,11 +99,12 @@ proptest! {
         prop_assert_eq!(found(&never, &outputs), None);
         for output in outputs.chunks(1) {
             prop_assert_eq!(found(&sent.id_traces(), output).is_some(), !hide_identity, "{}", output[0]);
-            prop_assert_eq!(found(&sent.value_traces(), output).is_some(), decrypted, "{}", output[0]);
+            prop_assert_eq!(found(&sent.value_traces(), output).is_some(), decrypted && is_opened, "{}", output[0]);
         }
-        prop_assert_eq!(outbound.cautions().len(), usize::from(!decrypted));
+        prop_assert_eq!(outbound.cautions().len(), usize::from(!decrypted && is_opened));
     }
 
+    /// A longer run finds the rare paste that passes for intact frames by chance; docs/analyser.md says so.
     #[test]
     fn a_key_that_is_mistyped_or_pasted_askew_does_not_go_out(meter in meter(), key in any::<[u8; 16]>().no_shrink()) {
         let meter = Meter { key, ..meter };
