@@ -164,9 +164,7 @@ fn a_pushed_energy_keeps_its_time_while_only_the_power_is_pushed() {
 fn a_profile_that_does_not_fit_gives_no_reading_and_can_be_taken_back() {
     let tab = Tab::on(modbus(vec![server(1, sdm630(800.5, 1))]));
     tab.read(unit(1));
-    let library = tab.page.options.borrow().library.clone();
-    let other = library.catalogue().find(|entry| entry.name.contains("EM300")).unwrap().id.clone();
-    tab.console.pick_profile(Some(other));
+    tab.console.pick_profile(Some("gavazzi-em300".into()));
     assert_eq!(tab.lines(), ["Unit 1 (not read)"]);
     assert_eq!(tab.card("Unit 1"), None);
     tab.console.pick_profile(None);

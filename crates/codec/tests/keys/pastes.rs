@@ -56,7 +56,7 @@ fn random_keys_are_keys_in_every_layout() {
 #[test]
 fn so_are_keys_that_begin_like_a_frame() {
     let starts = [
-        "44 44 290B",
+        "52 44 2D2C",
         "0F 44 2440",
         "2E 44 2440",
         "3F 46 2440",
