@@ -99,6 +99,12 @@ impl Keepsake {
 
         let save_on_leaving = save.clone();
         on_leaving(move || _ = save_on_leaving());
+        // The copy may hold keys that the user goes on to stop keeping.
+        _ = use_event_listener(document(), ev::visibilitychange, |_| {
+            if !document().hidden() {
+                Self::drop_saved();
+            }
+        });
         // site/boot.js warns before an update that would lose the capture.
         _ = use_event_listener(window(), ev::Custom::<ev::Event>::new("meterscope-update"), move |event| {
             if !save() {

@@ -30,7 +30,10 @@ impl Numbered {
     pub fn parse(text: &str, line_number: usize) -> Option<Self> {
         let (number, rest) = text.trim().split_at_checked(DIGITS).filter(|_| text.len() <= LONGEST_LINE)?;
         let digits = rest.trim_start_matches([',', ';', ' ', '\t']);
-        if digits.len() == rest.len() || !number.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        if digits.is_empty()
+            || digits.len() == rest.len()
+            || !number.bytes().all(|digit| digit.is_ascii_hexdigit())
+        {
             return None;
         }
         let bytes = hex::pairs(digits.as_bytes())?;

@@ -104,7 +104,7 @@ impl Outbound {
 
     /// Where the reader will see less than the sender does.
     pub fn cautions(&self) -> Vec<String> {
-        let Shortfall { opened, unproven, strays, unnamed } = self.shortfall;
+        let Shortfall { opened, unproven, strays, without_layout, unnamed } = self.shortfall;
         let mut cautions = Vec::new();
         if opened > 0 && !self.privacy.decrypted {
             let frames = count(opened, "encrypted frame");
@@ -129,6 +129,12 @@ impl Outbound {
             cautions.push(format!(
                 "Bytes that belong to no frame are sent as FF in {}, because they may be a key.",
                 count(strays, "place")
+            ));
+        }
+        if without_layout > 0 {
+            cautions.push(format!(
+                "The reader cannot read {} without a full frame of the same format, and only another meter has sent one.",
+                count(without_layout, "compact frame")
             ));
         }
         if unnamed > 0 {

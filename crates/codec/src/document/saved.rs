@@ -28,7 +28,7 @@ pub enum Keeping<'a> {
     WithKeys,
     /// They are struck out, and so are these.
     WithoutKeys(&'a [Key]),
-    /// After a crash, which reading a text may have caused, only these are struck out.
+    /// After a crash, which reading a text may have caused, these and words of their length are struck out.
     Unread(&'a [Key]),
 }
 
@@ -59,9 +59,7 @@ struct SavedDocument {
     search: String,
     note: String,
     decrypted: bool,
-    lost_key: bool,
-    lost_comments: bool,
-    lost_bytes: Option<usize>,
+    loss: Option<Loss>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -120,7 +118,7 @@ impl Documents {
                 SavedDocument {
                     id: held.id,
                     origin: held.document.origin.clone(),
-                    lost_bytes: Some(held.document.text.len()),
+                    loss: Some(Loss::Text { bytes: held.document.text.len() }),
                     ..Default::default()
                 }
             }
@@ -156,6 +154,7 @@ impl Held {
         let (text, loss) = match keyless {
             Keyless::AsItWas => (self.document.text.clone(), self.document.loss),
             Keyless::Struck(text) => (text, Some(Loss::Key)),
+            Keyless::Blanked(text) => (text, Some(Loss::KeyInFrame)),
             Keyless::FramesOnly(text) => (text, Some(Loss::KeyAndComments)),
         };
         let typed = |text: &str| match keeping {
@@ -168,9 +167,7 @@ impl Held {
             self.document.clone();
         SavedDocument {
             id: self.id,
-            lost_key: loss == Some(Loss::Key),
-            lost_comments: loss == Some(Loss::KeyAndComments),
-            lost_bytes: None,
+            loss,
             text: text.to_string(),
             origin,
             protocol: protocol.map(|protocol| protocol.id().into()),
@@ -189,15 +186,7 @@ impl Held {
 }
 
 impl SavedDocument {
-    fn loss(&self) -> Option<Loss> {
-        if let Some(bytes) = self.lost_bytes {
-            return Some(Loss::Text { bytes });
-        }
-        if self.lost_comments { Some(Loss::KeyAndComments) } else { self.lost_key.then_some(Loss::Key) }
-    }
-
     fn restored(self) -> Held {
-        let loss = self.loss();
         let choices = Choices {
             frame: self.frame,
             field: self.field,
@@ -214,7 +203,7 @@ impl SavedDocument {
             linked_profiles: self.linked_profiles,
             senders_note: self.senders_note,
             choices,
-            loss,
+            loss: self.loss,
         };
         Held { id: self.id, document, keyless: None }
     }

@@ -6,6 +6,7 @@ use crate::{
     capture::own::{self, View},
     share::{self, Opened},
 };
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// Of a mail or a chat message with a link in it.
@@ -28,9 +29,11 @@ pub struct Document {
 }
 
 /// What a reload has taken from a document.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub enum Loss {
     Key,
+    KeyInFrame,
     /// All but the frames has gone with the key.
     KeyAndComments,
     Text {
@@ -44,6 +47,11 @@ impl Loss {
             Self::Key => {
                 "The key in this capture was not kept over the reload. Enter it again. To keep keys, tick \
                           “Keep keys in this browser” under Keys."
+                    .into()
+            }
+            Self::KeyInFrame => {
+                "This capture is no longer as it was pasted: bytes of a frame that may be a key were overwritten for \
+                 the reload. Paste it again before you send that frame to a meter."
                     .into()
             }
             Self::KeyAndComments => {

@@ -41,6 +41,15 @@ impl KnownKeys {
         struck(&folded, places)
     }
 
+    /// Also strikes out each word that is as long as a key, without asking whether it is a frame.
+    pub fn strike_known_and_words(&self, text: &str) -> String {
+        let folded = Folded::new(text);
+        let is_key = |word: &[char]| word.len() == 32 && word.iter().all(char::is_ascii_hexdigit);
+        let words =
+            folded.words().filter(|(word, _)| is_key(word)).filter_map(|(_, range)| folded.place(range));
+        struck(&folded, self.places(&folded).into_iter().chain(words).collect())
+    }
+
     /// False if `text` has neither a known key, nor the shape of one, nor any of `marks` in any spelling.
     pub fn may_be_in(&self, text: &str, marks: &[&str]) -> bool {
         let folded = Folded::new(text);

@@ -21,6 +21,9 @@ pub const HIDING_NOTE: &str = "IDs, serial numbers and customer fields become 99
     understood, and those that stay encrypted, become FF. Registers and a maker's own numbers go as they are, unless a \
     profile says that they name the meter.";
 
+/// A radio frame's length field must also have room for format B's CRCs.
+const LONGEST_RADIO: usize = 252;
+
 /// What goes out: for a link, or for an [`crate::export::Export`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -40,6 +43,8 @@ pub(crate) struct Shortfall {
     pub unproven: usize,
     /// They have bytes that belong to no frame and may be a key.
     pub strays: usize,
+    /// They are compact, only another meter's full frame opens them, and they cannot go expanded.
+    pub without_layout: usize,
     /// An own profile has named their values, and will not for the reader of a link.
     pub unnamed: usize,
 }
@@ -127,6 +132,8 @@ impl Outgoing {
             conversation.profile_at(index, &whole),
             &conversation.options().library,
         );
+        let borrows_layout = self.is_excerpt && conversation.borrows_layout(index, &whole);
+        let is_joined = whole.is_joined();
         let frame = whole.alone();
         let mut message = self.message(conversation, index, &frame);
         if let Some(data) = self.fragment_data(conversation, index, &frame) {
@@ -134,9 +141,10 @@ impl Outgoing {
             message.extend(data);
         }
         // The other meter's full frame stays here, so this one goes as a full frame itself.
-        let is_expanded =
-            self.is_excerpt && !frame.was_decrypted() && conversation.borrows_layout(index, &frame);
         let privacy = self.privacy.for_frame(&frame);
+        let stays_encrypted = frame.was_decrypted() && !privacy.decrypted;
+        let is_expanded = borrows_layout && !is_joined && !stays_encrypted && message.len() <= LONGEST_RADIO;
+        self.shortfall.without_layout += usize::from(borrows_layout && !is_expanded);
         let mut bytes = rebuild::frame_bytes(&frame, message, &self.keys, privacy, is_expanded);
         if let Some(strays) = self.strays.and_then(|strays| strays.within(&frame)) {
             strays::blank(&mut bytes, strays);

@@ -33,14 +33,17 @@ impl Strays {
             return None;
         }
         let bytes = frame.bytes();
-        let start = match &frame.body {
+        let stated_length = match &frame.body {
             Body::Modbus(_) if self.has_modbus => return None,
-            _ if !has_sure_header(bytes) || is_key_like_radio(bytes) => 0,
-            Body::Radio(radio) => radio.reframe(&radio.message)?.len(),
+            Body::Push(_) => return None,
+            Body::Radio(radio) => radio.reframe(&radio.message).map(|sound| sound.len()),
             // Its length field counts all but six bytes.
-            Body::Wired(_) => usize::from(*bytes.get(1)?) + 6,
-            _ => return None,
+            Body::Wired(_) => bytes.get(1).map(|&length| usize::from(length) + 6),
+            _ => None,
         };
+        let is_whole_frame = stated_length == Some(bytes.len()) && !are_key_sized(Span::new(0, bytes.len()));
+        let begins_frame = is_whole_frame || has_sure_header(bytes) && !is_key_like_radio(bytes);
+        let start = if begins_frame { stated_length? } else { 0 };
         let strays = bytes.get(start..).filter(|strays| strays.len() >= FEWEST)?;
         let first = Span::new(0, KEY_LENGTH).of(strays);
         let looks_random = 3 * variety(first) >= 2 * first.len();

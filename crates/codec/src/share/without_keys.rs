@@ -28,6 +28,8 @@ const MOST_REPLACED: usize = 50;
 pub(crate) enum Keyless {
     AsItWas,
     Struck(Arc<str>),
+    /// Some bytes of a frame were a key, or may have been.
+    Blanked(Arc<str>),
     /// The key could not be taken out of the text without harm to a frame.
     FramesOnly(Arc<str>),
 }
@@ -68,21 +70,24 @@ impl Keyless {
         let keeps_frames = |struck: &str| {
             struck == &**text && frames == captured || read(struck.into(), protocol).0 == frames
         };
+        let outcome = |struck: String| {
+            if frames == captured { Self::changed(text, struck) } else { Self::Blanked(struck.into()) }
+        };
         let all_struck = known.strike_all(&rewritten, &frames);
         if keeps_frames(&all_struck) {
-            return Self::changed(text, all_struck);
+            return outcome(all_struck);
         }
         // Some of what has a key's shape is traffic in another coding.
         let known_struck = known.strike_known(&rewritten);
         if keeps_frames(&known_struck) {
-            return Self::changed(text, known_struck);
+            return outcome(known_struck);
         }
         Self::FramesOnly(document(&frames, &View::default()).into())
     }
 
-    /// Strikes out `keys` alone, and does not read the text, which may be what has caused a crash.
+    /// Strikes out `keys` and words of their length, and does not read the text, which may be what has caused a crash.
     pub fn unread(text: &str, keys: &[Key]) -> Self {
-        Self::changed(text, secret_ones(keys).strike_known(text))
+        Self::changed(text, secret_ones(keys).strike_known_and_words(text))
     }
 
     fn changed(before: &str, after: String) -> Self {

@@ -88,6 +88,13 @@ pub fn full_and_compact() -> [String; 2] {
     [format!("7A 01 00 0000 {records}"), format!("79 {} {} 39300000 1500", crc("04 13 02 5B"), crc(records))]
 }
 
+/// A customer port's frame whose check fails.
+pub fn damaged_push() -> String {
+    let mut frame = pushes::hdlc(&pushes::flat_list(), 500).remove(0);
+    frame[45] ^= 1;
+    hex::spaced(&frame)
+}
+
 /// Meter 87654321 at 12.345 m³, in security mode 7.
 pub fn encrypted_fragments() -> [String; 2] {
     [

@@ -233,3 +233,13 @@ fn a_reader_s_own_profile_of_the_same_meter_yields_to_the_sender_s() {
         assert_eq!((values(&frame).last().unwrap().as_str(), frame.profile()), ("Hose 4.2 m³", Some(name)));
     }
 }
+
+#[test]
+fn damaged_frames_go_as_they_are_beside_an_encrypted_one() {
+    let push = logs::damaged_push();
+    let wired = reply(6, "A5B6C7D8", "04 13 0A0B0C0D").replacen("15 15", "15 14", 1);
+    let document = pasted(&format!("{ENCRYPTED}\nRX {push}\nTX 10 7B 06 81 16\nRX {wired}"));
+    let senders = read(&document, Options::default());
+    assert_eq!(senders.frames().filter(|frame| !frame.is_valid()).count(), 2);
+    assert_eq!(send(&document, Options::default(), false).shared().entries, senders.entries());
+}

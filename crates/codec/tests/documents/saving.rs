@@ -78,14 +78,14 @@ fn a_key_that_a_frame_carries_is_blanked_and_the_frame_stays() {
     let sets_key = meterscope_codec::mbus::encode::long(0x53, 1, 0x51, &bytes(&format!("0D FD19 F0 {KEY}")));
     let written = rtu(1, &format!("10 0009 0008 10 {KEY}"));
     for (frame, keys, loss) in [
-        (written.clone(), &known[..], Loss::Key),
-        (hex::compact(&sets_key.unwrap()).to_lowercase(), &[], Loss::Key),
+        (written.clone(), &known[..], Loss::KeyInFrame),
+        (hex::compact(&sets_key.unwrap()).to_lowercase(), &[], Loss::KeyInFrame),
         (written.replace(' ', ", "), &known, Loss::KeyAndComments),
     ] {
         let restored = reloaded(&pasted(&format!("Quince Street\n{frame}")), Keeping::WithoutKeys(keys));
         assert!(!squeezed(&restored.text).contains(&squeezed(&KEY[..12])), "{}", restored.text);
         assert!(read(&restored, Options::default()).frame(0).unwrap().is_valid());
-        assert_eq!((restored.loss, restored.text.contains("Quince")), (Some(loss), loss == Loss::Key));
+        assert_eq!((restored.loss, restored.text.contains("Quince")), (Some(loss), loss == Loss::KeyInFrame));
     }
 }
 
@@ -106,6 +106,8 @@ fn a_key_that_is_typed_later_is_struck_too_and_so_is_one_after_a_crash() {
         let saved = documents.save(keeping, LONGEST_SAVED);
         assert!(!saved.contains(password) && saved.contains(ENCRYPTED));
     }
+    documents.edit(&format!("{ENCRYPTED}\n{KEY}"));
+    assert!(!documents.save(Keeping::Unread(&[]), LONGEST_SAVED).contains(KEY));
 }
 
 #[test]
