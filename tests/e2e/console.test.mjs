@@ -25,7 +25,9 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   await page.shows(/Heat meter · SIM · 25073310/, page.role('region', 'Traffic log'));
   const before = sent();
   const shared = await open(await page.copied('Copy link'));
-  await shared.tableShows('Records', /^Quantity Value Error flags 0 Stored values Energy 2025-12-31 33492 kWh$/);
+  // The marked telegram takes the rest of its readout along.
+  await shared.tableShows('Records', /^Quantity Value Energy 42000 kWh.*Stored values Energy 2025-12-31 33492 kWh$/);
+  await shared.shows(/ 6 frames/);
   assert.equal(sent(), before, 'a link transmitted');
 });
 
