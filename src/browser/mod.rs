@@ -6,6 +6,8 @@ pub mod crash;
 pub mod files;
 pub mod history;
 mod leaving;
+#[allow(dead_code)]
+pub mod locale;
 pub mod page;
 mod persist;
 mod reflect;

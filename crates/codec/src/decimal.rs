@@ -93,7 +93,8 @@ impl Decimal {
     }
 
     /// Like `to_string`, but with the trailing zeros that show the resolution.
-    pub(crate) fn with_resolution(self) -> String {
+    #[doc(hidden)]
+    pub fn with_resolution(self) -> String {
         let size = self.mantissa.unsigned_abs();
         // WebAssembly divides 128 bits in software.
         let digits = u64::try_from(size).map_or_else(|_| size.to_string(), |size| size.to_string());

@@ -24,6 +24,7 @@ pub(super) enum SectionKind {
     Unexpected,
     Writes,
     Consumption,
+    AllRecords,
 }
 
 impl SectionKind {
@@ -35,6 +36,7 @@ impl SectionKind {
             Self::Unexpected => "Found, not expected",
             Self::Writes => "Writes",
             Self::Consumption => "Consumption",
+            Self::AllRecords => "All records",
         }
     }
 }

@@ -134,6 +134,7 @@ impl RowPart {
             Self::Attempt => {
                 to.fault.clone_from(&from.fault);
                 to.alarms.clone_from(&from.alarms);
+                to.checks.clone_from(&from.checks);
                 to.reception = from.reception;
                 to.is_gone = from.is_gone;
                 to.stamps.tried = from.stamps.tried;
@@ -171,6 +172,9 @@ impl RowPart {
 
 fn copy_reading(from: &Row, to: &mut Row) {
     to.reading.clone_from(&from.reading);
+    to.due_reading.clone_from(&from.due_reading);
+    to.earlier_due_reading.clone_from(&from.earlier_due_reading);
+    to.temperatures = from.temperatures;
     to.earlier_reading.clone_from(&from.earlier_reading);
     to.reading_before_break.clone_from(&from.reading_before_break);
     to.stamps.reading = from.stamps.reading;
@@ -211,6 +215,7 @@ fn match_fault_to_readout(merged: &mut Row, mine: &Row, theirs: &Row) {
     let kept = if merged.readout == mine.readout { mine } else { theirs };
     merged.fault.clone_from(&kept.fault);
     merged.alarms.clone_from(&kept.alarms);
+    merged.checks.clone_from(&kept.checks);
     if let Some(reception) = &mut merged.reception
         && let Some(kept_reception) = kept.reception
     {

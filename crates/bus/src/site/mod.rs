@@ -3,6 +3,7 @@
 //! [`MeterList`] is the one model, for every protocol, and it changes only by applying a [`SiteEvent`]. Its other
 //! changing methods, and [`Site`], are short ways to the same rules.
 
+mod all_records;
 mod camera;
 mod cell;
 mod consumption;
@@ -31,6 +32,7 @@ mod state;
 mod storage;
 mod table;
 mod table_format;
+mod units;
 mod write_record;
 mod write_report;
 #[cfg(feature = "spreadsheets")]
@@ -48,7 +50,7 @@ pub use reading::Reading;
 pub use readout::Readout;
 pub(crate) use reply::Reply;
 pub use report::Report;
-pub use row::{Reception, Row};
+pub use row::{PipeTemperatures, Reception, Row};
 pub(crate) use row_key::LookupName;
 pub use row_key::RowKey;
 pub(crate) use sighting::{AddressEvidence, Sighting};
@@ -59,6 +61,8 @@ pub use state::State;
 #[doc(hidden)]
 pub use storage::StorageChanges;
 pub(crate) use storage::StoredSite;
+#[doc(hidden)]
+pub use units::{Amount, SiteUnits};
 pub(crate) use write_record::WriteEnding;
 pub use write_record::{WriteRecord, Written};
 pub(crate) use write_report::WriteReport;

@@ -1,7 +1,7 @@
 //! A meter's main reading, as a list stores it.
 
 use super::serde_text;
-use meterscope_codec::{DateTime, Decimal};
+use meterscope_codec::{DateTime, Decimal, Figure};
 use serde::{Deserialize, Serialize};
 
 const SECONDS_A_DAY: i64 = 86_400;
@@ -45,6 +45,16 @@ impl ShownUnit<'_> {
 }
 
 impl Reading {
+    pub(super) fn of(figure: &Figure, time: Option<DateTime>) -> Self {
+        Self {
+            name: figure.name.clone(),
+            value: Some(figure.value),
+            unit: figure.unit.clone(),
+            shown: figure.text(),
+            time,
+        }
+    }
+
     /// The stored format has it only as the end of `shown`. Its symbol is empty where there is no exact value.
     pub(super) fn shown_unit(&self) -> ShownUnit<'_> {
         if self.value.is_none() {

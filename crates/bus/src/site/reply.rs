@@ -4,12 +4,12 @@ use super::{
     list::{DAYS_BETWEEN_VISITS, MeterList},
     reading::Reading,
     readout::{DecodedReply, NoReading, Readout},
-    row::Row,
+    row::{PipeTemperatures, Row},
     row_key::{LookupName, RowKey},
     serde_text,
     stamp::Stamp,
 };
-use meterscope_codec::{DateTime, Lock, Options, Overview, capture::Entry, profile::Library};
+use meterscope_codec::{DateTime, Figure, Lock, Options, Overview, capture::Entry, profile::Library};
 
 const NO_READING_YET: &str = "No reading yet in this round";
 
@@ -171,17 +171,23 @@ impl Row {
             readout.gave_reading = headline.is_some();
         }
         let Some(figure) = headline else { return };
-        let replaced = self.reading.replace(Reading {
-            name: figure.name.clone(),
-            value: Some(figure.value),
-            unit: figure.unit.clone(),
-            shown: figure.text(),
-            time: decoded.main_time.or(Some(time)),
-        });
+        let due = overview.and_then(|overview| overview.due.as_ref());
+        self.update_due_reading(due.map(|due| Reading::of(&due.figure, due.date)));
+        self.temperatures = overview.and_then(pipe_temperatures);
+        let replaced = self.reading.replace(Reading::of(figure, decoded.main_time.or(Some(time))));
         if let Some(replaced) = replaced {
             self.keep_for_consumption(replaced, time, visit);
         }
         self.stamps.reading = self.stamps.readout;
+    }
+
+    /// A meter overwrites its due-date value each year, and the one before is needed to bill the year between.
+    fn update_due_reading(&mut self, due: Option<Reading>) {
+        let replaced = std::mem::replace(&mut self.due_reading, due);
+        let Some(replaced) = replaced.filter(|replaced| replaced.time.is_some()) else { return };
+        if self.due_reading.as_ref().and_then(|due| due.time) != replaced.time {
+            self.earlier_due_reading = Some(replaced);
+        }
     }
 
     /// Decides whether the reading that was just `replaced` is the one to count consumption from. That one must not
@@ -211,6 +217,8 @@ impl Row {
         if decoded.no_reading != Some(NoReading::Damaged) {
             self.alarms =
                 decoded.overview.as_ref().map(|overview| overview.alarms.clone()).unwrap_or_default();
+            self.checks =
+                decoded.overview.as_ref().map(|overview| overview.checks.clone()).unwrap_or_default();
         }
         let lacks_radio_key = is_radio && decoded.no_reading == Some(NoReading::Locked(Lock::KeyMissing));
         if let Some(reception) = &mut self.reception {
@@ -247,4 +255,16 @@ impl Row {
             self.fault = Some(NO_READING_YET.into());
         }
     }
+}
+
+fn pipe_temperatures(overview: &Overview) -> Option<PipeTemperatures> {
+    let in_celsius = |figure: &Option<Figure>| {
+        let (number, _) = figure.as_ref().filter(|figure| figure.unit == "°C")?.rounded();
+        number.parse().ok()
+    };
+    let temperatures = PipeTemperatures {
+        flow_pipe: in_celsius(&overview.flow_temperature),
+        return_pipe: in_celsius(&overview.return_temperature),
+    };
+    (temperatures != PipeTemperatures::default()).then_some(temperatures)
 }

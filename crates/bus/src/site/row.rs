@@ -9,7 +9,9 @@ use super::{
     stamp::{Stamp, Stamps},
 };
 use crate::Line;
-use meterscope_codec::{DateTime, Identity, Options, Overview, Protocol, command::Route, mbus::Address};
+use meterscope_codec::{
+    Check, DateTime, Decimal, Identity, Options, Overview, Protocol, command::Route, mbus::Address,
+};
 use serde::{Deserialize, Serialize};
 
 /// In characters.
@@ -34,6 +36,19 @@ impl Reception {
     pub fn new(signal_dbm: Option<i16>, key_missing: bool) -> Self {
         Self { signal_dbm, key_missing, time: None }
     }
+}
+
+/// What a heat or cooling meter measures in its two pipes, in °C and rounded as on its card.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PipeTemperatures {
+    /// In the flow pipe.
+    #[serde(with = "serde_text::decimal")]
+    pub flow_pipe: Option<Decimal>,
+    /// In the return pipe.
+    #[serde(with = "serde_text::decimal")]
+    pub return_pipe: Option<Decimal>,
 }
 
 /// What an imported list says of a meter. Nothing that is seen on the bus changes it.
@@ -89,6 +104,18 @@ pub struct Row {
     pub profile: Option<String>,
     /// The last main reading that it gave, which may be from an earlier visit.
     pub reading: Option<Reading>,
+    /// What the same counter stood at on the due date, by the readout that gave `reading`. Its time is that date.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub due_reading: Option<Reading>,
+    /// The same on the due date before that one, if the meter was read while it still had it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) earlier_due_reading: Option<Reading>,
+    /// From the readout that gave `reading`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub temperatures: Option<PipeTemperatures>,
+    /// What we doubt about the values of its latest reply.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub checks: Vec<Check>,
     /// What the meter itself reported in its latest reply.
     pub alarms: Vec<String>,
     /// Why the last read gave no reading. `reading` is then an earlier one.

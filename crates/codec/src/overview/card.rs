@@ -1,8 +1,8 @@
 //! The meter card's content.
 
-use super::{alarms, figure::Figure, meter_values::MeterValues};
+use super::{alarms, check::Check, due::DueReading, figure::Figure, meter_values::MeterValues};
 use crate::{
-    Direction, Frame, Identity, ProblemCode, Record,
+    Direction, Frame, Identity, ProblemCode, Quantity, Record,
     dlms::{Push, UnreadReason},
     keys::KeyOwner,
     mbus::transport::Content,
@@ -30,12 +30,20 @@ pub struct Overview {
     pub headline: Option<Figure>,
     /// The meter's own main value is invalid or missing, and `headline` is only the next best one.
     pub is_stand_in: bool,
+    /// What the counter of `headline` stood at on the last due date, if the meter sends that.
+    pub due: Option<DueReading>,
+    /// The temperature in a heat or cooling meter's flow pipe.
+    pub flow_temperature: Option<Figure>,
+    /// The temperature in its return pipe.
+    pub return_temperature: Option<Figure>,
     /// Up to four present values, such as power, flow and temperatures.
     pub live: Vec<Figure>,
     /// The time of the readout, by the meter's own clock.
     pub time: Option<String>,
     /// What the meter itself reports as wrong, in words.
     pub alarms: Vec<String>,
+    /// What we doubt, going by the values.
+    pub checks: Vec<Check>,
     /// Why the data cannot be read, if it is encrypted.
     pub lock: Option<Lock>,
     /// The values and alarms rest on a key that may be wrong: see [`Frame::is_unproven`].
@@ -123,6 +131,10 @@ impl Overview {
             id: meter.map(|meter| meter.id_text()).or_else(|| readout.serial_number()),
             port_id: None,
             is_stand_in: headline.is_some() && readout.has_stand_in(meter.map(|meter| meter.medium)),
+            due: readout.due(meter.map(|meter| meter.medium)),
+            flow_temperature: readout.present(Quantity::FlowTemperature),
+            return_temperature: readout.present(Quantity::ReturnTemperature),
+            checks: Vec::new(),
             headline,
             live,
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),

@@ -1,6 +1,6 @@
 //! Chooses the card's figures: as the profile says, or else by what the values measure.
 
-use super::figure::Figure;
+use super::{due::DueReading, figure::Figure};
 use crate::{
     Decimal, Frame, Quantity, Record,
     mbus::records::lead,
@@ -62,6 +62,20 @@ impl<'a> MeterValues<'a> {
         }
         let records = self.standard_records();
         lead::main_record(&records, medium).is_some_and(|main| lead::stands_in(main, &records, medium))
+    }
+
+    pub fn due(&self, medium: Option<u8>) -> Option<DueReading> {
+        let records = self.standard_records();
+        let main = lead::main_record(&records, medium)?;
+        let stored = records
+            .iter()
+            .find(|record| record.storage == 1 && record.undated_name() == main.undated_name())?;
+        Some(DueReading { date: stored.stored_on(records.iter().copied()), figure: self.figure(stored)? })
+    }
+
+    pub fn present(&self, quantity: Quantity) -> Option<Figure> {
+        let live = lead::live_records(&self.standard_records());
+        self.figure(live.into_iter().find(|record| record.quantity() == quantity)?)
     }
 
     fn named_main(&self) -> Option<Figure> {

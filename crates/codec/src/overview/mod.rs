@@ -2,10 +2,14 @@
 
 mod alarms;
 mod card;
+mod check;
+mod due;
 mod figure;
 mod meter_values;
 mod rounding;
 mod summary;
 
 pub use card::{Lock, Overview};
+pub use check::{Check, CheckCode};
+pub use due::DueReading;
 pub use figure::Figure;
