@@ -101,6 +101,8 @@ export interface Frame {
   headline: { name: string; value: string; unit: string } | null;
   /** What the meter reports as wrong. */
   alarms: string[];
+  /** What we doubt, going by this frame's values. */
+  checks: Check[];
   /** By the model's profile: Modbus registers, a maker's own layout, and DLMS values. */
   readings: Reading[];
   fields?: Field[];
@@ -111,6 +113,12 @@ export interface Frame {
 export interface FrameWithFields extends Frame {
   fields: Field[];
   plain?: { hex: string; fields: Field[] };
+}
+
+export interface Check {
+  /** Such as `sensors-swapped`, `reverse-flow` or `clock-off`. More codes may be added. */
+  code: string;
+  message: string;
 }
 
 export interface Meter {

@@ -33,6 +33,19 @@ impl DateTime {
         self.hour < 24 && self.minute < 60 && self.second < 60
     }
 
+    pub(crate) fn at_midnight(self) -> Self {
+        Self { hour: 0, minute: 0, second: 0, ..self }
+    }
+
+    /// Whether it is the first or the last day of a month.
+    pub(crate) fn is_at_turn_of_month(self) -> bool {
+        self.day == 1 || self.day == days_in(self.year, self.month)
+    }
+
+    pub(crate) fn is_at_turn_of_year(self) -> bool {
+        matches!((self.month, self.day), (1, 1) | (12, 31))
+    }
+
     pub(crate) fn date(self) -> String {
         format!("{:04}-{:02}-{:02}", self.year, self.month, self.day)
     }

@@ -73,7 +73,9 @@ pub use field::{Bits, Field, Role};
 pub use frame::{Frame, Source};
 pub use keys::Key;
 pub use mbus::{Identity, Record};
-pub use overview::{Check, CheckCode, DueReading, Figure, Lock, Overview};
+pub use overview::{Check, CheckCode, DueReading, Figure, Lock, Overview, ReadTime};
+#[doc(hidden)]
+pub use overview::{MeterValue, ValueContent};
 pub use problem::{Problem, ProblemCode, Severity};
 pub use protocol::Protocol;
 pub use quantity::{FlowDirection, Phase, Quantity};

@@ -33,6 +33,8 @@ pub struct Reading {
     pub(crate) number: Option<Decimal>,
     /// It is an ID, a serial number or a password.
     pub(crate) identifies: bool,
+    /// It is the due date, or what the main reading stood at then.
+    pub(crate) is_of_due_date: bool,
     pub(crate) role: Role,
 }
 

@@ -42,6 +42,11 @@ impl Dimension {
         }
     }
 
+    /// Whether meters add it up, and bills are made from it.
+    pub fn is_counted(self) -> bool {
+        matches!(self, Self::Energy | Self::Volume | Self::Mass | Self::Allocation)
+    }
+
     /// Its place among the values that show a meter at work.
     pub fn live_rank(self) -> Option<usize> {
         use Dimension::*;

@@ -7,11 +7,12 @@ use page::Page;
 use std::{env, fs, path::Path, process::ExitCode};
 
 /// The pages of `docs/` that are for users, in the order of the menu.
-const PAGES: [&str; 17] = [
+const PAGES: [&str; 18] = [
     "first-read",
     "troubleshooting",
     "analyser",
     "verdict",
+    "checks",
     "captures",
     "console",
     "builder",

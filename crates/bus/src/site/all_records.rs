@@ -1,13 +1,19 @@
 //! Every record of every meter, as one table to bill from.
 
 use super::{
-    cell::{Cell, Section, SectionKind},
+    cell::{Cell, CellKind, Section, SectionKind},
     list::MeterList,
+    reading::Reading,
+    row::Row,
+    state::State,
+    units::SiteUnits,
 };
 use meterscope_codec::{
-    Options,
+    DateTime, Decimal, MeterValue, Options, ValueContent,
     csv::{Locale, Sheet},
 };
+
+const DUE_DATE_STORAGE: u64 = 1;
 
 const HEADINGS: [&str; 11] = [
     "Place",
@@ -26,12 +32,12 @@ const HEADINGS: [&str; 11] = [
 impl MeterList {
     /// One row for each record of each meter's readout, and one for each meter that was not read. It decodes every
     /// readout with the keys and profiles of `options`, which takes a while for a large site.
-    pub fn all_records(&self, _options: &Options) -> Section {
+    pub fn all_records(&self, options: &Options) -> Section {
+        let units = self.units();
         let mut rows = Vec::new();
         for row in self.rows() {
-            let mut cells = vec![Cell::text(&row.label), Cell::code(Some(row.title()))];
-            cells.resize(HEADINGS.len(), Cell::default());
-            rows.push(cells);
+            let meter = MeterRecords { list: self, row, units: &units };
+            rows.extend(meter.rows(options));
         }
         Section::new(SectionKind::AllRecords, &HEADINGS, rows)
     }
@@ -50,4 +56,163 @@ impl MeterList {
         }
         sheet.finish()
     }
+}
+
+/// What a row of the table says besides its value.
+enum Remark {
+    NotRead,
+    State(State),
+    /// The site has the meter's reading, but not its telegrams, or not the key to them.
+    OnlyMainReading,
+    /// Why the record has no value.
+    NoValue(String),
+    Secret,
+    /// From the device's profile.
+    Note(String),
+}
+
+impl Remark {
+    fn text(&self) -> String {
+        match self {
+            Self::NotRead => State::NotRead.to_string(),
+            Self::State(state) => state.to_string(),
+            Self::OnlyMainReading => "its other records are not available".into(),
+            Self::NoValue(why) => format!("no value: {why}"),
+            Self::Secret => "left out, since it may be a password".into(),
+            Self::Note(note) => note.clone(),
+        }
+    }
+}
+
+/// The cells from "Quantity" to "Unit".
+#[derive(Default)]
+struct ValueCells {
+    quantity: Cell,
+    storage: Cell,
+    stored_on: Cell,
+    tariff: Cell,
+    value: Cell,
+    unit: Cell,
+}
+
+/// Makes the rows of one meter.
+struct MeterRecords<'a> {
+    list: &'a MeterList,
+    row: &'a Row,
+    units: &'a SiteUnits,
+}
+
+impl MeterRecords<'_> {
+    /// Values of an earlier visit would pass for present ones, so their meter counts as not read.
+    fn rows(&self, options: &Options) -> Vec<Vec<Cell>> {
+        if let Some(readout) = self.row.readout()
+            && self.list.has_present_readout(self.row)
+        {
+            let values = readout.values(options);
+            if !values.is_empty() {
+                let of_value = |value| self.of_value(value, readout.time(), readout.is_whole());
+                return values.into_iter().map(of_value).collect();
+            }
+        }
+        match &self.row.reading {
+            Some(reading) if self.list.is_read(self.row) => self.of_kept_readings(reading),
+            _ => vec![self.of_unread_meter()],
+        }
+    }
+
+    fn of_value(&self, value: MeterValue, read_at: DateTime, is_whole: bool) -> Vec<Cell> {
+        let mut cells = ValueCells {
+            quantity: Cell::text(value.name),
+            storage: whole_number(value.storage),
+            stored_on: day(value.stored_on),
+            tariff: whole_number(value.tariff.into()),
+            ..ValueCells::default()
+        };
+        let mut remarks = Vec::new();
+        match value.content {
+            ValueContent::Number(number, unit) => self.set_amount(&mut cells, number, &unit),
+            ValueContent::Date(date) => cells.value = day(Some(date)),
+            ValueContent::DateAndTime(time) => cells.value = Cell::time(Some(time)),
+            ValueContent::Text(text) => cells.value = Cell::code(Some(text)),
+            ValueContent::Absent(why) => remarks.push(Remark::NoValue(why)),
+            ValueContent::Secret => remarks.push(Remark::Secret),
+        }
+        if !value.note.is_empty() {
+            remarks.push(Remark::Note(value.note));
+        }
+        if !is_whole {
+            remarks.push(Remark::State(State::Incomplete));
+        }
+        self.whole_row(cells, Some(read_at), &remarks)
+    }
+
+    fn of_kept_readings(&self, reading: &Reading) -> Vec<Vec<Cell>> {
+        let mut kept = vec![self.of_reading(reading)];
+        if let Some(due) = &self.row.due_reading {
+            let storage = whole_number(DUE_DATE_STORAGE);
+            kept.push(ValueCells { storage, stored_on: day(due.time), ..self.of_reading(due) });
+        }
+        kept.into_iter()
+            .map(|cells| self.whole_row(cells, reading.time, &[Remark::OnlyMainReading]))
+            .collect()
+    }
+
+    fn of_reading(&self, reading: &Reading) -> ValueCells {
+        let mut cells = ValueCells { quantity: Cell::text(&reading.name), ..ValueCells::default() };
+        match reading.value {
+            Some(value) => self.set_amount(&mut cells, value, &reading.unit),
+            None => cells.value = Cell::text(&reading.shown),
+        }
+        cells
+    }
+
+    fn of_unread_meter(&self) -> Vec<Cell> {
+        let says_why = |state: &State| {
+            matches!(
+                state,
+                State::Missing | State::Replaced | State::KeyMissing | State::NotReadYet | State::Unresolved
+            )
+        };
+        let mut remarks = vec![Remark::NotRead];
+        remarks.extend(self.list.states(self.row).into_iter().filter(says_why).map(Remark::State));
+        self.whole_row(ValueCells::default(), None, &remarks)
+    }
+
+    fn set_amount(&self, cells: &mut ValueCells, value: Decimal, base_unit: &str) {
+        let amount = self.units.amount(self.row, value, base_unit);
+        cells.value = Cell::number(Some(amount.value));
+        cells.unit = Cell::text(amount.unit);
+    }
+
+    /// In the order of [`HEADINGS`].
+    fn whole_row(&self, cells: ValueCells, read_at: Option<DateTime>, remarks: &[Remark]) -> Vec<Cell> {
+        let mut remarks: Vec<String> = remarks.iter().map(Remark::text).collect();
+        let source = self.list.source_text();
+        if !source.is_empty() {
+            remarks.push(source.into());
+        }
+        // A bill names a meter by the number on its label, which a Modbus unit's address is not.
+        let id = self.row.serial_or_port_id().map_or_else(|| self.row.title(), Into::into);
+        vec![
+            Cell::text(&self.row.label),
+            Cell::code(Some(id)),
+            Cell::text(self.row.kind()),
+            cells.quantity,
+            cells.storage,
+            cells.stored_on,
+            cells.tariff,
+            cells.value,
+            cells.unit,
+            Cell::time(read_at),
+            Cell::new(CellKind::Warning, remarks.join("; ")),
+        ]
+    }
+}
+
+fn whole_number(number: u64) -> Cell {
+    Cell::number(Some(i128::from(number).into()))
+}
+
+fn day(date: Option<DateTime>) -> Cell {
+    Cell::code(date.map(|date| date.to_string().chars().take(10).collect::<String>()))
 }

@@ -2,8 +2,8 @@
 
 use super::serde_text;
 use meterscope_codec::{
-    Conversation, DateTime, Frame, Lock, Options, Overview, ProblemCode, Protocol, capture::Entry,
-    discover::ProfileConfidence, profile::Library,
+    Conversation, DateTime, Frame, Lock, MeterValue, Options, Overview, ProblemCode, Protocol, ReadTime,
+    capture::Entry, discover::ProfileConfidence, profile::Library,
 };
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -99,6 +99,11 @@ impl DecodedReply {
     fn without_reading(mut self, reason: NoReading) -> Self {
         if let Some(overview) = &mut self.overview {
             overview.headline = None;
+            overview.due = None;
+            // The values of a profile that does not fit are no ground for doubts about the meter.
+            if matches!(reason, NoReading::Implausible(_)) {
+                overview.checks.clear();
+            }
             // Under a wrong key the alarms are random bytes too.
             if overview.is_unproven {
                 overview.alarms.clear();
@@ -168,6 +173,17 @@ impl Readout {
         (first..conversation.len()).filter_map(|index| conversation.frame(index)).collect()
     }
 
+    /// Every value in it. Empty if none can be trusted, for lack of a key or of a profile that fits.
+    pub(super) fn values(&self, options: &Options) -> Vec<MeterValue> {
+        let conversation = self.conversation(options);
+        let frames = self.current_frames(&conversation);
+        let is_implausible = profile_fit(&conversation).doubt.is_some();
+        if is_implausible || frames.iter().any(Frame::is_unproven) {
+            return Vec::new();
+        }
+        MeterValue::all(&frames)
+    }
+
     /// The last of a port's pushes has just come. The others keep the times that they have in `earlier`.
     pub(super) fn set_arrival_times(&mut self, earlier: Option<&Self>) {
         let Some((last, others)) = self.frames.split_last() else { return };
@@ -201,9 +217,8 @@ impl Readout {
     pub(super) fn decode_reply(&self, options: &Options, usual_reading: Option<&str>) -> DecodedReply {
         let conversation = self.conversation(options);
         let frames = self.current_frames(&conversation);
-        let last_frame = conversation.len().saturating_sub(1);
-        let profile_fit = ProfileConfidence::of(&conversation, last_frame).unwrap_or_default();
-        let mut overview = Overview::of(&frames);
+        let profile_fit = profile_fit(&conversation);
+        let mut overview = Overview::read_at(&frames, Some(ReadTime::Local(self.time)));
         if let Some(overview) = &mut overview {
             profile_fit.qualify(overview);
         }
@@ -227,6 +242,11 @@ impl Readout {
         }
         decoded
     }
+}
+
+fn profile_fit(conversation: &Conversation) -> ProfileConfidence {
+    let last_frame = conversation.len().saturating_sub(1);
+    ProfileConfidence::of(conversation, last_frame).unwrap_or_default()
 }
 
 fn has_values(frame: &Frame) -> bool {

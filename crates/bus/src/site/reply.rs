@@ -90,6 +90,8 @@ impl MeterList {
         }
         if had_given_reading && decoded.no_reading.is_some() {
             row.reading = None;
+            row.due_reading = None;
+            row.temperatures = None;
         }
         row.update_model_and_reading(&decoded, time, visit);
 
@@ -172,9 +174,10 @@ impl Row {
         }
         let Some(figure) = headline else { return };
         let due = overview.and_then(|overview| overview.due.as_ref());
-        self.update_due_reading(due.map(|due| Reading::of(&due.figure, due.date)));
+        let reading = Reading::of(figure, decoded.main_time.or(Some(time)));
+        self.update_due_reading(due.map(|due| Reading::of(&due.figure, due.date)), &reading);
         self.temperatures = overview.and_then(pipe_temperatures);
-        let replaced = self.reading.replace(Reading::of(figure, decoded.main_time.or(Some(time))));
+        let replaced = self.reading.replace(reading);
         if let Some(replaced) = replaced {
             self.keep_for_consumption(replaced, time, visit);
         }
@@ -182,12 +185,17 @@ impl Row {
     }
 
     /// A meter overwrites its due-date value each year, and the one before is needed to bill the year between.
-    fn update_due_reading(&mut self, due: Option<Reading>) {
-        let replaced = std::mem::replace(&mut self.due_reading, due);
-        let Some(replaced) = replaced.filter(|replaced| replaced.time.is_some()) else { return };
-        if self.due_reading.as_ref().and_then(|due| due.time) != replaced.time {
-            self.earlier_due_reading = Some(replaced);
+    fn update_due_reading(&mut self, due: Option<Reading>, reading: &Reading) {
+        let last = self.due_reading.take().filter(|last| last.time.is_some());
+        let Some(due) = due else {
+            // A dated value stays true, also if this readout lacks the telegram that holds it.
+            self.due_reading = last.filter(|last| last.is_of_same_counter(reading));
+            return;
+        };
+        if last.as_ref().is_some_and(|last| last.time != due.time) {
+            self.earlier_due_reading = last;
         }
+        self.due_reading = Some(due);
     }
 
     /// Decides whether the reading that was just `replaced` is the one to count consumption from. That one must not
@@ -262,9 +270,10 @@ fn pipe_temperatures(overview: &Overview) -> Option<PipeTemperatures> {
         let (number, _) = figure.as_ref().filter(|figure| figure.unit == "°C")?.rounded();
         number.parse().ok()
     };
-    let temperatures = PipeTemperatures {
+    // A water meter gives the temperature of its water as a flow temperature, and has no return pipe.
+    let return_pipe = in_celsius(&overview.return_temperature)?;
+    Some(PipeTemperatures {
         flow_pipe: in_celsius(&overview.flow_temperature),
-        return_pipe: in_celsius(&overview.return_temperature),
-    };
-    (temperatures != PipeTemperatures::default()).then_some(temperatures)
+        return_pipe: Some(return_pipe),
+    })
 }

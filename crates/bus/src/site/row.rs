@@ -104,7 +104,7 @@ pub struct Row {
     pub profile: Option<String>,
     /// The last main reading that it gave, which may be from an earlier visit.
     pub reading: Option<Reading>,
-    /// What the same counter stood at on the due date, by the readout that gave `reading`. Its time is that date.
+    /// What the same counter stood at on the last due date that is known. Its time is that date.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub due_reading: Option<Reading>,
     /// The same on the due date before that one, if the meter was read while it still had it.
@@ -277,9 +277,11 @@ impl Row {
         let headline_value = overview.headline.as_ref().map(|headline| headline.value);
         if !readout.gave_reading || headline_value != own_value {
             overview.headline = None;
+            overview.due = None;
         }
         // A later reply may have had alarms and nothing else.
         overview.alarms.clone_from(&self.alarms);
+        overview.checks.clone_from(&self.checks);
         Some(overview)
     }
 

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::indexing_slicing)]
 
 mod awkward_lines;
+mod billing;
 mod commands;
 mod disk;
 mod failures;

@@ -59,4 +59,4 @@ pub(crate) use placement::{ExchangeRole, Placement};
 pub use reader::Reader;
 pub(crate) use shape::has_sure_header;
 pub use text::without_colours;
-pub(crate) use time_order::millis_of;
+pub(crate) use time_order::{date_and_time_of, millis_of};

@@ -4,6 +4,7 @@ use super::{
     entry::Mark,
     line::{time_of_day, unix_time},
 };
+use crate::DateTime;
 use std::cmp::Ordering;
 
 /// In milliseconds. A larger step between two times with no date has passed midnight.
@@ -69,6 +70,27 @@ fn compare(time: &str, other: &str) -> Option<Ordering> {
 pub(crate) fn millis_of(time: &str) -> Option<u64> {
     let (_, clock) = split_off_date(time);
     time_of_day(clock).map(u64::from).or_else(|| unix_time(time))
+}
+
+/// A line's time, to the second. None unless it has a date in which it is certain which number is the day.
+pub(crate) fn date_and_time_of(time: &str) -> Option<DateTime> {
+    let (date, clock) = split_off_date(time);
+    let millis = if date.is_empty() {
+        unix_time(time)?
+    } else {
+        let midnight: DateTime = with_year_first(date)?.parse().ok()?;
+        u64::try_from(midnight.to_unix()).ok()? * 1000 + u64::from(time_of_day(clock)?)
+    };
+    Some(DateTime::from_unix((millis / 1000).try_into().ok()?))
+}
+
+/// As "2026-03-04". Where dots separate the parts, the day comes first.
+fn with_year_first(date: &str) -> Option<String> {
+    if has_year_first(date) {
+        return Some(date.replace('/', "-"));
+    }
+    let parts: Vec<&str> = date.rsplit('.').collect();
+    (parts.len() == 3).then(|| parts.join("-"))
 }
 
 /// The date, which may be empty, and the time of day.

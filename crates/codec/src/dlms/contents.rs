@@ -207,6 +207,7 @@ impl Contents {
             place: Place::Other,
             span: register.span(),
             identifies: register.identifies(),
+            is_of_due_date: false,
             role: Role::Undecided,
         }
     }

@@ -4,7 +4,7 @@
 
 use super::values::{ReadingReport, RecordReport};
 use crate::{
-    Conversation, Direction, Field, Frame, Problem,
+    Check, Conversation, Direction, Field, Frame, Problem, ReadTime,
     capture::own::{Failure, View, mark_id},
     hex,
     mbus::transport::Content,
@@ -64,6 +64,7 @@ pub struct FrameReport {
     profile: Option<String>,
     headline: Option<HeadlineReport>,
     alarms: Vec<String>,
+    checks: Vec<Check>,
     pub(super) readings: Vec<ReadingReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fields: Option<Vec<Field>>,
@@ -173,6 +174,7 @@ impl FrameReport {
             profile: frame.profile().map(Into::into),
             headline,
             alarms: gist.alarms,
+            checks: frame.checks(ReadTime::of_entry(entry)),
             readings: frame.readings().iter().map(ReadingReport::of).collect(),
             fields: captured_fields,
             plain: frame

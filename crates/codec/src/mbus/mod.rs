@@ -12,7 +12,7 @@ pub(crate) mod transport;
 pub use crate::value::Value;
 pub use identity::Identity;
 pub(crate) use identity::manufacturer_code;
-pub(crate) use identity::medium_id;
+pub(crate) use identity::{Circuit, medium_id};
 pub use link::{
     ACK, ALL_SILENT, ALL_WITH_REPLY, Address, FCB, LAST_PRIMARY, REQ_UD1, REQ_UD2, RSP_UD, SELECTED, SND_NKE,
     SND_UD, Telegram, frame_length,

@@ -1,6 +1,12 @@
 //! The meter card's content.
 
-use super::{alarms, check::Check, due::DueReading, figure::Figure, meter_values::MeterValues};
+use super::{
+    alarms,
+    checks::{self, Check, ReadTime},
+    due::DueReading,
+    figure::Figure,
+    meter_values::MeterValues,
+};
 use crate::{
     Direction, Frame, Identity, ProblemCode, Quantity, Record,
     dlms::{Push, UnreadReason},
@@ -80,6 +86,14 @@ impl Frame {
         Some(owner.to_string())
     }
 
+    /// What we doubt about the values in this frame alone.
+    pub(crate) fn checks(&self, read_time: Option<ReadTime>) -> Vec<Check> {
+        if !is_meter_data(self) || !self.is_valid() {
+            return Vec::new();
+        }
+        checks::of(&[self], &MeterValues::of(&[self]), standard_medium(&[self]), read_time)
+    }
+
     /// As in [`Self::overview`], for a fraction of the work.
     pub(crate) fn gist(&self) -> Gist {
         if !is_meter_data(self) || !self.is_valid() {
@@ -111,11 +125,16 @@ impl Gist {
 impl Overview {
     /// Of one meter's frames: the telegrams of a readout, or several Modbus replies. Requests among them are skipped.
     pub fn of(frames: &[Frame]) -> Option<Self> {
+        Self::read_at(frames, None)
+    }
+
+    /// As [`Self::of`]. With a `read_time` it also checks the meter's clock.
+    pub fn read_at(frames: &[Frame], read_time: Option<ReadTime>) -> Option<Self> {
         let replies: Vec<&Frame> = frames.iter().filter(|frame| is_meter_data(frame)).collect();
         if replies.is_empty() {
             return None;
         }
-        let intact: Vec<&Frame> = replies.iter().copied().filter(|frame| frame.is_valid()).collect();
+        let intact = intact_replies(frames);
         let meter = intact.iter().chain(&replies).find_map(|frame| metering_device(frame));
         let readout = MeterValues::of(&intact);
         let Gist { headline, alarms } = Gist::of(&intact, &readout, meter);
@@ -131,10 +150,10 @@ impl Overview {
             id: meter.map(|meter| meter.id_text()).or_else(|| readout.serial_number()),
             port_id: None,
             is_stand_in: headline.is_some() && readout.has_stand_in(meter.map(|meter| meter.medium)),
-            due: readout.due(meter.map(|meter| meter.medium)),
+            due: headline.as_ref().and_then(|headline| DueReading::of(&readout, headline)),
             flow_temperature: readout.present(Quantity::FlowTemperature),
             return_temperature: readout.present(Quantity::ReturnTemperature),
-            checks: Vec::new(),
+            checks: checks::of(&intact, &readout, standard_medium(&intact), read_time),
             headline,
             live,
             time: Record::clock(intact.iter().flat_map(|frame| frame.records())).map(|clock| clock.brief()),
@@ -183,6 +202,10 @@ impl Overview {
     }
 }
 
+pub(super) fn intact_replies(frames: &[Frame]) -> Vec<&Frame> {
+    frames.iter().filter(|frame| is_meter_data(frame) && frame.is_valid()).collect()
+}
+
 /// Whether a meter names itself in it, reports its state, or gives values.
 fn is_meter_data(frame: &Frame) -> bool {
     if let Some(push) = frame.push() {
@@ -204,6 +227,14 @@ fn metering_device(frame: &Frame) -> Option<Identity> {
     }
     let meter_behind = frame.records().iter().find_map(Record::identity);
     Some(meter_behind.unwrap_or(sender))
+}
+
+/// None for a maker with a layout of its own, which also has its own codes for the medium.
+fn standard_medium(frames: &[&Frame]) -> Option<u8> {
+    if frames.iter().any(|frame| frame.has_own_layout()) {
+        return None;
+    }
+    frames.iter().find_map(|frame| metering_device(frame)).map(|meter| meter.medium)
 }
 
 fn lock(frame: &Frame) -> Option<Lock> {

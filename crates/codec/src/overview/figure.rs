@@ -54,6 +54,15 @@ impl Figure {
         Some(Self { name, value, unit: unit.into(), shown, shown_unit, detail })
     }
 
+    /// With the name of `other`.
+    pub(super) fn named_as(self, other: &Self) -> Self {
+        Self { name: other.name.clone(), detail: other.detail.clone(), ..self }
+    }
+
+    pub(super) fn named(self, name: String) -> Self {
+        Self { name, detail: String::new(), ..self }
+    }
+
     pub(super) fn dimension(&self) -> Dimension {
         Dimension::of(&self.unit)
     }

@@ -1,8 +1,8 @@
 //! Chooses the card's figures: as the profile says, or else by what the values measure.
 
-use super::{due::DueReading, figure::Figure};
+use super::figure::Figure;
 use crate::{
-    Decimal, Frame, Quantity, Record,
+    DateTime, Decimal, Frame, Quantity, Record, Value,
     mbus::records::lead,
     reading::{Place, Prominence, Reading, Role},
     units::{Dimension, in_base_unit},
@@ -64,18 +64,40 @@ impl<'a> MeterValues<'a> {
         lead::main_record(&records, medium).is_some_and(|main| lead::stands_in(main, &records, medium))
     }
 
-    pub fn due(&self, medium: Option<u8>) -> Option<DueReading> {
-        let records = self.standard_records();
-        let main = lead::main_record(&records, medium)?;
-        let stored = records
-            .iter()
-            .find(|record| record.storage == 1 && record.undated_name() == main.undated_name())?;
-        Some(DueReading { date: stored.stored_on(records.iter().copied()), figure: self.figure(stored)? })
+    pub fn records(&self) -> impl Iterator<Item = &'a Record> {
+        self.records.iter().copied()
     }
 
+    /// Each with the record that it was made from.
+    pub fn readings(&self) -> impl Iterator<Item = (&'a Reading, Option<&'a Record>)> {
+        self.readings.iter().copied()
+    }
+
+    /// Those of which the profile has made no reading.
+    pub fn unnamed_records(&self) -> impl Iterator<Item = &'a Record> {
+        self.records().filter(|record| self.reading_of(record).is_none())
+    }
+
+    /// The record that `figure` was made from. None where the profile reads it otherwise than the standard does, as
+    /// the standard's reading of its stored values would then be wrong too.
+    pub fn record_behind(&self, figure: &Figure) -> Option<&'a Record> {
+        let has_its_value =
+            |record: &&Record| record.value.number() == Some(figure.value) && record.unit() == figure.unit;
+        self.records().filter(has_its_value).find(|record| self.figure(record).as_ref() == Some(figure))
+    }
+
+    /// The whole meter's present value of `quantity`.
     pub fn present(&self, quantity: Quantity) -> Option<Figure> {
         let live = lead::live_records(&self.standard_records());
-        self.figure(live.into_iter().find(|record| record.quantity() == quantity)?)
+        if let Some(record) =
+            live.into_iter().find(|record| record.quantity() == quantity && record.subunit == 0)
+        {
+            return self.figure(record);
+        }
+        let mut own = self
+            .readings()
+            .filter(|(reading, record)| record.is_none() && reading.quantity == Some(quantity));
+        own.find_map(|(reading, _)| Figure::of_reading(reading, None))
     }
 
     fn named_main(&self) -> Option<Figure> {
@@ -121,9 +143,22 @@ impl<'a> MeterValues<'a> {
         Figure::of_reading(reading, record.and_then(|record| record.stored_on(self.records.iter().copied())))
     }
 
+    pub fn readings_of(&self, record: &Record) -> impl Iterator<Item = &'a Reading> {
+        let is_from_it =
+            move |source: Option<&Record>| source.is_some_and(|source| std::ptr::eq(source, record));
+        self.readings().filter(move |(_, source)| is_from_it(*source)).map(|(reading, _)| reading)
+    }
+
     fn reading_of(&self, record: &Record) -> Option<&'a Reading> {
-        let is_from_it = |source: &Option<&Record>| source.is_some_and(|source| std::ptr::eq(source, record));
-        self.readings.iter().find(|(_, source)| is_from_it(source)).map(|(reading, _)| *reading)
+        self.readings_of(record).next()
+    }
+
+    /// The due date of a meter that has no standard record for it.
+    pub fn due_date_by_profile(&self) -> Option<DateTime> {
+        self.readings().find_map(|(reading, _)| match reading.value {
+            Value::Date(date) | Value::DateTime(date) if reading.is_of_due_date => Some(date),
+            _ => None,
+        })
     }
 
     fn figure(&self, record: &Record) -> Option<Figure> {

@@ -69,6 +69,7 @@ impl Collector<'_> {
             span: raw.span,
             number: raw.value.number().and_then(|number| formatting::scaled(rule, number)),
             identifies: raw.identifies,
+            is_of_due_date: rule.due,
             role: Role::Undecided,
         };
         self.apply_dependencies(rule, &mut reading);

@@ -158,6 +158,8 @@ pub struct Rule {
     pub(super) count: Option<u16>,
     /// It identifies the meter or opens it, as an ID, a serial number or a password does.
     pub(super) identifies: bool,
+    /// It is the due date, or what the main reading stood at then. Standard records in storage 1 need no such mark.
+    pub(super) due: bool,
     /// What reading it sets off.
     pub hazard: Option<String>,
     /// The address of a signed register that holds a further power of ten.

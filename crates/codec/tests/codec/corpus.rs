@@ -3,7 +3,7 @@
 
 use crate::support::*;
 use meterscope_codec::{
-    Protocol,
+    Overview, Protocol,
     command::Draft,
     hex,
     listing::{Listing, Naming},
@@ -223,4 +223,42 @@ fn every_value_of_a_model_points_at_bytes() {
     assert!(lines.len() > 1000, "only {} values were listed", lines.len());
     lines.retain(|line| line.place.is_none());
     assert_eq!(lines, []);
+}
+
+/// The card of each telegram and Modbus exchange that has one, with its name.
+fn every_overview() -> Vec<(String, Overview)> {
+    let mut overviews = Vec::new();
+    for case in ["wired", "wireless", "models", "modbus-meters"].into_iter().flat_map(corpus) {
+        let before = case["before"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        let capture = before.chain([text(&case, "hex")]).collect::<Vec<_>>().join("\n");
+        let conversation = match text(&case, "key") {
+            _ if case["text"].is_string() => read_as(text(&case, "family"), text(&case, "text")),
+            "" => read(&capture),
+            key => read_with_key(&capture, key),
+        };
+        let name = format!("{}{}", text(&case, "name"), text(&case, "family"));
+        let overview = conversation.frames().last().and_then(|frame| frame.overview());
+        overviews.extend(overview.map(|overview| (name, overview)));
+    }
+    overviews
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn only_these_checks_fire() {
+    let overviews = every_overview();
+    assert!(overviews.len() > 300, "only {} cards", overviews.len());
+    let mut fired = Vec::new();
+    for (name, overview) in overviews {
+        fired.extend(overview.checks.iter().map(|check| format!("{name}: {}", check.code.id())));
+    }
+    fired.sort();
+    // Each has counted more than a test bench would, and sends an empty due date and no next one.
+    let without_due_date = ["ACW_Itron-BM-plus-m", "emerlin868", "gwfgas", "itron_bm_+m", "kamheat"];
+    // Each has a return pipe above 40 °C, a flow pipe over 20 K warmer, and neither flow nor power.
+    let without_flow = ["allmess_cf50", "engelmann_sensostar2c", "ultraheat"];
+    let mut expected = without_due_date.map(|name| format!("{name}: no-due-date")).to_vec();
+    expected.extend(without_flow.map(|name| format!("{name}: no-flow")));
+    expected.sort();
+    assert_eq!(fired, expected);
 }

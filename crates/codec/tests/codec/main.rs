@@ -9,9 +9,11 @@
 
 mod builder;
 mod builder_form;
+mod checks;
 mod conversations;
 mod corpus;
 mod damage;
+mod due_dates;
 mod formats;
 mod layouts;
 mod listing;

@@ -77,3 +77,26 @@ pub(super) fn device_kind(medium: u8) -> Option<String> {
         _ => medium_name(medium)?.into(),
     })
 }
+
+/// What the water in a meter's pipes is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Circuit {
+    Heat,
+    Cooling,
+    HeatAndCooling,
+    /// It is drawn and not returned.
+    Water,
+}
+
+impl Circuit {
+    /// None for a medium that is not water.
+    pub fn of(medium: u8) -> Option<Self> {
+        match medium {
+            0x04 | 0x0C => Some(Self::Heat),
+            0x0A | 0x0B => Some(Self::Cooling),
+            0x0D => Some(Self::HeatAndCooling),
+            0x06 | 0x07 | 0x10 | 0x15..=0x17 | 0x28 => Some(Self::Water),
+            _ => None,
+        }
+    }
+}

@@ -5,5 +5,5 @@ mod medium;
 mod secondary;
 
 pub(crate) use maker::manufacturer_code;
-pub(crate) use medium::medium_id;
+pub(crate) use medium::{Circuit, medium_id};
 pub use secondary::Identity;

@@ -34,7 +34,18 @@ pub(crate) fn decode(data: &[u8]) -> Option<Value> {
     Some(bytes.value(Value::DateTime))
 }
 
+/// Whether a date of type G, F or I stands for that day in every year.
+pub(crate) fn recurs(data: &[u8]) -> bool {
+    let ([day, month] | [_, _, day, month] | [_, _, _, day, month, _]) = *data else { return false };
+    DateBytes { day, month, ..DateBytes::default() }.year() == EVERY_YEAR && [day, month] != [0xFF, 0xFF]
+}
+
 impl DateBytes {
+    /// Within its century.
+    fn year(&self) -> u8 {
+        (self.day >> 5) | (self.month >> 4 << 3)
+    }
+
     fn value(&self, valid: impl Fn(DateTime) -> Value) -> Value {
         if matches!([self.day, self.month], [0, 0] | [0xFF, 0xFF]) {
             return Value::Invalid("not set".into());
@@ -43,7 +54,7 @@ impl DateBytes {
             return Value::Invalid("marked invalid by the meter".into());
         }
 
-        let year = (self.day >> 5) | (self.month >> 4 << 3);
+        let year = self.year();
         let century = if self.century == 0 && year <= LAST_YEAR_OF_2000S { 1 } else { self.century };
         let date = DateTime {
             year: 1900 + 100 * u16::from(century) + u16::from(year),

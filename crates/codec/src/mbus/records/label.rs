@@ -4,7 +4,7 @@ use super::record::{Function, Record, followed_by};
 use crate::{DateTime, Value};
 
 /// By convention, storage 1 holds the values of the last billing day.
-const DUE_DATE: u64 = 1;
+pub(crate) const DUE_DATE_STORAGE: u64 = 1;
 
 impl Record {
     /// Such as "Volume, tariff 2, on 2025-12-31". `readout` holds the records around it, which give the date.
@@ -18,7 +18,7 @@ impl Record {
     /// Whether it is the date of the whole meter's last billing day.
     pub(crate) fn is_due_date(&self) -> bool {
         let is_of_whole_meter = self.tariff == 0 && self.subunit == 0;
-        self.is_time_point() && self.storage == DUE_DATE && is_of_whole_meter
+        self.is_time_point() && self.storage == DUE_DATE_STORAGE && is_of_whole_meter
     }
 
     /// What [`Self::label`] adds to the name.
@@ -30,7 +30,7 @@ impl Record {
         let date = self.stored_on(readout);
         let preposition = if date.is_some() && !self.is_time_point() {
             "on "
-        } else if self.storage == DUE_DATE {
+        } else if self.storage == DUE_DATE_STORAGE {
             "at the "
         } else {
             ""
@@ -58,7 +58,7 @@ impl Record {
         match date {
             // A date is not dated by itself.
             Some(date) if !self.is_time_point() => date.brief(),
-            _ if self.storage == DUE_DATE => "due date".into(),
+            _ if self.storage == DUE_DATE_STORAGE => "due date".into(),
             _ => format!("stored value {}", self.storage),
         }
     }

@@ -1,7 +1,7 @@
 //! Data records (EN 13757-3).
 
 pub(crate) mod data;
-pub(super) mod date;
+pub(crate) mod date;
 pub(crate) mod date_draft;
 pub(crate) mod dif;
 pub(super) mod draft;
@@ -20,6 +20,7 @@ pub(crate) mod vife_names;
 
 pub use elements::Element;
 pub(crate) use head::RecordHead;
+pub(crate) use label::DUE_DATE_STORAGE;
 pub(crate) use reader::Style;
 pub use record::{Function, Record};
 pub(crate) use sequence::{Extra, Records};

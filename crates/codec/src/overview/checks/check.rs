@@ -21,11 +21,11 @@ pub enum CheckCode {
     SensorsSwapped,
     /// A heat or water meter's flow is negative.
     ReverseFlow,
-    /// The temperatures or the power say that water flows, and the meter measures none.
+    /// The temperatures say that water flows, and the meter measures none.
     NoFlow,
     /// The meter's clock is far from the time of the read.
     ClockOff,
-    /// The meter has been in use for more than a year, and has no due date.
+    /// The meter is in use, and its due date is not set.
     NoDueDate,
     /// One phase has no voltage, while the others have.
     PhaseMissing,
@@ -69,5 +69,9 @@ impl CheckCode {
             Self::PhaseMissing => "phase missing?",
             Self::PhaseReversed => "phase reversed?",
         }
+    }
+
+    pub(super) fn with(self, message: impl Into<String>) -> Check {
+        Check { code: self, message: message.into() }
     }
 }
