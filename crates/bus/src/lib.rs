@@ -9,6 +9,8 @@ mod fault;
 pub mod find;
 #[doc(hidden)]
 pub mod jobs;
+#[doc(hidden)]
+pub mod language;
 mod link;
 pub mod mbus;
 mod mbus_bytes;

@@ -72,6 +72,14 @@ impl Sheet {
         if needs_guard(&text) { self.cell(&format!("'{text}")) } else { self.cell(&text) }
     }
 
+    /// Adds an ID as text. A spreadsheet would make a number of `00120034` or `1234E056`, even in quotes, so such an
+    /// ID is written as `="00120034"`.
+    #[doc(hidden)]
+    pub fn code(&mut self, code: &str) -> &mut Self {
+        let cleaned = (self.clean)(code);
+        if reads_as_number(&cleaned) { self.cell(&format!("=\"{cleaned}\"")) } else { self.text(code) }
+    }
+
     /// Adds a cell with the exact number, and the locale's decimal separator.
     pub fn number(&mut self, number: crate::Decimal) -> &mut Self {
         let text = number.to_string();
@@ -104,6 +112,11 @@ impl Sheet {
         let bytes = self.writer.into_inner().unwrap_or_default();
         String::from_utf8(bytes).unwrap_or_default()
     }
+}
+
+/// Digits, with or without a power of ten behind them.
+fn reads_as_number(text: &str) -> bool {
+    text.splitn(2, ['E', 'e']).all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// A spreadsheet may run it as a formula, or it starts like the guard itself.
@@ -274,6 +287,19 @@ mod tests {
                 numbered_rows(&text).map(|(line, cells)| format!("{line}:{}", cells.join("/"))).collect();
             assert_eq!(rows, ["1:Title, with a comma", "3:a/b", "6:01/-x", "7:2\n3/4", "9:5/6"]);
         }
+    }
+
+    #[test]
+    fn an_id_stays_text_and_never_becomes_another_formula() {
+        let codes = ["00120034", "1234E056", "1234ABCD", "=1+1", "1\"&2"];
+        let mut sheet = Sheet::starting_with("", Locale::Comma);
+        for code in codes {
+            sheet.code(code);
+        }
+        sheet.end_row();
+        let text = sheet.finish();
+        assert_eq!(text.trim_end(), r#""=""00120034""";"=""1234E056""";1234ABCD;'=1+1;"1""&2""#);
+        assert_eq!(rows(&text), [codes]);
     }
 
     #[test]

@@ -4,10 +4,7 @@ use super::{
     cell::{Cell, Section, SectionKind},
     list::MeterList,
 };
-use meterscope_codec::{
-    Options,
-    csv::{Locale, Sheet},
-};
+use meterscope_codec::{Options, csv::Locale};
 
 const HEADINGS: [&str; 11] = [
     "Place",
@@ -38,16 +35,6 @@ impl MeterList {
 
     /// [`Self::all_records`] as CSV. `locale` sets the separators.
     pub fn all_records_csv(&self, options: &Options, locale: Locale) -> String {
-        let mut sheet = Sheet::new(locale, &HEADINGS);
-        for cells in self.all_records(options).rows {
-            for cell in cells {
-                match cell.number {
-                    Some(number) => sheet.number(number),
-                    None => sheet.text(&cell.text),
-                };
-            }
-            sheet.end_row();
-        }
-        sheet.finish()
+        self.all_records(options).to_csv(locale)
     }
 }

@@ -1,251 +1,364 @@
-//! What each meter has counted since an earlier list.
+//! What was used at each place, between two readings or two due dates, and across replaced meters.
 
 use super::{
-    cell::{Cell, CellKind, Section, SectionKind},
+    earlier::{is_named_by_family, is_same_device, same_meter_in},
     list::MeterList,
     reading::Reading,
     row::Row,
+    row_key::RowKey,
+    span::{Remark, Span, add, day_of, is_allocator, is_below, is_over_a_year_before},
 };
-use meterscope_codec::{Decimal, profile::Library};
+use meterscope_codec::{CheckCode, DateTime, Decimal};
+use serde::{Deserialize, Serialize};
+use std::collections::{HashMap, HashSet};
 
-/// The base units of counters, as a [`Reading`] stores them. Other values, such as a temperature or a power, may
-/// fall without anything being wrong.
-const COUNTED_UNITS: [&str; 11] =
-    ["Wh", "varh", "VAh", "J", "cal", "kBTU", "m³", "ft³", "US gal", "kg", "HCA"];
-
-/// Ends the stored name of a model that the device has not proved.
-const GUESS_MARK: &str = " (a guess)";
-
-const HEADINGS: [&str; 9] =
-    ["Place", "Meter", "Earlier", "Read at", "Now", "Read at", "Consumption", "Unit", "Remark"];
-
-/// Why a meter's consumption cannot be given.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-enum NoConsumption {
-    #[error("not in the earlier list")]
-    NotListedEarlier,
-    #[error("not read earlier")]
-    NotReadEarlier,
-    #[error("another device had this address")]
-    OtherDevice,
-    #[error("one list has no exact value")]
-    NoExactValue,
-    #[error("the earlier reading is of another quantity")]
-    OtherCounter,
-    #[error("not a counter")]
-    NoCounter,
-    #[error("not read since")]
-    NotReadSince,
-    #[error("the difference is too large to give exactly")]
-    NoExactDifference,
+/// What consumption runs between.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Period {
+    /// From the earlier list's reading to the present one.
+    #[default]
+    Readings,
+    /// From the value of an earlier due date to that of the latest.
+    DueDates,
 }
 
-impl MeterList {
-    /// The readings from before this visit, to count consumption from. None if there are none.
-    pub fn earlier_visit(&self) -> Option<Self> {
-        let rows: Vec<Row> = self.rows().iter().filter_map(|row| self.row_before_visit(row)).collect();
-        if rows.is_empty() {
+/// What was used at one place.
+pub(super) enum Usage<'a> {
+    OneMeter(Box<Span<'a>>),
+    /// The meters that followed each other there, the oldest first, and their sum.
+    Replaced(Vec<Span<'a>>, Box<Span<'a>>),
+}
+
+impl<'a> From<Span<'a>> for Usage<'a> {
+    fn from(span: Span<'a>) -> Self {
+        Self::OneMeter(Box::new(span))
+    }
+}
+
+/// First the meters that have a value for the end of the period. Then the others, so that nobody is left off the bill
+/// unnoticed.
+pub(super) fn usages<'a>(list: &'a MeterList, earlier: &'a MeterList, period: Period) -> Vec<Usage<'a>> {
+    let mut predecessors: HashMap<RowKey, Vec<&Row>> = HashMap::new();
+    for old in list.rows() {
+        if let Some(new) = list.successor_of(old) {
+            predecessors.entry(new.key).or_default().push(old);
+        }
+    }
+    let count = Count { list, earlier, period, predecessors };
+
+    // The meters in use come first, so that each takes in the ones that it has replaced.
+    let (replaced, in_use): (Vec<&Row>, Vec<&Row>) = list.rows().iter().partition(|row| row.is_replaced());
+    let mut counted = HashSet::new();
+    let mut usages = Vec::new();
+    for row in in_use.into_iter().chain(replaced.into_iter().rev()) {
+        if !counted.contains(&row.key) {
+            usages.extend(count.usage_at(row, &mut counted));
+        }
+    }
+
+    for before in earlier.rows().iter().filter(|before| !before.is_replaced()) {
+        let now = same_meter_in(list, before);
+        if before.reading.is_some() && now.is_none_or(|now| !counted.contains(&now.key)) {
+            let from = if period == Period::Readings { &before.reading } else { &before.due_reading };
+            let span = Span { from: from.clone(), ..Span::open(before, None, Remark::Unread) };
+            usages.push(span.into());
+        }
+    }
+    usages
+}
+
+struct Count<'a> {
+    list: &'a MeterList,
+    earlier: &'a MeterList,
+    period: Period,
+    /// For each meter, those that it has replaced.
+    predecessors: HashMap<RowKey, Vec<&'a Row>>,
+}
+
+impl<'a> Count<'a> {
+    /// None if `row` has nothing for the end of the period. Notes the meters that it accounts for in `counted`.
+    fn usage_at(&self, row: &'a Row, counted: &mut HashSet<RowKey>) -> Option<Usage<'a>> {
+        let end = match self.period {
+            Period::Readings => self.reading_since_earlier(row)?,
+            Period::DueDates => match self.latest_due_reading(row) {
+                Ok(due) => due,
+                Err(why) => return self.without_due_reading(row, why, counted),
+            },
+        };
+        counted.insert(row.key);
+
+        let mut parts = Vec::new();
+        let mut waiting = self.replaced_in_period(row, end);
+        let mut last = if waiting.is_empty() { self.span_to(row, end) } else { span_from_start(row, end) };
+        self.add_doubts(&mut last, end);
+        while let Some(old) = waiting.pop() {
+            // A merge or an edited file may have made a ring of replacements.
+            if counted.insert(old.key) {
+                let older = self.replaced_in_period(old, end);
+                parts.push(self.span_of_replaced(old, end, !older.is_empty()));
+                waiting.extend(older);
+            }
+        }
+        if parts.is_empty() {
+            return Some(last.into());
+        }
+        parts.reverse();
+        parts.push(last);
+        let sum = sum_of(row, &parts);
+        Some(Usage::Replaced(parts, Box::new(sum)))
+    }
+
+    /// None where `row` only keeps the reading that it had in the earlier list, because it could not be read since.
+    fn reading_since_earlier(&self, row: &'a Row) -> Option<&'a Reading> {
+        let reading = row.reading.as_ref()?;
+        let before = same_meter_in(self.earlier, row).and_then(|before| before.reading.as_ref());
+        let is_kept = before.is_some_and(|before| reading.is_no_later_than(before));
+        (self.list.is_read(row) || !is_kept).then_some(reading)
+    }
+
+    fn latest_due_reading(&self, row: &'a Row) -> Result<&'a Reading, Remark> {
+        if row.reading.is_none() {
+            return Err(Remark::Unread);
+        }
+        let due = row.due_reading.as_ref().ok_or(Remark::NoDueReading)?;
+        if due.time.is_none() && !is_allocator(due) {
+            return Err(Remark::NoDueDate);
+        }
+        if self.was_in_use_at(row, due) { Ok(due) } else { Err(Remark::FittedAfterDueDate) }
+    }
+
+    fn without_due_reading(
+        &self,
+        row: &'a Row,
+        why: Remark,
+        counted: &mut HashSet<RowKey>,
+    ) -> Option<Usage<'a>> {
+        let was_read_earlier =
+            same_meter_in(self.earlier, row).is_some_and(|before| before.reading.is_some());
+        // It gets the line of a meter that only the earlier list has a value of.
+        if row.reading.is_none() && was_read_earlier {
             return None;
         }
-        let mut list = Self::default();
-        list.set_rows(rows);
-        Some(list)
-    }
-
-    /// `row` with the reading that it had before this visit. None if it had none.
-    fn row_before_visit(&self, row: &Row) -> Option<Row> {
-        let is_read_again = self.is_of_this_visit(row.stamps.reading);
-        let reading = if is_read_again { &row.earlier_reading } else { &row.reading };
-        let mut earlier = Row { reading: Some(reading.clone()?), readout: None, ..row.clone() };
-        // A meter that is replaced now was still in use then.
-        if self.is_of_this_visit(row.stamps.tried) {
-            earlier.replaced_by = None;
+        counted.insert(row.key);
+        let mut span = Span::open(row, row.due_reading.as_ref(), why);
+        if row.reading.is_some() && !self.list.is_read(row) {
+            span.remarks.push(Remark::LastReading);
         }
-        Some(earlier)
+        Some(span.into())
     }
-}
 
-/// First the meters that were read since `earlier`, then those of `earlier` that were not.
-pub(super) fn section(list: &MeterList, earlier: &MeterList) -> Section {
-    let mut rows = Vec::new();
-    for row in list.rows() {
-        let Some(reading) = &row.reading else { continue };
-        if same_meter_in(earlier, row).is_none_or(|before| has_reading_since(row, before, list)) {
-            rows.push(read_cells(row, reading, list, earlier));
+    /// A site does not know the day of a replacement, and a new meter also stores a value on a due date that it spends
+    /// on the shelf. It was in use if it had counted something by then, and the old one was not read later.
+    fn was_in_use_at(&self, row: &Row, due: &Reading) -> bool {
+        let Some(predecessors) = self.predecessors.get(&row.key) else { return true };
+        let start = row.start_reading.as_ref().and_then(|start| start.value).unwrap_or_default();
+        let has_counted = due.value.is_some_and(|value| is_below(start, value));
+        let was_read_later =
+            |old: &&Row| old.reading.as_ref().is_some_and(|reading| due.is_no_later_than(reading));
+        has_counted && !predecessors.iter().any(was_read_later)
+    }
+
+    /// The meters that `row` has replaced, unless it was already in use when the period began.
+    fn replaced_in_period(&self, row: &'a Row, end: &Reading) -> Vec<&'a Row> {
+        let Some(predecessors) = self.predecessors.get(&row.key) else { return Vec::new() };
+        let before = same_meter_in(self.earlier, row).filter(|before| is_same_device(row, before));
+        let mut predecessors = predecessors.clone();
+        match self.period {
+            Period::Readings if before.is_some_and(|before| before.reading.is_some()) => predecessors.clear(),
+            Period::Readings => {
+                predecessors.retain(|old| !same_meter_in(self.earlier, old).is_some_and(Row::is_replaced));
+            }
+            Period::DueDates if self.due_reading_before(row, end).is_ok() => predecessors.clear(),
+            Period::DueDates => {}
+        }
+        predecessors
+    }
+
+    /// For a meter that was in use throughout.
+    fn span_to(&self, row: &'a Row, end: &Reading) -> Span<'a> {
+        if self.period == Period::DueDates {
+            return self.span_between_due_dates(row, end);
+        }
+        let span = Span::between(row, self.earlier_reading(row), end);
+        if span.from.as_ref().is_some_and(|from| end.is_no_later_than(from)) {
+            return Span::open(row, Some(end), Remark::NotReadSince);
+        }
+        span
+    }
+
+    fn span_between_due_dates(&self, row: &'a Row, due: &Reading) -> Span<'a> {
+        let listed = self.listed_due_reading(row).ok().and_then(|listed| listed.time);
+        let mut span = match due.value {
+            Some(value) if is_allocator(due) => allocator_period(row, due, value, listed),
+            _ => Span::between(row, self.due_reading_before(row, due), due),
+        };
+        // The number is then that of an older period, which may have been billed already.
+        if span.used.is_some() {
+            span.remarks.extend(listed.and_then(|listed| why_not_before(listed, due)));
+        }
+        span
+    }
+
+    /// The same meter in the earlier list.
+    fn earlier_row(&self, row: &Row) -> Result<&'a Row, Remark> {
+        let before = same_meter_in(self.earlier, row).ok_or(Remark::NotListedEarlier)?;
+        if before.reading.is_none() {
+            return Err(Remark::NotReadEarlier);
+        }
+        if is_same_device(row, before) { Ok(before) } else { Err(Remark::OtherDevice) }
+    }
+
+    /// The earlier list's reading of the counter that `row` has now.
+    fn earlier_reading(&self, row: &Row) -> Result<&'a Reading, Remark> {
+        let before = self.earlier_row(row)?.reading.as_ref().ok_or(Remark::NotReadEarlier)?;
+        let Some(now) = &row.reading else { return Ok(before) };
+        if before.value.is_none() || now.value.is_none() {
+            Err(Remark::NoExactValue)
+        } else if now.is_of_same_counter(before) || is_named_by_family(before, row) {
+            Ok(before)
+        } else {
+            Err(Remark::OtherCounter)
         }
     }
-    rows.extend(earlier.rows().iter().filter_map(|before| unread_cells(before, list)));
-    Section::new(SectionKind::Consumption, &HEADINGS, rows)
-}
 
-/// False where `row` only keeps the reading that it had as `before`, because it could not be read since.
-fn has_reading_since(row: &Row, before: &Row, list: &MeterList) -> bool {
-    let Some(reading) = &row.reading else { return false };
-    let is_kept = before.reading.as_ref().is_some_and(|earlier| reading.is_no_later_than(earlier));
-    list.is_read(row) || !is_kept
-}
-
-/// For a meter of the earlier list that has no reading now, so that nobody is left off the bill unnoticed.
-fn unread_cells(before: &Row, list: &MeterList) -> Option<Vec<Cell>> {
-    if before.is_replaced() {
-        return None;
-    }
-    let reading = before.reading.as_ref()?;
-    let now = same_meter_in(list, before);
-    if now.is_some_and(|now| has_reading_since(now, before, list)) {
-        return None;
+    /// The earlier list's due reading of the counter that `row` has now.
+    fn listed_due_reading(&self, row: &Row) -> Result<&'a Reading, Remark> {
+        let due = self.earlier_row(row)?.due_reading.as_ref().ok_or(Remark::NoEarlierDueReading)?;
+        self.earlier_reading(row)?;
+        Ok(due)
     }
 
-    let unit = reading.shown_unit();
-    Some(vec![
-        Cell::text(&before.label),
-        Cell::code(Some(before.title())),
-        Cell::number(reading.value.map(|value| unit.convert(value))),
-        Cell::time(reading.time),
-        Cell::number(None),
-        Cell::time(None),
-        Cell::number(None),
-        Cell::code(Some(unit.symbol)),
-        Cell::new(CellKind::Warning, why_unread(now, list)),
-    ])
-}
+    /// The value of a due date before `end`: that of the earlier list, or else one that the site has kept.
+    fn due_reading_before(&self, row: &'a Row, end: &Reading) -> Result<&'a Reading, Remark> {
+        let usable = |due: &'a Reading| {
+            let date = due.time.ok_or(Remark::NoEarlierDueDate)?;
+            if let Some(why) = why_not_before(date, end) {
+                return Err(why);
+            }
+            if self.was_in_use_at(row, due) { Ok(due) } else { Err(Remark::NoEarlierDueReading) }
+        };
+        let why_not_listed = match self.listed_due_reading(row).and_then(usable) {
+            Ok(listed) => return Ok(listed),
+            Err(Remark::NotListedEarlier) if self.earlier.rows().is_empty() => Remark::NoEarlierDueReading,
+            Err(why) => why,
+        };
+        let is_of_same_counter =
+            |kept: &&Reading| row.due_reading.as_ref().is_some_and(|due| is_like(kept, due));
+        let kept = [&row.due_reading, &row.earlier_due_reading].into_iter().flatten();
+        kept.filter(is_of_same_counter).find_map(|due| usable(due).ok()).ok_or(why_not_listed)
+    }
 
-fn why_unread(now: Option<&Row>, list: &MeterList) -> String {
-    match now {
-        Some(row) if row.is_replaced() => list.replacement_text(row),
-        Some(row) if !row.is_missing() => "not read now".into(),
-        _ => "not found now".into(),
+    /// For a meter that was taken out before `end`.
+    fn span_of_replaced(&self, old: &'a Row, end: &Reading, was_fitted_in_period: bool) -> Span<'a> {
+        let Some(last) = &old.reading else { return Span::open(old, None, Remark::Unread) };
+        let entered = old.final_reading.as_ref().filter(|entered| entered.is_of_same_counter(last));
+        let to = entered.unwrap_or(last);
+        let mut span = match self.period {
+            _ if was_fitted_in_period => span_from_start(old, to),
+            Period::Readings => Span::between(old, self.earlier_reading(old), to),
+            // An allocator has counted from zero since its own due date.
+            Period::DueDates if is_allocator(last) => Span::between(old, Ok(&zero_of(last)), to),
+            Period::DueDates => Span::between(old, self.due_reading_before(old, end), to),
+        };
+
+        span.remarks.insert(0, Remark::Replaced);
+        let Some(entered) = entered else {
+            span.remarks.retain(|&remark| remark != Remark::StoodStill);
+            span.remarks.push(Remark::FinalUnknown);
+            return span;
+        };
+        span.remarks.push(Remark::FinalEntered);
+        if entered.value.zip(last.value).is_some_and(|(entered, last)| is_below(entered, last)) {
+            span.remarks.push(Remark::FinalTooLow);
+        }
+        span
+    }
+
+    /// What is doubtful about the value that ends the period.
+    fn add_doubts(&self, span: &mut Span, end: &Reading) {
+        let row = span.row;
+        let read_at = row.reading.as_ref().and_then(|reading| reading.time);
+        if self.period == Period::DueDates
+            && let Some((due_date, read_at)) = end.time.zip(read_at)
+        {
+            let is_clock_off = row.checks.iter().any(|check| check.code == CheckCode::ClockOff);
+            if is_clock_off || day_of(due_date) > day_of(read_at) {
+                span.remarks.push(Remark::DoubtfulDueDate);
+            } else if is_over_a_year_before(due_date, read_at) {
+                span.remarks.push(Remark::OldDueDate);
+            }
+        }
+        if !self.list.is_read(row) {
+            span.remarks.push(Remark::LastReading);
+        }
     }
 }
 
-/// The meter of `row` in another list. Several Modbus devices may have had one unit, and a list from a table lacks
-/// their nameplates, so the model and serial number are tried first.
-fn same_meter_in<'a>(list: &'a MeterList, row: &Row) -> Option<&'a Row> {
-    list.rows_named(row.lookup_name())
-        .find(|other| other.is_same_meter(row) && is_same_device(row, other))
-        .or_else(|| {
-            // A device has another nameplate once it proves the model that was picked for it.
-            let mut at_unit = list.rows_named(row.lookup_name()).filter(|other| other.gateway == row.gateway);
-            at_unit.find(|other| row.is_modbus() && other.kind() != row.kind() && is_same_device(row, other))
-        })
-        .or_else(|| list.find(row))
-}
-
-/// For two rows with one name. Only a device with no M-Bus identity can be mistaken for another.
-fn is_same_device(one: &Row, other: &Row) -> bool {
-    if one.identity.is_some() {
-        return true;
+/// None if `date` is a day before that of `end`.
+fn why_not_before(date: DateTime, end: &Reading) -> Option<Remark> {
+    match day_of(end.time?) - day_of(date) {
+        1.. => None,
+        0 => Some(Remark::SameDueDate),
+        ..0 => Some(Remark::LaterDueDate),
     }
-    let has_other_serial = one.serial.is_some() && other.serial.is_some() && one.serial != other.serial;
-    let is_same_model =
-        one.kind() == other.kind() || may_turn_out_as(one, other) || may_turn_out_as(other, one);
-    is_same_model && !has_other_serial
 }
 
-/// The IDs of the built-in profiles that `row` may have been read by. A table keeps only the model's name, and a
-/// stored name may lack the end that narrows it, such as ", 80 A" or, in a guess, " B5, bidirectional".
-fn profiles_of(row: &Row) -> Vec<String> {
-    let guessed = row.model.strip_suffix(GUESS_MARK);
-    let model = guessed.unwrap_or(&row.model);
-    let library = Library::default();
-    let of_modbus = || library.catalogue().filter(|entry| entry.speaks_modbus());
-    if let Some(entry) = of_modbus().find(|entry| entry.name == model) {
-        return vec![entry.id.clone()];
-    }
-
-    let narrows = |end: &str| end.starts_with(',') || (guessed.is_some() && end.starts_with(' '));
-    let narrowed = of_modbus().filter(|entry| entry.name.strip_prefix(model).is_some_and(narrows));
-    narrowed.map(|entry| entry.id.clone()).collect()
-}
-
-/// Whether `later` was read by the same profile as `first`, or by a variant of the family that was guessed for it.
-fn may_turn_out_as(first: &Row, later: &Row) -> bool {
-    if !first.is_modbus() {
-        return false;
-    }
-    let library = Library::default();
-    let is_guess = first.model.ends_with(GUESS_MARK);
-    let first_ids = profiles_of(first);
-    profiles_of(later).iter().any(|id| {
-        let family = library.get(id).and_then(|profile| profile.variant_of());
-        first_ids.iter().any(|first_id| first_id == id || (is_guess && family == Some(first_id)))
-    })
-}
-
-/// Whether `row` is a variant, and `before` is its main register under the name that its family gives that.
-fn is_named_by_family(before: &Reading, row: &Row) -> bool {
-    let library = Library::default();
-    let name_in_family = |id: &String| {
-        let variant = library.get(id)?;
-        let (_, own_read) = variant.main_register()?;
-        let (name, read) = library.get(variant.variant_of()?)?.main_register()?;
-        (read == own_read).then_some(name)
+/// Whether two due readings are of one counter. A meter may keep each date under another storage number.
+fn is_like(one: &Reading, other: &Reading) -> bool {
+    let counter = |reading: &Reading| -> Vec<String> {
+        reading.name.split(", ").filter(|part| !part.starts_with("storage ")).map(Into::into).collect()
     };
-    profiles_of(row).iter().filter_map(name_in_family).any(|name| before.is_named(name))
+    one.unit == other.unit && counter(one) == counter(other)
 }
 
-fn read_cells(row: &Row, now: &Reading, list: &MeterList, earlier: &MeterList) -> Vec<Cell> {
-    let unit = now.shown_unit();
-    let number = |value: Option<Decimal>| Cell::number(value.map(|value| unit.convert(value)));
-    let before = comparable_reading(row, now, earlier);
-    let used = before.and_then(|before| difference(now, before).ok_or(NoConsumption::NoExactDifference));
-    let before = before.ok();
-
-    vec![
-        Cell::text(&row.label),
-        Cell::code(Some(row.title())),
-        number(before.and_then(|before| before.value)),
-        Cell::time(before.and_then(|before| before.time)),
-        number(now.value),
-        Cell::time(now.time),
-        number(used.ok()),
-        Cell::code(Some(unit.symbol)),
-        remark(used, row, list),
-    ]
-}
-
-fn difference(now: &Reading, before: &Reading) -> Option<Decimal> {
-    now.value?.checked_sub(before.value?)
-}
-
-fn remark(used: Result<Decimal, NoConsumption>, row: &Row, list: &MeterList) -> Cell {
-    let remark = match used {
-        Ok(used) if used.mantissa() < 0 => Cell::new(CellKind::Warning, "the reading fell"),
-        Ok(used) if used.mantissa() == 0 => Cell::new(CellKind::Warning, "the reading stood still"),
-        Ok(_) => {
-            let tariff = row.reading.as_ref().and_then(Reading::tariff);
-            Cell::text(tariff.map(|tariff| format!("{tariff} only")).unwrap_or_default())
+/// An allocator's due value is itself the consumption of the period that ended then.
+fn allocator_period<'a>(row: &'a Row, due: &Reading, value: Decimal, listed: Option<DateTime>) -> Span<'a> {
+    let mut span = Span::open(row, Some(due), Remark::AllocatorPeriod);
+    match due.time {
+        None => span.remarks.push(Remark::NoDueDate),
+        Some(date) if listed.is_some_and(|listed| is_over_a_year_before(listed, date)) => {
+            span.remarks.push(Remark::AllocatorGap);
         }
-        Err(why) => Cell::text(why.to_string()),
-    };
-    if list.is_read(row) {
-        return remark;
+        Some(_) => {}
     }
-
-    let doubt = format!("its last reading: {}", why_unread(Some(row), list));
-    let text = if remark.text.is_empty() { doubt } else { format!("{}; {doubt}", remark.text) };
-    Cell::new(CellKind::Warning, text)
+    span.set_used(value);
+    span
 }
 
-/// The same meter's earlier reading of the same counter, or why there is none.
-fn comparable_reading<'a>(
-    row: &Row,
-    now: &Reading,
-    earlier: &'a MeterList,
-) -> Result<&'a Reading, NoConsumption> {
-    let earlier_row = same_meter_in(earlier, row).ok_or(NoConsumption::NotListedEarlier)?;
-    let before = earlier_row.reading.as_ref().ok_or(NoConsumption::NotReadEarlier)?;
-    if !is_same_device(row, earlier_row) {
-        Err(NoConsumption::OtherDevice)
-    } else if before.value.is_none() || now.value.is_none() {
-        Err(NoConsumption::NoExactValue)
-    } else if !now.is_of_same_counter(before) && !is_named_by_family(before, row) {
-        Err(NoConsumption::OtherCounter)
-    } else if !COUNTED_UNITS.contains(&now.unit.as_str()) {
-        Err(NoConsumption::NoCounter)
-    } else if now.is_no_later_than(before) {
-        Err(NoConsumption::NotReadSince)
-    } else {
-        Ok(before)
+fn zero_of(counter: &Reading) -> Reading {
+    let resolution = counter.value.map_or(0, Decimal::exponent);
+    Reading::exact(&counter.name, Decimal::new(0, resolution), &counter.unit)
+}
+
+/// For a meter that was fitted within the period.
+fn span_from_start<'a>(row: &'a Row, to: &Reading) -> Span<'a> {
+    let entered = row.start_reading.as_ref().filter(|entered| entered.unit == to.unit);
+    let mut span = Span::between(row, Ok(entered.unwrap_or(&zero_of(to))), to);
+    span.remarks.push(if entered.is_some() { Remark::StartEntered } else { Remark::StartUnknown });
+    span
+}
+
+/// The line below the `parts`, of which `row` has the last.
+fn sum_of<'a>(row: &'a Row, parts: &[Span<'a>]) -> Span<'a> {
+    let counter = |meter: &'a Row| meter.reading.as_ref().map(|own| (own.unit.as_str(), own.tariff()));
+    let add_part = |sum: Decimal, part: &Span| add(sum, part.used.filter(|used| used.mantissa() >= 0)?);
+    // A zero of a coarse resolution adds no decimals to the sum.
+    let zero =
+        Decimal::new(0, parts.iter().filter_map(|part| part.used).map(Decimal::exponent).max().unwrap_or(0));
+
+    let Some(used) = parts.iter().try_fold(zero, add_part) else {
+        return Span::open(row, None, Remark::PartMissing);
+    };
+    if parts.iter().any(|part| counter(part.row) != counter(row)) {
+        return Span::open(row, None, Remark::PartsDiffer);
     }
+    if row.reading.as_ref().is_some_and(is_allocator) {
+        return Span::open(row, None, Remark::AllocatorsDiffer);
+    }
+    let is_doubt = |&remark: &Remark| remark.is_warning() && remark != Remark::StoodStill;
+    let is_doubtful = parts.iter().flat_map(|part| &part.remarks).any(is_doubt);
+    let remarks = Vec::from_iter(is_doubtful.then_some(Remark::SumDoubtful));
+    Span { row, from: None, to: None, used: Some(used), remarks }
 }

@@ -1,10 +1,10 @@
 //! All that can happen to a site, and the one way in which its list changes.
 
 use super::{
-    list::MeterList, reply::Reply, row::Row, row_key::RowKey, sighting::Sighting, stamp::Moment,
-    write_report::WriteReport,
+    exchange::ExchangeEnd, list::MeterList, reply::Reply, row::Row, row_key::RowKey, sighting::Sighting,
+    stamp::Moment, write_report::WriteReport,
 };
-use meterscope_codec::{DateTime, Options, capture::Entry};
+use meterscope_codec::{DateTime, Decimal, Options, capture::Entry};
 
 /// Something that a job saw, or that the user did.
 #[derive(Clone, Debug)]
@@ -62,6 +62,8 @@ pub enum Edit {
     },
     /// Takes back the replacement of this old meter.
     UndoReplacement(RowKey),
+    /// Sets or clears what a meter showed when it was fitted or taken out, in the base unit of its reading.
+    ExchangeReading(RowKey, ExchangeEnd, Option<Decimal>),
     /// Begins a new visit, after which all readings so far count as earlier ones.
     BeginVisit,
     /// A walk-by begins again, within the same visit.
@@ -151,6 +153,7 @@ impl MeterList {
             Edit::Remove(keys) => self.remove_rows(&keys),
             Edit::Replace { old, new } => self.replace(old, new)?,
             Edit::UndoReplacement(old) => self.undo_replacement(old),
+            Edit::ExchangeReading(key, end, value) => self.apply_exchange_reading(key, end, value),
             Edit::BeginVisit => self.begin_visit(now),
             Edit::BeginRound => self.begin_round(),
             Edit::Empty => self.empty(),

@@ -83,20 +83,29 @@ enum RowPart {
     Label,
     Profile,
     Plan,
+    Exchange,
     Endpoint,
     Attempt,
     Readout,
 }
 
 impl RowPart {
-    const ALL: [Self; 6] =
-        [Self::Label, Self::Profile, Self::Plan, Self::Endpoint, Self::Attempt, Self::Readout];
+    const ALL: [Self; 7] = [
+        Self::Label,
+        Self::Profile,
+        Self::Plan,
+        Self::Exchange,
+        Self::Endpoint,
+        Self::Attempt,
+        Self::Readout,
+    ];
 
     fn stamp(self, row: &Row) -> Stamp {
         match self {
             Self::Label => row.stamps.labelled,
             Self::Profile => row.stamps.picked,
             Self::Plan => row.stamps.planned,
+            Self::Exchange => row.stamps.entered,
             Self::Endpoint => row.stamps.seen,
             Self::Attempt => row.stamps.tried,
             Self::Readout => row.stamps.readout,
@@ -119,6 +128,11 @@ impl RowPart {
                 to.before_import.clone_from(&from.before_import);
                 to.replaced_by = from.replaced_by;
                 to.stamps.planned = from.stamps.planned;
+            }
+            Self::Exchange => {
+                to.start_reading.clone_from(&from.start_reading);
+                to.final_reading.clone_from(&from.final_reading);
+                to.stamps.entered = from.stamps.entered;
             }
             Self::Endpoint => {
                 to.protocol = from.protocol;

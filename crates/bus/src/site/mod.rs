@@ -7,9 +7,12 @@ mod all_records;
 mod camera;
 mod cell;
 mod consumption;
+mod consumption_table;
+mod earlier;
 mod edits;
 mod endpoint;
 mod event;
+mod exchange;
 mod format1;
 mod import;
 mod json;
@@ -17,6 +20,7 @@ mod list;
 mod merge;
 mod merge_row;
 mod meter;
+mod meter_tables;
 mod open;
 mod reading;
 mod readout;
@@ -27,12 +31,16 @@ mod row_key;
 mod serde_text;
 mod shortcuts;
 mod sighting;
+mod span;
 mod stamp;
 mod state;
 mod storage;
 mod table;
 mod table_format;
 mod units;
+mod wording;
+#[cfg(feature = "spreadsheets")]
+mod workbook_tables;
 mod write_record;
 mod write_report;
 #[cfg(feature = "spreadsheets")]
@@ -40,9 +48,13 @@ mod xlsx;
 
 pub(crate) use camera::{is_energycam, with_any_medium};
 pub use cell::{Cell, CellKind, Section};
+#[doc(hidden)]
+pub use consumption::Period;
 pub(crate) use endpoint::{Endpoint, Nameplate};
 #[doc(hidden)]
 pub use event::{Edit, SiteEvent};
+#[doc(hidden)]
+pub use exchange::ExchangeEnd;
 pub use format1::Site;
 pub use list::MeterList;
 pub use meter::Meter;
@@ -50,6 +62,8 @@ pub use reading::Reading;
 pub use readout::Readout;
 pub(crate) use reply::Reply;
 pub use report::Report;
+#[doc(hidden)]
+pub use report::ReportChoices;
 pub use row::{PipeTemperatures, Reception, Row};
 pub(crate) use row_key::LookupName;
 pub use row_key::RowKey;
@@ -66,3 +80,6 @@ pub use units::{Amount, SiteUnits};
 pub(crate) use write_record::WriteEnding;
 pub use write_record::{WriteRecord, Written};
 pub(crate) use write_report::WriteReport;
+#[cfg(feature = "spreadsheets")]
+#[doc(hidden)]
+pub use xlsx::write_workbook;

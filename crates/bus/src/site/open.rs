@@ -6,21 +6,21 @@ use super::{
     list::MeterList,
     meter::{Meter, UNKNOWN_FAULT},
     reading::Reading,
-    row::{PlannedMeter, Reception, Row, shortened_label},
+    row::{PipeTemperatures, PlannedMeter, Reception, Row, shortened_label},
     row_key::RowKey,
     stamp::Stamp,
     state::State,
     table_format::{
-        ALARM_SEPARATOR, FROM_DEMO, MAYBE_FROM_DEMO, STATE_SEPARATOR, TIME_SEPARATOR, VERSION_MARK, YES,
-        column, state_word, summary, v1,
+        ALARM_SEPARATOR, FROM_DEMO, MAYBE_FROM_DEMO, NAME_SEPARATOR, STATE_SEPARATOR, TIME_SEPARATOR,
+        VERSION_MARK, YES, check_words, column, state_word, summary, v1,
     },
 };
 use crate::{Line, Parity};
 use meterscope_codec::{
-    DateTime, Protocol, capture,
+    Check, CheckCode, DateTime, Protocol, capture,
     sheet::{self, Table},
 };
-use std::str::FromStr;
+use std::{collections::HashMap, str::FromStr};
 
 impl MeterList {
     /// Whether a file is JSON, and so no table that could be imported.
@@ -58,10 +58,13 @@ impl MeterList {
     }
 }
 
-/// The value of the fact `name` in a workbook's summary. Empty if there is none.
-fn summary_fact(tables: &[Table], name: &str) -> String {
-    let facts = tables.iter().filter(|table| table.name == summary::SHEET).flat_map(|table| &table.rows);
-    facts.filter(|fact| fact.cell(0) == name).map(|fact| fact.cell(1)).collect()
+/// The value of the fact with one of these `names` in a workbook's summary. Empty if there is none.
+fn summary_fact(tables: &[Table], names: &[&str]) -> String {
+    let facts = tables
+        .iter()
+        .filter(|table| summary::SHEET.contains(&table.name.as_str()))
+        .flat_map(|table| &table.rows);
+    facts.filter(|fact| names.contains(&fact.cell(0))).map(|fact| fact.cell(1)).collect()
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -139,8 +142,27 @@ impl<'a> ExportedTable<'a> {
             list.has_used_demo |= list.is_demo || source == MAYBE_FROM_DEMO;
             list.add(row)?;
         }
-        list.update_derived();
+        self.link_replacements(&mut list);
         Ok(list)
+    }
+
+    /// `list` has a row for each line. A replacement stays unknown unless just one other meter has its number.
+    fn link_replacements(&self, list: &mut MeterList) {
+        let mut keys_by_number: HashMap<String, Vec<RowKey>> = HashMap::new();
+        for row in list.rows() {
+            keys_by_number.entry(row.number_in_table()).or_default().push(row.key);
+        }
+        list.change_rows(|rows| {
+            for (row, line) in rows.iter_mut().zip(&self.lines).filter(|(row, _)| row.is_replaced()) {
+                let keys = keys_by_number.get(line.get(column::REPLACED_BY)).into_iter().flatten();
+                let mut others = keys.filter(|&&key| key != row.key);
+                if let Some(&key) = others.next()
+                    && others.next().is_none()
+                {
+                    row.replaced_by = Some(key);
+                }
+            }
+        });
     }
 }
 
@@ -239,7 +261,13 @@ fn row_of_format_3(line: &MeterLine) -> Option<Row> {
     if row.protocol == Protocol::Dlms {
         row.nameplate = Some(Nameplate { profile: None, id: row.serial.clone() });
     }
-    // A table does not say which meter is the replacement.
+    row.due_reading = named_reading(line.get(column::EXACT_DUE_READING));
+    row.earlier_due_reading = named_reading(line.get(column::EXACT_EARLIER_DUE_READING));
+    row.start_reading = named_reading(line.get(column::EXACT_START_READING));
+    row.final_reading = named_reading(line.get(column::EXACT_FINAL_READING));
+    row.temperatures = temperatures_of(line);
+    row.checks = line.get(column::CHECKS).split(ALARM_SEPARATOR).filter_map(check_of).collect();
+    // Which meter that is shows only once all rows are there.
     if line.has_state(State::Replaced) {
         row.replaced_by = Some(RowKey::UNKNOWN);
     }
@@ -268,6 +296,29 @@ fn reading_of(line: &MeterLine) -> Option<Reading> {
         shown: shown.into(),
         time: time.parse().ok().or_else(|| parse_german_time(time)),
     })
+}
+
+/// From "48.002 m³ at 2026-12-31T00:00:00 of Volume, storage 1", which may lack the time.
+fn named_reading(text: &str) -> Option<Reading> {
+    let (stored, name) = text.split_once(NAME_SEPARATOR)?;
+    let (exact, time) = stored.rsplit_once(TIME_SEPARATOR).unwrap_or((stored, ""));
+    let (value, unit) = exact.split_once(' ').unwrap_or((exact, ""));
+    Some(Reading { time: time.parse().ok(), ..Reading::exact(name, value.parse().ok()?, unit) })
+}
+
+fn temperatures_of(line: &MeterLine) -> Option<PipeTemperatures> {
+    let degrees = |heading| line.get(heading).replace(',', ".").parse().ok();
+    let temperatures = PipeTemperatures {
+        flow_pipe: degrees(column::FLOW_TEMPERATURE),
+        return_pipe: degrees(column::RETURN_TEMPERATURE),
+    };
+    (temperatures != PipeTemperatures::default()).then_some(temperatures)
+}
+
+/// A table lacks the values that raised the doubt, so the question stands in for the message.
+fn check_of(words: &str) -> Option<Check> {
+    let code = CheckCode::ALL.iter().find(|&&code| check_words(code) == words)?;
+    serde_json::from_value(serde_json::json!({ "code": code, "message": code.question() })).ok()
 }
 
 /// From "01.03.2026 10:00", as a German Excel saves the times of format 2 again.

@@ -55,6 +55,12 @@ impl Reading {
         }
     }
 
+    /// A value in its base unit that no telegram is kept for.
+    pub(super) fn exact(name: &str, value: Decimal, unit: &str) -> Self {
+        let shown = format!("{} {unit}", value.with_resolution()).trim_end().into();
+        Self { name: name.into(), value: Some(value), unit: unit.into(), shown, time: None }
+    }
+
     /// The stored format has it only as the end of `shown`. Its symbol is empty where there is no exact value.
     pub(super) fn shown_unit(&self) -> ShownUnit<'_> {
         if self.value.is_none() {

@@ -151,6 +151,12 @@ pub struct Row {
     pub(super) is_gone: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) replaced_by: Option<RowKey>,
+    /// What it showed when it was fitted in place of another, as the user has entered it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) start_reading: Option<Reading>,
+    /// What it showed when it was taken out, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) final_reading: Option<Reading>,
     pub(super) stamps: Stamps,
     #[serde(skip)]
     pub(super) sharing: AddressSharing,

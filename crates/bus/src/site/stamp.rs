@@ -63,6 +63,9 @@ pub(crate) struct Stamps {
     /// The profile that is picked by hand changed.
     #[serde(skip_serializing_if = "Stamp::is_unset")]
     pub picked: Stamp,
+    /// Its start reading or its final reading was entered.
+    #[serde(skip_serializing_if = "Stamp::is_unset")]
+    pub entered: Stamp,
     /// The meter last answered.
     #[serde(skip_serializing_if = "Stamp::is_unset")]
     pub seen: Stamp,

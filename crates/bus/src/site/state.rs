@@ -208,14 +208,6 @@ impl MeterList {
         ages.max().filter(|&days| days >= DAYS_BETWEEN_VISITS)
     }
 
-    /// "replaced by 12345678"
-    pub(super) fn replacement_text(&self, row: &Row) -> String {
-        match self.successor_of(row) {
-            Some(successor) => format!("{} by {}", State::Replaced, successor.title()),
-            None => State::Replaced.to_string(),
-        }
-    }
-
     /// The meter that has taken the place of `row`.
     pub fn successor_of(&self, row: &Row) -> Option<&Row> {
         if !row.is_gone {
@@ -226,7 +218,7 @@ impl MeterList {
 }
 
 /// It comes from an imported list, and the site holds no answer of it and no failed attempt.
-fn is_only_planned(row: &Row) -> bool {
+pub(super) fn is_only_planned(row: &Row) -> bool {
     let was_tried = row.fault.is_some() || row.reading.is_some() || !row.stamps.tried.is_unset();
     row.is_unseen() && !row.is_gone && !was_tried
 }

@@ -4,6 +4,7 @@
 //! are kept apart from the words on screen, and are never reworded or translated.
 
 use super::state::State;
+use meterscope_codec::CheckCode;
 
 /// The headings of formats 2 and 3.
 pub(super) mod column {
@@ -25,6 +26,17 @@ pub(super) mod column {
     pub const PLANNED_ADDRESS: &str = "Planned address";
     pub const SERIAL_NUMBER: &str = "Serial number";
     pub const SOURCE: &str = "Source";
+    pub const CHECKS: &str = "Our checks";
+    pub const DUE_DATE: &str = "Due date";
+    pub const DUE_READING: &str = "At due date";
+    pub const FLOW_TEMPERATURE: &str = "Flow temperature (°C)";
+    pub const RETURN_TEMPERATURE: &str = "Return temperature (°C)";
+    pub const REPLACED_BY: &str = "Replaced by";
+    // These four are written like `EXACT_READING`, with the name of their counter at the end.
+    pub const EXACT_START_READING: &str = "exact start reading";
+    pub const EXACT_FINAL_READING: &str = "exact final reading";
+    pub const EXACT_EARLIER_DUE_READING: &str = "exact earlier due reading";
+    pub const EXACT_DUE_READING: &str = "exact due reading";
     /// Under it stand the exact reading in its base unit and its time, as one text, which a spreadsheet saves
     /// again unchanged.
     pub const EXACT_READING: &str = "reading (meterscope site 3)";
@@ -52,12 +64,14 @@ pub(super) mod v1 {
     pub const NOT_READ: &str = "not read";
 }
 
-/// A workbook's sheet of facts about the site, each a name and a value. A report gives its facts these same names.
+/// A workbook's sheet of facts about the site, each a name and a value. A report takes these names from its
+/// catalogue, so each constant has all that a catalogue has ever called the thing.
 pub(super) mod summary {
-    pub const SHEET: &str = "Summary";
-    pub const SITE: &str = "Site";
-    pub const TECHNICIAN: &str = "Technician";
-    pub const WARNING: &str = "Warning";
+    pub const SHEET: &[&str] = &["Summary", "Übersicht"];
+    pub const SITE: &[&str] = &["Site", "Liegenschaft"];
+    pub const TECHNICIAN: &[&str] = &["Technician", "Techniker"];
+    /// Only format 2 needs it, which was always English.
+    pub const WARNING: &[&str] = &["Warning"];
 }
 
 /// The last heading of every format begins so, and goes on with the version.
@@ -75,6 +89,22 @@ pub(super) const STATE_SEPARATOR: &str = ", ";
 pub(super) const ALARM_SEPARATOR: &str = "; ";
 /// Between the reading and its time, in the column [`column::EXACT_READING`].
 pub(super) const TIME_SEPARATOR: &str = " at ";
+/// Before the name of the counter, in the other columns of exact readings.
+pub(super) const NAME_SEPARATOR: &str = " of ";
+
+/// How a check is written in the column [`column::CHECKS`].
+pub(super) fn check_words(code: CheckCode) -> &'static str {
+    match code {
+        CheckCode::SensorsSwapped => "sensors swapped?",
+        CheckCode::ReverseFlow => "fitted backwards?",
+        CheckCode::NoFlow => "flow sensor stuck?",
+        CheckCode::ClockOff => "clock wrong?",
+        CheckCode::NoDueDate => "no due date set?",
+        CheckCode::PhaseMissing => "phase missing?",
+        CheckCode::PhaseReversed => "phase reversed?",
+        other => other.id(),
+    }
+}
 
 /// How `state` is written in the column [`column::STATE`].
 pub(super) fn state_word(state: State) -> &'static str {

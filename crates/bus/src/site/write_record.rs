@@ -1,7 +1,7 @@
 //! Writes to meters, as a list keeps them for the report.
 
 use super::{serde_text, stamp::Stamp};
-use crate::Line;
+use crate::{Line, language::Language};
 use meterscope_codec::{DateTime, Identity};
 use serde::{Deserialize, Serialize};
 
@@ -70,15 +70,17 @@ pub enum WriteEnding {
 
 impl WriteRecord {
     /// How it ended, for the customer. `result` was for the operator, and goes on with advice.
-    pub(super) fn ending_text(&self) -> &str {
-        match self.ending {
-            Some(WriteEnding::ReadBack) => "Done, and read back.",
-            Some(WriteEnding::NotReadBack) => "Sent, but not read back.",
-            Some(WriteEnding::NotTaken) => "The meter did not take it.",
-            Some(WriteEnding::Unknown) => "Sent. It is not known whether the meter took it.",
-            // Formats 1 and 2 stored only `result`.
-            None => first_clause(&self.result),
-        }
+    pub(super) fn ending_text(&self, language: Language) -> &str {
+        language.text(match self.ending {
+            Some(WriteEnding::ReadBack) => "write-read-back",
+            Some(WriteEnding::NotReadBack) => "write-not-read-back",
+            Some(WriteEnding::NotTaken) => "write-not-taken",
+            Some(WriteEnding::Unknown) => "write-unknown",
+            // Formats 1 and 2 stored only `result`, which is English.
+            None if language == Language::English => return first_clause(&self.result),
+            None if self.confirmed => "write-read-back",
+            None => "write-unconfirmed",
+        })
     }
 }
 

@@ -3,22 +3,34 @@
 use super::table::{Row, SizeCounter, Table, shortened};
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx, XlsxError};
 use std::io::{self, Cursor, Read};
-use zip::ZipArchive;
+use zip::{ZipArchive, ZipWriter};
 
 /// In bytes, for the archive's parts and again for the cells' texts, since many cells may share one text.
 const MOST_UNPACKED: u64 = 32 << 20;
 /// Excel keeps 15 digits of a number, and has made up any further ones.
 const FIRST_ROUNDED: f64 = 1e15;
+/// The last sheet of a site's report, in each language. It is no list, and may be larger than any list may be.
+const RECORDS_SHEETS: [&str; 2] = ["All records", "Alle Datensätze"];
+/// A report has at least its meters and its summary before that.
+const SHEETS_BEFORE_RECORDS: usize = 2;
+/// In bytes, of the part that names the sheets.
+const LONGEST_SHEET_LIST: u64 = 64 << 10;
 
-/// A table for each worksheet that is not empty.
+/// A table for each worksheet that is not empty, but for a report's sheet of all records.
 pub(super) fn tables(bytes: &[u8]) -> Result<Vec<Table>, String> {
+    let without_records = without_records_sheet(bytes);
+    let bytes = without_records.as_deref().unwrap_or(bytes);
     check_unpacked_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let mut tables = Vec::new();
     let mut size = SizeCounter::default();
     let mut text_bytes = 0;
 
-    for name in workbook.sheet_names() {
+    let mut names = workbook.sheet_names();
+    if without_records.is_some() {
+        names.pop();
+    }
+    for name in names {
         let mut cells = match workbook.worksheet_cells_reader(&name) {
             Ok(cells) => cells,
             Err(XlsxError::NotAWorksheet(_)) => continue,
@@ -44,6 +56,34 @@ pub(super) fn tables(bytes: &[u8]) -> Result<Vec<Table>, String> {
         }
     }
     Ok(tables)
+}
+
+/// A copy of a report's workbook that lacks the part with all records, which is thus never unpacked. None for any
+/// other workbook.
+fn without_records_sheet(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let mut sheet_list = String::new();
+    archive.by_name("xl/workbook.xml").ok()?.take(LONGEST_SHEET_LIST).read_to_string(&mut sheet_list).ok()?;
+    let sheets: Vec<&str> = sheet_list.split("<sheet name=\"").skip(1).collect();
+    let (last_name, _) = sheets.last()?.split_once('"')?;
+    if sheets.len() <= SHEETS_BEFORE_RECORDS || !RECORDS_SHEETS.contains(&last_name) {
+        return None;
+    }
+
+    // Spreadsheets number the parts in the order of the sheets.
+    let records = archive.index_for_name(&format!("xl/worksheets/sheet{}.xml", sheets.len()))?;
+    let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
+    let mut copied = 0;
+    for index in (0..archive.len()).filter(|&index| index != records) {
+        let part = archive.by_index_raw(index).ok()?;
+        // The parts of a damaged archive may overlap.
+        copied = part.compressed_size().saturating_add(copied);
+        if copied > bytes.len() as u64 {
+            return None;
+        }
+        copy.raw_copy_file(part).ok()?;
+    }
+    Some(copy.finish().ok()?.into_inner())
 }
 
 /// Puts `text` into the last row, or into a new one. `row` and `column` count from 0.
