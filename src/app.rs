@@ -10,7 +10,7 @@ use crate::{
     devices::{Devices, ProfileDraft, ProfileEditor},
     meter::Editors,
     naming::{NamingDialog, RegisterNaming},
-    report::{EarlierList, SiteReport},
+    report::{EarlierList, ReportPreferences, SiteReport},
     route::{HELP_ADDRESS, Screen},
     sharing::{HideIdentity, Printer, Printout},
     widgets::{DialogButton, Message, Status},
@@ -43,6 +43,7 @@ fn provide_stores() {
     console::provide_stores(storage, settings);
     provide_context(console::FailureSharing::new(settings));
     provide_context(EarlierList::new(storage, expect_context()));
+    provide_context(ReportPreferences::new(storage));
     provide_context(console::WalkByChoices::new(expect_context(), expect_context()));
 }
 

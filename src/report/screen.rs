@@ -1,6 +1,7 @@
 //! The report's screen: its settings over the report itself.
 
 use super::{
+    choices::{LanguagePicker, PeriodPicker, ReportPreferences},
     earlier::{EarlierList, EarlierPicker},
     printout::Printout,
     workbook,
@@ -8,6 +9,7 @@ use super::{
 use crate::{
     browser::{clock, files, page},
     console::Meters,
+    decode_settings::DecodeSettings,
     route::Screen,
     widgets::{Message, Status, TextField},
 };
@@ -19,9 +21,12 @@ use meterscope_bus::site::Report;
 pub fn SiteReport() -> impl IntoView {
     let meters = expect_context::<Meters>();
     let earlier = expect_context::<EarlierList>();
+    let preferences = expect_context::<ReportPreferences>();
 
-    let report =
-        Memo::new(move |_| earlier.with_list(|earlier| Report::new(&meters.list(), earlier, clock::now())));
+    let report = Memo::new(move |_| {
+        let choices = preferences.choices();
+        earlier.with_list(|earlier| Report::with_choices(&meters.list(), earlier, clock::now(), &choices))
+    });
     let is_empty = Memo::new(move |_| report.read().sections.is_empty());
 
     view! {
@@ -38,6 +43,8 @@ pub fn SiteReport() -> impl IntoView {
 fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
     let meters = expect_context::<Meters>();
     let earlier = expect_context::<EarlierList>();
+    let preferences = expect_context::<ReportPreferences>();
+    let decode_settings = expect_context::<DecodeSettings>();
 
     let outcome = RwSignal::new(None);
     let is_saving = RwSignal::new(false);
@@ -47,10 +54,12 @@ fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
         let list = meters.list().clone();
         let earlier_list = earlier.with_list(|list| list.cloned());
         let now = clock::now();
+        let choices = preferences.choices();
+        let options = decode_settings.options();
 
         is_saving.set(true);
         spawn_local(async move {
-            let failure = match workbook::write(list, earlier_list, now).await {
+            let failure = match workbook::write(list, earlier_list, now, choices, options).await {
                 Ok(file) => {
                     files::save(&name, file);
                     None
@@ -79,6 +88,10 @@ fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
             <div class="row fields">
                 <TextField label="Site" class="grow" placeholder="Building or customer" value=meters.name() />
                 <TextField label="Technician" class="grow" value=meters.technician() />
+                <LanguagePicker />
+            </div>
+            <div class="row fields">
+                <PeriodPicker />
                 <EarlierPicker outcome />
             </div>
             <Show when=move || meters.list().visit_began().is_none()>

@@ -40,13 +40,13 @@ test('a job on the demo bus ends in a report with its meters, differences and wr
   await page.type('Technician', 'Night shift');
   await page.shows(/Site report: Mill Lane 4.*Technician Night shift.*M-Bus 2400 8E1.*3 meters, 1 not found, 1 not expected/, page.role('article', 'Report'));
   await page.tableShows('Meters', /Kitchen .*26041101 primary 9 26041101\w{8} 119\.\d+ m³ \d{4}-/);
-  await page.tableShows('Expected, not found', /Addresses Loft 77777777 $/);
+  await page.tableShows('Expected, not found', /Meter Loft 77777777 $/);
   await page.tableShows('Found, not expected', /25073310/);
   await page.tableShows('Writes', /26041101 Kitchen Primary address 1 9 /);
 
   const { file, sheets } = await page.savedSheets(scratch());
   assert.match(file, /Mill-Lane-4-\d{4}-\d\d-\d\d-report\.xlsx$/);
-  assert.deepEqual(Object.keys(sheets), ['Meters', 'Summary', 'Expected, not found', 'Found, not expected', 'Writes']);
+  assert.deepEqual(Object.keys(sheets), ['Meters', 'Summary', 'Expected, not found', 'Found, not expected', 'Writes', 'All records']);
   assert.deepEqual(sheets.Writes[1].slice(1, 6), ['26041101', 'Kitchen', 'Primary address', '1', '9']);
 });
 
@@ -59,17 +59,71 @@ test('consumption is counted from an earlier list, which stays chosen', async (t
   await page.upload('Open an earlier list', 'foreign.csv', 'id\n1');
   await page.shows(/no list that Meterscope saved/);
   await page.upload('Open an earlier list', 'before.json', siteWith([1200, 1000, 700], '2025-03-01'));
-  await page.tableShows('Consumption', /Flat 1 .*? 1\.3 m³ =Flat 2 .*? -0\.1 m³ the reading fell .*? 0 m³ the reading stood still .*not in the earlier list/);
+  await page.tableShows('Consumption', /Flat 1 .*? 1\.300 m³ =Flat 2 .*? -0\.100 m³ the reading fell .*? 0\.000 m³ the reading stood still .*not in the earlier list/);
 
   await page.hasStored(/before\.json/);
   await page.tab.reload();
-  await page.tableShows('Consumption', /Flat 1 .*? 1\.3 m³/);
+  await page.tableShows('Consumption', /Flat 1 .*? 1\.300 m³/);
 
   const { file, sheets } = await page.savedSheets(scratch());
   assert.deepEqual([0, 1, 11].map((column) => sheets.Meters[1][column]), ['00000001', '=Flat 1', 2.5]);
   assert.deepEqual(sheets.Consumption[2].slice(6), [-0.1, 'm³', 'the reading fell']);
   await page.tab.getByLabel('Open an earlier list').setInputFiles(file);
   await page.tableShows('Consumption', /Flat 1 .*? not read since/);
+});
+
+/** A water meter that is read on `day`, with its litres then and at the end of the year before. */
+function withDueDate(id, day, litres, dueLitres, more = {}) {
+  const [meter] = JSON.parse(siteWith([litres], day)).meters;
+  const due = { ...meter.reading, value: `${dueLitres}e-3`, time: `${day.slice(0, 4) - 1}-12-31T00:00:00` };
+  return { ...meter, key: id, identity: `0000000${id}24400107`, label: `WE ${id}`, address: id, due_reading: due, ...more };
+}
+
+const siteOf = (...meters) => JSON.stringify({ format: 3, name: 'Mühlweg 4', technician: '', meters, writes: [] });
+
+test('a German browser gets a German report, whose workbook is next year’s earlier list', async (t) => {
+  const { page } = await openSite(t, '#/console', { locale: 'de-DE' });
+  const doubted = { alarms: ['Power low', 'Leak'], checks: [{ code: 'reverse-flow', message: '' }] };
+  await page.upload('Import list', 'then.json', siteOf(withDueDate(1, '2026-02-01', 54_321, 48_002, doubted)));
+  await page.press('Open as its own site');
+  await page.press('Report');
+  await page.tableShows('Zähler', /Zählerstand .*Stichtag .*54,321 m³ 01\.02\.2026 10:00 48,002 m³ 31\.12\.2025 Batterie schwach; Leak verkehrt eingebaut\?/);
+  assert.equal(await page.role('article', 'Report').getAttribute('lang'), 'de');
+  const { file, sheets } = await page.savedSheets(scratch());
+  assert.deepEqual(Object.keys(sheets), ['Zähler', 'Übersicht', 'Liste für Meterscope', 'Alle Datensätze']);
+  assert.deepEqual([0, 8, 11, 12].map((column) => sheets['Zähler'][1][column]), ['00000001', 54.321, 48.002, '2025-12-31T00:00:00']);
+
+  await page.role('link', '← Back to the console').click();
+  await page.upload('Import list', 'now.json', siteOf(withDueDate(1, '2027-02-01', 1_100_000, 1_050_502)));
+  await page.press('Open as its own site');
+  await page.press('Report');
+  await page.tab.getByLabel('Open an earlier list').setInputFiles(file);
+  await page.choose('Consumption between', 'Due dates');
+  await page.tableShows('Verbrauch', /48,002 31\.12\.2025 1\.050,502 31\.12\.2026 1\.002,500 m³/);
+
+  await page.choose('Report language', 'English');
+  await page.hasStored(/language\W+en\W/);
+  await page.tab.reload();
+  await page.tableShows('Consumption', /48\.002 2025-12-31 1,050\.502 2026-12-31 1,002\.500 m³/);
+});
+
+test('the readings at a replacement are entered on the card, and complete the sum', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  const old = withDueDate(1, '2026-02-01', 10_200, 10_000, { is_gone: true, replaced_by: 2 });
+  await page.upload('Import list', 'now.json', siteOf(old, withDueDate(2, '2027-02-01', 3000, 2500)));
+  await page.press('Open as its own site');
+  await page.press('Report');
+  await page.choose('Consumption between', 'Due dates');
+  await page.tableShows('Consumption', /final reading not known.*taken as 0 .*Sum 2\.700 m³ uncertain/);
+
+  await page.role('link', '← Back to the console').click();
+  await page.role('table', 'Meters').getByText('00000002').click();
+  await page.type('Final reading of 00000001 (m³)', '14,5');
+  await page.shows(/Type the reading like 1234\.5/);
+  await page.type('Final reading of 00000001 (m³)', '14.5');
+  await page.role('textbox', 'Start reading of 00000002 (m³)').pressSequentially('0.10');
+  await page.press('Report');
+  await page.tableShows('Consumption', /4\.500 m³ replaced by 00000002.* 2\.400 m³ .*Sum 6\.900 m³ $/);
 });
 
 test('the page’s own button prints all of 200 meters, on A4', async (t) => {
@@ -85,7 +139,7 @@ test('the page’s own button prints all of 200 meters, on A4', async (t) => {
     return readPdf(`${folder}/${file}`);
   }, 60);
   assert.equal(new Set(text.match(/Flat \d+/g)).size, 200);
-  assert.match(text, /Flat 200.*1\.2 m³/s);
+  assert.match(text, /Flat 200.*1\.200 m³.*Place and date.*Technician's signature.*Customer's signature/s);
   assert.doesNotMatch(text, /more, which/);
   assert.deepEqual(size.map(Math.round), [595, 842]);
   await eventually(async () => assert.equal(await page.role('table', 'Meters').getByRole('row').count(), 151));

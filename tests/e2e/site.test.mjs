@@ -105,7 +105,7 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.press('Report');
   await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);
   await page.choose('Consumption since', 'The last visit here');
-  await page.tableShows('Consumption', /Kitchen 25073310 42000 .* not read now/);
+  await page.tableShows('Consumption', /Kitchen 25073310 42,000 .* not read now/);
 });
 
 test('the picker names the open site, and a removed site takes its earlier list along', async (t) => {

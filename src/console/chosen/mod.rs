@@ -1,6 +1,7 @@
 //! The right pane: the chosen meter's card, and what can be done with that meter.
 
 mod card;
+mod exchange_readings;
 mod live;
 mod meter_edits;
 mod over_time;

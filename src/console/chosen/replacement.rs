@@ -1,5 +1,6 @@
 //! Tells the user that one meter seems to have replaced another, or that two have the same ID.
 
+use super::exchange_readings::ExchangeReadings;
 use crate::{
     console::stores::Meters,
     widgets::{Message, Notice},
@@ -78,8 +79,13 @@ pub fn ReplacementNotice(row: Memo<Option<Row>>) -> impl IntoView {
         }
     };
 
-    move || {
+    let notice = move || {
         let Relation { message, action } = relation.get()?;
         Some(view! { <Notice message>{action.map(button)}</Notice> })
+    };
+
+    view! {
+        {notice}
+        <ExchangeReadings row />
     }
 }

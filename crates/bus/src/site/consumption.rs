@@ -12,6 +12,10 @@ use meterscope_codec::{CheckCode, DateTime, Decimal};
 use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};
 
+const JOULES: &str = "J";
+const WATT_HOURS: &str = "Wh";
+const JOULES_A_WATT_HOUR: Decimal = Decimal::new(36, 2);
+
 /// What consumption runs between.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -82,6 +86,12 @@ impl<'a> Count<'a> {
     fn usage_at(&self, row: &'a Row, counted: &mut HashSet<RowKey>) -> Option<Usage<'a>> {
         let end = match self.period {
             Period::Readings => self.reading_since_earlier(row)?,
+            // Its successor's line has its part, if it has any in the period.
+            Period::DueDates
+                if self.list.successor_of(row).is_some_and(|new| self.latest_due_reading(new).is_ok()) =>
+            {
+                return None;
+            }
             Period::DueDates => match self.latest_due_reading(row) {
                 Ok(due) => due,
                 Err(why) => return self.without_due_reading(row, why, counted),
@@ -245,7 +255,7 @@ impl<'a> Count<'a> {
             Err(why) => why,
         };
         let is_of_same_counter =
-            |kept: &&Reading| row.due_reading.as_ref().is_some_and(|due| is_like(kept, due));
+            |kept: &&Reading| row.due_reading.as_ref().is_some_and(|due| kept.is_of_same_counter(due));
         let kept = [&row.due_reading, &row.earlier_due_reading].into_iter().flatten();
         kept.filter(is_of_same_counter).find_map(|due| usable(due).ok()).ok_or(why_not_listed)
     }
@@ -305,14 +315,6 @@ fn why_not_before(date: DateTime, end: &Reading) -> Option<Remark> {
     }
 }
 
-/// Whether two due readings are of one counter. A meter may keep each date under another storage number.
-fn is_like(one: &Reading, other: &Reading) -> bool {
-    let counter = |reading: &Reading| -> Vec<String> {
-        reading.name.split(", ").filter(|part| !part.starts_with("storage ")).map(Into::into).collect()
-    };
-    one.unit == other.unit && counter(one) == counter(other)
-}
-
 /// An allocator's due value is itself the consumption of the period that ended then.
 fn allocator_period<'a>(row: &'a Row, due: &Reading, value: Decimal, listed: Option<DateTime>) -> Span<'a> {
     let mut span = Span::open(row, Some(due), Remark::AllocatorPeriod);
@@ -342,23 +344,42 @@ fn span_from_start<'a>(row: &'a Row, to: &Reading) -> Span<'a> {
 
 /// The line below the `parts`, of which `row` has the last.
 fn sum_of<'a>(row: &'a Row, parts: &[Span<'a>]) -> Span<'a> {
-    let counter = |meter: &'a Row| meter.reading.as_ref().map(|own| (own.unit.as_str(), own.tariff()));
-    let add_part = |sum: Decimal, part: &Span| add(sum, part.used.filter(|used| used.mantissa() >= 0)?);
-    // A zero of a coarse resolution adds no decimals to the sum.
-    let zero =
-        Decimal::new(0, parts.iter().filter_map(|part| part.used).map(Decimal::exponent).max().unwrap_or(0));
-
-    let Some(used) = parts.iter().try_fold(zero, add_part) else {
-        return Span::open(row, None, Remark::PartMissing);
+    let (used, unit) = match total(parts) {
+        Ok(total) => total,
+        Err(why) => return Span::open(row, None, why),
     };
-    if parts.iter().any(|part| counter(part.row) != counter(row)) {
-        return Span::open(row, None, Remark::PartsDiffer);
-    }
-    if row.reading.as_ref().is_some_and(is_allocator) {
-        return Span::open(row, None, Remark::AllocatorsDiffer);
-    }
     let is_doubt = |&remark: &Remark| remark.is_warning() && remark != Remark::StoodStill;
     let is_doubtful = parts.iter().flat_map(|part| &part.remarks).any(is_doubt);
     let remarks = Vec::from_iter(is_doubtful.then_some(Remark::SumDoubtful));
-    Span { row, from: None, to: None, used: Some(used), remarks }
+    // It has no readings of its own, only their unit.
+    let to = Reading { unit: unit.into(), ..Reading::default() };
+    Span { row, from: None, to: Some(to), used: Some(used), remarks }
+}
+
+/// The sum, and its base unit.
+fn total<'a>(parts: &[Span<'a>]) -> Result<(Decimal, &'a str), Remark> {
+    let mut counted: Vec<(Decimal, &Reading)> = Vec::new();
+    for part in parts {
+        let used = part.used.filter(|used| used.mantissa() >= 0);
+        counted.push(used.zip(part.row.reading.as_ref()).ok_or(Remark::PartMissing)?);
+    }
+    let &(_, first) = counted.first().ok_or(Remark::PartMissing)?;
+    if is_allocator(first) {
+        return Err(Remark::AllocatorsDiffer);
+    }
+
+    // A heat meter in kWh may follow one in GJ.
+    let has_joules = counted.iter().any(|(_, counter)| counter.unit == JOULES);
+    let unit = if has_joules { JOULES } else { &first.unit };
+    let mut sum = None;
+    for (used, counter) in counted {
+        let used = match counter.unit.as_str() {
+            _ if counter.tariff() != first.tariff() => return Err(Remark::PartsDiffer),
+            WATT_HOURS if has_joules => used.checked_mul(JOULES_A_WATT_HOUR).ok_or(Remark::TooLarge)?,
+            own if own == unit => used,
+            _ => return Err(Remark::PartsDiffer),
+        };
+        sum = Some(sum.map_or(Some(used), |sum| add(sum, used)).ok_or(Remark::TooLarge)?);
+    }
+    Ok((sum.unwrap_or_default(), unit))
 }

@@ -54,7 +54,7 @@ pub(crate) use endpoint::{Endpoint, Nameplate};
 #[doc(hidden)]
 pub use event::{Edit, SiteEvent};
 #[doc(hidden)]
-pub use exchange::ExchangeEnd;
+pub use exchange::{ExchangeEnd, ExchangeField};
 pub use format1::Site;
 pub use list::MeterList;
 pub use meter::Meter;

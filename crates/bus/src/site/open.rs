@@ -150,7 +150,7 @@ impl<'a> ExportedTable<'a> {
     fn link_replacements(&self, list: &mut MeterList) {
         let mut keys_by_number: HashMap<String, Vec<RowKey>> = HashMap::new();
         for row in list.rows() {
-            keys_by_number.entry(row.number_in_table()).or_default().push(row.key);
+            keys_by_number.entry(row.number_on_label()).or_default().push(row.key);
         }
         list.change_rows(|rows| {
             for (row, line) in rows.iter_mut().zip(&self.lines).filter(|(row, _)| row.is_replaced()) {

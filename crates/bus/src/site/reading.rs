@@ -30,20 +30,6 @@ pub struct Reading {
     pub time: Option<DateTime>,
 }
 
-/// The unit in which a reading is shown.
-#[derive(Default)]
-pub(super) struct ShownUnit<'a> {
-    pub symbol: &'a str,
-    /// The power of ten that turns a value in the base unit into this one.
-    power: i16,
-}
-
-impl ShownUnit<'_> {
-    pub fn convert(&self, in_base_unit: Decimal) -> Decimal {
-        in_base_unit.shifted(self.power)
-    }
-}
-
 impl Reading {
     pub(super) fn of(figure: &Figure, time: Option<DateTime>) -> Self {
         Self {
@@ -59,24 +45,6 @@ impl Reading {
     pub(super) fn exact(name: &str, value: Decimal, unit: &str) -> Self {
         let shown = format!("{} {unit}", value.with_resolution()).trim_end().into();
         Self { name: name.into(), value: Some(value), unit: unit.into(), shown, time: None }
-    }
-
-    /// The stored format has it only as the end of `shown`. Its symbol is empty where there is no exact value.
-    pub(super) fn shown_unit(&self) -> ShownUnit<'_> {
-        if self.value.is_none() {
-            return ShownUnit::default();
-        }
-
-        let (_number, symbol) = self.shown.split_once(' ').unwrap_or_default();
-        let power = match symbol.strip_suffix(&self.unit) {
-            Some("k") => -3,
-            Some("M") => -6,
-            Some("G") => -9,
-            // Litres, for a value in cubic metres.
-            None if symbol == "l" => 3,
-            _ => return ShownUnit { symbol: &self.unit, power: 0 },
-        };
-        ShownUnit { symbol, power }
     }
 
     /// What narrows its quantity, such as "tariff 1". None for a plain total.

@@ -331,6 +331,11 @@ impl Row {
         format!("{} {id}", self.kind()).trim().into()
     }
 
+    /// Its ID or its serial number. A device that gives neither goes by its title.
+    pub(super) fn number_on_label(&self) -> String {
+        self.serial_or_port_id().map_or_else(|| self.title(), Into::into)
+    }
+
     /// When the row was added to its list.
     pub(crate) fn listed_stamp(&self) -> Stamp {
         self.stamps.listed

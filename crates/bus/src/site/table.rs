@@ -103,20 +103,13 @@ impl MeterList {
             due_value,
             Cell::number(temperatures.flow_pipe),
             Cell::number(temperatures.return_pipe),
-            Cell::code(self.successor_of(row).map(Row::number_in_table)),
+            Cell::code(self.successor_of(row).map(Row::number_on_label)),
             Cell::code(row.start_reading.as_ref().and_then(named_exact_reading)),
             Cell::code(row.final_reading.as_ref().and_then(named_exact_reading)),
             Cell::code(row.earlier_due_reading.as_ref().and_then(named_exact_reading)),
             Cell::code(row.due_reading.as_ref().and_then(named_exact_reading)),
             Cell::code(exact_reading(&reading)),
         ]
-    }
-}
-
-impl Row {
-    /// How a table names it as another meter's replacement.
-    pub(super) fn number_in_table(&self) -> String {
-        self.serial_or_port_id().map_or_else(|| self.title(), Into::into)
     }
 }
 

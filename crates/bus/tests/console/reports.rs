@@ -71,7 +71,7 @@ fn consumption_has_a_meter_that_was_replaced_in_this_visit_and_not_in_the_next()
     tab.bus().meters = vec![water(0x2002, 1, 5)];
     tab.read(at("1"));
     tab.edit(Edit::Replace { old: tab.row("00001001").key, new: tab.row("00002002").key });
-    let [_, old] = consumption().try_into().unwrap();
+    let [old, _, _] = consumption().try_into().unwrap();
     assert_has(&old, "00001001 | 1");
     assert_has(&old, "replaced by 00002002");
     tab.edit(Edit::BeginVisit);

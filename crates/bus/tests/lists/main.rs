@@ -2,8 +2,12 @@
 
 #![allow(clippy::unwrap_used, clippy::indexing_slicing)]
 
+mod billing;
 mod entering;
 mod importing;
+mod languages;
+#[cfg(feature = "spreadsheets")]
+mod libreoffice;
 mod reporting;
 mod storing;
 mod support;
