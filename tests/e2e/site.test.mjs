@@ -18,9 +18,9 @@ async function agreeOn(page, number, unit) {
   assert.ok(csv.includes(`,${number},${unit},${time},`), csv);
 
   await page.press('Report');
-  await page.tableShows('Meters', new RegExp(escaped(`${number} ${unit} ${time} ?$`)));
+  await page.tableShows('Meters', new RegExp(escaped(`${Number(number).toLocaleString('en')} ${unit} ${time.slice(0, 16)} ?$`)));
   const { sheets } = await page.savedSheets(scratch());
-  assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, time]);
+  assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, reading.time]);
   await page.tab.goBack();
   return time;
 }

@@ -10,7 +10,13 @@ use super::{
 };
 use meterscope_codec::{CheckCode, DateTime, Decimal};
 use serde::{Deserialize, Serialize};
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    iter,
+};
+
+/// More than a place has in its life. It ends the search in a ring of replacements.
+const MOST_SUCCESSORS: usize = 100;
 
 const JOULES: &str = "J";
 const WATT_HOURS: &str = "Wh";
@@ -86,12 +92,8 @@ impl<'a> Count<'a> {
     fn usage_at(&self, row: &'a Row, counted: &mut HashSet<RowKey>) -> Option<Usage<'a>> {
         let end = match self.period {
             Period::Readings => self.reading_since_earlier(row)?,
-            // Its successor's line has its part, if it has any in the period.
-            Period::DueDates
-                if self.list.successor_of(row).is_some_and(|new| self.latest_due_reading(new).is_ok()) =>
-            {
-                return None;
-            }
+            // A later meter's line has its part, if it has any in the period.
+            Period::DueDates if self.has_successor_with_due_reading(row) => return None,
             Period::DueDates => match self.latest_due_reading(row) {
                 Ok(due) => due,
                 Err(why) => return self.without_due_reading(row, why, counted),
@@ -137,6 +139,11 @@ impl<'a> Count<'a> {
             return Err(Remark::NoDueDate);
         }
         if self.was_in_use_at(row, due) { Ok(due) } else { Err(Remark::FittedAfterDueDate) }
+    }
+
+    fn has_successor_with_due_reading(&self, row: &'a Row) -> bool {
+        let successors = iter::successors(self.list.successor_of(row), |new| self.list.successor_of(new));
+        successors.take(MOST_SUCCESSORS).any(|new| self.latest_due_reading(new).is_ok())
     }
 
     fn without_due_reading(

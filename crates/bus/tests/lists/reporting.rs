@@ -67,7 +67,7 @@ fn consumption_is_exact_and_compares_only_like_with_like() {
             "0.001|kWh|",
             "-0.001|m³|the reading fell",
             "0|m³|the reading stood still",
-            "|MJ|the earlier reading is of another quantity",
+            "|GJ|the earlier reading is of another quantity",
             "|m³|the earlier reading is of another quantity",
             "|m³|not in the earlier list",
             "|m³|not read since",

@@ -92,11 +92,12 @@ impl Import {
     }
 }
 
-/// The index of the first of the sheets with the most usable rows.
+/// The index of the first of the sheets with the most usable rows. A translated report has its meters twice, and its
+/// saved list says more about them.
 fn most_usable(sheets: &[MappedTable], purpose: Purpose) -> usize {
     let best = sheets.iter().enumerate().max_by_key(|&(index, sheet)| {
         let (usable, _) = items::read(&sheet.table, &sheet.map, purpose);
-        (usable.len(), Reverse(index))
+        (usable.len(), sheet.map.is_saved_site, Reverse(index))
     });
     best.map_or(0, |(index, _)| index)
 }
