@@ -172,7 +172,8 @@ impl Row {
         }
         let Some(figure) = headline else { return };
         let due = overview.and_then(|overview| overview.due.as_ref());
-        self.update_due_reading(due.map(|due| Reading::of(&due.figure, due.date)));
+        let due = due.map(|due| Reading { name: figure.name.clone(), ..Reading::of(&due.figure, due.date) });
+        self.update_due_reading(due);
         self.temperatures = overview.and_then(pipe_temperatures);
         let replaced = self.reading.replace(Reading::of(figure, decoded.main_time.or(Some(time))));
         if let Some(replaced) = replaced {
