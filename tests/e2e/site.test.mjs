@@ -18,9 +18,9 @@ async function agreeOn(page, number, unit) {
   assert.ok(csv.includes(`,${number},${unit},${time},`), csv);
 
   await page.press('Report');
-  await page.tableShows('Meters', new RegExp(escaped(`${number} ${unit} ${time} ?$`)));
+  await page.tableShows('Meters', new RegExp(escaped(`${Number(number).toLocaleString('en')} ${unit} ${time.slice(0, 16)} ?$`)));
   const { sheets } = await page.savedSheets(scratch());
-  assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, time]);
+  assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, reading.time]);
   await page.tab.goBack();
   return time;
 }
@@ -105,7 +105,7 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.press('Report');
   await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);
   await page.choose('Consumption since', 'The last visit here');
-  await page.tableShows('Consumption', /Kitchen 25073310 42000 .* not read now/);
+  await page.tableShows('Consumption', /Kitchen 25073310 42,000 .* not read now/);
 });
 
 test('the picker names the open site, and a removed site takes its earlier list along', async (t) => {

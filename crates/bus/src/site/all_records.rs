@@ -10,7 +10,7 @@ use super::{
 };
 use meterscope_codec::{
     DateTime, Decimal, MeterValue, Options, ValueContent,
-    csv::{Locale, Sheet},
+    csv::Locale,
 };
 
 const DUE_DATE_STORAGE: u64 = 1;
@@ -44,17 +44,7 @@ impl MeterList {
 
     /// [`Self::all_records`] as CSV. `locale` sets the separators.
     pub fn all_records_csv(&self, options: &Options, locale: Locale) -> String {
-        let mut sheet = Sheet::new(locale, &HEADINGS);
-        for cells in self.all_records(options).rows {
-            for cell in cells {
-                match cell.number {
-                    Some(number) => sheet.number(number),
-                    None => sheet.text(&cell.text),
-                };
-            }
-            sheet.end_row();
-        }
-        sheet.finish()
+        self.all_records(options).to_csv(locale)
     }
 }
 
@@ -124,14 +114,14 @@ impl MeterRecords<'_> {
         let mut cells = ValueCells {
             quantity: Cell::text(value.name),
             storage: whole_number(value.storage),
-            stored_on: day(value.stored_on),
+            stored_on: Cell::day(value.stored_on),
             tariff: whole_number(value.tariff.into()),
             ..ValueCells::default()
         };
         let mut remarks = Vec::new();
         match value.content {
             ValueContent::Number(number, unit) => self.set_amount(&mut cells, number, &unit),
-            ValueContent::Date(date) => cells.value = day(Some(date)),
+            ValueContent::Date(date) => cells.value = Cell::day(Some(date)),
             ValueContent::DateAndTime(time) => cells.value = Cell::time(Some(time)),
             ValueContent::Text(text) => cells.value = Cell::code(Some(text)),
             ValueContent::Absent(why) => remarks.push(Remark::NoValue(why)),
@@ -150,7 +140,7 @@ impl MeterRecords<'_> {
         let mut kept = vec![self.of_reading(reading)];
         if let Some(due) = &self.row.due_reading {
             let storage = whole_number(DUE_DATE_STORAGE);
-            kept.push(ValueCells { storage, stored_on: day(due.time), ..self.of_reading(due) });
+            kept.push(ValueCells { storage, stored_on: Cell::day(due.time), ..self.of_reading(due) });
         }
         kept.into_iter()
             .map(|cells| self.whole_row(cells, reading.time, &[Remark::OnlyMainReading]))
@@ -211,8 +201,4 @@ impl MeterRecords<'_> {
 
 fn whole_number(number: u64) -> Cell {
     Cell::number(Some(i128::from(number).into()))
-}
-
-fn day(date: Option<DateTime>) -> Cell {
-    Cell::code(date.map(|date| date.to_string().chars().take(10).collect::<String>()))
 }

@@ -151,6 +151,12 @@ pub struct Row {
     pub(super) is_gone: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) replaced_by: Option<RowKey>,
+    /// What it showed when it was fitted in place of another, as the user has entered it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) start_reading: Option<Reading>,
+    /// What it showed when it was taken out, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) final_reading: Option<Reading>,
     pub(super) stamps: Stamps,
     #[serde(skip)]
     pub(super) sharing: AddressSharing,
@@ -325,6 +331,11 @@ impl Row {
         let id = self.identity.map(|identity| identity.id_text());
         let id = id.as_deref().or(self.serial_or_port_id()).unwrap_or_default();
         format!("{} {id}", self.kind()).trim().into()
+    }
+
+    /// Its ID or its serial number. A device that gives neither goes by its title.
+    pub(super) fn number_on_label(&self) -> String {
+        self.serial_or_port_id().map_or_else(|| self.title(), Into::into)
     }
 
     /// When the row was added to its list.
