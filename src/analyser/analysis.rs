@@ -5,7 +5,7 @@ use super::{
     document_store::{self, DocumentStore},
 };
 use crate::{
-    browser::{Storage, files::OpenedFile, history, page},
+    browser::{Storage, files::OpenedFile, history, locale, page},
     decode_settings::DecodeSettings,
     frames::Capture,
     route::Screen,
@@ -135,7 +135,7 @@ impl Analysis {
             Some(ReloadLoss::Key) if !options.keys.is_empty() => None,
             loss => loss,
         };
-        self.message.set(loss.map(|loss| Message::warning(loss.message())));
+        self.message.set(loss.map(|loss| Message::warning(loss.message_in(locale::notation()))));
 
         self.store.read_value().is_on_screen.set(false);
         let has_key = self.reader.start(&document, options);

@@ -2,7 +2,7 @@
 
 use super::analysis::{Analysis, LONGEST_EDITABLE};
 use crate::{
-    browser::page,
+    browser::{locale, page},
     widgets::{Binding, Dialog, Heading, Table, TextArea, count},
 };
 use leptos::{ev, prelude::*};
@@ -99,7 +99,7 @@ fn LayoutLine() -> impl IntoView {
             if document.text.len() <= LONGEST_EDITABLE {
                 return None;
             }
-            let kilobytes = document.text.len() / 1000;
+            let kilobytes = locale::whole(document.text.len() / 1000);
             Some(format!(
                 "{}, {kilobytes} kB, is too long to edit here; typing replaces it. ",
                 document.origin

@@ -1,7 +1,10 @@
 //! The captures that this tab has held before the present one.
 
 use super::analysis::Analysis;
-use crate::widgets::{Dialog, count};
+use crate::{
+    browser::locale,
+    widgets::{Dialog, count},
+};
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation, Options,
@@ -32,10 +35,10 @@ fn summary_of(text: &str) -> String {
         return start.trim().lines().next().unwrap_or_default().into();
     };
     let Some(meter) = frame.overview().filter(|meter| meter.id.is_some()) else {
-        return frame.summary();
+        return frame.summary_in(locale::notation());
     };
     match &meter.headline {
-        Some(reading) => format!("{} · {}", meter.title(), reading.text()),
+        Some(reading) => format!("{} · {}", meter.title(), reading.text_in(locale::notation())),
         None => meter.title(),
     }
 }
@@ -44,7 +47,7 @@ fn size_text(bytes: usize) -> String {
     match bytes {
         0 => "lost in a reload, as it was too large".into(),
         1..SMALLEST_IN_KILOBYTES => count(bytes, "character"),
-        _ => format!("{} kB", bytes / 1000),
+        _ => format!("{} kB", locale::whole(bytes / 1000)),
     }
 }
 

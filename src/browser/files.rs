@@ -90,7 +90,5 @@ pub fn save(name: &str, content: impl AsRef<[u8]>) {
 
 /// How the user's spreadsheet most likely writes numbers.
 pub fn csv_locale() -> Locale {
-    let language = window().navigator().language().unwrap_or_default();
-    let half = String::from(js_sys::Number::from(0.5).to_locale_string(&language));
-    if half.contains(',') { Locale::Comma } else { Locale::Point }
+    if super::locale::notation().decimal_mark == ',' { Locale::Comma } else { Locale::Point }
 }

@@ -5,8 +5,8 @@ pub mod clock;
 pub mod crash;
 pub mod files;
 pub mod history;
+mod intl;
 mod leaving;
-#[allow(dead_code)]
 pub mod locale;
 pub mod page;
 mod persist;

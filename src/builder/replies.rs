@@ -1,6 +1,7 @@
 //! The replies to what the builder has sent, decoded.
 
 use crate::{
+    browser::locale,
     console::message_of,
     decode_settings::DecodeSettings,
     frames::{Capture, FrameList},
@@ -84,7 +85,7 @@ pub fn RepliesByLine(frames: Memo<Vec<SentFrame>>) -> impl IntoView {
 #[component]
 fn Turn(capture: Capture, frame: SentFrame, first: usize) -> impl IntoView {
     let entry_view = move |(entry, index): (&Entry, usize)| {
-        let summary = move || capture.frame(index).map(|frame| frame.summary());
+        let summary = move || capture.frame(index).map(|frame| frame.summary_in(locale::notation()));
         view! {
             <button
                 class="plain"

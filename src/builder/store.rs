@@ -2,7 +2,7 @@
 
 use super::command_id::CommandId;
 use crate::{
-    browser::{Storage, keep_on_leaving, tab},
+    browser::{Storage, keep_on_leaving, locale, tab},
     decode_settings::DecodeSettings,
     route::Screen,
     widgets::{Binding, Message},
@@ -70,7 +70,7 @@ impl BuilderStore {
     /// Fills the form so that it builds `frame`, and shows the builder.
     pub fn fill_from_frame(self, frame: &Frame) {
         let before = self.drafts.get_untracked();
-        self.set(Draft::of(frame));
+        self.set(Draft::of(frame).typed_in(locale::notation()));
         let has_overwritten_input = before != Drafts::default() && before != *self.drafts.read_untracked();
         if has_overwritten_input {
             self.replaced.set(Some(before));

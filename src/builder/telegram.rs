@@ -8,7 +8,7 @@ use super::{
     store::BuilderStore,
 };
 use crate::{
-    browser::page,
+    browser::{locale, page},
     console::{SendDraft, latest_sending},
     decode_settings::DecodeSettings,
     frames::Capture,
@@ -42,8 +42,14 @@ pub fn OneTelegram() -> impl IntoView {
 
     let typed = builder.draft();
     let draft = Memo::new(move |_| typed.get());
+    let plain = Memo::new(move |_| draft.read().read_in(locale::notation()));
+    // A number that is refused as typed must not be sent as something else.
+    let to_send = Memo::new(move |_| plain.get().unwrap_or_default());
     let chosen = Memo::new(move |_| CommandId::of_draft(&draft.read()));
-    let built = Memo::new(move |_| draft.read().build_or_blame(&decode_settings.profiles.library.read()));
+    let built = Memo::new(move |_| {
+        let plain = plain.get().map_err(|refusal| vec![refusal])?;
+        plain.build_or_blame(&decode_settings.profiles.library.read())
+    });
     let refusals = Memo::new(move |_| built.get().err().unwrap_or_default());
 
     // While a value is bad, the same command's last good frame stays in view.
@@ -71,7 +77,7 @@ pub fn OneTelegram() -> impl IntoView {
     let sending = latest_sending();
     let exchange = Memo::new(move |_| {
         let sending = sending.read();
-        let is_of_this_form = sending.draft.as_ref() == Some(&*draft.read());
+        let is_of_this_form = sending.draft.as_ref() == Some(&*to_send.read());
         match sending.frames.first() {
             Some(sent) if is_of_this_form => sent.exchange.clone(),
             _ => Vec::new(),
@@ -105,7 +111,7 @@ pub fn OneTelegram() -> impl IntoView {
                                 <button on:click=analyse>"Open in analyser"</button>
                             </div>
                             <Status message=sharing.message() />
-                            <SendDraft draft=draft.into() />
+                            <SendDraft draft=to_send.into() />
                         </div>
                     </Show>
                 </section>

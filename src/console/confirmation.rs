@@ -100,7 +100,7 @@ fn PlannedFrames(frames: Vec<Vec<u8>>, captions: Vec<String>, profile: Option<St
         view! {
             <div class="planned">
                 {captions.next().map(|caption| view! { <strong>{caption}</strong> })}
-                <span>{frame.summary()}</span>
+                <span>{frame.summary_in(crate::browser::locale::notation())}</span>
                 <span class="code" translate="no">
                     {hex::spaced(frame.bytes())}
                 </span>

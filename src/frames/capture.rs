@@ -1,6 +1,7 @@
 //! A conversation, and how it is being looked at.
 
 use super::highlight::PickedField;
+use crate::browser::locale;
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation, Direction, Frame, Options, Protocol, Source, Span,
@@ -34,7 +35,8 @@ impl ShownReadout {
         let indices = group(conversation, selected);
         let readout: Vec<Frame> = indices.iter().filter_map(|&index| conversation.frame(index)).collect();
         let telegram = indices.iter().position(|&index| index == selected).unwrap_or(0);
-        let sources = readout.get(telegram).map(Frame::sources).unwrap_or_default();
+        let sources =
+            readout.get(telegram).map(|frame| frame.sources_in(locale::notation())).unwrap_or_default();
         Self { readout, indices, telegram, sources }
     }
 
@@ -129,7 +131,8 @@ impl Capture {
         let confidence = Memo::new(move |_| {
             replaced.track();
             let Some(index) = selected.get() else { return ProfileConfidence::default() };
-            ProfileConfidence::of(&conversation.read_value(), index).unwrap_or_default()
+            ProfileConfidence::of_in(&conversation.read_value(), index, locale::notation())
+                .unwrap_or_default()
         });
 
         Self {

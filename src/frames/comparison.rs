@@ -1,8 +1,8 @@
 //! Two frames side by side, by record and by byte.
 
-use crate::widgets::count;
+use crate::{browser::locale, widgets::count};
 use leptos::prelude::*;
-use meterscope_codec::{Change, Frame, compare};
+use meterscope_codec::{Change, Frame, compare_in};
 
 /// A frame, and its number in the list.
 pub struct NumberedFrame {
@@ -16,7 +16,7 @@ pub fn Comparison(before: NumberedFrame, after: NumberedFrame) -> impl IntoView 
     let NumberedFrame { number: number_before, frame: before } = before;
     let NumberedFrame { number: number_after, frame: after } = after;
 
-    let changes = compare(&before, &after);
+    let changes = compare_in(&before, &after, locale::notation());
     let is_same = changes.is_empty();
     let change_row = |change: Change| {
         view! {
@@ -69,7 +69,7 @@ pub fn Comparison(before: NumberedFrame, after: NumberedFrame) -> impl IntoView 
                 {(0..length).map(byte_pair).collect_view()}
             </div>
             <p class="hint">
-                {format!("{changed} of {length} changed. Frame {number_before} is shown above frame {number_after}.")}
+                {format!("{changed} of {} changed. Frame {number_before} is shown above frame {number_after}.", locale::whole(length))}
             </p>
         </div>
     }

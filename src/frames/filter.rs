@@ -2,7 +2,7 @@
 
 use super::capture::Capture;
 use crate::{
-    browser::timer::TimeSlices,
+    browser::{locale, timer::TimeSlices},
     widgets::{Binding, TextField, ValueSelect, count},
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -76,7 +76,7 @@ impl FrameSearch {
         let mut found = Vec::new();
         let is_finished = self.capture.peek(|conversation| {
             while index < conversation.len() && !slices.is_over() {
-                if filter.passes(conversation, index) {
+                if filter.passes_in(conversation, index, locale::notation()) {
                     found.push(index);
                 }
                 index += 1;
@@ -103,7 +103,7 @@ impl FrameSearch {
     fn count_text(self) -> String {
         let mut text = count(self.capture.len(), "frame");
         if let Some(filtered) = &*self.capture.filtered.read() {
-            text = format!("{} of {text}", filtered.len());
+            text = format!("{} of {text}", locale::whole(filtered.len()));
         }
         if self.is_running.get() {
             text.push('…');
@@ -136,7 +136,7 @@ pub fn FrameFilter(capture: Capture) -> impl IntoView {
                 value=filter.part(|filter| &mut filter.text)
             />
             <Show when=move || !capture.marked.read().is_empty()>
-                <button on:click=unmark_all>"Unmark " {move || capture.marked.read().len()}</button>
+                <button on:click=unmark_all>"Unmark " {move || locale::whole(capture.marked.read().len())}</button>
             </Show>
             <span class="tally">{move || search.count_text()}</span>
         </div>

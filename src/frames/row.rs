@@ -1,6 +1,7 @@
 //! One frame in the list. It is decoded when it comes into view.
 
 use super::capture::Capture;
+use crate::browser::locale;
 use leptos::prelude::*;
 use meterscope_codec::{Conversation, Direction, Frame, Protocol, Severity, Thread, capture::Entry};
 
@@ -92,7 +93,7 @@ impl RowContent {
             number: conversation.number(index),
             time: time_and_connection(conversation.entries().get(index)?),
             arrow,
-            summary: frame.summary(),
+            summary: frame.summary_in(locale::notation()),
             hex: first_bytes(&frame),
             reading: main_reading(&frame).unwrap_or_default(),
             flag: Flag::of(&frame, conversation.thread(index)?),
@@ -123,7 +124,7 @@ fn main_reading(frame: &Frame) -> Option<String> {
     if !frame.is_valid() {
         return None;
     }
-    Some(frame.overview()?.headline?.text())
+    Some(frame.overview()?.headline?.text_in(locale::notation()))
 }
 
 /// The row of the frame with this index in the conversation.

@@ -1,7 +1,10 @@
 //! What a log shows as a whole: its counts, the causes of its faults, and a way from fault to fault.
 
 use super::{capture::Capture, verdict_meters::VerdictMeters};
-use crate::widgets::{Message, Notice, count};
+use crate::{
+    browser::locale,
+    widgets::{Message, Notice, count},
+};
 use leptos::prelude::*;
 use meterscope_codec::verdict::{Cause, Fault, Verdict};
 
@@ -20,7 +23,7 @@ pub fn VerdictPanel(capture: Capture, verdict: Memo<Verdict>) -> impl IntoView {
     view! {
         <Show when=move || is_of_log.get()>
             <section class="verdict panel stack" aria-label="Verdict">
-                <h2>{move || verdict.read().counts().join(" · ")}</h2>
+                <h2>{move || verdict.read().counts_in(locale::notation()).join(" · ")}</h2>
                 <Causes capture verdict />
                 <p class="hint">{remarks}</p>
                 <Show when=move || has_faults.get()>
@@ -77,7 +80,8 @@ fn NextFault(capture: Capture, verdict: Memo<Verdict>) -> impl IntoView {
         let position = verdict.faults().binary_search_by_key(&selected, |fault| fault.frame).ok()?;
         let description = verdict.faults().get(position)?.description();
         let number = capture.peek(|conversation| conversation.number(selected));
-        Some(format!("Fault {} of {}, frame {number}: {description}", position + 1, verdict.fault_count()))
+        let [ordinal, total] = [position + 1, verdict.fault_count()].map(locale::whole);
+        Some(format!("Fault {ordinal} of {total}, frame {number}: {description}"))
     });
 
     view! {
@@ -88,10 +92,11 @@ fn NextFault(capture: Capture, verdict: Memo<Verdict>) -> impl IntoView {
     }
 }
 
-/// A time of day to the second, so that two of them fit a phone with their dates.
-fn without_fraction(time: &str) -> String {
+/// A log's time to the second, so that two of them fit a phone. Unless it is ISO 8601, it stays as the log wrote it.
+fn axis_time(time: &str) -> String {
     let seconds_end = time.rfind(':').map_or(time.len(), |colon| colon + ":59".len());
-    time.get(..seconds_end).unwrap_or(time).into()
+    let time = time.get(..seconds_end).unwrap_or(time);
+    time.parse().map_or_else(|_| time.into(), locale::timestamp)
 }
 
 /// One stretch of the log.
@@ -125,7 +130,7 @@ fn FaultsOverTime(capture: Capture, verdict: Memo<Verdict>) -> impl IntoView {
     };
     let place = move |index: usize| {
         capture.with(|conversation| {
-            let time = conversation.entries().get(index)?.time.as_deref().map(without_fraction);
+            let time = conversation.entries().get(index)?.time.as_deref().map(axis_time);
             Some(time.unwrap_or_else(|| format!("frame {}", conversation.number(index))))
         })
     };

@@ -1,7 +1,10 @@
 //! The verdict's table, with a row for each meter.
 
 use super::capture::Capture;
-use crate::widgets::{Heading, Table};
+use crate::{
+    browser::locale,
+    widgets::{Heading, Table},
+};
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation,
@@ -45,9 +48,12 @@ impl Cells {
             meter,
             count: if counts_requests { row.requests } else { row.replies },
             faults: row.faults.len(),
-            answer_time: row.answer_millis.map(|millis| format!("{millis} ms")).unwrap_or_default(),
-            reading: headline.as_ref().map(|figure| figure.text()).unwrap_or_default(),
-            reading_name: headline.map(|figure| figure.name).unwrap_or_default(),
+            answer_time: row
+                .answer_millis
+                .map(|millis| format!("{} ms", locale::whole(millis)))
+                .unwrap_or_default(),
+            reading: headline.as_ref().map(|figure| figure.text_in(locale::notation())).unwrap_or_default(),
+            reading_name: headline.map(|figure| figure.name_in(locale::notation())).unwrap_or_default(),
             frame: row.last_frame,
         }
     }
@@ -77,8 +83,8 @@ pub fn VerdictMeters(capture: Capture, verdict: Memo<Verdict>) -> impl IntoView 
                         {cells.meter}
                     </button>
                 </td>
-                <td class="number">{cells.count}</td>
-                <td class="number" class:faulty={ cells.faults > 0 }>{cells.faults}</td>
+                <td class="number">{locale::whole(cells.count)}</td>
+                <td class="number" class:faulty={ cells.faults > 0 }>{locale::whole(cells.faults)}</td>
                 <td class="number">{cells.answer_time}</td>
                 <td class="number">
                     <span class="hint">{cells.reading_name}</span>

@@ -1,5 +1,6 @@
 //! The meter card: who the meter is, its main reading, its live values and its alarms.
 
+use crate::browser::locale;
 use leptos::prelude::*;
 use meterscope_codec::{Figure, Overview};
 
@@ -37,7 +38,11 @@ pub fn MeterCard(
     let main_reading = move || {
         let meter = meter.read();
         let figure = meter.headline.clone()?;
-        let time = meter.time.clone();
+        let time = meter
+            .time
+            .as_ref()
+            .and_then(|time| time.parse().ok())
+            .map(|time| locale::notation().brief_time(time));
         Some(view! { <CardFigure figure time large=true /> })
     };
     let live_values = move || {
@@ -81,8 +86,10 @@ fn CardFigure(figure: Figure, time: Option<String>, #[prop(optional)] large: boo
     // The main reading is what gets billed, so it keeps every digit.
     let exact = (figure.shown.clone(), figure.shown_unit.clone());
     let shown = if large { exact.clone() } else { figure.rounded() };
-    let exact_text = (shown != exact).then(|| format!("Exactly {}", figure.text()));
+    let exact_text = (shown != exact).then(|| format!("Exactly {}", figure.text_in(locale::notation())));
     let (amount, unit) = shown;
+    let amount = locale::notation().amount(&amount, &unit);
+    let name = figure.name_in(locale::notation());
     view! {
         <div class="quantity" class:large=large>
             <p class="figure" title=exact_text>
@@ -94,7 +101,7 @@ fn CardFigure(figure: Figure, time: Option<String>, #[prop(optional)] large: boo
                     {unit}
                 </span>
             </p>
-            <p class="caption">{figure.name} {time.map(|time| format!(" · meter's clock {time}"))}</p>
+            <p class="caption">{name} {time.map(|time| format!(" · meter's clock {time}"))}</p>
         </div>
     }
 }

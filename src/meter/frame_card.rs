@@ -7,7 +7,7 @@ use super::{
     integrity::{Problems, VerdictChips},
     key_prompt::KeyPrompt,
 };
-use crate::frames::Capture;
+use crate::{browser::locale, frames::Capture};
 use leptos::prelude::*;
 use meterscope_codec::{Frame, Lock, Overview};
 
@@ -36,7 +36,7 @@ pub fn FrameCard(
         Some(listed) => listed.get(),
         None => overview_of(capture),
     });
-    let summary = frame_memo(capture, Frame::summary);
+    let summary = frame_memo(capture, |frame| frame.summary_in(locale::notation()));
     let key_owner = frame_memo(capture, Frame::key_owner);
 
     let summary_card = move || {

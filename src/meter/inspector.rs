@@ -1,6 +1,9 @@
 //! The same Modbus registers, read as every type and in every word order.
 
-use crate::widgets::{Heading, Table, ValueSelect};
+use crate::{
+    browser::locale,
+    widgets::{Heading, Table, ValueSelect},
+};
 use leptos::prelude::*;
 use meterscope_codec::{
     Value,
@@ -16,7 +19,7 @@ const TEXT_REGISTERS: usize = 8;
 
 /// A float in the wrong word order is often absurdly large or small, and is then shown with an exponent.
 fn short_text(value: &Value) -> String {
-    let text = value.friendly_text("");
+    let text = value.friendly_text_in("", locale::notation());
     let Some(number) = value.number() else { return text };
     if text.len() <= LONGEST_PLAIN_NUMBER {
         return text;
@@ -24,7 +27,7 @@ fn short_text(value: &Value) -> String {
 
     let digits_after_first = number.mantissa().unsigned_abs().to_string().len() as i16 - 1;
     let exponent = number.exponent() + digits_after_first;
-    format!("{}e{exponent}", number.shifted(-exponent))
+    format!("{}e{exponent}", locale::number(&number.shifted(-exponent).to_string()))
 }
 
 /// What `registers` mean as this type, in each word order.

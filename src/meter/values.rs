@@ -2,7 +2,7 @@
 
 use super::{history_chart::HistoryChart, phases::Phases, value_bytes::ValueBytes};
 use crate::{
-    browser::page,
+    browser::{locale, page},
     frames::{Capture, ValueLocation},
     widgets::ValueSelect,
 };
@@ -23,7 +23,7 @@ pub fn ReadoutValues(capture: Capture) -> impl IntoView {
     });
     let listing = Memo::new(move |_| {
         let naming = if has_both_namings.get() { chosen_naming.get() } else { Naming::Profile };
-        Listing::of(&capture.shown.read().readout, naming)
+        Listing::of_in(&capture.shown.read().readout, naming, locale::notation())
     });
     let phases = Memo::new(move |_| listing.read().phases.clone());
     let series = Memo::new(move |_| listing.read().series.clone());

@@ -1,7 +1,10 @@
 //! Names one register, and shows what it then reads.
 
 use super::store::{EditedRegister, RegisterNaming};
-use crate::widgets::{Binding, Dialog, Message, Status, TextField, ValueSelect};
+use crate::{
+    browser::locale,
+    widgets::{Binding, Dialog, Message, Status, TextField, ValueSelect},
+};
 use leptos::prelude::*;
 use meterscope_bus::modbus::parse_address;
 use meterscope_codec::{
@@ -94,7 +97,7 @@ fn NamingForm(edited: EditedRegister) -> impl IntoView {
     let original = StoredValue::new(named.clone());
     let address = RwSignal::new(named.address.to_string());
     let powers = (named.scale.min(-LARGEST_POWER)..=named.scale.max(LARGEST_POWER)).rev();
-    let factors = powers.map(|power| (power, Decimal::new(1, power).to_string()));
+    let factors = powers.map(|power| (power, locale::number(&Decimal::new(1, power).to_string())));
     let form = Binding::to(RwSignal::new(named));
 
     let filled_in = move || {
@@ -110,7 +113,9 @@ fn NamingForm(edited: EditedRegister) -> impl IntoView {
         if from_address_on.is_empty() {
             return None;
         }
-        Some(view! { <p>"It reads " <strong translate="no">{named.show(from_address_on)}</strong></p> })
+        Some(
+            view! { <p>"It reads " <strong translate="no">{named.show_in(from_address_on, locale::notation())}</strong></p> },
+        )
     };
 
     let add = move || {

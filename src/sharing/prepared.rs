@@ -1,6 +1,6 @@
 //! What goes out, decoded as its reader gets it.
 
-use crate::browser::timer::TimeSlices;
+use crate::browser::{locale, timer::TimeSlices};
 use leptos::prelude::*;
 use meterscope_codec::{
     Conversation,
@@ -43,7 +43,9 @@ impl PreparedExport {
 
     /// The texts of the frames with these indices, as far as there are any.
     pub fn frame_texts(&self, indices: std::ops::Range<usize>) -> Vec<FrameText> {
-        indices.map_while(|index| self.bundle.frame_text(&self.conversation, index)).collect()
+        indices
+            .map_while(|index| self.bundle.frame_text_in(&self.conversation, index, locale::notation()))
+            .collect()
     }
 }
 

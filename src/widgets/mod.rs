@@ -26,6 +26,5 @@ pub use tabs::Tabs;
 
 /// A number with its noun, such as "1 frame" or "2 frames".
 pub fn count(number: usize, noun: &str) -> String {
-    let ending = if number == 1 { "" } else { "s" };
-    format!("{number} {noun}{ending}")
+    crate::browser::locale::notation().count(number, noun)
 }

@@ -124,7 +124,7 @@ test('the three main jobs are done by keyboard alone', async (t) => {
     });
   await tabTo('textbox', 'Capture');
   await keyboard.insertText(ENERGYCAM);
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await tabTo('button', 'Copy link');
   await keyboard.press('Enter');
   await page.shows(/Link copied/);
@@ -139,7 +139,7 @@ test('the three main jobs are done by keyboard alone', async (t) => {
 
 test('a printed page has the answer and no controls', async (t) => {
   const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { colorScheme: 'dark' });
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await page.tab.emulateMedia({ media: 'print' });
   if (process.env.SCREENSHOTS) await page.tab.screenshot({ path: `${process.env.SCREENSHOTS}/print.png`, fullPage: true });
   assert.deepEqual([await page.role('table', 'Records').isVisible(), await page.tab.getByRole('button', { name: /Copy|Export|Clear|Edit/ }).count()], [true, 0]);

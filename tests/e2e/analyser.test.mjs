@@ -14,14 +14,14 @@ test('a pasted reply shows its reading, and so does its link, at the same field'
   const { page, open } = await openSite(t);
   assert.equal(await page.tab.evaluate(() => typeof globalThis.meterscope.decode), 'function');
   await page.type('Capture', ENERGYCAM);
-  await page.cardShows(/^FAST EnergyCam · 23101664 ✓ Frame is intact M-Bus 68966\.1 kWh/);
+  await page.cardShows(/^FAST EnergyCam · 23101664 ✓ Frame is intact M-Bus 68,966\.1 kWh/);
   await page.choose('Device profile', 'None');
-  await page.tableShows('Records', /Energy 68966\.1 kWh/);
+  await page.tableShows('Records', /Energy 68,966\.1 kWh/);
   await page.tab.locator('.hex span').nth(20).click();
   await page.shows(/^VIF Energy/, page.tab.getByRole('treeitem', { selected: true }));
 
   const other = await open(await page.copied('Copy link'));
-  await other.tableShows('Records', /68966\.1 kWh/);
+  await other.tableShows('Records', /68,966\.1 kWh/);
   await other.shows(/^VIF Energy/, other.tab.getByRole('treeitem', { selected: true }));
   assert.equal(await other.role('combobox', 'Device profile').inputValue(), 'none');
 });
@@ -50,7 +50,7 @@ test('a damaged frame is explained, marked and repaired', async (t) => {
   const { page } = await openSite(t);
   await page.type('Capture', ENERGYCAM.replace('9E 16', '9F 16'));
   await page.shows(/checksum is 9F; it should be 9E/);
-  await page.tableShows('Records', /unverified 68966\.1 kWh/);
+  await page.tableShows('Records', /unverified 68,966\.1 kWh/);
   assert.equal(await page.copied('Copy with length and checksum fixed'), ENERGYCAM);
 });
 
@@ -63,11 +63,11 @@ test('dropped files are read, in UTF-16 and as raw bytes; one past the limit is 
       document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
     }, bytes);
   await drop([...Buffer.from(`\uFEFFZähler\r\n${ENERGYCAM}`, 'utf16le')]);
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await page.inDialog('1 line skipped', () => page.tableShows('Skipped text', /Zähler/));
   await drop(33 << 20);
   await page.shows(/limit is 32 MiB/);
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await drop([...Buffer.from('01030400003F80EA63', 'hex')]);
   await page.tableShows('Register inspector', /f32 \S+ 1 /);
 });
@@ -79,7 +79,7 @@ test('a conversation is marked, filtered and compared', async (t) => {
   await page.shows(/10:15:01 → REQ_UD2 to 3.* no reply 2 .* retry 3/, page.role('listbox', 'Frames'));
   await page.press('Compare with another frame');
   await rows.nth(4).click();
-  await page.tableShows('Changes', /Energy 68966\.1 kWh 68966\.3 kWh \+0\.2 kWh/);
+  await page.tableShows('Changes', /Energy 68,966\.1 kWh 68,966\.3 kWh \+0\.2 kWh/);
   await page.shows(/2 bytes of 27 changed/);
   await page.type('Search', '68966.3');
   await page.shows(/1 of 5 frames/);
@@ -89,7 +89,7 @@ test('a conversation is marked, filtered and compared', async (t) => {
 test('a long log is listed without its rows being in the page', async (t) => {
   const { page } = await openSite(t);
   await page.upload('Open file', 'day.log', `10 7B 03 7E 16\n${ENERGYCAM}\n`.repeat(50_000));
-  await page.shows(/100000 frames/, undefined, 60);
+  await page.shows(/100,000 frames/, undefined, 60);
   await page.role('listbox', 'Frames').press('End');
   await page.shows(/100000 ← RSP_UD/, page.role('listbox', 'Frames'));
   assert.ok((await page.role('listbox', 'Frames').getByRole('option').count()) < 30);
@@ -112,7 +112,7 @@ test('typing gives up a file that is still being opened', async (t) => {
     typeOnceOpening.observe(document.body, { childList: true, subtree: true });
   }, ENERGYCAM);
   await page.upload('Open file', 'week.log.gz', gzipSync('10 7B 03 7E 16\n'.repeat(1_900_000)));
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await page.role('progressbar', 'Reading the capture').waitFor({ state: 'detached' });
   assert.equal(await page.role('textbox', 'Capture').inputValue(), ENERGYCAM);
 });
@@ -215,10 +215,10 @@ test("a user's own profile is checked, kept, and travels in a link", async (t) =
   await page.shows(/is loaded/);
   await page.tab.reload();
   await page.type('Capture', reply);
-  await page.tableShows('Records', /Dial 68966\.1 kWh/);
+  await page.tableShows('Records', /Dial 68,966\.1 kWh/);
   const link = await page.copied('Copy link');
   const elsewhere = await openSite(t, link.slice(link.indexOf('#')));
-  await elsewhere.page.tableShows('Records', /Dial 68966\.1 kWh/);
+  await elsewhere.page.tableShows('Records', /Dial 68,966\.1 kWh/);
   await elsewhere.page.cardShows(/Mine \(from the link\)/);
   await elsewhere.page.press('Clear');
   await elsewhere.page.type('Capture', reply);

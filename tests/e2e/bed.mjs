@@ -16,6 +16,9 @@ export const SIMULATOR = path.join(process.env.CARGO_TARGET_DIR ?? 'target', 'de
 
 export const SITE = process.env.METERSCOPE_SITE ?? 'dist';
 
+/** Numbers and dates on screen follow the browser's locale, so the tests must not take the machine's. */
+const LOCALE = 'en-US';
+
 const SCRATCH = fs.mkdtempSync(path.join(os.tmpdir(), 'meterscope-'));
 process.once('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
@@ -124,7 +127,7 @@ export async function openSite(t, route = '', { serial = false, folder = SITE, m
   const site = await serve(folder, { prefix: '/some/sub/path/', types });
   const env = { ...process.env, ...(serial && describeAdapter(root, site.origin)) };
   const printing = printsTo && printWithoutAsking(`${root}/profile`, printsTo);
-  const context = await launch(`${root}/profile`, { executablePath, args, env, viewport: { width: 1366, height: 900 }, ...printing, ...options }, `${site.url}icon.svg`);
+  const context = await launch(`${root}/profile`, { executablePath, args, env, locale: LOCALE, viewport: { width: 1366, height: 900 }, ...printing, ...options }, `${site.url}icon.svg`);
   await context.grantPermissions(['clipboard-read', 'clipboard-write'], { origin: site.origin });
   context.setDefaultTimeout(15_000);
   const faults = [];

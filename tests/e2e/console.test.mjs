@@ -12,8 +12,8 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   for (const address of ['25073310', '2']) {
     await page.read(address);
     await page.reports(/11 records in 3 telegrams/);
-    await page.cardShows(/25073310 .* 42000 kWh Energy 6200 W/);
-    await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 2025-12-31 33492 kWh/);
+    await page.cardShows(/25073310 .* 42,000 kWh Energy 6,200 W/);
+    await page.tableShows('Records', /Energy 42,000 kWh.*Flow temperature 70\.1 °C.*Energy 12\/31\/2025 33,492 kWh/);
   }
   // A busy machine may cause repeats.
   assert.match(sent(), /(1040024216)+(107B027D16)+(105B025D16)+(107B027D16)+$/);
@@ -25,7 +25,7 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   const before = sent();
   const shared = await open(await page.copied('Copy link'));
   // The marked telegram takes the rest of its readout along.
-  await shared.tableShows('Records', /^Quantity Value Energy 42000 kWh.*Stored values Energy 2025-12-31 33492 kWh$/);
+  await shared.tableShows('Records', /^Quantity Value Energy 42,000 kWh.*Stored values Energy 12\/31\/2025 33,492 kWh$/);
   await shared.shows(/ 6 frames/);
   assert.equal(sent(), before, 'a link transmitted');
 });
@@ -37,7 +37,7 @@ test("a manual's own bytes are read, and silence is explained", async (t) => {
   await page.connect('M-Bus');
   await page.type('Address', '3');
   await page.press('Read');
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await page.type('Address', '4');
   await page.press('Read');
   await page.reports(/Only our own request came back/);
@@ -78,7 +78,7 @@ test('“Find my meter” finds the rate and the address, with reads only', asyn
   await page.connect('M-Bus');
   await page.showsBriefly(/Trying .*2400/, () => page.press('Find my meter'));
   await page.reports(/9600/, 90);
-  await page.cardShows(/^FAST EnergyCam · 23101664 .* 68966\.1 kWh/);
+  await page.cardShows(/^FAST EnergyCam · 23101664 .* 68,966\.1 kWh/);
   const summaries = await page.tab.evaluate((hex) => globalThis.meterscope.decode(hex).frames.map((frame) => frame.summary), sent());
   assert.deepEqual(summaries.filter((summary) => !/^(SND_NKE|REQ_UD2)|select/i.test(summary)), []);
 });

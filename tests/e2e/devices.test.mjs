@@ -36,7 +36,7 @@ async function readingsShow(page, pattern) {
 
 test('Conto D4', async (t) => {
   const { page } = await device(t, 'IME Conto D4', '5');
-  await page.cardShows(/^IME Conto D4 · 51004478 .* 15643\.21 kWh/);
+  await page.cardShows(/^IME Conto D4 · 51004478 .* 15,643\.21 kWh/);
   await readingsShow(page, /Partial reactive energy 123\.4 kvarh/);
   await page.tableShows('Phases', /Voltage 230\.1 V 230\.2 V 230\.3 V Voltage to the next phase 398\.5 V/);
   await page.setUp('Set secondary address', { 'New ID': '11112222' });
@@ -64,7 +64,7 @@ test('DHZ', async (t) => {
 
 test('ECS, by its inline secondary address', async (t) => {
   const { page } = await device(t, 'Janitza/ECS interface', '14002291');
-  await page.tableShows('Phases', /Active energy import, tariff 1 4161\.604 kWh/);
+  await page.tableShows('Phases', /Active energy import, tariff 1 4,161\.604 kWh/);
   await page.openTab('Set up');
   await page.shows(/184 of 240 bytes/);
   await page.role('checkbox', 'Reactive energy export total, tariff 1').check();
@@ -80,7 +80,7 @@ test('ECS, by its inline secondary address', async (t) => {
 for (const [protocol, address] of [['Modbus RTU', '1'], ['M-Bus', '3']]) {
   test(`EnergyCam over ${protocol}, with a firmware update`, async (t) => {
     const { page, sent } = await device(t, 'FAST EnergyCam', address, protocol, setFastLine);
-    await readingsShow(page, /DeviceID 4F92F42C109AB502.*AppBuildnumber 11509.*Reading 68966\.1 kWh/);
+    await readingsShow(page, /DeviceID 4F92F42C109AB502.*AppBuildnumber 11509.*Reading 68,966\.1 kWh/);
     await page.setUp('Set OCR options', { 'Timer (min)': '5' });
     await page.confirm(/06 00 34 41 49/);
     await page.reports(/^Done/);

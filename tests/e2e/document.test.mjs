@@ -46,7 +46,7 @@ test('a reload keeps the text, the profile, the filter, the marks, the selection
 test('a capture that an earlier release left for the reload opens', async (t) => {
   const before = (context) => context.addInitScript((text) => location.host && sessionStorage.setItem('meterscope-capture', text), ENERGYCAM);
   const { page } = await openSite(t, '', { before });
-  await page.cardShows(/68966\.1 kWh/);
+  await page.cardShows(/68,966\.1 kWh/);
 });
 
 test('a pasted key is not stored, and the page says so after the reload', async (t) => {
@@ -77,11 +77,11 @@ test('Back returns to the capture before, and no way through the history loses o
   await page.type('Capture', MODBUS.join('\n'));
   await page.role('textbox', 'Capture').press('Enter');
   await page.tab.goBack();
-  await page.cardShows(/68966\.1 kWh/);
+  await page.cardShows(/68,966\.1 kWh/);
   await page.tab.goForward();
   await holds(page, `${MODBUS.join('\n')}\n`);
   for (let step = 0; step < 3; step++) await page.tab.goBack();
-  await page.cardShows(/68966\.1 kWh/);
+  await page.cardShows(/68,966\.1 kWh/);
   await page.press('Clear');
   await page.tab.reload();
   await page.press('Earlier');
@@ -200,7 +200,7 @@ test('Undo and Redo return to the captures that a paste has replaced, with their
   await page.inDialog('Export', () => page.type('Note for the reader', 'Cellar B'));
   await paste(MODBUS.join('\n'));
   await box.press('ControlOrMeta+z');
-  await page.shows(/With a note.*68966\.1 kWh/);
+  await page.shows(/With a note.*68,966\.1 kWh/);
   await box.press(REDO);
   await holds(page, MODBUS.join('\n'));
   assert.equal(await page.tab.getByText('With a note').count(), 0);
@@ -210,7 +210,7 @@ test('the card follows the filter, and the builder can undo being filled anew', 
   const { page } = await openSite(t);
   await page.type('Capture', LOG);
   await page.type('Search', '23101664');
-  await page.cardShows(/68966\.1 kWh/);
+  await page.cardShows(/68,966\.1 kWh/);
   await page.press('Edit in builder');
   await page.type('Value', '70000000');
   await page.role('link', 'Analyser').click();
@@ -228,7 +228,7 @@ test('a cut link leaves no card of the capture before, to which Back returns', a
     await page.shows(/link is cut off/);
     assert.equal(await page.role('region', 'Meter').count(), 0);
     await page.tab.goBack();
-    await page.cardShows(/68966\.1 kWh/);
+    await page.cardShows(/68,966\.1 kWh/);
   }
 });
 

@@ -39,9 +39,9 @@ test('one button finds an SDM630, names it and shows it live', async (t) => {
   const { page, sent } = await onPymodbus(t, 'sdm630');
   await page.type('Unit', '');
   await page.press('Find my meter');
-  await page.cardShows(/Eastron SDM630 .*8123\.5 kWh .*-234\.5 W .*229\.5 V .*4\.5 A .*50\.03 Hz/);
+  await page.cardShows(/Eastron SDM630 .*8,123\.5 kWh .*-234\.5 W .*229\.5 V .*4\.5 A .*50\.03 Hz/);
   assert.doesNotMatch(await page.role('region', 'Meter').innerText(), /guess/);
-  await page.tableShows('Phases', /Power 1010 W 505\.5 W -1750 W -234\.5 W/);
+  await page.tableShows('Phases', /Power 1,010 W 505\.5 W -1,750 W -234\.5 W/);
   await page.tableShows('Meters', /Unit 1 Eastron SDM630 1 8123\.5 kWh/);
   assert.ok(requests(sent()).filter(({ code, first }) => code === '04' && first % 2 === 0 && first < 400).length <= 6, 'its 24 values took many requests');
 
@@ -58,7 +58,7 @@ test('a meter that refuses long reads and gaps is read whole, and is not refused
     await page.reports(/ABB B23, identified by its model code\. It took \d+ requests\.$/);
   };
   const first = await sentDuring(sent, read);
-  await page.cardShows(/ABB B23 · 20480771 .*1234567\.89 kWh .*-1100\.50 W .*230\.1 V .*5\.12 A .*49\.98 Hz/);
+  await page.cardShows(/ABB B23 · 20480771 .*1,234,567\.89 kWh .*-1,100\.50 W .*230\.1 V .*5\.12 A .*49\.98 Hz/);
   await page.tableShows('Phases', /Voltage 230\.1 V 231\.2 V not available/);
   await page.tableShows('Phases', /Export energy 0\.04 kWh 0\.05 kWh 0\.06 kWh/);
   assert.ok(first.some(({ count }) => count > 10));
@@ -72,7 +72,7 @@ test('a scan names each unit, and all are polled in turn', async (t) => {
   await page.reports(/Found 3 devices/);
   await page.tableShows('Meters', /Unit 1 1 Unit 2 Carlo Gavazzi EM\/ET330 or EM\/ET340 2 98765\.4 kWh Unit 3 Helios Roof 10 3 4321\.098 kWh/);
   await page.press('Unit 3');
-  await page.cardShows(/Helios Roof 10 · 7E1234 .*2150 W .*230\.10 V .*3\.10 A .*50\.01 Hz/);
+  await page.cardShows(/Helios Roof 10 · 7E1234 .*2,150 W .*230\.10 V .*3\.10 A .*50\.01 Hz/);
 
   await page.openTab('Over time');
   await page.choose('Poll', 'Every unit in the list, in turn');
@@ -113,11 +113,11 @@ test('an unknown device is scanned after a warning, named, saved as a profile an
   await page.role('combobox', 'Name').fill('Delivered');
   await page.choose('Multiply by', '0.01');
   await page.role('combobox', 'Shown in').fill('m³');
-  await page.shows(/It reads 1234\.56 m³/, page.tab.getByRole('dialog'));
+  await page.shows(/It reads 1,234\.56 m³/, page.tab.getByRole('dialog'));
   await page.press('Name it');
   await page.type('Profile name', 'Tank 7');
   await page.press('Save as a profile and read');
-  await page.cardShows(/Tank 7 .*1234\.56 m³/);
+  await page.cardShows(/Tank 7 .*1,234\.56 m³/);
 
   await page.hasStored(/1234\.56 m³/);
   await page.tab.reload();

@@ -20,15 +20,15 @@ test('a stick gets no byte until it is named, and then fills the walk-by list', 
   assert.equal(sent(), '');
 
   await startReceiving(page, 'IMST iM871A');
-  await page.tableShows('Meters', /26110402.* 21050 kWh ⚠ .*low.* −66 dBm \d\d:\d\d:\d\d/i);
+  await page.tableShows('Meters', /26110402.* 21,050 kWh ⚠ .*low.* −66 dBm \d\d:\d\d:\d\d/i);
   await page.tableShows('Meters', /26110403 \D+ Key missing −74 dBm/);
   assert.match(sent(), /^(A5010F00)+(A501030600020A300100)+$/);
   assert.equal(baudRate(), 57600);
 
   await page.press('26110403');
   await page.type('Key for this meter', GAS_KEY);
-  await page.shows(/26110403.*1468\.31 m³/, page.role('region', 'Meter'));
-  await page.tableShows('Meters', /26110403 \D+ 1468\.31 m³/);
+  await page.shows(/26110403.*1,468\.31 m³/, page.role('region', 'Meter'));
+  await page.tableShows('Meters', /26110403 \D+ 1,468\.31 m³/);
   const shared = await open(await page.copied('Copy link'));
   await shared.shows(/26110403.*Key for this meter/, shared.role('region', 'Meter'));
 });
@@ -96,11 +96,11 @@ test('"Listen only" recognises a customer port, asks for its key and follows it'
   await key.fill(GAS_KEY);
   await page.shows(/key is wrong/, port);
   await key.fill(PORT_KEY);
-  await page.shows(/7654\.321 kWh.* 812 W/, port);
+  await page.shows(/7,654\.321 kWh.* 812 W/, port);
   wire.stdin.write(push(2, 947));
-  await page.shows(/7654\.321 kWh.* 947 W/, port);
-  await page.tableShows('Meters', /7654\.321 kWh/);
+  await page.shows(/7,654\.321 kWh.* 947 W/, port);
+  await page.tableShows('Meters', /7,654\.321 kWh/);
   await page.press('Report');
-  await page.tableShows('Meters', /7654\.321 kWh \d{4}-/);
+  await page.tableShows('Meters', /7,654\.321 kWh \d\d\/\d\d\/\d{4}/);
   assert.equal(sent(), '');
 });

@@ -30,7 +30,7 @@ test('the release archive works offline after one visit, and is installable', as
   assert.deepEqual(installabilityErrors, []);
   site.close();
   const offline = await open(`${site.url}#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`);
-  await offline.tableShows('Records', /68966\.1 kWh/);
+  await offline.tableShows('Records', /68,966\.1 kWh/);
   await offline.shows(new RegExp(`Meterscope ${archive.match(/[\d.]+\d/)[0]}`));
   await offline.readDemoMeter();
 });
@@ -68,7 +68,7 @@ test('an update is offered, waits for the bus, and a half-uploaded one is ignore
   await page.type('Capture', ENERGYCAM);
   await page.press('Update and reload');
   await eventually(async () => assert.equal(await page.tab.title(), 'Second version'));
-  await page.cardShows(/68966\.1 kWh/);
+  await page.cardShows(/68,966\.1 kWh/);
 });
 
 test('the policy keeps every request on the origin', async (t) => {
@@ -90,7 +90,7 @@ test('the policy keeps every request on the origin', async (t) => {
 
 test('a page opened as a file, or served with a wrong MIME type, says so', async (t) => {
   const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`, { types: { '.wasm': 'text/plain' } });
-  await page.shows(/MIME type “text\/plain”.*application\/wasm.*68966\.1 kWh/);
+  await page.shows(/MIME type “text\/plain”.*application\/wasm.*68,966\.1 kWh/);
   const scripts = await openSite(t, '', { types: { '.js': 'application/octet-stream' }, mayCrash: true });
   await scripts.page.shows(/could not start.*text\/javascript/);
   scripts.context.removeAllListeners('request').removeAllListeners('console');
@@ -126,7 +126,7 @@ test('a panic shows a message and keeps the capture and the log', async (t) => {
   await page.shows(/hit a fault of its own/);
   await page.press('Reload');
   await page.press('Restore it');
-  await page.tableShows('Records', /68966\.1 kWh/);
+  await page.tableShows('Records', /68,966\.1 kWh/);
   await page.role('link', 'Console').click();
   await page.shows(/RSP_UD from 1/, await page.traffic());
 });

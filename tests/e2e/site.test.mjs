@@ -35,7 +35,7 @@ test('an M-Bus meter has one reading everywhere, and its records, before and aft
   const before = sent();
   await page.tab.reload();
   await page.press('25073310');
-  await page.tableShows('Records', /Energy 42000 kWh.*Flow temperature 70\.1 °C.*Energy 2025-12-31 33492 kWh/);
+  await page.tableShows('Records', /Energy 42,000 kWh.*Flow temperature 70\.1 °C.*Energy 12\/31\/2025 33,492 kWh/);
   assert.equal(await agreeOn(page, '42000', 'kWh'), readAt);
   assert.equal(sent(), before);
 });

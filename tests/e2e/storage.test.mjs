@@ -25,7 +25,7 @@ test('data saved by version 1 opens whole', async (t) => {
   await page.openTab('Over time');
   await page.tableShows('Watch list', /Level unit 7, 3 .* f32 CDAB × 0\.01 m/);
   await page.tableShows('Polled values', /Level 42\.42 m/);
-  await page.shows(/10:15:03\.000 ← RSP_UD from 3.* Dial 68966\.1 kWh/, await page.traffic());
+  await page.shows(/10:15:03\.000 ← RSP_UD from 3.* Dial 68,966\.1 kWh/, await page.traffic());
   await page.shows(/^19200$/, page.role('combobox', 'Baud rate').locator(':checked'));
   await page.choose('Protocol', 'M-Bus');
   await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
@@ -69,7 +69,7 @@ test('data saved by version 3 opens whole, and asks for a new visit once it is o
 test('two tabs keep the meters, places and keys of both', async (t) => {
   const { page, open, site } = await openSite(t);
   const other = await open(site.url);
-  await Promise.all([page.readDemoMeter(), other.readDemoMeter('2', /42000 kWh/)]);
+  await Promise.all([page.readDemoMeter(), other.readDemoMeter('2', /42,000 kWh/)]);
   await Promise.all([page.type('Place', 'Cellar'), other.type('Place', 'Attic')]);
   await keepKey(page, KEYS[0]);
   await page.hasStored(/11223344/);

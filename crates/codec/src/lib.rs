@@ -45,6 +45,7 @@ pub mod listing;
 mod mask;
 pub mod mbus;
 pub mod modbus;
+mod notation;
 mod overview;
 mod problem;
 pub mod profile;
@@ -66,6 +67,8 @@ mod wmbus;
 mod words;
 
 pub use calendar::DateTime;
+#[doc(hidden)]
+pub use conversation::compare_in;
 pub use conversation::{Change, Conversation, History, Options, Thread, compare};
 pub use decimal::Decimal;
 pub use direction::Direction;
@@ -73,6 +76,9 @@ pub use field::{Bits, Field, Role};
 pub use frame::{Frame, Source};
 pub use keys::Key;
 pub use mbus::{Identity, Record};
+/// For the page alone; it may change in any release.
+#[doc(hidden)]
+pub use notation::{Grouping, Notation, TimeParts};
 pub use overview::{Check, CheckCode, DueReading, Figure, Lock, Overview};
 pub use problem::{Problem, ProblemCode, Severity};
 pub use protocol::Protocol;

@@ -1,6 +1,6 @@
 //! A value as a device's profile or its OBIS code names it.
 
-use crate::{Decimal, FlowDirection, Phase, Quantity, Span, Value};
+use crate::{Decimal, FlowDirection, Notation, Phase, Quantity, Span, Value};
 
 /// A value as the device's profile or its OBIS code names it.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,6 +101,26 @@ impl Reading {
         };
         let words: Vec<&str> = head.split(' ').filter(|word| !is_its_phase(word)).collect();
         words.join(" ") + tail
+    }
+
+    /// A version or a serial number is written alike everywhere, even if it has a point.
+    pub(crate) fn own_notation(&self, notation: Notation) -> Notation {
+        use Quantity::{FirmwareVersion, HardwareVersion, ModelOrVersion, SoftwareVersion};
+        let is_version = matches!(
+            self.quantity,
+            Some(ModelOrVersion | HardwareVersion | FirmwareVersion | SoftwareVersion)
+        );
+        if is_version || self.identifies { Notation::PLAIN } else { notation }
+    }
+
+    /// The value with its unit.
+    pub(crate) fn text(&self, notation: Notation) -> String {
+        self.value.friendly_text_in(&self.unit, self.own_notation(notation))
+    }
+
+    /// "Voltage L1 230.1 V"
+    pub(crate) fn phrase(&self, notation: Notation) -> String {
+        format!("{} {}", self.name, self.text(notation))
     }
 
     pub(crate) fn add_note(&mut self, note: &str) {

@@ -85,12 +85,6 @@ pub fn friendly(value: Decimal, unit: &str) -> (String, String) {
     (value.shifted(-power).with_resolution(), format!("{prefix}{unit}"))
 }
 
-/// [`friendly`] as one string.
-pub(crate) fn friendly_text(value: Decimal, unit: &str) -> String {
-    let (number, unit) = friendly(value, unit);
-    format!("{number} {unit}").trim_end().to_owned()
-}
-
 /// In the largest unit that gives a whole number.
 fn duration(value: Decimal) -> (String, String) {
     if let Some(seconds) = value.in_steps_of(0)

@@ -1,6 +1,6 @@
 //! A decoded value of any protocol.
 
-use crate::{DateTime, Decimal, hex, units};
+use crate::{DateTime, Decimal, Notation, TimeParts, hex, units};
 
 /// What a record, a register or a field holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,22 +45,34 @@ impl Value {
 
     /// The value and its unit as the page shows them.
     pub fn friendly(&self, unit: &str) -> (String, String) {
+        self.friendly_in(unit, Notation::PLAIN)
+    }
+
+    pub(crate) fn friendly_in(&self, unit: &str, notation: Notation) -> (String, String) {
         let text = match self {
-            Self::Number(number) => return units::friendly(*number, unit),
-            Self::DateTime(date) => format!("{} {}", date.date(), date.time()),
+            Self::Number(number) => {
+                let (number, unit) = units::friendly(*number, unit);
+                return (notation.amount(&number, &unit), unit);
+            }
+            Self::Date(date) => notation.time(*date, TimeParts::Date),
+            Self::DateTime(time) => notation.time(*time, TimeParts::DateToSecond),
+            Self::Time(time) => notation.time(*time, TimeParts::Second),
             Self::Bytes(bytes) => format!("bytes {}", hex::spaced(bytes)),
-            Self::Invalid(why) => why.clone(),
+            Self::Text(text) | Self::Invalid(text) => text.clone(),
             Self::None => "no data".into(),
-            other => other.exact().unwrap_or_default(),
         };
         (text, String::new())
     }
 
     /// [`Self::friendly`] as one string.
     pub fn friendly_text(&self, unit: &str) -> String {
-        match self {
-            Self::Number(number) => units::friendly_text(*number, unit),
-            other => other.friendly(unit).0,
-        }
+        self.friendly_text_in(unit, Notation::PLAIN)
+    }
+
+    /// As [`Self::friendly_text`], with a number or a date in `notation`.
+    #[doc(hidden)]
+    pub fn friendly_text_in(&self, unit: &str, notation: Notation) -> String {
+        let (value, unit) = self.friendly_in(unit, notation);
+        if unit.is_empty() { value } else { format!("{value} {unit}").trim_end().into() }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::replacement::ReplacementNotice;
 use crate::{
-    browser::clock,
+    browser::locale,
     console::failure_link::FailureLink,
     console::stores::{Jobs, Meters, Preferences, Selection},
     decode_settings::DecodeSettings,
@@ -10,7 +10,7 @@ use crate::{
     meter::FrameCard,
 };
 use leptos::prelude::*;
-use meterscope_bus::site::{Readout, Row, RowKey, State};
+use meterscope_bus::site::{Readout, Row, RowKey, SiteUnits, State};
 use meterscope_codec::{Overview, Protocol};
 
 /// The card of the meter whose address is typed in, whether it is in the list or not.
@@ -39,7 +39,7 @@ fn UnlistedCard() -> impl IntoView {
 
     let remark = Signal::derive(move || {
         let time = selection.replies.read().as_ref().map(|replies| replies.time);
-        time.map(|time| format!("Read {}", clock::to_text(time))).unwrap_or_default()
+        time.map(|time| format!("Read {}", locale::timestamp(time))).unwrap_or_default()
     });
 
     let is_identified =
@@ -111,7 +111,7 @@ pub fn ListedCard(
             Some(Protocol::Dlms) => "Customer port, last heard",
             _ => "Read",
         };
-        let time = present_readout.read().as_ref().map(|readout| clock::to_text(readout.time()));
+        let time = present_readout.read().as_ref().map(|readout| locale::timestamp(readout.time()));
         format!("{verb} {}", time.unwrap_or_default())
     });
 
@@ -164,12 +164,21 @@ fn UnknownUnit() -> impl IntoView {
     }
 }
 
-fn last_reading(row: &Row) -> Option<impl IntoView + use<>> {
+/// The meter's last reading, in the site's unit.
+pub fn reading_text(row: &Row, units: &SiteUnits) -> Option<String> {
     let reading = row.reading.as_ref()?;
-    let time = reading.time.map(|time| format!(", on {}", clock::to_text(time))).unwrap_or_default();
+    let shown =
+        units.of_reading(row, reading).map_or_else(|| reading.shown.clone(), |amount| amount.to_string());
+    Some(locale::amount(&shown))
+}
+
+fn last_reading(row: &Row, meters: Meters) -> Option<impl IntoView + use<>> {
+    let reading = row.reading.as_ref()?;
+    let shown = reading_text(row, &untrack(|| meters.list().units()));
+    let time = reading.time.map(|time| format!(", on {}", locale::timestamp(time))).unwrap_or_default();
     Some(view! {
         "Last read as "
-        <strong translate="no">{reading.shown.clone()}</strong>
+        <strong translate="no">{shown}</strong>
         {time}
         ". "
     })
@@ -187,7 +196,7 @@ fn ReadoutCaveats(row: Memo<Option<Row>>) -> impl IntoView {
             row.overview(&decode_settings.options()).is_some_and(|overview| overview.headline.is_some());
         let is_incomplete = untrack(|| meters.list().states(&row).contains(&State::Incomplete));
         let incomplete = is_incomplete.then(|| view! { <p class="hint">"The readout is incomplete."</p> });
-        let earlier = if has_headline { None } else { last_reading(&row) };
+        let earlier = if has_headline { None } else { last_reading(&row, meters) };
         Some(view! { {incomplete} {earlier.map(|earlier| view! { <p>{earlier}</p> })} })
     }
 }
@@ -226,7 +235,7 @@ fn CardWithoutReadout(
                     </span>
                 </div>
                 {fault.map(|fault| view! { <p>{fault}</p> })}
-                <p>{last_reading(&meter)} {advice} " " {toggle}</p>
+                <p>{last_reading(&meter, meters)} {advice} " " {toggle}</p>
                 <MeterFailureLink key />
                 <ReplacementNotice row />
             </section>

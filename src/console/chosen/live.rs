@@ -1,6 +1,7 @@
 //! The chosen Modbus meter while it is polled: its values by phase, and a chart for each figure of its card.
 
 use crate::{
+    browser::locale,
     console::{
         controls::BusButton,
         stores::{Jobs, Meters, OutcomeSlot, PolledValues, Selection},
@@ -71,7 +72,9 @@ pub fn LiveView() -> impl IntoView {
     let selection = expect_context::<Selection>();
 
     let capture = selection.capture;
-    let phases = Memo::new(move |_| Listing::of(&capture.shown.read().readout, Naming::Profile).phases);
+    let phases = Memo::new(move |_| {
+        Listing::of_in(&capture.shown.read().readout, Naming::Profile, locale::notation()).phases
+    });
     let charted = Memo::new(move |_| polled_figures(selection, meters, polled));
 
     let chart = move |PolledFigure { name, series }| {

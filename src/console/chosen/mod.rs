@@ -17,7 +17,7 @@ mod unit_polling;
 mod watch_list;
 mod welcome;
 
-pub use card::ListedCard;
+pub use card::{ListedCard, reading_text};
 pub use meter_edits::{PlaceField, ReplaceOrRemove};
 pub use pane::ChosenMeter;
 pub use welcome::Welcome;

@@ -2,6 +2,7 @@
 
 use super::{polled_panel::PolledPanel, unit_polling::UnitPolling};
 use crate::{
+    browser::locale,
     console::{
         controls::{BusButton, OutcomeAt},
         failure_link::FailureLink,
@@ -40,7 +41,8 @@ fn PollFailure() -> impl IntoView {
     let failed = Memo::new(move |_| jobs.poll_failure());
     let notice = move || {
         let failure = failed.get()?.failure.clone();
-        let text = format!("The latest poll that failed was at {}. {}", failure.time, failure.diagnosis);
+        let time = failure.time.parse().map_or(failure.time, locale::timestamp);
+        let text = format!("The latest poll that failed was at {time}. {}", failure.diagnosis);
         Some(view! { <Notice message=Message::warning(text) /> })
     };
 

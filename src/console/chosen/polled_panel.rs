@@ -1,7 +1,7 @@
 //! The polled values of the open site: a chart of one series, and a table of the latest of each.
 
 use crate::{
-    browser::{clock, files},
+    browser::{clock, files, locale},
     console::stores::{Meters, PolledValues},
     sharing::CsvButton,
     widgets::{Binding, Chart, Heading, Select, SelectOption, Table},
@@ -116,11 +116,12 @@ pub fn PolledPanel() -> impl IntoView {
 
 fn table_row(LatestValue { label, sample }: &LatestValue) -> impl IntoView + use<> {
     let value_class = if sample.value.is_some() { "number strong" } else { "absent" };
-    let time = clock::to_text(clock::local(sample.time));
+    let shown = if sample.value.is_some() { locale::amount(&sample.shown()) } else { sample.shown() };
+    let time = locale::timestamp(clock::local(sample.time));
     view! {
         <tr>
             <td>{label.clone()}</td>
-            <td class=value_class>{sample.shown()}</td>
+            <td class=value_class>{shown}</td>
             <td class="number faint">{time}</td>
         </tr>
     }

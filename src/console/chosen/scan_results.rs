@@ -1,6 +1,7 @@
 //! The registers that a scan has found, with a suggestion of what each holds.
 
 use crate::{
+    browser::locale,
     console::stores::{ConsoleHandle, Selection},
     naming::{NameButton, RegisterNaming},
     widgets::{Checkbox, Heading, Table},
@@ -93,7 +94,7 @@ pub fn ScanResults() -> impl IntoView {
             <Show when=move || { hidden_rows() > 0 }>
                 <button class="link" on:click=move |_| *row_limit.write() += ROWS_PER_PAGE>
                     "Show more ("
-                    {hidden_rows}
+                    {move || locale::whole(hidden_rows())}
                     " not shown)"
                 </button>
             </Show>
@@ -127,7 +128,7 @@ fn FoundRow(value: FoundValue) -> impl IntoView {
             let registers = run.get(offset..).unwrap_or_default();
             RegisterGuess {
                 coding: named.coding(),
-                value: named.show(registers),
+                value: named.show_in(registers, locale::notation()),
                 is_named: !named.name.is_empty(),
             }
         }

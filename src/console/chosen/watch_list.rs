@@ -2,6 +2,7 @@
 
 use super::registers::{AddressHint, REGISTER_TABLES};
 use crate::{
+    browser::locale,
     console::stores::{Preferences, SavedPreferencesStoreFields, Selection},
     decode_settings::DecodeSettings,
     widgets::{Binding, Message, Status, Table, TextField, ValueSelect},
@@ -21,7 +22,9 @@ pub fn WatchList() -> impl IntoView {
         let name = item.name.clone();
         let remove_label = format!("Remove {name}");
         let place = item.place();
-        let read_as = item.read_as();
+        let mut shown = item.clone();
+        shown.scale = locale::number(&item.scale);
+        let read_as = shown.read_as();
         // No two items have the same name.
         let remove = move |_| items.write().retain(|other| other.name != item.name);
         view! {
@@ -70,6 +73,9 @@ fn NewItemForm() -> impl IntoView {
         let mut new = item.get();
         new.server = selection.server()?.unit;
         new.address = parse_address(&address.get())?;
+        if !new.scale.trim().is_empty() {
+            new.scale = locale::notation().read_number(&new.scale)?;
+        }
         new.add_to(&mut preferences.saved.watch_list().write(), &decode_settings.profiles.library.read())
     };
 

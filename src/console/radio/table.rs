@@ -2,8 +2,9 @@
 
 use super::store::WalkByChoices;
 use crate::{
-    browser::clock,
+    browser::{clock, locale},
     console::{
+        chosen::reading_text,
         list::{MeterCell, SearchableTable, TariffOfReading},
         scroll::ScrollTarget,
         stores::Meters,
@@ -13,8 +14,9 @@ use crate::{
 use leptos::prelude::*;
 use meterscope_bus::{
     radio::Round,
-    site::{MeterList, Row, RowKey},
+    site::{MeterList, Row, RowKey, SiteUnits},
 };
+use meterscope_codec::TimeParts;
 
 /// Below this, telegrams begin to get lost.
 const WEAK_DBM: i16 = -90;
@@ -22,6 +24,10 @@ const WEAK_DBM: i16 = -90;
 /// The meter whose card is shown.
 #[derive(Clone, Copy)]
 pub struct MeterOnScreen(pub Memo<Option<RowKey>>);
+
+/// Made once for all rows.
+#[derive(Clone, Copy)]
+struct UnitsOfSite(Memo<SiteUnits>);
 
 /// Which meters the walk-by list shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,6 +66,7 @@ impl WalkByFilter {
 pub fn WalkByTable(#[prop(into)] filter: Signal<WalkByFilter>) -> impl IntoView {
     let meters = expect_context::<Meters>();
 
+    provide_context(UnitsOfSite(Memo::new(move |_| meters.list().units())));
     let keys = Signal::derive(move || {
         let filter = filter.get();
         let list = meters.list();
@@ -101,12 +108,10 @@ fn signal_strength(row: &Row) -> Option<impl IntoView + use<>> {
 
 /// The time of day, or the date if it was not today.
 fn last_heard(row: &Row) -> Option<String> {
-    let heard_at = row.reception?.time?.to_string();
-    let now = clock::now().to_string();
-    // Both are ISO 8601.
-    let (date, time) = heard_at.split_once('T')?;
-    let is_today = now.starts_with(date);
-    Some(if is_today { time } else { date }.into())
+    let heard_at = row.reception?.time?;
+    let day = locale::date(heard_at);
+    let is_today = day == locale::date(clock::now());
+    Some(if is_today { locale::notation().time(heard_at, TimeParts::Second) } else { day })
 }
 
 /// The meter's alarms, and why it has no reading.
@@ -125,6 +130,7 @@ fn HeardRow(key: RowKey) -> impl IntoView {
     let walk = expect_context::<WalkByChoices>();
     let meters = expect_context::<Meters>();
     let MeterOnScreen(on_screen) = expect_context();
+    let UnitsOfSite(units) = expect_context();
 
     let row = Memo::new(move |_| meters.list().row(key).cloned().unwrap_or_default());
     let is_read = Memo::new(move |_| row.with(|row| meters.list().is_read(row)));
@@ -150,7 +156,7 @@ fn HeardRow(key: RowKey) -> impl IntoView {
             <MeterCell key is_chosen />
             <td class="reading">
                 <div class="strong" translate="no" class:stale=move || !is_read.get()>
-                    {move || row.read().reading.as_ref().map(|reading| reading.shown.clone())}
+                    {move || reading_text(&row.read(), &units.read())}
                 </div>
                 <TariffOfReading key />
                 {flags}

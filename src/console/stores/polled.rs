@@ -2,7 +2,7 @@
 
 use super::handle::ConsoleHandle;
 use crate::{
-    browser::{Batch, Storage, StoredLog, clock, timer},
+    browser::{Batch, Storage, StoredLog, clock, locale, timer},
     widgets::ChartPoint,
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -141,8 +141,8 @@ impl PolledValues {
                 points.push(ChartPoint {
                     x: sample.time.into(),
                     y: number.approximate(),
-                    x_label: clock::to_text(clock::local(sample.time)),
-                    y_label: sample.shown(),
+                    x_label: locale::timestamp(clock::local(sample.time)),
+                    y_label: locale::amount(&sample.shown()),
                     follows_gap: index == 0,
                 });
             }

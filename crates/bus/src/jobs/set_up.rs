@@ -3,6 +3,7 @@
 use super::planner::Intent;
 use crate::mbus::standard_forms;
 use meterscope_codec::{
+    Notation,
     command::{Draft, Form, Param, Route, Values},
     profile::{Command, Effect, Group, KnownSettings, Profile, StandardCommand},
 };
@@ -157,7 +158,13 @@ impl SetUpForm {
 
     /// What its fields cannot show of the meter's present state, in sentences. Often empty.
     pub fn remark(&self, known: &KnownSettings) -> String {
-        if let Some(time) = self.params.iter().find_map(|param| known.clock(param)) {
+        self.remark_in(known, Notation::PLAIN)
+    }
+
+    /// As [`Self::remark`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn remark_in(&self, known: &KnownSettings, notation: Notation) -> String {
+        if let Some(time) = self.params.iter().find_map(|param| known.clock_in(param, notation)) {
             return format!("At the last read the clock showed {time}.");
         }
         known.present_values(&self.params, self.command(), None).unknown.unwrap_or_default()

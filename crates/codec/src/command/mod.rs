@@ -20,6 +20,7 @@ mod modbus_values;
 mod refusal;
 mod reopen;
 mod secrets;
+mod typed_numbers;
 
 pub use crate::profile::{Kind, Param, Route, Values, present_values};
 pub use build::forms;

@@ -78,7 +78,7 @@ pub(super) fn with_default_target(mut draft: Draft) -> Draft {
     draft
 }
 
-fn param(key: &str) -> Param {
+pub(super) fn param(key: &str) -> Param {
     let word = |label| Param::whole(key, label, 0, 0xFFFF);
     match key {
         "address" => word("Wire address (from 0)").or(0),

@@ -1,6 +1,6 @@
 //! What changed between two frames.
 
-use crate::{Decimal, Frame, Record, Value, hex, modbus::Adu, units, words::capitalised};
+use crate::{Decimal, Frame, Notation, Record, Value, hex, modbus::Adu, words::capitalised};
 
 /// One value in two frames.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,17 +18,22 @@ pub struct Change {
 
 /// The values that differ. Records with the same name are matched in their order.
 pub fn compare(before: &Frame, after: &Frame) -> Vec<Change> {
-    let mut unmatched = values_of(after);
+    compare_in(before, after, Notation::PLAIN)
+}
+
+/// As [`compare`], with numbers and dates in `notation`.
+pub fn compare_in(before: &Frame, after: &Frame, notation: Notation) -> Vec<Change> {
+    let mut unmatched = values_of(after, notation);
     let mut changes = Vec::new();
 
-    for old in values_of(before) {
+    for old in values_of(before, notation) {
         let Some(position) = unmatched.iter().position(|new| new.name == old.name) else {
             changes.push(Change { name: old.name, before: Some(old.text), after: None, difference: None });
             continue;
         };
         let new = unmatched.remove(position);
         if new.text != old.text {
-            let difference = difference(&old, &new);
+            let difference = difference(&old, &new, notation);
             changes.push(Change {
                 name: old.name,
                 before: Some(old.text),
@@ -57,10 +62,10 @@ impl ComparedValue {
         Self { name: name.into(), text, number: None, unit: String::new() }
     }
 
-    fn of_record(record: &Record) -> Self {
+    fn of_record(record: &Record, notation: Notation) -> Self {
         Self {
             name: record.full_name(),
-            text: record.friendly_text(),
+            text: record.friendly_text_in(notation),
             number: record.value.number(),
             unit: record.unit().into(),
         }
@@ -82,7 +87,7 @@ impl ComparedValue {
     }
 }
 
-fn values_of(frame: &Frame) -> Vec<ComparedValue> {
+fn values_of(frame: &Frame, notation: Notation) -> Vec<ComparedValue> {
     let mut values = Vec::new();
     if let Some(meter) = frame.identity() {
         values.push(ComparedValue::of_text("Meter", meter.to_string()));
@@ -91,7 +96,7 @@ fn values_of(frame: &Frame) -> Vec<ComparedValue> {
         values.push(ComparedValue::of_text("Access number", header.access_number.to_string()));
         values.push(ComparedValue::of_text("Status", header.status_text()));
     }
-    values.extend(frame.records().iter().map(ComparedValue::of_record));
+    values.extend(frame.records().iter().map(|record| ComparedValue::of_record(record, notation)));
 
     if let Some(adu) = frame.modbus() {
         for (offset, value) in (0..).zip(adu.values()) {
@@ -104,11 +109,11 @@ fn values_of(frame: &Frame) -> Vec<ComparedValue> {
 }
 
 /// Such as "+12 kWh". None unless both are numbers in one unit.
-fn difference(old: &ComparedValue, new: &ComparedValue) -> Option<String> {
+fn difference(old: &ComparedValue, new: &ComparedValue, notation: Notation) -> Option<String> {
     if old.unit != new.unit {
         return None;
     }
     let difference = new.number?.checked_sub(old.number?)?;
     let sign = if difference.mantissa() > 0 { "+" } else { "" };
-    Some(format!("{sign}{}", units::friendly_text(difference, &old.unit)))
+    Some(format!("{sign}{}", Value::Number(difference).friendly_text_in(&old.unit, notation)))
 }

@@ -2,13 +2,12 @@
 
 use crate::{
     Direction, Frame, Value,
+    frame::meaning::{Meaning, listed},
     mbus::Telegram,
     modbus::{Adu, FunctionCode},
-    profile::{Profile, Reading},
+    profile::Profile,
 };
 
-/// Further readings or registers are only counted.
-const MOST_LISTED: usize = 3;
 const SECONDARY_ADDRESS_LENGTH: usize = 8;
 
 /// Where an M-Bus request names its meter.
@@ -20,7 +19,7 @@ pub(super) enum AddressPlace {
 }
 
 /// The command, or the first readings, in the profile's words.
-pub(super) fn meaning(frame: &Frame, profile: &Profile, address_place: AddressPlace) -> Option<String> {
+pub(super) fn meaning(frame: &Frame, profile: &Profile, address_place: AddressPlace) -> Option<Meaning> {
     let is_request = frame.direction() == Some(Direction::Request);
 
     if let Some(adu) = frame.modbus() {
@@ -30,31 +29,31 @@ pub(super) fn meaning(frame: &Frame, profile: &Profile, address_place: AddressPl
             modbus_reply(frame, adu, profile)
         };
     }
-    let Some(telegram) = frame.telegram() else { return listed_readings(frame) };
+    let Some(telegram) = frame.telegram() else { return listed_readings(frame, None) };
     if is_request {
-        return mbus_command(frame, telegram, profile, address_place);
+        return mbus_command(frame, telegram, profile, address_place).map(Meaning::Words);
     }
     match telegram.records().len() {
-        0 => listed_readings(frame),
-        1 => frame.readings.first().map(name_and_value),
+        0 => listed_readings(frame, None),
+        1 => Some(Meaning::FirstReading),
         _ => None,
     }
 }
 
-fn modbus_request(frame: &Frame, request: &Adu, profile: &Profile) -> Option<String> {
+fn modbus_request(frame: &Frame, request: &Adu, profile: &Profile) -> Option<Meaning> {
     if let Some(command) = profile.describe_pdu(request.pdu()) {
-        return Some(command);
+        return Some(Meaning::Words(command));
     }
     let verb = if counts_as_write(request.function_code()) { "write" } else { "read" };
-    let subject = listed_readings(frame).or_else(|| listed_registers(request, profile))?;
-    Some(format!("{verb} {subject}"))
+    let registers = || Some(Meaning::Words(format!("{verb} {}", listed_registers(request, profile)?)));
+    listed_readings(frame, Some(verb)).or_else(registers)
 }
 
-fn modbus_reply(frame: &Frame, reply: &Adu, profile: &Profile) -> Option<String> {
+fn modbus_reply(frame: &Frame, reply: &Adu, profile: &Profile) -> Option<Meaning> {
     if counts_as_write(reply.function_code()) && reply.exception_code().is_none() {
-        return Some(format!("confirms the write of {}", listed_registers(reply, profile)?));
+        return Some(Meaning::Words(format!("confirms the write of {}", listed_registers(reply, profile)?)));
     }
-    listed_readings(frame)
+    listed_readings(frame, None)
 }
 
 /// Every function does but the four reads of a table. Code 0 is no function.
@@ -77,26 +76,11 @@ fn mbus_command(
     profile.describe_send(&command)
 }
 
-fn name_and_value(reading: &Reading) -> String {
-    format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit))
-}
-
-fn listed_readings(frame: &Frame) -> Option<String> {
-    let with_value = frame.readings.iter().filter(|reading| reading.value != Value::None);
-    listed(with_value.map(name_and_value).collect())
+fn listed_readings(frame: &Frame, verb: Option<&'static str>) -> Option<Meaning> {
+    let has_value = frame.readings.iter().any(|reading| reading.value != Value::None);
+    has_value.then_some(Meaning::Readings { verb })
 }
 
 fn listed_registers(adu: &Adu, profile: &Profile) -> Option<String> {
-    listed(profile.register_names(adu).into_iter().map(Into::into).collect())
-}
-
-/// Such as "A, B, C and 2 more". None for no items.
-fn listed(mut items: Vec<String>) -> Option<String> {
-    if items.is_empty() {
-        return None;
-    }
-    let more = items.len().saturating_sub(MOST_LISTED);
-    items.truncate(MOST_LISTED);
-    let first = items.join(", ");
-    Some(if more > 0 { format!("{first} and {more} more") } else { first })
+    listed(profile.register_names(adu).into_iter().map(Into::into))
 }

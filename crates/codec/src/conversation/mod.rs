@@ -23,7 +23,7 @@ mod thread;
 mod tracker;
 mod trim;
 
-pub use compare::{Change, compare};
+pub use compare::{Change, compare, compare_in};
 pub use history::History;
 pub(crate) use kind::{Integrity, MessageKind, Refusal, RequestKind};
 pub use log::{Conversation, Options};

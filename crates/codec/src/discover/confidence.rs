@@ -1,7 +1,7 @@
 //! How sure the profile of a frame in a capture is.
 
 use crate::{
-    Conversation, Direction, Frame, Overview,
+    Conversation, Direction, Frame, Notation, Overview,
     modbus::{Adu, FunctionCode},
     profile::Guess,
 };
@@ -26,6 +26,12 @@ pub struct ProfileConfidence {
 impl ProfileConfidence {
     /// None unless frame `index` is Modbus, and its unit has answered.
     pub fn of(conversation: &Conversation, index: usize) -> Option<Self> {
+        Self::of_in(conversation, index, Notation::PLAIN)
+    }
+
+    /// As [`Self::of`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn of_in(conversation: &Conversation, index: usize, notation: Notation) -> Option<Self> {
         let recognition = conversation.recognition(index)?;
         let options = conversation.options();
         let is_same_device =
@@ -59,9 +65,9 @@ impl ProfileConfidence {
             guesses: if proven.is_some() {
                 Vec::new()
             } else {
-                recognition.guesses(&options.library, &replies)
+                recognition.guesses_in(&options.library, &replies, notation)
             },
-            doubt: applied.and_then(|profile| profile.doubt_as(!is_guess, &replies)),
+            doubt: applied.and_then(|profile| profile.doubt_in(!is_guess, &replies, notation)),
             notes: applied.map(|profile| profile.notes().to_vec()).unwrap_or_default(),
         })
     }

@@ -1,7 +1,7 @@
 //! Registers with names, and the profile that they make.
 
 use crate::{
-    Decimal, Value,
+    Decimal, Notation, Value,
     modbus::{Order, Table, ValueType},
     profile::{Library, Origin, Profile},
     units::{Dimension, in_base_unit},
@@ -38,9 +38,15 @@ fn quoted(text: &str) -> String {
 impl Named {
     /// Its value with its unit, from the `registers` at its address.
     pub fn show(&self, registers: &[u16]) -> String {
+        self.show_in(registers, Notation::PLAIN)
+    }
+
+    /// As [`Self::show`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn show_in(&self, registers: &[u16], notation: Notation) -> String {
         match self.value_type.read(registers, self.order) {
             Some(Value::Number(number)) => {
-                Value::Number(number.shifted(self.scale)).friendly_text(&self.unit)
+                Value::Number(number.shifted(self.scale)).friendly_text_in(&self.unit, notation)
             }
             Some(other) => other.friendly_text(""),
             None => "more registers are needed".into(),

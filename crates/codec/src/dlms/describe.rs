@@ -12,7 +12,7 @@ use super::{
     segment, tag,
 };
 use crate::{
-    Field, Role, Span, field, hex,
+    Field, Notation, Role, Span, field, hex,
     mbus::describe::{control_field, length_field},
     words::count,
 };
@@ -70,21 +70,25 @@ impl Push {
     }
 
     /// The frame `bytes` as captured.
-    pub fn fields(&self, bytes: &[u8]) -> Vec<Field> {
+    pub fn fields(&self, bytes: &[u8], notation: Notation) -> Vec<Field> {
         let data = self.part.data;
         let inner = match &self.message {
-            Some(message) if self.position.is_none() && !message.was_decrypted() => message_fields(message),
-            _ if self.part.is_first => message_fields(&PushMessage::header_only(bytes.into(), data)),
+            Some(message) if self.position.is_none() && !message.was_decrypted() => {
+                message_fields(message, notation)
+            }
+            _ if self.part.is_first => {
+                message_fields(&PushMessage::header_only(bytes.into(), data), notation)
+            }
             _ => vec![Field::leaf(Role::Opaque, "Message, continued", count(data.len(), "byte"), data)],
         };
         self.with_framing(bytes, field::clip(inner, data))
     }
 
     /// The plain message, where it differs from the frame.
-    pub fn plain_fields(&self) -> Option<Vec<Field>> {
+    pub fn plain_fields(&self, notation: Notation) -> Option<Vec<Field>> {
         let message =
             self.ended_message().filter(|message| self.position.is_some() || message.was_decrypted())?;
-        let fields = field::clip(message_fields(message), message.span);
+        let fields = field::clip(message_fields(message, notation), message.span);
         Some(if self.position.is_some() { fields } else { self.with_framing(&message.bytes, fields) })
     }
 
@@ -160,14 +164,14 @@ fn hdlc_field(bytes: &[u8], layout: HdlcSpans) -> Field {
     Field::group(Role::Framing, "Link layer", "HDLC", fields)
 }
 
-fn message_fields(message: &PushMessage) -> Vec<Field> {
+fn message_fields(message: &PushMessage, notation: Notation) -> Vec<Field> {
     let mut fields = Vec::new();
     if let Some(ciphering) = message.ciphering {
         fields.push(ciphering_field(ciphering, message.span.start));
     }
 
     if let Some(Values { notification, contents }) = &message.values {
-        fields.extend(notification_fields(notification, contents, &message.bytes));
+        fields.extend(notification_fields(notification, contents, &message.bytes, notation));
     } else {
         let span = message.ciphering.map_or(message.span, |ciphering| ciphering.content);
         let is_encrypted = message.ciphering.is_some_and(CipherHeader::is_encrypted);
@@ -215,8 +219,13 @@ fn ciphering_field(ciphering: CipherHeader, start: usize) -> Field {
     )
 }
 
-fn notification_fields(notification: &Notification, contents: &Contents, bytes: &[u8]) -> Vec<Field> {
-    let time = notification.sent_at(bytes).map_or("none".into(), |time| time.friendly_text(""));
+fn notification_fields(
+    notification: &Notification,
+    contents: &Contents,
+    bytes: &[u8],
+    notation: Notation,
+) -> Vec<Field> {
+    let time = notification.sent_at(bytes).map_or("none".into(), |time| time.friendly_text_in("", notation));
     let head = vec![
         Field::leaf(Role::Control, "Type", "data notification", Span::at(notification.head.start, 1)),
         Field::raw(
@@ -231,12 +240,12 @@ fn notification_fields(notification: &Notification, contents: &Contents, bytes: 
     let mut covered = notification.body.span.start;
     for (register, reading) in contents.registers.iter().zip(contents.readings()) {
         fields.push(structure_field(bytes, covered, reading.span.start));
-        let shown = reading.value.friendly_text(&reading.unit);
+        let shown = reading.text(notation);
         fields.push(Field::group(
             Role::Data,
             &reading.name,
             shown,
-            register_fields(register, bytes, reading.span),
+            register_fields(register, bytes, reading.span, notation),
         ));
         covered = reading.span.end;
     }
@@ -249,7 +258,7 @@ fn structure_field(bytes: &[u8], start: usize, end: usize) -> Field {
     Field::raw(Role::Framing, "Structure", bytes, Span::new(start, end))
 }
 
-fn register_fields(register: &Register, bytes: &[u8], span: Span) -> Vec<Field> {
+fn register_fields(register: &Register, bytes: &[u8], span: Span, notation: Notation) -> Vec<Field> {
     let Register { code, code_span, item, value, scale } = register;
     let mut fields = vec![
         Field::leaf(
@@ -260,7 +269,7 @@ fn register_fields(register: &Register, bytes: &[u8], span: Span) -> Vec<Field> 
         ),
         structure_field(bytes, span.start + code_span.len(), item.span.start),
         Field::leaf(Role::Coding, "Type", type_name(item), Span::new(item.span.start, item.content.start)),
-        Field::leaf(Role::Data, "Value", value.friendly_text(""), item.content),
+        Field::leaf(Role::Data, "Value", value.friendly_text_in("", notation), item.content),
     ];
     if let Some(scale) = scale {
         let unit = match obis::unit(scale.unit) {

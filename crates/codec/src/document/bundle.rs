@@ -2,7 +2,7 @@
 
 use super::link_address::LinkAddress;
 use crate::{
-    Conversation,
+    Conversation, Notation,
     capture::own::Failure,
     export::{Export, Format, meaning_lines},
     share::{self, Omissions, Privacy, Shared},
@@ -77,13 +77,24 @@ impl ShareBundle {
 
     /// Frame `index` of the reader's conversation.
     pub fn frame_text(&self, readers: &Conversation, index: usize) -> Option<FrameText> {
+        self.frame_text_in(readers, index, Notation::PLAIN)
+    }
+
+    /// As [`Self::frame_text`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn frame_text_in(
+        &self,
+        readers: &Conversation,
+        index: usize,
+        notation: Notation,
+    ) -> Option<FrameText> {
         let entry = readers.entries().get(index)?;
         Some(FrameText {
             number: readers.number(index),
             time: entry.time.clone(),
             hex: entry.spaced_hex(),
             is_context: *self.is_context.get(index)?,
-            lines: meaning_lines(&readers.frame(index)?),
+            lines: meaning_lines(&readers.frame(index)?, notation),
         })
     }
 

@@ -1,5 +1,6 @@
 //! What could not be kept of a document over a reload.
 
+use crate::Notation;
 use serde::{Deserialize, Serialize};
 
 /// What a reload has taken from a document.
@@ -22,6 +23,12 @@ pub enum ReloadLoss {
 impl ReloadLoss {
     /// Tells the user what is gone, and what to do about it.
     pub fn message(self) -> String {
+        self.message_in(Notation::PLAIN)
+    }
+
+    /// As [`Self::message`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn message_in(self, notation: Notation) -> String {
         match self {
             Self::Key => {
                 "The key in this capture was not kept over the reload. Enter it again. To keep keys, tick \
@@ -39,8 +46,8 @@ impl ReloadLoss {
                     .into()
             }
             Self::Text { bytes } => {
-                let megabytes = bytes as f64 / 1e6;
-                format!("A capture of {megabytes:.1} MB was too large to keep over the reload. Open or paste it again.")
+                let megabytes = notation.number(&format!("{:.1}", bytes as f64 / 1e6));
+                format!("A capture of {megabytes} MB was too large to keep over the reload. Open or paste it again.")
             }
         }
     }

@@ -4,7 +4,7 @@
 
 use super::values::{ReadingReport, RecordReport};
 use crate::{
-    Conversation, Direction, Field, Frame, Problem,
+    Conversation, Direction, Field, Frame, Notation, Problem,
     capture::own::{Failure, View, mark_id},
     hex,
     mbus::transport::Content,
@@ -143,7 +143,7 @@ impl FrameReport {
         let plain_fields = trees.next();
 
         let gist = frame.gist();
-        let summary = frame.summary_with(&gist);
+        let summary = frame.summary_with(&gist, Notation::PLAIN);
         let headline = match gist.headline {
             // A script takes this number without a look at the problems, so an unproven key gives none.
             Some(main) if !frame.is_unproven() => {

@@ -1,7 +1,7 @@
 //! Plain text for a support ticket: a capture file with each frame's meaning under it.
 
 use crate::{
-    Conversation, Frame, Problem, Severity,
+    Conversation, Frame, Notation, Problem, Severity,
     capture::{
         Entry,
         own::{View, document, entry_line},
@@ -32,24 +32,24 @@ pub(super) fn heading(conversation: &Conversation, view: &View) -> String {
 /// An empty line, the frame's line of the capture file, and its meaning.
 pub(super) fn paragraph(entry: &Entry, frame: &Frame) -> String {
     let mut text = format!("\n{}", entry_line(entry, Entry::spaced_hex));
-    for line in meaning_lines(frame) {
+    for line in meaning_lines(frame, Notation::PLAIN) {
         text += &format!("#   {line}\n");
     }
     text
 }
 
 /// A frame's summary, its problems and its values.
-pub(crate) fn meaning_lines(frame: &Frame) -> Vec<String> {
+pub(crate) fn meaning_lines(frame: &Frame, notation: Notation) -> Vec<String> {
     let suffix = value_suffix(frame);
-    let mut lines = vec![frame.summary()];
+    let mut lines = vec![frame.summary_in(notation)];
     lines.extend(frame.problems().iter().map(problem_line));
     for record in frame.records() {
-        lines.push(format!("  {}: {}{suffix}", record.full_name(), record.friendly_text()));
+        lines.push(format!("  {}: {}{suffix}", record.full_name(), record.friendly_text_in(notation)));
     }
 
     lines.extend(profile_heading(frame));
     for reading in frame.readings() {
-        let value = reading.value.friendly_text(&reading.unit);
+        let value = reading.text(notation);
         let note = if reading.note.is_empty() { String::new() } else { format!(" ({})", reading.note) };
         lines.push(format!("  {}: {value}{note}{suffix}", reading.name));
     }

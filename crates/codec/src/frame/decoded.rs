@@ -1,5 +1,6 @@
 //! One frame of any protocol, decoded.
 
+use super::meaning::Meaning;
 use crate::{
     Direction, Identity, Problem, ProblemCode, Protocol, Record, Severity, Span,
     dlms::{self, Push},
@@ -97,7 +98,7 @@ pub struct Frame {
     pub(crate) profile: Option<String>,
     pub(crate) readings: Vec<Reading>,
     /// The profile's name for the command or the reply.
-    pub(crate) meaning: Option<String>,
+    pub(crate) meaning: Option<Meaning>,
 }
 
 impl Frame {

@@ -3,6 +3,7 @@
 mod container;
 mod decoded;
 mod masked;
+pub(crate) mod meaning;
 mod noise;
 mod problems;
 mod sources;

@@ -5,7 +5,7 @@ use super::{
     masked::mask_fields,
     noise::Noise,
 };
-use crate::{Field, Role, Span, field, mask::Mask, mbus, modbus, wmbus::RadioFrame, words};
+use crate::{Field, Notation, Role, Span, field, mask::Mask, mbus, modbus, wmbus::RadioFrame, words};
 
 /// Bytes with their field tree.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,8 +36,14 @@ impl Source {
 impl Frame {
     /// The frame as captured and, where it differs, its plain message: decrypted, or without block CRCs.
     pub fn sources(&self) -> Vec<Source> {
-        let mut sources = vec![Source::new("As captured", &self.bytes, self.captured_fields())];
-        if let Some(fields) = self.plain_fields() {
+        self.sources_in(Notation::PLAIN)
+    }
+
+    /// As [`Self::sources`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn sources_in(&self, notation: Notation) -> Vec<Source> {
+        let mut sources = vec![Source::new("As captured", &self.bytes, self.captured_fields(notation))];
+        if let Some(fields) = self.plain_fields(notation) {
             sources.push(Source::new(self.plain_name(), self.message(), fields));
         }
         if let Some(masking) = &self.masking {
@@ -50,19 +56,19 @@ impl Frame {
         sources
     }
 
-    fn captured_fields(&self) -> Vec<Field> {
+    fn captured_fields(&self, notation: Notation) -> Vec<Field> {
         if let Some(head) = self.record_head() {
-            return head.fields();
+            return head.fields(notation);
         }
         let bytes = self.bytes.as_slice();
         match &self.body {
             Body::Wired(telegram) => {
-                let fields = mbus::describe::telegram_fields(telegram, bytes, self.tunnel_field());
+                let fields = mbus::describe::telegram_fields(telegram, bytes, self.tunnel_field(), notation);
                 self.with_hidden_part(fields, telegram.body.end)
             }
-            Body::Radio(_) if self.is_joined() => self.clone().alone().captured_fields(),
-            Body::Radio(radio) => self.captured_radio_fields(radio),
-            Body::Push(push) => push.fields(bytes),
+            Body::Radio(_) if self.is_joined() => self.clone().alone().captured_fields(notation),
+            Body::Radio(radio) => self.captured_radio_fields(radio, notation),
+            Body::Push(push) => push.fields(bytes, notation),
             Body::Modbus(adu) => modbus::fields::adu_fields(adu, bytes),
             Body::Noise => {
                 vec![Field::leaf(
@@ -75,24 +81,26 @@ impl Frame {
         }
     }
 
-    fn captured_radio_fields(&self, radio: &RadioFrame) -> Vec<Field> {
+    fn captured_radio_fields(&self, radio: &RadioFrame, notation: Notation) -> Vec<Field> {
         let mut fields = if radio.has_crcs() {
             radio.block_fields(&self.bytes)
         } else {
-            let fields = radio.message_fields(&self.bytes, self.layout_field());
+            let fields = radio.message_fields(&self.bytes, self.layout_field(notation), notation);
             self.with_hidden_part(fields, radio.message.len())
         };
         fields.push(radio.trailing_field(&self.bytes));
         fields
     }
 
-    fn plain_fields(&self) -> Option<Vec<Field>> {
+    fn plain_fields(&self, notation: Notation) -> Option<Vec<Field>> {
         match &self.body {
             Body::Wired(telegram) => {
-                Some(mbus::describe::telegram_fields(telegram, self.plain()?, self.tunnel_field()))
+                Some(mbus::describe::telegram_fields(telegram, self.plain()?, self.tunnel_field(), notation))
             }
-            Body::Radio(radio) => Some(radio.whole().message_fields(self.plain()?, self.layout_field())),
-            Body::Push(push) => push.plain_fields(),
+            Body::Radio(radio) => {
+                Some(radio.whole().message_fields(self.plain()?, self.layout_field(notation), notation))
+            }
+            Body::Push(push) => push.plain_fields(notation),
             Body::Modbus(_) | Body::Noise => None,
         }
     }
@@ -142,7 +150,7 @@ impl Frame {
     }
 
     /// A payload in the maker's own layout, by the profile's readings. A byte that two share goes to the first.
-    fn layout_field(&self) -> Option<Field> {
+    fn layout_field(&self, notation: Notation) -> Option<Field> {
         if !self.has_own_layout() {
             return None;
         }
@@ -165,12 +173,7 @@ impl Frame {
             let span = Span::new(reading.extent().start.max(covered), reading.extent().end);
             covered = span.end;
             if !span.is_empty() {
-                leaves.push(Field::leaf(
-                    Role::Data,
-                    &reading.name,
-                    reading.value.friendly_text(&reading.unit),
-                    span,
-                ));
+                leaves.push(Field::leaf(Role::Data, &reading.name, reading.text(notation), span));
             }
         }
         let through_payload = Span::new(0, payload.end).of(self.message());

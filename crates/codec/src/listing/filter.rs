@@ -1,7 +1,7 @@
 //! Which frames of a capture to list, and which to open first.
 
 use super::fault_words::{is_only_for_faults, names_fault_of_frame, names_fault_of_thread};
-use crate::{Conversation, Direction, Frame, Severity, verdict::Verdict};
+use crate::{Conversation, Direction, Frame, Notation, Severity, verdict::Verdict};
 
 /// The first frame is chosen among this many, so that a long capture opens at once.
 const MOST_RANKED: usize = 1000;
@@ -34,6 +34,12 @@ pub struct Filter {
 impl Filter {
     /// Whether the frame at `index` is to be listed.
     pub fn passes(&self, conversation: &Conversation, index: usize) -> bool {
+        self.passes_in(conversation, index, Notation::PLAIN)
+    }
+
+    /// As [`Self::passes`], and a number or a date is also found as `notation` writes it.
+    #[doc(hidden)]
+    pub fn passes_in(&self, conversation: &Conversation, index: usize, notation: Notation) -> bool {
         let (Some(thread), Some(entry)) = (conversation.thread(index), conversation.entries().get(index))
         else {
             return false;
@@ -64,7 +70,8 @@ impl Filter {
                 // A profile may have a reading such as "Firmware checksum".
                 return frame.readings().iter().any(|reading| has_wanted(&reading.name));
             }
-            texts(&frame).any(|text| has_wanted(&text))
+            let is_in_texts = |notation| texts(&frame, notation).any(|text| has_wanted(&text));
+            is_in_texts(Notation::PLAIN) || may_depend_on_notation(&wanted) && is_in_texts(notation)
         };
         wanted.is_empty()
             || names_fault_of_thread(&wanted, thread)
@@ -80,15 +87,19 @@ fn has_problem(frame: &Frame) -> bool {
         || frame.overview().is_some_and(|overview| !overview.alarms.is_empty())
 }
 
-fn texts(frame: &Frame) -> impl Iterator<Item = String> {
-    let records =
-        frame.records().iter().map(|record| format!("{} {}", record.name(), record.friendly_text()));
-    let readings = frame
-        .readings()
+/// Words and bare digits are found in the plain texts, so a search for them words each frame only once.
+fn may_depend_on_notation(wanted: &str) -> bool {
+    wanted.contains(|key: char| key.is_ascii_digit()) && wanted.contains(|key: char| !key.is_alphanumeric())
+}
+
+fn texts(frame: &Frame, notation: Notation) -> impl Iterator<Item = String> {
+    let records = frame
+        .records()
         .iter()
-        .map(|reading| format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit)));
+        .map(move |record| format!("{} {}", record.name(), record.friendly_text_in(notation)));
+    let readings = frame.readings().iter().map(move |reading| reading.phrase(notation));
     let title = std::iter::once_with(|| frame.overview().map(|overview| overview.title())).flatten();
-    [frame.summary()].into_iter().chain(records).chain(readings).chain(title)
+    [frame.summary_in(notation)].into_iter().chain(records).chain(readings).chain(title)
 }
 
 impl Conversation {

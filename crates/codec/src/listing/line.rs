@@ -1,7 +1,7 @@
 //! One value with its name, from a record or from a profile's reading.
 
 use crate::{
-    DateTime, Decimal, Frame, Phase, Record, Span, Value,
+    DateTime, Decimal, Frame, Notation, Phase, Record, Span, Value,
     mbus::{Element, application::Content},
     reading::{Place, Reading},
 };
@@ -79,8 +79,9 @@ impl Line {
         }
     }
 
-    fn of_reading(reading: &Reading) -> Self {
-        let line = Self::new(reading.name.clone(), &reading.value, reading.value.friendly(&reading.unit));
+    fn of_reading(reading: &Reading, notation: Notation) -> Self {
+        let shown = reading.value.friendly_in(&reading.unit, reading.own_notation(notation));
+        let line = Self::new(reading.name.clone(), &reading.value, shown);
         Self {
             remark: reading.note.clone(),
             phase: reading.phase,
@@ -89,16 +90,16 @@ impl Line {
         }
     }
 
-    fn of_record(record: &Record, readout: &[&Record]) -> Self {
+    fn of_record(record: &Record, readout: &[&Record], notation: Notation) -> Self {
         if record.is_due_date() {
             // Its name says when it is, so the column for that stays empty.
-            let line = Self::new(record.label([]), &record.value, record.friendly());
+            let line = Self::new(record.label([]), &record.value, record.friendly_in(notation));
             return Self { storage: record.storage, date: record.time_point(), ..line };
         }
-        let line = Self::new(record.undated_name(), &record.value, record.friendly());
+        let line = Self::new(record.undated_name(), &record.value, record.friendly_in(notation));
         let date = record.stored_on(readout.iter().copied());
         Self {
-            when: record.when(date),
+            when: record.when(date, notation),
             storage: record.storage,
             date,
             phase: record.phase(),
@@ -114,7 +115,7 @@ impl Line {
 }
 
 /// In wire order; then the readings that come from no record.
-pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
+pub(super) fn lines(frames: &[Frame], naming: Naming, notation: Notation) -> Vec<Line> {
     let readout: Vec<&Record> = frames.iter().flat_map(Frame::records).collect();
     let mut lines = Vec::new();
     let mut without_record: Vec<Line> = Vec::new();
@@ -124,9 +125,9 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
             |record: Option<usize>| readings.iter().filter(move |reading| record_of(reading) == record);
         let is_unverified = !frame.is_valid();
         for (number, record) in frame.records().iter().enumerate() {
-            let mut own = element_lines(record, frame.records(), index);
+            let mut own = element_lines(record, frame.records(), index, notation);
             if own.is_empty() {
-                own = record_lines(record, from(Some(number)).collect(), &readout);
+                own = record_lines(record, from(Some(number)).collect(), &readout, notation);
             }
             lines.extend(own.into_iter().map(|line| Line {
                 is_unverified,
@@ -139,7 +140,7 @@ pub(super) fn lines(frames: &[Frame], naming: Naming) -> Vec<Line> {
         let earlier = without_record.len();
         for reading in from(None) {
             let place = bytes_of(reading, frame).map(|span| (index, span));
-            let line = Line { is_unverified, place, ..Line::of_reading(reading) };
+            let line = Line { is_unverified, place, ..Line::of_reading(reading, notation) };
             match without_record.iter_mut().take(earlier).find(|known| known.name == line.name) {
                 Some(known) => *known = line,
                 None => without_record.push(line),
@@ -173,39 +174,46 @@ fn record_of(reading: &Reading) -> Option<usize> {
     if let Place::Record(index) = reading.place { Some(index) } else { None }
 }
 
-fn record_lines(record: &Record, readings: Vec<&Reading>, readout: &[&Record]) -> Vec<Line> {
+fn record_lines(
+    record: &Record,
+    readings: Vec<&Reading>,
+    readout: &[&Record],
+    notation: Notation,
+) -> Vec<Line> {
     if readings.is_empty() {
         // Such a date already stands beside the values that it dates.
         return if only_dates_others(record, readout) {
             Vec::new()
         } else {
-            vec![Line::of_record(record, readout)]
+            vec![Line::of_record(record, readout, notation)]
         };
     }
     // With no date to it, a storage number that a profile names may as well be a phase.
     let Some(date) = record.stored_on(readout.iter().copied()) else {
-        return readings.into_iter().map(Line::of_reading).collect();
+        return readings.into_iter().map(|reading| Line::of_reading(reading, notation)).collect();
     };
     let dated = |reading| Line {
-        when: record.when(Some(date)),
+        when: record.when(Some(date), notation),
         storage: record.storage,
         date: Some(date),
-        ..Line::of_reading(reading)
+        ..Line::of_reading(reading, notation)
     };
     readings.into_iter().map(dated).collect()
 }
 
-fn element_lines(record: &Record, readout: &[Record], frame: usize) -> Vec<Line> {
+fn element_lines(record: &Record, readout: &[Record], frame: usize, notation: Notation) -> Vec<Line> {
     let elements = record.elements(readout);
     let line = |(number, element): (u64, &Element)| {
         let name = record.element_name() + if element.is_difference { ", change" } else { "" };
         Line {
-            when: element.date.map_or_else(|| format!("value {number} of a series"), DateTime::brief),
+            when: element
+                .date
+                .map_or_else(|| format!("value {number} of a series"), |date| notation.brief_time(date)),
             storage: record.storage + number,
             date: element.date,
             place: Some((frame, element.span)),
             is_in_sequence: element.date.is_none(),
-            ..Line::new(name, &element.value, element.value.friendly(element.unit))
+            ..Line::new(name, &element.value, element.value.friendly_in(element.unit, notation))
         }
     };
     (1..).zip(&elements).map(line).collect()

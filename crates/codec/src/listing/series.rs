@@ -1,7 +1,7 @@
 //! Stored values as curves.
 
 use super::line::Line;
-use crate::DateTime;
+use crate::{DateTime, Notation};
 
 /// One quantity over time.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,7 +28,12 @@ pub struct Point {
 }
 
 /// Each stored quantity, ending in its present value, which `clock` dates.
-pub(super) fn of(present: &[Line], stored: &[Line], clock: Option<DateTime>) -> Vec<Series> {
+pub(super) fn of(
+    present: &[Line],
+    stored: &[Line],
+    clock: Option<DateTime>,
+    notation: Notation,
+) -> Vec<Series> {
     let is_drawn = |line: &&Line| line.number.is_some() && !line.is_unverified && !line.is_in_sequence;
     let mut names: Vec<&str> = Vec::new();
     for line in stored.iter().filter(is_drawn) {
@@ -41,7 +46,7 @@ pub(super) fn of(present: &[Line], stored: &[Line], clock: Option<DateTime>) -> 
         let now = present.iter().filter(is_drawn).find(is_named);
         let now = now.map(|line| Line {
             date: clock,
-            when: clock.map_or("now".into(), DateTime::brief),
+            when: clock.map_or("now".into(), |time| notation.brief_time(time)),
             ..line.clone()
         });
         let lines: Vec<&Line> = stored.iter().filter(is_drawn).filter(is_named).chain(&now).collect();

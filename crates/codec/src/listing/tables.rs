@@ -5,7 +5,7 @@ use super::{
     phases::{self, PhaseLine},
     series::{self, Series},
 };
-use crate::{Frame, Record};
+use crate::{Frame, Notation, Record};
 
 /// The values of a readout. Each stands in one of `present`, `stored` and `phases`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,9 +24,16 @@ pub struct Listing {
 impl Listing {
     /// Of the telegrams of one readout, or of one meter's Modbus replies.
     pub fn of(frames: &[Frame], naming: Naming) -> Self {
+        Self::of_in(frames, naming, Notation::PLAIN)
+    }
+
+    /// As [`Self::of`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn of_in(frames: &[Frame], naming: Naming, notation: Notation) -> Self {
         let (mut present, stored): (Vec<_>, Vec<_>) =
-            line::lines(frames, naming).into_iter().partition(|line| line.storage == 0);
-        let series = series::of(&present, &stored, Record::clock(frames.iter().flat_map(Frame::records)));
+            line::lines(frames, naming, notation).into_iter().partition(|line| line.storage == 0);
+        let series =
+            series::of(&present, &stored, Record::clock(frames.iter().flat_map(Frame::records)), notation);
         let phases = phases::take(&mut present);
         Self { present, stored, phases, series }
     }

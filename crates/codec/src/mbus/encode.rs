@@ -8,7 +8,9 @@ use super::{
 use crate::DateTime;
 
 pub use super::link::{long, short};
-pub(crate) use super::records::draft::{DraftPart, RecordDraft, codes_of, is_quantity, label, quantities};
+pub(crate) use super::records::draft::{
+    DraftPart, RecordDraft, codes_of, is_quantity, label, quantities, takes_number,
+};
 
 /// The frame that selects the meters whose secondary address fits `mask`.
 pub fn selection(mask: Identity) -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! One number on the meter card.
 
 use crate::{
-    DateTime, Decimal, Record,
+    DateTime, Decimal, Notation, Record,
     reading::Reading,
     units::{self, Dimension},
 };
@@ -22,6 +22,8 @@ pub struct Figure {
     pub shown_unit: String,
     /// The end of `name` that narrows it.
     detail: String,
+    /// The date that `detail` names.
+    stored_on: Option<DateTime>,
 }
 
 impl Figure {
@@ -34,6 +36,7 @@ impl Figure {
             shown,
             shown_unit,
             detail: record.details(readout.iter().copied()).join(", "),
+            stored_on: record.stored_on(readout.iter().copied()),
         })
     }
 
@@ -51,7 +54,7 @@ impl Figure {
         let detail = details.join(", ");
         let name =
             if detail.is_empty() { reading.name.clone() } else { format!("{}, {detail}", reading.name) };
-        Some(Self { name, value, unit: unit.into(), shown, shown_unit, detail })
+        Some(Self { name, value, unit: unit.into(), shown, shown_unit, detail, stored_on })
     }
 
     pub(super) fn dimension(&self) -> Dimension {
@@ -60,14 +63,34 @@ impl Figure {
 
     /// The number with its unit, such as "68966.1 kWh".
     pub fn text(&self) -> String {
-        format!("{} {}", self.shown, self.shown_unit).trim_end().into()
+        self.text_in(Notation::PLAIN)
+    }
+
+    /// As [`Self::text`], with the number in `notation`.
+    #[doc(hidden)]
+    pub fn text_in(&self, notation: Notation) -> String {
+        format!("{} {}", notation.amount(&self.shown, &self.shown_unit), self.shown_unit).trim_end().into()
+    }
+
+    /// `name` for the screen: the date of a stored value is in `notation`.
+    #[doc(hidden)]
+    pub fn name_in(&self, notation: Notation) -> String {
+        self.with_date_in(&self.name, notation)
+    }
+
+    fn with_date_in(&self, name: &str, notation: Notation) -> String {
+        match self.stored_on {
+            Some(date) => name.replace(&date.brief(), &notation.brief_time(date)),
+            None => name.into(),
+        }
     }
 
     /// "Energy 3.000 kWh (tariff 1)"
-    pub(super) fn phrase(&self) -> String {
+    pub(super) fn phrase(&self, notation: Notation) -> String {
+        let amount = self.text_in(notation);
         match self.name.strip_suffix(&format!(", {}", self.detail)) {
-            Some(quantity) => format!("{quantity} {} ({})", self.text(), self.detail),
-            None => format!("{} {}", self.name, self.text()),
+            Some(quantity) => format!("{quantity} {amount} ({})", self.with_date_in(&self.detail, notation)),
+            None => format!("{} {amount}", self.name),
         }
     }
 }

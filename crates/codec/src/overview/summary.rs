@@ -2,7 +2,7 @@
 
 use super::{card::Gist, figure::Figure};
 use crate::{
-    Frame,
+    Frame, Notation,
     frame::{Body, Noise},
     mbus::describe::telegram_summary,
     modbus::fields::{adu_summary, content_summary},
@@ -12,12 +12,18 @@ use crate::{
 impl Frame {
     /// Who speaks, the same main reading as in the [`crate::Overview`], and any alarm.
     pub fn summary(&self) -> String {
-        self.summary_with(&self.gist())
+        self.summary_in(Notation::PLAIN)
+    }
+
+    /// As [`Self::summary`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn summary_in(&self, notation: Notation) -> String {
+        self.summary_with(&self.gist(), notation)
     }
 
     /// For a caller that has the frame's gist at hand.
-    pub(crate) fn summary_with(&self, gist: &Gist) -> String {
-        let mut summary = self.with_masked_addresses(self.content_summary(gist.headline.as_ref()));
+    pub(crate) fn summary_with(&self, gist: &Gist, notation: Notation) -> String {
+        let mut summary = self.with_masked_addresses(self.content_summary(gist.headline.as_ref(), notation));
         if let Some(contents) = self.container_summary() {
             summary += &format!("; {contents}");
         }
@@ -37,10 +43,14 @@ impl Frame {
         summary
     }
 
-    fn content_summary(&self, headline: Option<&Figure>) -> String {
-        let main_reading = headline.map(Figure::phrase);
-        let meaning = self.meaning.clone().map(|meaning| match headline {
-            Some(main) if !meaning.contains(&main.text()) => format!("{}, {meaning}", main.phrase()),
+    fn content_summary(&self, headline: Option<&Figure>, notation: Notation) -> String {
+        let phrase = |figure: &Figure| figure.phrase(notation);
+        let main_reading = headline.map(phrase);
+        let meaning = self.meaning.as_ref().and_then(|meaning| meaning.text(&self.readings, notation));
+        let meaning = meaning.map(|meaning| match headline {
+            Some(main) if !meaning.contains(&main.text_in(notation)) => {
+                format!("{}, {meaning}", phrase(main))
+            }
             _ => meaning,
         });
         match &self.body {
@@ -51,16 +61,16 @@ impl Frame {
                     }
                     None => meaning,
                 };
-                telegram_summary(telegram, meaning, main_reading)
+                telegram_summary(telegram, meaning, main_reading, notation)
             }
             Body::Radio(radio) => {
                 let layout_profile = if self.has_own_layout() { self.profile() } else { None };
-                radio.whole().summary(main_reading, layout_profile)
+                radio.whole().summary(main_reading, layout_profile, notation)
             }
             Body::Modbus(adu) => adu_summary(adu, meaning),
             Body::Push(push) => {
                 // Most pushes hold only the power; the counters come once an hour.
-                let first_live = || self.overview()?.live.first().map(Figure::phrase);
+                let first_live = || self.overview()?.live.first().map(phrase);
                 push.summary(main_reading.or_else(first_live))
             }
             Body::Noise => Noise::of(self).summary,

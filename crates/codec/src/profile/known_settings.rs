@@ -8,7 +8,7 @@ use super::{
     parameter_set_in_reply::{PresentSet, ReplyRecords},
     set_up::EditState,
 };
-use crate::{DateTime, Direction, Frame, Identity, Quantity, Value, mbus, reading::Reading};
+use crate::{DateTime, Direction, Frame, Identity, Notation, Quantity, Value, mbus, reading::Reading};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The latest that one meter has reported of each setting. It exists for Meterscope's own console.
@@ -120,12 +120,18 @@ impl KnownSettings {
 
     /// The time that the clock showed which `param` sets, as people read it.
     pub fn clock(&self, param: &Param) -> Option<String> {
+        self.clock_in(param, Notation::PLAIN)
+    }
+
+    /// As [`Self::clock`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn clock_in(&self, param: &Param, notation: Notation) -> Option<String> {
         if param.kind != Kind::Time {
             return None;
         }
         match &param.present {
-            Some(name) => self.reading(name).map(|reading| reading.value.friendly_text(&reading.unit)),
-            None => self.clock.map(|time| Value::DateTime(time).friendly_text("")),
+            Some(name) => self.reading(name).map(|reading| reading.text(notation)),
+            None => self.clock.map(|time| Value::DateTime(time).friendly_text_in("", notation)),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Finds codes by their number or by words.
 
 use super::tables::CodeTable;
-use crate::{Field, hex, mbus::records::RecordHead};
+use crate::{Field, Notation, hex, mbus::records::RecordHead};
 
 /// A longer text is no code and no name, and is not searched for.
 const LONGEST_QUERY: usize = 200;
@@ -41,7 +41,8 @@ pub fn explain_head(query: &str) -> Option<HeadExplanation> {
         return None;
     }
     let head = RecordHead::parse(&bytes)?;
-    let parts = head.fields().into_iter().map(|field| (field.span.of(&bytes).into(), field)).collect();
+    let parts =
+        head.fields(Notation::PLAIN).into_iter().map(|field| (field.span.of(&bytes).into(), field)).collect();
     Some(HeadExplanation { summary: head.summary(), text: head.explanation(), parts })
 }
 

@@ -1,7 +1,7 @@
 //! The kinds of code, and what the decoder says of each.
 
 use crate::{
-    Identity, Span, Value,
+    Identity, Notation, Span, Value,
     mbus::{
         BAUD_RATES, Function,
         describe::{control_field, record_fields, step_of},
@@ -134,7 +134,7 @@ fn special_dif(code: u8) -> Option<String> {
     if !records.is_whole() {
         return None;
     }
-    let field = record_fields(&records, &[code], None).pop()?;
+    let field = record_fields(&records, &[code], None, Notation::PLAIN).pop()?;
     let detail = field.children.first().unwrap_or(&field);
     Some(format!("{}: {}", field.name, detail.value))
 }
@@ -158,7 +158,7 @@ fn vif(code: &[u8]) -> Option<String> {
         chain.push(byte);
     }
     let link = chain.links().last()?;
-    let mut meaning = chain.describe(link);
+    let mut meaning = chain.describe(link, Notation::PLAIN);
     let ChainLink::Vif(info) = link else { return Some(meaning) };
     if info.quantity == crate::Quantity::Unknown {
         return None;

@@ -1,7 +1,10 @@
 //! The verdict in words.
 
 use super::{meters::MeterRow, summary::Verdict};
-use crate::words::{self, count};
+use crate::{
+    Notation,
+    words::{self, count},
+};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
 /// Further addresses are only counted.
@@ -13,16 +16,22 @@ impl Verdict {
     /// Such as `["298 frames", "5 meters", "9 faults"]`.
     #[doc(hidden)]
     pub fn counts(&self) -> Vec<String> {
-        let frames = count(self.frames.len(), "frame");
+        self.counts_in(Notation::PLAIN)
+    }
+
+    /// As [`Self::counts`], with numbers and dates in `notation`.
+    #[doc(hidden)]
+    pub fn counts_in(&self, notation: Notation) -> Vec<String> {
+        let frames = notation.count(self.frames.len(), "frame");
         let mut counts = vec![if self.frames.start > 0 { format!("The last {frames}") } else { frames }];
         match self.meters.iter().filter(|row| row.replies > 0).count() {
             0 => {}
-            meters => counts.push(count(meters, "meter")),
+            meters => counts.push(notation.count(meters, "meter")),
         }
         counts.push(if self.faults.is_empty() {
             "no faults".into()
         } else {
-            count(self.faults.len(), "fault")
+            notation.count(self.faults.len(), "fault")
         });
         counts
     }

@@ -6,7 +6,7 @@ use super::{
     radio::RadioFrame,
 };
 use crate::{
-    Direction, Field, Identity, Role, Span,
+    Direction, Field, Identity, Notation, Role, Span,
     mbus::{
         describe::{
             application_fields, content_summary, control_field, identity_fields, length_field, meter_summary,
@@ -18,12 +18,12 @@ use crate::{
 
 impl RadioFrame {
     /// `main_reading` and `model` are shown where they are known.
-    pub fn summary(&self, main_reading: Option<String>, model: Option<&str>) -> String {
+    pub fn summary(&self, main_reading: Option<String>, model: Option<&str>, notation: Notation) -> String {
         let name = control_name(self.control()).map_or("Unknown C field", |(name, _)| name);
         let is_request = self.direction() == Direction::Request;
         let preposition = if is_request { "for" } else { "from" };
         let meter = self.identity().map_or("an unknown meter".into(), |meter| meter_summary(meter, model));
-        let content = content_summary(&self.application, is_request, main_reading);
+        let content = content_summary(&self.application, is_request, main_reading, notation);
         format!("{name} {preposition} {meter}: {content}")
     }
 
@@ -54,9 +54,9 @@ impl RadioFrame {
     }
 
     /// The fields of the message, or of its plain form.
-    pub fn message_fields(&self, message: &[u8], inner: Option<Field>) -> Vec<Field> {
+    pub fn message_fields(&self, message: &[u8], inner: Option<Field>, notation: Notation) -> Vec<Field> {
         let mut fields = vec![self.link_field(message)];
-        fields.extend(application_fields(&self.application, message, inner));
+        fields.extend(application_fields(&self.application, message, inner, notation));
         fields
     }
 

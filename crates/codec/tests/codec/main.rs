@@ -17,6 +17,7 @@ mod layouts;
 mod listing;
 mod manuals;
 mod modbus;
+mod notation;
 mod overview;
 mod peer;
 mod problems;

@@ -1,6 +1,7 @@
 //! The form of Set up that needs no profile: any Modbus request.
 
 use crate::{
+    browser::locale,
     console::{
         controls::{BusButton, OutcomeAt},
         stores::{Jobs, OutcomeSlot, Selection},
@@ -33,7 +34,8 @@ pub fn AnyRequest() -> impl IntoView {
     };
 
     let send = move || {
-        let intent = selection.server().map(|server| Intent::Frame(server.draft(draft.get())));
+        let plain = draft.read().read_in(locale::notation()).map_err(|refusal| refusal.to_string());
+        let intent = selection.server().and_then(|server| Ok(Intent::Frame(server.draft(plain?))));
         jobs.propose(OutcomeSlot::AnyRequest, intent);
     };
 

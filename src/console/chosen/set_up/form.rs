@@ -1,7 +1,7 @@
 //! One form of Set up.
 
 use crate::{
-    browser::files::OpenedFile,
+    browser::{files::OpenedFile, locale},
     console::{
         controls::{BusButton, OutcomeAt},
         stores::{Jobs, OutcomeSlot, Selection},
@@ -69,7 +69,7 @@ pub fn SettingForm(form: SetUpForm, meter: MeterState) -> impl IntoView {
     let form = StoredValue::new(form);
     let values = meter.values_for(form);
     let remark = move || {
-        let of_meter = form.read_value().remark(&meter.settings.read());
+        let of_meter = form.read_value().remark_in(&meter.settings.read(), locale::notation());
         format!("{of_meter} {warning}").trim().to_owned()
     };
     let may_be_locked =

@@ -2,7 +2,7 @@
 
 use super::records::record_field;
 use crate::{
-    Decimal, Field, Span, Value, field,
+    Decimal, Field, Notation, Span, Value, field,
     mbus::records::{
         RecordHead,
         vif::{Nature, ValueInfo},
@@ -39,8 +39,8 @@ impl RecordHead {
     }
 
     /// One leaf for each byte, and one for a plain-text unit.
-    pub fn fields(&self) -> Vec<Field> {
-        let whole = record_field(&self.record, &self.bytes);
+    pub fn fields(&self, notation: Notation) -> Vec<Field> {
+        let whole = record_field(&self.record, &self.bytes, notation);
         field::clip(whole.children, Span::new(0, self.bytes.len()))
     }
 

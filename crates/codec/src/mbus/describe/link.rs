@@ -2,13 +2,18 @@
 
 use super::transport::application_fields;
 use crate::{
-    Direction, Field, Role, Span,
+    Direction, Field, Notation, Role, Span,
     mbus::link::{self, ALL_SILENT, ALL_WITH_REPLY, FrameKind, SELECTED, Telegram, checksum, control_name},
     words,
 };
 
 /// `inner` stands in for the manufacturer data, or for a payload in the maker's own layout.
-pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], inner: Option<Field>) -> Vec<Field> {
+pub(crate) fn telegram_fields(
+    telegram: &Telegram,
+    bytes: &[u8],
+    inner: Option<Field>,
+    notation: Notation,
+) -> Vec<Field> {
     let body = telegram.body;
     let mut link = match (telegram.kind, body.start) {
         (FrameKind::Ack, _) => {
@@ -22,7 +27,7 @@ pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], inner: Option<F
         (FrameKind::Bare, _) => {
             let before_records = Span::new(0, telegram.application.payload.start);
             let mut fields = vec![Field::raw(Role::Control, "Message format", bytes, before_records)];
-            fields.extend(application_fields(&telegram.application, bytes, inner));
+            fields.extend(application_fields(&telegram.application, bytes, inner, notation));
             return fields;
         }
         (FrameKind::Long, 4) => vec![
@@ -43,7 +48,7 @@ pub(crate) fn telegram_fields(telegram: &Telegram, bytes: &[u8], inner: Option<F
         _ => "long frame",
     };
     let mut fields = vec![Field::group(Role::Framing, "Link layer", kind, link)];
-    fields.extend(application_fields(&telegram.application, bytes, inner));
+    fields.extend(application_fields(&telegram.application, bytes, inner, notation));
     let right = checksum(body.of(bytes));
     let verdict = match bytes.get(body.end) {
         Some(&sum) if sum != right => format!("{sum:02X}, should be {right:02X}"),

@@ -1,13 +1,19 @@
 //! Records as fields.
 
 use crate::{
-    Field, Role, Span,
+    Field, Notation, Role, Span,
     mbus::records::{Extra, Record, Records, data},
     words,
 };
 
-pub(crate) fn fields(records: &Records, bytes: &[u8], inner: Option<Field>) -> Vec<Field> {
-    let mut fields: Vec<Field> = records.list.iter().map(|record| record_field(record, bytes)).collect();
+pub(crate) fn fields(
+    records: &Records,
+    bytes: &[u8],
+    inner: Option<Field>,
+    notation: Notation,
+) -> Vec<Field> {
+    let mut fields: Vec<Field> =
+        records.list.iter().map(|record| record_field(record, bytes, notation)).collect();
     for &(extra, span) in &records.extras {
         let field = match extra {
             Extra::Filler => Field::leaf(Role::Framing, "Filler", words::count(span.len(), "byte"), span),
@@ -32,7 +38,7 @@ pub(crate) fn fields(records: &Records, bytes: &[u8], inner: Option<Field>) -> V
     fields
 }
 
-pub(super) fn record_field(record: &Record, bytes: &[u8]) -> Field {
+pub(super) fn record_field(record: &Record, bytes: &[u8], notation: Notation) -> Field {
     let mut children = Vec::new();
     let mut links = record.chain.links();
     let mut at = record.span.start;
@@ -63,7 +69,7 @@ pub(super) fn record_field(record: &Record, bytes: &[u8]) -> Field {
                 record.unit_text,
             )
         } else if let Some(link) = links.next() {
-            let meaning = record.chain.describe(link);
+            let meaning = record.chain.describe(link, notation);
             Field::leaf(Role::Control, if at == record.vif_at { "VIF" } else { "VIFE" }, &meaning, span)
                 .flag(byte, 0x80, "A VIFE follows")
                 .bits(byte, 0x7F, "Code", meaning)
@@ -74,9 +80,9 @@ pub(super) fn record_field(record: &Record, bytes: &[u8]) -> Field {
         children.push(child);
     }
     let data = match (record.value.number(), record.raw_number()) {
-        (Some(_), Some(raw)) if record.identity().is_none() => raw.to_string(),
-        _ => record.friendly_text(),
+        (Some(_), Some(raw)) if record.identity().is_none() => notation.ungrouped().number(&raw.to_string()),
+        _ => record.friendly_text_in(notation),
     };
     children.push(Field::leaf(Role::Data, "Data", data, record.data));
-    Field::group(Role::Data, &record.full_name(), record.friendly_text(), children)
+    Field::group(Role::Data, &record.full_name(), record.friendly_text_in(notation), children)
 }

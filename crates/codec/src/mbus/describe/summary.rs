@@ -2,7 +2,7 @@
 
 use super::link::address_meaning;
 use crate::{
-    Direction, ProblemCode,
+    Direction, Notation, ProblemCode,
     mbus::{
         identity::Identity,
         link::{FCB, FrameKind, LAST_PRIMARY, SELECTED, SND_NKE, Telegram, control_name},
@@ -23,12 +23,15 @@ pub(crate) fn telegram_summary(
     telegram: &Telegram,
     meaning: Option<String>,
     main_reading: Option<String>,
+    notation: Notation,
 ) -> String {
     let application = &telegram.application;
     let Some(control) = telegram.control else {
         return match telegram.kind {
             FrameKind::Ack => "E5: acknowledged, a meter is here".into(),
-            FrameKind::Bare => format!("Bare records: {}", content_summary(application, false, main_reading)),
+            FrameKind::Bare => {
+                format!("Bare records: {}", content_summary(application, false, main_reading, notation))
+            }
             _ => "The start of an M-Bus frame".into(),
         };
     };
@@ -42,7 +45,7 @@ pub(crate) fn telegram_summary(
             format!("{purpose} (FCB {})", u8::from(control & FCB != 0))
         }
         (FrameKind::Short, _) => purpose.into(),
-        _ => content_summary(application, is_request, main_reading),
+        _ => content_summary(application, is_request, main_reading, notation),
     });
     let address = match (application.address, telegram.address) {
         (Some((inline, _)), _) if application.content != Content::Selection => inline.describe(),
@@ -68,10 +71,11 @@ pub(crate) fn content_summary(
     application: &Application,
     is_command: bool,
     main_reading: Option<String>,
+    notation: Notation,
 ) -> String {
     match application.content {
-        Content::Records if is_command => commands(application),
-        Content::Records | Content::Fixed(_) => readings(application, main_reading),
+        Content::Records if is_command => commands(application, notation),
+        Content::Records | Content::Fixed(_) => readings(application, main_reading, notation),
         Content::Reset(None) => "application reset".into(),
         Content::Reset(Some(subcode)) => {
             format!("application reset, subcode {subcode:02X} ({})", codes::reset_application(subcode))
@@ -102,16 +106,16 @@ pub(crate) fn content_summary(
     }
 }
 
-fn readings(application: &Application, main_reading: Option<String>) -> String {
+fn readings(application: &Application, main_reading: Option<String>, notation: Notation) -> String {
     let records = &application.records;
     // A damaged frame has no main reading, yet its summary shows what it seems to say.
     let unverified = || {
         let all: Vec<&Record> = records.list.iter().collect();
         let medium = application.identity().map(|meter| meter.medium);
         let record = main_record(&all, medium).or(records.list.first())?;
-        let details = record.details(&records.list).join(", ");
+        let details = record.details_in(&records.list, notation).join(", ");
         let which = if details.is_empty() { details } else { format!(" ({details})") };
-        Some(format!("{} {}{which}", record.name(), record.friendly_text()))
+        Some(format!("{} {}{which}", record.name(), record.friendly_text_in(notation)))
     };
     let mut parts = Vec::from_iter(main_reading.or_else(unverified));
     if records.list.len() != 1 {
@@ -128,13 +132,13 @@ fn readings(application: &Application, main_reading: Option<String>) -> String {
     parts.join(", ")
 }
 
-fn commands(application: &Application) -> String {
+fn commands(application: &Application, notation: Notation) -> String {
     let describe = |record: &Record| {
         let name = words::uncapitalised(&record.full_name());
         match record.coding {
             Coding::Selection => format!("select {name} for readout"),
             Coding::Nothing => format!("{name}, no data"),
-            _ => format!("set {name} to {}", record.friendly_text()),
+            _ => format!("set {name} to {}", record.friendly_text_in(notation)),
         }
     };
     let mut parts: Vec<String> = application.records.list.iter().map(describe).collect();

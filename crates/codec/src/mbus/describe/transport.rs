@@ -2,7 +2,7 @@
 
 use super::records;
 use crate::{
-    Field, Role, Span,
+    Field, Notation, Role, Span,
     mbus::{
         identity::Identity,
         transport::{
@@ -19,6 +19,7 @@ pub(crate) fn application_fields(
     application: &Application,
     bytes: &[u8],
     inner: Option<Field>,
+    notation: Notation,
 ) -> Vec<Field> {
     let payload = application.payload;
     let mut fields = Vec::new();
@@ -40,11 +41,16 @@ pub(crate) fn application_fields(
         let field = Field::raw(Role::Control, "Configuration extension", bytes, extension);
         fields.push(field.number(byte, 0x30, "Key derivation function").number(byte, 0x0F, "Key ID"));
     }
-    fields.extend(content_fields(application, bytes, inner));
+    fields.extend(content_fields(application, bytes, inner, notation));
     fields
 }
 
-fn content_fields(application: &Application, bytes: &[u8], inner: Option<Field>) -> Vec<Field> {
+fn content_fields(
+    application: &Application,
+    bytes: &[u8],
+    inner: Option<Field>,
+    notation: Notation,
+) -> Vec<Field> {
     let payload = application.payload;
     let mut fields = Vec::new();
     let rest = |name, skip: usize| {
@@ -53,13 +59,18 @@ fn content_fields(application: &Application, bytes: &[u8], inner: Option<Field>)
     let first = |name, value: String| Field::leaf(Role::Data, name, value, Span::at(payload.start, 1));
     match application.content {
         Content::Records | Content::Selection => {
-            fields.extend(records::fields(&application.records, bytes, inner))
+            fields.extend(records::fields(&application.records, bytes, inner, notation))
         }
         Content::Fixed(fixed) => {
             fields.push(fixed_field(fixed));
             let counters = application.records.list.iter();
             fields.extend(counters.map(|counter| {
-                Field::leaf(Role::Data, &counter.full_name(), counter.friendly_text(), counter.span)
+                Field::leaf(
+                    Role::Data,
+                    &counter.full_name(),
+                    counter.friendly_text_in(notation),
+                    counter.span,
+                )
             }));
         }
         Content::Reset(Some(subcode)) => fields.extend([

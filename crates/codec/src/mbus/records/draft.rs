@@ -79,6 +79,14 @@ pub(crate) fn codes_of(quantity: &str) -> Vec<u8> {
     chains(quantity).into_iter().flatten().next().map(|(codes, _)| codes).unwrap_or_default()
 }
 
+/// Whether a draft's value is read as a number, and not as a text or a date.
+pub(crate) fn takes_number(quantity: &str, coding: u8) -> bool {
+    let (_, length) = data::of_dif(coding);
+    let is_no_date =
+        chains(quantity).is_ok_and(|chains| chains.iter().all(|(_, info)| info.nature != Nature::Date));
+    coding != data::VARIABLE_LENGTH && length > 0 && is_no_date
+}
+
 impl RecordDraft {
     pub fn encode(&self) -> Result<Vec<u8>, (DraftPart, String)> {
         let mut choices = chains(&self.quantity).map_err(|why| (DraftPart::Quantity, why))?;

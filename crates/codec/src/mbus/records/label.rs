@@ -1,7 +1,7 @@
 //! A record's name for people: a stored value by its date, not by its number.
 
 use super::record::{Function, Record, followed_by};
-use crate::{DateTime, Value};
+use crate::{DateTime, Notation, Value};
 
 /// By convention, storage 1 holds the values of the last billing day.
 const DUE_DATE: u64 = 1;
@@ -23,6 +23,14 @@ impl Record {
 
     /// What [`Self::label`] adds to the name.
     pub(crate) fn details<'a>(&self, readout: impl IntoIterator<Item = &'a Self>) -> Vec<String> {
+        self.details_in(readout, Notation::PLAIN)
+    }
+
+    pub(crate) fn details_in<'a>(
+        &self,
+        readout: impl IntoIterator<Item = &'a Self>,
+        notation: Notation,
+    ) -> Vec<String> {
         let mut details = self.distinctions();
         if self.storage == 0 {
             return details;
@@ -35,7 +43,7 @@ impl Record {
         } else {
             ""
         };
-        details.push(format!("{preposition}{}", self.when(date)));
+        details.push(format!("{preposition}{}", self.when(date, notation)));
         details
     }
 
@@ -51,13 +59,13 @@ impl Record {
     }
 
     /// For a column of its own; `date` is [`Self::stored_on`].
-    pub(crate) fn when(&self, date: Option<DateTime>) -> String {
+    pub(crate) fn when(&self, date: Option<DateTime>, notation: Notation) -> String {
         if self.storage == 0 {
             return String::new();
         }
         match date {
             // A date is not dated by itself.
-            Some(date) if !self.is_time_point() => date.brief(),
+            Some(date) if !self.is_time_point() => notation.brief_time(date),
             _ if self.storage == DUE_DATE => "due date".into(),
             _ => format!("stored value {}", self.storage),
         }

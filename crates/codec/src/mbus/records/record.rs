@@ -7,7 +7,8 @@ use super::{
     vife::{Chain, ChainLink},
 };
 use crate::{
-    Decimal, FlowDirection, Phase, Quantity, Span, Value, hex, mbus::identity::Identity, quantity::Measurand,
+    Decimal, FlowDirection, Notation, Phase, Quantity, Span, Value, hex, mbus::identity::Identity,
+    quantity::Measurand,
 };
 use serde::Serialize;
 
@@ -183,6 +184,10 @@ impl Record {
 
     /// The value and its unit as the page shows them.
     pub fn friendly(&self) -> (String, String) {
+        self.friendly_in(Notation::PLAIN)
+    }
+
+    pub(crate) fn friendly_in(&self, notation: Notation) -> (String, String) {
         if let Some(name) = self.code_name() {
             return (name, String::new());
         }
@@ -192,18 +197,22 @@ impl Record {
                 let digits = self.data.len() * 2;
                 (format!("{:0digits$}", number.mantissa()), String::new())
             }
-            // A plain-text unit is the meter's own word, even where it looks like one of ours.
+            // A plain-text unit is the meter's own word, even where it looks like one of ours. It may name an ID.
             Value::Number(number) if !self.unit_text.is_empty() => {
-                (number.with_resolution(), self.unit().into())
+                (notation.ungrouped().number(&number.with_resolution()), self.unit().into())
             }
             Value::None if self.coding == Coding::Selection => ("selected for readout".into(), String::new()),
-            value => value.friendly(self.unit()),
+            value => value.friendly_in(self.unit(), notation),
         }
     }
 
     /// [`Self::friendly`] as one string.
     pub fn friendly_text(&self) -> String {
-        let (value, unit) = self.friendly();
+        self.friendly_text_in(Notation::PLAIN)
+    }
+
+    pub(crate) fn friendly_text_in(&self, notation: Notation) -> String {
+        let (value, unit) = self.friendly_in(notation);
         format!("{value} {unit}").trim_end().into()
     }
 

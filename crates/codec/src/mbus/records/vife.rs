@@ -4,7 +4,7 @@ use super::{
     vif::{self, EXTENSION_BIT, Nature, ValueInfo},
     vife_names::{combinable, extended, per_unit, record_error},
 };
-use crate::{FlowDirection, Phase};
+use crate::{FlowDirection, Notation, Phase};
 
 /// The VIF and up to ten VIFEs, as sent, without any plain-text unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -219,7 +219,7 @@ impl Chain {
                 own_codes.push(code);
             } else {
                 is_marked = link == ChainLink::Combinable(vif::MANUFACTURER);
-                words.push(self.describe(link));
+                words.push(self.describe(link, Notation::PLAIN));
             }
         }
         if own_codes.is_empty() {
@@ -235,13 +235,14 @@ impl Chain {
         words
     }
 
-    pub(crate) fn describe(&self, link: ChainLink) -> String {
+    pub(crate) fn describe(&self, link: ChainLink, notation: Notation) -> String {
         match link {
             ChainLink::Table => "the next byte is from an extension table".into(),
             ChainLink::Vif(ValueInfo { quantity, unit: "", exponent: 0, .. }) => quantity.name().into(),
             ChainLink::Vif(ValueInfo { quantity, unit, exponent, factor, .. }) => {
                 let name = quantity.name();
-                format!("{name}, in steps of {} {unit}", crate::Decimal::new(factor.into(), exponent))
+                let step = notation.number(&crate::Decimal::new(factor.into(), exponent).to_string());
+                format!("{name}, in steps of {step} {unit}")
             }
             ChainLink::Combinable(code) => {
                 combinable(code, self.from_master).unwrap_or_else(|| format!("unknown VIFE {code:02X}"))

@@ -2,6 +2,7 @@
 
 use super::{evidence::Recognition, plausibility::Plausibility};
 use crate::{
+    Notation,
     modbus::Adu,
     profile::{definition::Profile, library::Library},
 };
@@ -30,6 +31,10 @@ impl Recognition {
 
     /// The likeliest first. Each of `replies` must be intact, and paired with its request.
     pub fn guesses(&self, library: &Library, replies: &[Adu]) -> Vec<Guess> {
+        self.guesses_in(library, replies, Notation::PLAIN)
+    }
+
+    pub(crate) fn guesses_in(&self, library: &Library, replies: &[Adu], notation: Notation) -> Vec<Guess> {
         let fits =
             self.candidates(library).map(|profile| (profile, Plausibility::of_guess(profile, replies)));
         let mut fits: Vec<_> = fits.filter(|(_, fit)| fit.is_plausible()).collect();
@@ -37,7 +42,7 @@ impl Recognition {
         let guess = |(profile, fit): (&Arc<Profile>, Plausibility)| Guess {
             id: profile.id.clone(),
             name: profile.name.clone(),
-            evidence: fit.evidence(),
+            evidence: fit.evidence(notation),
         };
         fits.into_iter().take(MOST_GUESSES).map(guess).collect()
     }

@@ -2,7 +2,7 @@
 
 use super::look_alikes::has_look_alike;
 use crate::{
-    Phase, Quantity,
+    Notation, Phase, Quantity,
     modbus::Adu,
     profile::{block::Block, collector::Collector, definition::Profile, rule::Rule},
     reading::Reading,
@@ -46,17 +46,17 @@ pub(super) struct Plausibility {
     faults: Vec<Implausibility>,
     /// The phases go together, and each one's power with its voltage and current.
     is_consistent: bool,
-    /// Each frequency, in hertz and as it is shown.
-    frequencies: Vec<(f64, String)>,
+    /// Each frequency, in hertz and as it was read.
+    frequencies: Vec<(f64, Reading)>,
 }
 
 struct Sign {
-    shown: String,
+    reading: Reading,
     is_voltage: bool,
 }
 
 struct Implausibility {
-    shown: String,
+    reading: Reading,
     /// No mains voltage, but one that a meter may rightly show.
     is_rare_voltage: bool,
 }
@@ -140,11 +140,11 @@ impl Plausibility {
     fn of_unproven(profile: &Profile, replies: &[Adu], expected_hertz: &[RangeInclusive<f64>]) -> Self {
         let mut fit = Self::of(profile, replies);
         let is_expected = |hertz: &f64| expected_hertz.iter().any(|range| range.contains(hertz));
-        if let Some((_, shown)) = fit.frequencies.iter().find(|(hertz, _)| !is_expected(hertz)).cloned()
+        if let Some((_, reading)) = fit.frequencies.iter().find(|(hertz, _)| !is_expected(hertz)).cloned()
             && fit.signs.iter().any(|sign| sign.is_voltage)
             && has_look_alike(profile)
         {
-            fit.faults.push(Implausibility { shown, is_rare_voltage: false });
+            fit.faults.push(Implausibility { reading, is_rare_voltage: false });
         }
         fit
     }
@@ -152,30 +152,29 @@ impl Plausibility {
     fn weigh(&mut self, reading: &Reading, supply: Supply) {
         let Some((value, unit)) = in_base_units(reading) else { return };
         let is_voltage = unit == "V";
-        let shown = || format!("{} {}", reading.name, reading.value.friendly_text(&reading.unit));
         if unit == "Hz" {
-            self.frequencies.push((value, shown()));
+            self.frequencies.push((value, reading.clone()));
         }
         match points(value, unit, reading.quantity, supply) {
             Some(points) => {
                 self.score += points;
                 if points > 0 && (is_voltage || unit == "Hz") {
-                    self.signs.push(Sign { shown: shown(), is_voltage });
+                    self.signs.push(Sign { reading: reading.clone(), is_voltage });
                 }
             }
             // A register that is in doubt must not rule out its whole profile.
             None if !reading.note.is_empty() && !is_voltage => self.score += DOUBTFUL_POINTS,
             None => {
                 let is_rare_voltage = is_voltage && value >= SMALLEST && SHOWN_VOLTS.contains(&value);
-                self.faults.push(Implausibility { shown: shown(), is_rare_voltage });
+                self.faults.push(Implausibility { reading: reading.clone(), is_rare_voltage });
             }
         }
     }
 
     /// The first voltage and the first frequency that speak for the profile.
-    pub fn evidence(mut self) -> String {
+    pub fn evidence(mut self, notation: Notation) -> String {
         self.signs.dedup_by_key(|sign| sign.is_voltage);
-        let shown: Vec<String> = self.signs.into_iter().map(|sign| sign.shown).collect();
+        let shown: Vec<String> = self.signs.into_iter().map(|sign| sign.reading.phrase(notation)).collect();
         shown.join(", ")
     }
 
@@ -183,14 +182,14 @@ impl Plausibility {
         !self.signs.is_empty() && self.faults.is_empty()
     }
 
-    pub fn doubt(&self) -> Option<&str> {
-        self.faults.first().map(|fault| fault.shown.as_str())
+    pub fn doubt(&self) -> Option<&Reading> {
+        self.faults.first().map(|fault| &fault.reading)
     }
 
     /// The model is known, so a rare voltage counts against it only where the other values do not bear it out.
-    fn doubt_when_proven(&self) -> Option<&str> {
+    fn doubt_when_proven(&self) -> Option<&Reading> {
         if let Some(impossible) = self.faults.iter().find(|fault| !fault.is_rare_voltage) {
-            return Some(&impossible.shown);
+            return Some(&impossible.reading);
         }
         if self.is_consistent { None } else { self.doubt() }
     }
@@ -245,14 +244,22 @@ impl Profile {
 
     /// As [`Self::doubt`]. A device that has proved its model may also stand behind a voltage transformer.
     pub fn doubt_as(&self, is_proven: bool, replies: &[Adu]) -> Option<String> {
+        self.doubt_in(is_proven, replies, Notation::PLAIN)
+    }
+
+    pub(crate) fn doubt_in(&self, is_proven: bool, replies: &[Adu], notation: Notation) -> Option<String> {
         // Only an electricity meter's values have known ranges.
         if !self.is_electricity_meter() {
             return None;
         }
         if is_proven {
-            return Plausibility::of(self, replies).doubt_when_proven().map(Into::into);
+            return Plausibility::of(self, replies)
+                .doubt_when_proven()
+                .map(|reading| reading.phrase(notation));
         }
-        Plausibility::of_unproven(self, replies, &GENERATOR_HERTZ).doubt().map(Into::into)
+        Plausibility::of_unproven(self, replies, &GENERATOR_HERTZ)
+            .doubt()
+            .map(|reading| reading.phrase(notation))
     }
 
     /// A meter for alternating current has a frequency, or a voltage of phase L1.
