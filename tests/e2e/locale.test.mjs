@@ -87,3 +87,11 @@ test("the console's card, traffic and polled values are in the locale, and the s
   await page.tableShows('Polled values', /Flow temperature 70,\d °C \d\d\.\d\d\.\d{4}/);
   assert.match(await page.download('Values as CSV'), /\d{4}-\d\d-\d\d [\d:]+;[^;]*Flow temperature;70,\d;/);
 });
+
+test('what a single read reports is in the locale', async (t) => {
+  const { page } = await openSite(t, '', { locale: 'de-DE' });
+  await page.readDemoMeter('5', /15\.643,21 kWh/);
+  await page.choose('More values', 'Read partial reactive energy');
+  await page.press('Read these');
+  await page.reports(/The device reports Partial reactive energy: 123,4 kvarh\./);
+});

@@ -114,7 +114,8 @@ impl Reading {
     }
 
     /// The value with its unit.
-    pub(crate) fn text(&self, notation: Notation) -> String {
+    #[doc(hidden)]
+    pub fn text(&self, notation: Notation) -> String {
         self.value.friendly_text_in(&self.unit, self.own_notation(notation))
     }
 

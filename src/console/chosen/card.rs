@@ -175,7 +175,7 @@ pub fn reading_text(row: &Row, units: &SiteUnits) -> Option<String> {
 fn last_reading(row: &Row, meters: Meters) -> Option<impl IntoView + use<>> {
     let reading = row.reading.as_ref()?;
     let shown = reading_text(row, &untrack(|| meters.list().units()));
-    let time = reading.time.map(|time| format!(", on {}", locale::timestamp(time))).unwrap_or_default();
+    let time = reading.time.map(|time| format!(", on {}", locale::date_and_time(time))).unwrap_or_default();
     Some(view! {
         "Last read as "
         <strong translate="no">{shown}</strong>

@@ -18,7 +18,7 @@ pub fn VisitLine() -> impl IntoView {
     let was_visited = Memo::new(move |_| meters.list().rows().iter().any(was_seen));
 
     let began = Memo::new(move |_| match meters.list().visit_began() {
-        Some(began) => format!("Visit begun {}. ", crate::browser::locale::date_and_time(began)),
+        Some(began) => format!("Visit begun {}. ", clock::to_text(began)),
         None => "First visit. ".into(),
     });
 

@@ -74,6 +74,10 @@ impl Host for PageHost {
         Moment { local: clock::now(), unix_millis: clock::unix_millis(), tab: self.tab }
     }
 
+    fn notation(&self) -> meterscope_codec::Notation {
+        crate::browser::locale::notation()
+    }
+
     fn options(&self) -> Options {
         untrack(|| self.decode_settings.options())
     }

@@ -1,11 +1,6 @@
 //! A profile's commands that change nothing.
 
-use super::{
-    energycam::Obstacle,
-    handle::Device,
-    replies::{ReadBack, shown},
-    transport::request_of,
-};
+use super::{energycam::Obstacle, handle::Device, replies::ReadBack, transport::request_of};
 use crate::{
     Fault, Link,
     fault::Survivable,
@@ -17,7 +12,7 @@ use crate::{
     modbus,
 };
 use meterscope_codec::{
-    Identity,
+    Identity, Notation,
     command::{Route, Values},
     mbus::{FCB, REQ_UD1, SND_NKE},
     profile::{Command, Message, Place, Prominence, Reading},
@@ -43,6 +38,7 @@ impl Device {
         listed: Option<Identity>,
         id: &str,
         values: &Values,
+        notation: Notation,
     ) -> Result<Verdict, Fault> {
         let command = self.command(id)?;
         let asks_for_alarms =
@@ -63,13 +59,16 @@ impl Device {
 
         let mut readings = decoder.readings(&read_back);
         readings.retain(|reading| !matches!(reading.place, Place::Status(_)));
-        let phrases: Vec<String> = readings.iter().map(phrase).collect();
+        let errors = errors_in(&replies);
+        // A warning can be sent in a link, and a link is the same in every locale.
+        let notation = if errors.is_some() { Notation::PLAIN } else { notation };
+        let phrases: Vec<String> = readings.iter().map(|reading| phrase(reading, notation)).collect();
         let sentence = match phrases.as_slice() {
             [] if replies.is_empty() => "The device acknowledged the request.".into(),
             [] => "The device answered; see its reply.".into(),
             phrases => format!("The device reports {}.", list_with("; ", phrases)),
         };
-        Ok(match errors_in(&replies) {
+        Ok(match errors {
             Some(errors) => Verdict::warning(format!("{errors} {sentence}")),
             None => Verdict::good(sentence),
         })
@@ -179,8 +178,8 @@ impl Device {
 }
 
 /// "KTA: 20". A main reading keeps its note, which may say that it is not a fresh one.
-fn phrase(reading: &Reading) -> String {
-    let phrase = format!("{}: {}", reading.name, shown(reading));
+fn phrase(reading: &Reading, notation: Notation) -> String {
+    let phrase = format!("{}: {}", reading.name, reading.text(notation));
     match reading.prominence {
         Prominence::Main(_) if !reading.note.is_empty() => format!("{phrase} ({})", reading.note),
         _ => phrase,

@@ -2,7 +2,7 @@
 
 use super::job::Job;
 use crate::{Fault, HeadPreset, Line, Settings, Signals, Tuning, WakeUp, site::Moment, watch::Sample};
-use meterscope_codec::{Options, Protocol, capture::Entry, command::Route};
+use meterscope_codec::{Notation, Options, Protocol, capture::Entry, command::Route};
 use std::{pin::Pin, time::Duration};
 
 /// A part of the console that is drawn on its own.
@@ -56,6 +56,11 @@ pub trait Host {
     fn equipment(&self) -> Equipment;
     /// The time for a frame that was on the wire `age` ago.
     fn timestamp(&self, age: Duration) -> String;
+    /// How to write the values of an outcome that is only shown, and neither stored nor sent.
+    #[doc(hidden)]
+    fn notation(&self) -> Notation {
+        Notation::PLAIN
+    }
 
     /// Types in `route`, and sets `line` for its protocol.
     fn set_address(&self, route: Route, line: Option<Line>);

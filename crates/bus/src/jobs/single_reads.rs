@@ -56,8 +56,11 @@ impl JobContext {
         values: &Values,
     ) -> Result<Outcome, Fault> {
         let listed = self.listed_identity(self.addressee()?);
-        self.read_in_part(link, async |link: &mut Link| device.read_in_words(link, listed, id, values).await)
-            .await
+        let notation = self.console.host().notation();
+        self.read_in_part(link, async |link: &mut Link| {
+            device.read_in_words(link, listed, id, values, notation).await
+        })
+        .await
     }
 
     fn listed_identity(&self, addressee: Addressee) -> Option<Identity> {
