@@ -16,7 +16,7 @@ const browser = await chromium.launch({ executablePath, args });
 
 /** Runs `measure` with an empty cache and storage. @template T @param {(page: import('playwright-core').Page) => Promise<T>} measure */
 async function inNewProfile(measure) {
-  const context = await browser.newContext({ viewport: { width: 1366, height: 900 }, permissions: ['clipboard-read', 'clipboard-write'] });
+  const context = await browser.newContext({ locale: 'en-US', viewport: { width: 1366, height: 900 }, permissions: ['clipboard-read', 'clipboard-write'] });
   return measure(await context.newPage()).finally(() => context.close());
 }
 
@@ -110,7 +110,7 @@ async function longLog(page) {
     dataTransfer.items.add(new File([`10:15:02.100 TX 10 7B 03 7E 16\n10:15:02.300 RX ${reply}\n`.repeat(50_000)], 'day.log'));
     const start = performance.now();
     document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-    while (document.querySelector('.tally')?.textContent !== '100000 frames') await new Promise((resolve) => setTimeout(resolve, 50));
+    while (document.querySelector('.tally')?.textContent?.replace(/\D/g, '') !== '100000') await new Promise((resolve) => setTimeout(resolve, 50));
     const end = performance.now();
     const shown = Reflect.get(globalThis, 'shownAt');
     await new Promise((resolve) => setTimeout(resolve, 300));

@@ -260,7 +260,7 @@ test('a frame opens in the builder, and is edited and copied', async (t) => {
   const { page } = await openSite(t, `#/analyse?hex=${ENERGYCAM.replaceAll(' ', '')}`);
   await page.press('Edit in builder');
   await page.type('Value', '70000000');
-  await page.tableShows('Records', /70000(\.0)? kWh/);
+  await page.tableShows('Records', /70,000(\.0)? kWh/);
   await page.choose('Command', 'Set primary address');
   await page.shows(/New address: give a value/);
   await page.type('New address', '2');

@@ -57,7 +57,7 @@ test('the form outlives another command and a reload, and its reply opens in the
   await holds(page.role('textbox', 'Value'), '70000000');
   await page.press('Open in analyser');
   await page.role('textbox', 'Capture').waitFor();
-  await page.cardShows(/70000(\.0)? kWh/);
+  await page.cardShows(/70,000(\.0)? kWh/);
 });
 
 test('a built request is shared as sent, and a built reply is not', async (t) => {

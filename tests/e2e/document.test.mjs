@@ -158,7 +158,7 @@ test('the print hides the identity, from the button and from the browser', async
   await page.role('button', 'Open in analyser').waitFor();
   const ofBuilder = await printed();
   for (const text of [byBrowser, byButton, ofBuilder]) {
-    assert.match(text, /99000001[^]*68966\.1/);
+    assert.match(text, /99000001[^]*68,966\.1/);
     assert.doesNotMatch(text.replace(/\s/g, ''), /23101664|64161023/);
   }
 });
@@ -216,7 +216,7 @@ test('the card follows the filter, and the builder can undo being filled anew', 
   await page.role('link', 'Analyser').click();
   await page.press('Edit in builder');
   await page.press('Undo');
-  await page.tableShows('Records', /70000(\.0)? kWh/);
+  await page.tableShows('Records', /70,000(\.0)? kWh/);
 });
 
 test('a cut link leaves no card of the capture before, to which Back returns', async (t) => {

@@ -61,7 +61,7 @@ test('a full site imports each of its own exports, and no further meter', async 
   for (const file of [...files, fs.readFileSync(await saving.path())]) {
     await page.upload('Import list', 'saved', file);
     await page.press('Add its meters to this site');
-    await page.shows(/5000 meters, none read yet.*Imported 5000 meters/);
+    await page.shows(/5000 meters, none read yet.*Imported 5,000 meters/);
   }
   await page.importMeters('12345678,One more');
   await page.shows(/A site holds up to 5000 meters/, page.tab.getByRole('dialog'));

@@ -4,7 +4,7 @@ import { test } from './tools.mjs';
 
 test('a change of protocol shows its outcome, either way', async (t) => {
   const { page } = await openSite(t);
-  await page.readDemoMeter('3', /68966/);
+  await page.readDemoMeter('3', /68,966/);
   await page.setUp('Switch back to Modbus');
   await page.confirm(/Modbus unit 1/, { grave: true });
   await page.reports(/^Done.*answers as unit 1 at 115200 8E1/, 90);
