@@ -1,6 +1,6 @@
 //! Every write first shows its bytes and their meaning, and asks.
 
-use super::stores::ConsoleHandle;
+use super::{site_preview::SitePreviewTables, stores::ConsoleHandle};
 use crate::{
     decode_settings::DecodeSettings,
     widgets::{Binding, Dialog, Message, Notice, TextField, Tone},
@@ -43,28 +43,45 @@ pub fn ConfirmationDialog() -> impl IntoView {
 
 /// While a question looks the same, it is not drawn again, so that what the user has typed stays.
 fn looks_the_same(old: &PendingWrite, new: &PendingWrite) -> bool {
-    old.title == new.title && old.frames == new.frames && old.warnings == new.warnings
+    old.title == new.title
+        && old.frames == new.frames
+        && old.warnings == new.warnings
+        && old.preview == new.preview
 }
 
 #[component]
 fn Confirmation(question: PendingWrite) -> impl IntoView {
     let handle = expect_context::<ConsoleHandle>();
 
-    let PendingWrite { frames, captions, profile, warnings, is_dangerous, .. } = question;
+    let PendingWrite { frames, captions, profile, warnings, is_dangerous, preview, .. } = question;
+    if let Some(preview) = preview.as_ref().filter(|preview| preview.changes.is_empty()) {
+        return view! { <SitePreviewTables preview=preview.clone() /> }.into_any();
+    }
+
     let tone = if is_dangerous { Tone::Warning } else { Tone::Note };
     let warning = |text| view! { <Notice message=Message::new(tone, text) /> };
     let is_sequence = !captions.is_empty();
     let checks = if is_sequence {
-        "Where possible, the console first checks which meter answers. On M-Bus, only a new address, ID, baud rate or time is read back."
+        "Where possible, the console first checks which meter answers. On M-Bus, only a new address, ID, baud rate, time or due date is read back."
+    } else if preview.is_some() {
+        "Each meter is selected by its ID, checked first and read back. You can stop at any time and go on later."
     } else {
         "Where possible, the console first checks which meter answers, and reads the setting back after the write."
     };
     let typed = RwSignal::new(String::new());
     let is_allowed = move || !is_dangerous || typed.read().trim().eq_ignore_ascii_case(CONFIRMATION_WORD);
+    let what_is_sent = match preview {
+        Some(preview) => view! {
+            <SitePreviewTables preview />
+            <FoldedFrames frames />
+        }
+        .into_any(),
+        None => view! { <PlannedFrames frames captions profile /> }.into_any(),
+    };
 
     view! {
         {warnings.into_iter().map(warning).collect_view()}
-        <PlannedFrames frames captions profile />
+        {what_is_sent}
         <p class="hint">{checks}</p>
         {is_dangerous.then(|| view! { <TextField label=format!("Type {CONFIRMATION_WORD} to confirm") value=typed /> })}
         <div class="row end">
@@ -77,6 +94,22 @@ fn Confirmation(question: PendingWrite) -> impl IntoView {
                 "Send"
             </button>
         </div>
+    }
+    .into_any()
+}
+
+/// A site may have thousands of frames, so they are decoded only when they are asked for.
+#[component]
+fn FoldedFrames(frames: Vec<Vec<u8>>) -> impl IntoView {
+    let was_opened = RwSignal::new(false);
+
+    view! {
+        <details on:toggle=move |_| was_opened.set(true)>
+            <summary>"Show the bytes"</summary>
+            <Show when=move || was_opened.get()>
+                <PlannedFrames frames=frames.clone() captions=Vec::new() profile=None />
+            </Show>
+        </details>
     }
 }
 

@@ -8,7 +8,7 @@ use crate::widgets::Notice;
 use leptos::prelude::*;
 use meterscope_bus::{
     Remedy,
-    jobs::{Job, NextStep, OutcomeArea},
+    jobs::{Intent, Job, NextStep, OutcomeArea},
     mbus::{Scan, Search},
     site::Edit,
 };
@@ -99,6 +99,9 @@ fn label_of(next: &NextStep) -> Option<String> {
         }
         NextStep::Remedy(Remedy::IgnoreLineErrors) => "Accept replies with line errors".into(),
         NextStep::Remedy(_) => return None,
+        NextStep::FindMissing(1) => "Look for the missing meter at other baud rates".into(),
+        NextStep::FindMissing(number) => format!("Look for the {number} missing meters at other baud rates"),
+        NextStep::GoOn(_) => "Go on with the rest…".into(),
         NextStep::Replace { .. } => "Record the replacement".into(),
     };
     Some(label)
@@ -130,6 +133,8 @@ fn NextStepButton(area: OutcomeArea, next: NextStep) -> impl IntoView {
             jobs.dismiss();
         }
         NextStep::Remedy(_) => {}
+        NextStep::FindMissing(_) => start(Job::FindMissing),
+        NextStep::GoOn(change) => jobs.propose(OutcomeSlot::MeterList, Ok(Intent::ChangeSite(change))),
         NextStep::Replace { old, new } => meters.edit(Edit::Replace { old, new }),
     };
 

@@ -13,6 +13,7 @@ mod saved_data;
 mod screen;
 mod scroll;
 mod send;
+mod site_preview;
 mod stores;
 mod traffic;
 

@@ -61,6 +61,7 @@ test('a site is scanned, read and given addresses', async (t) => {
   await page.reports(/8 meters/, 90);
 
   await page.press('Give free addresses to all…');
+  await page.unfold('Show the bytes');
   await page.confirm(/select ID 2604110[23].*set primary address to \d/);
   await page.reports(/2 meters got an address/, 60);
   await page.type('Place', 'Kitchen');

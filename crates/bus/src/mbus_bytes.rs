@@ -29,6 +29,9 @@ pub(crate) const CI_FIRST_BAUD: u8 = 0xB8;
 pub(crate) const CI_LAST_BAUD: u8 = 0xBF;
 
 pub(crate) const DIF_INT8: u8 = 0x01;
+pub(crate) const DIF_INT16: u8 = 0x02;
+/// The same with storage number 1.
+pub(crate) const DIF_INT16_STORED: u8 = 0x42;
 pub(crate) const DIF_INT32: u8 = 0x04;
 pub(crate) const DIF_INT48: u8 = 0x06;
 pub(crate) const DIF_INT64: u8 = 0x07;
@@ -37,6 +40,9 @@ pub(crate) const DIF_BCD8: u8 = 0x0C;
 pub(crate) const DIF_MANUFACTURER_DATA: u8 = 0x0F;
 pub(crate) const DIF_GLOBAL_READOUT: u8 = 0x7F;
 
+/// A date, followed by a VIFE.
+pub(crate) const VIF_DATE_EXTENDED: u8 = 0xEC;
+pub(crate) const VIFE_FUTURE_VALUE: u8 = 0x7E;
 pub(crate) const VIF_DATE_AND_TIME: u8 = 0x6D;
 /// The ID, or with 64 bits of data the whole secondary address.
 pub(crate) const VIF_IDENTIFICATION: u8 = 0x79;

@@ -7,7 +7,7 @@ use page::Page;
 use std::{env, fs, path::Path, process::ExitCode};
 
 /// The pages of `docs/` that are for users, in the order of the menu.
-const PAGES: [&str; 17] = [
+const PAGES: [&str; 18] = [
     "first-read",
     "troubleshooting",
     "analyser",
@@ -19,6 +19,7 @@ const PAGES: [&str; 17] = [
     "wireless",
     "optical-heads",
     "lists",
+    "commissioning",
     "report",
     "devices",
     "profiles",

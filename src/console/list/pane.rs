@@ -1,6 +1,7 @@
 //! The layout of the pane with the meter list, for the wired protocols.
 
 use super::{
+    actions::SiteActions,
     import::{ImportList, ImportOutcome, new_import_result},
     mbus::MbusControls,
     modbus::ModbusControls,
@@ -60,6 +61,7 @@ pub fn MeterPane() -> impl IntoView {
                 <Show when=move || has_mbus_meters.get() && shares_addresses.get()>
                     <BusButton label="Give free addresses to all…" on_press=give_addresses />
                 </Show>
+                <SiteActions />
                 <ImportList result=imported />
                 <button on:click=move |_| Screen::Report.show()>"Report"</button>
             </div>

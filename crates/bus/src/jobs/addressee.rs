@@ -17,7 +17,7 @@ impl WriteTask {
         match self {
             Self::Mbus(write, _) => Some(write.change),
             Self::Command(device, id, values) => device.change(id, values),
-            Self::Firmware(..) | Self::Request(_) | Self::Addresses(_) => None,
+            Self::Firmware(..) | Self::Request(_) | Self::Site(..) => None,
         }
     }
 }

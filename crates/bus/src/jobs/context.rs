@@ -28,12 +28,21 @@ pub(super) struct JobContext {
     subject: Cell<Option<Route>>,
     /// Why a meter could not be listed.
     refusal: OnceCell<String>,
+    /// What the job had done when a fault cut it short.
+    partial_outcome: OnceCell<Outcome>,
 }
 
 impl JobContext {
     pub fn new(console: Console, order: WorkOrder, console_line: Line) -> Self {
         let subject = Cell::new(order.addressee.map(|addressee| addressee.route));
-        Self { console, order, console_line, subject, refusal: OnceCell::new() }
+        Self {
+            console,
+            order,
+            console_line,
+            subject,
+            refusal: OnceCell::new(),
+            partial_outcome: OnceCell::new(),
+        }
     }
 
     /// As they are now: a key may be added while a job goes on.
@@ -189,7 +198,24 @@ impl JobContext {
         self.console.list().row(addressee.key?)?.line
     }
 
+    /// Keeps what was `done` before `fault` as the job's outcome, and gives the fault back.
+    pub fn cut_short(&self, done: Outcome, fault: Fault) -> Fault {
+        let cause = match fault {
+            // The connection says what to do about it.
+            Fault::Unplugged => "The adapter was unplugged.".into(),
+            _ => fault.to_string(),
+        };
+        let outcome = Outcome { next: done.next, ..Outcome::warning(format!("{cause} {}", done.text)) };
+        self.partial_outcome.set(outcome).ok();
+        fault
+    }
+
+    pub fn has_partial_outcome(&self) -> bool {
+        self.partial_outcome.get().is_some()
+    }
+
     pub fn final_outcome(&self, link: &Link, result: Result<Outcome, Fault>) -> Outcome {
+        let result = result.or_else(|fault| self.partial_outcome.get().cloned().ok_or(fault));
         let outcome = match result {
             Ok(outcome) => outcome,
             Err(Fault::Stopped) => {

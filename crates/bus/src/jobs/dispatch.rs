@@ -19,6 +19,7 @@ impl JobContext {
         match job {
             Job::Read => self.read_chosen(link, self.addressee()?).await,
             Job::ReadAll => self.read_all(link).await,
+            Job::FindMissing => self.find_missing(link).await,
             Job::ReadEverything => self.read_everything(link).await,
             Job::ReadSettings => self.read_settings(link).await,
             Job::ReadAlarms => self.read_alarms(link).await,

@@ -15,6 +15,8 @@ pub enum Job {
     Read,
     /// Each listed meter of the present protocol.
     ReadAll,
+    /// The listed M-Bus meters that did not answer, by their ID at the other baud rates.
+    FindMissing,
     /// All that the chosen meter's profile can read.
     ReadEverything,
     /// The chosen meter, and the settings from which its forms start.
@@ -65,7 +67,7 @@ impl Job {
             Self::Read | Self::ReadEverything | Self::ReadAlarms | Self::Identify => true,
             Self::ReadSettings | Self::FindChosen | Self::ScanRegisters(..) => true,
             Self::Poll(scope, _) => matches!(scope, PollScope::Chosen | PollScope::AllOfChosen),
-            Self::ReadAll | Self::Find | Self::Scan(_) | Self::ScanUnits { .. } => false,
+            Self::ReadAll | Self::FindMissing | Self::Find | Self::Scan(_) | Self::ScanUnits { .. } => false,
             Self::Listen | Self::Receive(..) => false,
         }
     }

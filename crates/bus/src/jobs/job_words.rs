@@ -21,7 +21,7 @@ pub(super) fn title(order: &WorkOrder) -> String {
             WriteTask::Command(_, id, _) => format!("Write with the command “{id}”"),
             WriteTask::Firmware(..) => "Update the firmware".into(),
             WriteTask::Request(_) => "Send a request".into(),
-            WriteTask::Addresses(_) => "Give free addresses".into(),
+            WriteTask::Site(change, _) => change.title().into(),
         },
     };
     match order.addressee {
@@ -34,6 +34,7 @@ fn job_title(job: &Job) -> String {
     match job {
         Job::Read => "Read".into(),
         Job::ReadAll => "Read all meters".into(),
+        Job::FindMissing => "Look for missing meters at other baud rates".into(),
         Job::ReadEverything => "Read all values".into(),
         Job::ReadSettings => "Read present values".into(),
         Job::ReadAlarms => "Read alarms".into(),

@@ -331,7 +331,7 @@ impl Console {
         match port_fault {
             Some(Fault::Unplugged) if may_wait => self.0.port.borrow_mut().job = JobState::Waiting(order),
             // The connection itself says so.
-            Some(Fault::Unplugged) => {}
+            Some(Fault::Unplugged) if !context.has_partial_outcome() => {}
             None if stop_reason == Some(StopReason::LineChanged) => self.run(order),
             _ => self.show_outcome_for(context.subject(), order.area, outcome, failure),
         }

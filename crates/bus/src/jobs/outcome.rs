@@ -1,6 +1,6 @@
 //! How a job ended, in words, and where on screen that belongs.
 
-use super::failure::FailedJob;
+use super::{failure::FailedJob, site_change::SiteChange};
 use crate::{
     Fault, Link, Remedy,
     mbus::{Scan, Verdict},
@@ -35,6 +35,10 @@ pub enum NextStep {
     Remedy(Remedy),
     /// Another scan, which may find more.
     Scan(Scan),
+    /// Looks for so many missing meters at other baud rates.
+    FindMissing(usize),
+    /// Plans what is left of a change anew, and asks for its confirmation.
+    GoOn(SiteChange),
     /// Takes a new meter as the replacement of the one that had its address.
     Replace {
         /// The meter that has gone.

@@ -4,11 +4,12 @@ use super::{
     clock::{self, ClockParam},
     console::Console,
     outcome::OutcomeArea,
+    site_change::SiteChange,
     work_order::{ClockWrite, PendingWrite, Task, WorkOrder, WriteTask},
 };
 use crate::{
     device::{Device, Firmware},
-    mbus::{AddressPlan, Write, standard_forms},
+    mbus::{Write, standard_forms},
     protocol_class::ProtocolClass,
     send::{self, Plan, Request},
     site::Row,
@@ -36,6 +37,8 @@ pub enum Intent {
     Firmware(String, Vec<u8>),
     /// A primary address of its own for each M-Bus meter.
     GiveAddresses,
+    /// One change to all M-Bus meters of the site.
+    ChangeSite(SiteChange),
     /// A built frame, for the address that it holds.
     Frame(Draft),
     /// Whole frames in hex, one a line, to go out in turn.
@@ -43,7 +46,7 @@ pub enum Intent {
 }
 
 impl PendingWrite {
-    fn warn(&mut self, warning: impl Into<String>) {
+    pub(super) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
         if !warning.is_empty() {
             self.warnings.push(warning);
@@ -51,7 +54,7 @@ impl PendingWrite {
     }
 
     /// After such a warning a click is not enough to confirm.
-    fn warn_gravely(&mut self, warning: impl Into<String>) {
+    pub(super) fn warn_gravely(&mut self, warning: impl Into<String>) {
         self.is_dangerous = true;
         self.warn(warning);
     }
@@ -83,10 +86,8 @@ impl Planner<'_> {
             Intent::Command(id, values) => self.command(self.chosen_device()?, id, values),
             Intent::SetUp(draft) => Ok(self.set_up(self.console.route_to_chosen()?, draft)?.into()),
             Intent::Firmware(id, image) => Ok(self.firmware(self.chosen_device()?, &id, image)?.into()),
-            Intent::GiveAddresses => {
-                let plan = AddressPlan::of_list(&self.console.list())?;
-                Ok(self.question(&plan.title(), plan.preview(), None, WriteTask::Addresses(plan))?.into())
-            }
+            Intent::GiveAddresses => Ok(self.site_question(SiteChange::FreeAddresses)?.into()),
+            Intent::ChangeSite(change) => Ok(self.site_question(change)?.into()),
             Intent::Frame(draft) => self.built_frame(draft),
             Intent::Lines(text) => self.sequence(&text),
         }
@@ -147,7 +148,7 @@ impl Planner<'_> {
         }
     }
 
-    fn question(
+    pub(super) fn question(
         &self,
         title: &str,
         frames: Vec<Vec<u8>>,
@@ -167,6 +168,7 @@ impl Planner<'_> {
             profile: None,
             warnings: Vec::new(),
             is_dangerous: false,
+            preview: None,
             order,
         })
     }

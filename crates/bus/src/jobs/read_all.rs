@@ -54,7 +54,7 @@ impl JobContext {
             return Ok(outcome);
         }
         let warning = format!("Not read, or only in part: {}.", list(&unread));
-        Ok(self.with_newcomers(outcome.with_warning(&warning)))
+        Ok(self.offering_search(self.with_newcomers(outcome.with_warning(&warning))))
     }
 
     /// A meter that fails is marked in the list, and the others are still read.

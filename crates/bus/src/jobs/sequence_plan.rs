@@ -53,6 +53,7 @@ impl Planner<'_> {
         warnings.push(format!("{} will write. {AFTER_A_FAILURE}", lines_in_words(&writing_lines)));
 
         Ok(PendingWrite {
+            preview: None,
             title: format!("Send {}, with {}", count(lines.len(), "frame"), count(questions.len(), "write")),
             frames: lines.into_iter().map(|line| line.bytes).collect(),
             captions,

@@ -1,6 +1,13 @@
 //! What the user has asked of the bus, and of which meter.
 
-use super::{clock::ClockParam, job::Job, outcome::OutcomeArea, session::ReplySource};
+use super::{
+    clock::ClockParam,
+    date_setting::DateSetting,
+    job::Job,
+    outcome::OutcomeArea,
+    session::ReplySource,
+    site_change::{SiteChange, SitePreview},
+};
 use crate::{
     device::{Device, Firmware},
     mbus::{AddressPlan, Write},
@@ -36,7 +43,7 @@ impl Task {
             Self::Write(task) => match task.as_ref() {
                 WriteTask::Mbus(write, _) => Some(&write.frame),
                 WriteTask::Request(request) => Some(&request.bytes),
-                WriteTask::Command(..) | WriteTask::Firmware(..) | WriteTask::Addresses(_) => None,
+                WriteTask::Command(..) | WriteTask::Firmware(..) | WriteTask::Site(..) => None,
             },
             Self::Job(_) | Self::ReadCommand(..) | Self::Prepare(..) | Self::Sequence(_) => None,
         }
@@ -95,7 +102,15 @@ pub(super) enum WriteTask {
     Command(Device, String, Values),
     Firmware(Device, Firmware),
     Request(Request),
+    Site(SiteChange, SiteWork),
+}
+
+/// The writes that a [`SiteChange`] came to when the user was asked.
+#[derive(Clone, Debug)]
+pub(super) enum SiteWork {
     Addresses(AddressPlan),
+    /// In these meters and no others.
+    Dates(DateSetting, Vec<RowKey>),
 }
 
 /// For a write that sets the clock to now, whose bytes are made anew from `draft` as they are sent.
@@ -120,5 +135,7 @@ pub struct PendingWrite {
     pub warnings: Vec<String>,
     /// It destroys data, cuts the connection or reaches every meter: a click is not enough.
     pub is_dangerous: bool,
+    /// What becomes of each meter, for a change to all of a site.
+    pub preview: Option<SitePreview>,
     pub(super) order: WorkOrder,
 }

@@ -26,16 +26,16 @@ use meterscope_codec::{
     profile::Effect,
 };
 
-const NOT_READ_SINCE: &str = "It has not been read since it was written to.";
+pub(super) const NOT_READ_SINCE: &str = "It has not been read since it was written to.";
 const AT_NEITHER_RATE: &str = "It has not answered since a new baud rate was sent to every meter.";
 
 impl WriteTask {
     /// An address, a rate or the clock leaves the reading as it is. Anything else may reset or rescale it.
     fn may_change_reading(&self) -> bool {
         match self {
-            Self::Mbus(write, _) => write.change == Change::Other,
+            Self::Mbus(write, _) => matches!(write.change, Change::DueDate | Change::Other),
             Self::Command(..) => !self.powers_down(),
-            Self::Firmware(..) | Self::Request(_) | Self::Addresses(_) => true,
+            Self::Firmware(..) | Self::Request(_) | Self::Site(..) => true,
         }
     }
 
@@ -89,12 +89,7 @@ impl JobContext {
 
         let line_before = link.settings().line;
         let mut written = match task {
-            WriteTask::Addresses(plan) => {
-                let enter = &mut |written: &Written| {
-                    self.enter_write(written, None);
-                };
-                return plan.run(link, enter).await.map(Into::into);
-            }
+            WriteTask::Site(change, work) => return self.change_site(link, *change, work).await,
             WriteTask::Mbus(write, clock) => {
                 let running_clock = clock.clone().map(|clock| RunningClock {
                     draft: clock.draft,
@@ -136,7 +131,7 @@ impl JobContext {
                 write.apply_in_turn(link, earlier).await
             }
             WriteTask::Request(request) => request.apply(link, &self.library()).await,
-            WriteTask::Command(..) | WriteTask::Firmware(..) | WriteTask::Addresses(_) => {
+            WriteTask::Command(..) | WriteTask::Firmware(..) | WriteTask::Site(..) => {
                 return Err(Fault::Refused("This is no single frame.".into()));
             }
         };
@@ -207,7 +202,7 @@ impl JobContext {
         Ok(found)
     }
 
-    fn enter_write(&self, written: &Written, key: Option<RowKey>) -> Option<RowKey> {
+    pub(super) fn enter_write(&self, written: &Written, key: Option<RowKey>) -> Option<RowKey> {
         let event = written.event(&self.console.list(), key);
         event.and_then(|event| self.enter(event))
     }

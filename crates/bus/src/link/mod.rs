@@ -14,6 +14,7 @@ mod pending;
 mod raw;
 mod receive;
 mod reception;
+mod reliability;
 mod request;
 mod retry;
 mod transmit;
@@ -24,7 +25,10 @@ mod wake_up;
 pub(crate) use reception::{ExpectedReply, ReplyKind, find_ack, finder};
 pub(crate) use request::could_be_from;
 
-use self::{line_errors::TelegramTally, pauses::Pauses, pending::PendingRequests, request::Recipient};
+use self::{
+    line_errors::TelegramTally, pauses::Pauses, pending::PendingRequests, reliability::AnswerTally,
+    request::Recipient,
+};
 use crate::{Event, Fault, HeadPreset, Line, Port, Progress, Settings, Tuning, WakeUp, progress::Estimate};
 use meterscope_codec::{Identity, Protocol, capture::Entry};
 use std::{
@@ -113,6 +117,7 @@ pub struct Link {
     /// How many line errors came in the last try.
     pub(crate) last_line_errors: usize,
     telegrams: TelegramTally,
+    answers: AnswerTally,
     /// A write is out, so Stop waits until its outcome is known.
     is_stop_deferred: bool,
     /// Acknowledgements that no request accounts for.
@@ -159,6 +164,7 @@ impl Link {
             dozes_off: false,
             last_line_errors: 0,
             telegrams: TelegramTally::default(),
+            answers: AnswerTally::default(),
             is_stop_deferred: false,
             stray_acks: 0,
             better_timeout: None,

@@ -187,6 +187,7 @@ impl Link {
         let outcome = outcome.survivable()?;
         if let Ok(reply) = &outcome {
             self.accept(request, reply, expected.protocol);
+            self.answers.add(transaction.failures);
         }
         if transaction.failures == 0 && duplicates == 0 {
             return outcome;

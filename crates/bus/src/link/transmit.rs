@@ -32,6 +32,7 @@ impl Link {
         self.estimate = Estimate::default();
         self.line_error_summary = None;
         self.telegrams = TelegramTally::default();
+        self.answers = Default::default();
         self.dozes_off = false;
         self.transcript.clear();
         self.set_line(settings.line).await?;

@@ -11,6 +11,8 @@ use std::time::Duration;
 const MORE_FOLLOWS: u8 = 0x1F;
 /// The DIF and VIF of a date and time.
 const CLOCK: [u8; 2] = [0x04, 0x6D];
+/// The bytes before the date of a next due date, with storage number 0 and with 1.
+const NEXT_DUE_DATES: [[u8; 3]; 2] = [[0x02, 0xEC, 0x7E], [0x42, 0xEC, 0x7E]];
 
 struct Standard {
     /// The records of each telegram.
@@ -26,15 +28,16 @@ impl Meter {
 }
 
 impl Standard {
-    fn set_clock(&mut self, time: [u8; 4]) {
+    /// Takes `written` in place of its own record that begins with `header`, if both are of one length.
+    fn set_record(&mut self, header: &[u8], written: &[u8]) {
         for records in &mut self.telegrams {
             let telegram = Telegram::decode(records);
             let mut spans = telegram.records().iter().map(|record| record.span);
-            let Some(clock) = spans.find(|span| span.of(records).starts_with(&CLOCK)) else { continue };
-            if let Some(data) =
-                records.get_mut(clock.start + CLOCK.len()..clock.end).and_then(<[u8]>::first_chunk_mut)
+            let Some(span) = spans.find(|span| span.of(records).starts_with(header)) else { continue };
+            if let Some(own) = records.get_mut(span.start..span.end)
+                && own.len() == written.len()
             {
-                *data = time;
+                own.copy_from_slice(written);
             }
         }
     }
@@ -49,11 +52,10 @@ impl Model for Standard {
     }
 
     fn command(&mut self, data: &[u8], _: &mut Addressing, _: Duration) -> CommandOutcome {
-        if let [CI_DATA, record @ ..] = data
-            && let Some(time) = record.strip_prefix(&CLOCK)
-            && let Ok(time) = time.try_into()
-        {
-            self.set_clock(time);
+        let [CI_DATA, record @ ..] = data else { return CommandOutcome::Standard };
+        let mut settable = NEXT_DUE_DATES.iter().map(<[u8; 3]>::as_slice).chain([CLOCK.as_slice()]);
+        if let Some(header) = settable.find(|header| record.starts_with(header)) {
+            self.set_record(header, record);
         }
         CommandOutcome::Standard
     }

@@ -3,6 +3,7 @@
 
 mod awkward_lines;
 mod commands;
+mod commissioning;
 mod disk;
 mod failures;
 mod jobs;

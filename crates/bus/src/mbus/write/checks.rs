@@ -124,6 +124,15 @@ pub(crate) async fn check_primary_is_free(
     let Some(reply) = occupant(link, Address::Primary(new), &name).await? else {
         return Ok(FreeAddress::Unused);
     };
+    judge_occupant(&reply, &name, meter)
+}
+
+/// Refuses the primary address called `name`, at which `reply` came, unless that is from `meter` at address 0.
+pub(super) fn judge_occupant(
+    reply: &Telegram,
+    name: &str,
+    meter: Option<Identity>,
+) -> Result<FreeAddress, Fault> {
     let Some(owner) = reply.identity() else { return Err(Fault::Refused(format!("{name} is taken."))) };
     let is_this_meter = Some(owner) == meter;
 
@@ -183,15 +192,22 @@ pub(super) async fn check_id_is_free(
 async fn occupant(link: &mut Link, address: Address, name: &str) -> Result<Option<Telegram>, Fault> {
     link.report(format!("Checking that {name} is free"), None);
     match link.ask(&opening_frame(address), EXPECT_ACK, TRIES).await.survivable()? {
-        Err(fault) if fault.is_silence() => return Ok(None),
-        Err(fault) => return Err(Fault::Refused(format!("{name} may be taken. {fault}"))),
-        Ok(_) => {}
+        Err(fault) if fault.is_silence() => Ok(None),
+        Err(fault) => Err(Fault::Refused(format!("{name} may be taken. {fault}"))),
+        Ok(_) => reply_of_occupant(link, address, name).await.map(Some),
     }
+}
 
+/// The reply of the meter that has just acknowledged at `address`. Anything but one good reply refuses the write.
+pub(super) async fn reply_of_occupant(
+    link: &mut Link,
+    address: Address,
+    name: &str,
+) -> Result<Telegram, Fault> {
     let request = request_data(address, FrameCountBit::Set);
     let find = finder(|bytes| find_reply(bytes, Address::Primary(mbus::ALL_WITH_REPLY)));
     match link.ask(&request, expect_data_alone(&find), TRIES).await.survivable()? {
-        Ok(reply) => Ok(Some(Telegram::decode(&reply))),
+        Ok(reply) => Ok(Telegram::decode(&reply)),
         Err(_) => Err(Fault::Refused(format!("{name} is taken."))),
     }
 }

@@ -1,114 +1,122 @@
-//! Gives a free primary address to every listed meter that has none of its own.
+//! New primary addresses for many meters: which meter gets which. `readdressing` carries that out.
 
 use super::{
-    request::Write,
-    written::{State, Written},
+    readdressing::{Move, Readdressing, Step},
+    tally::Tally,
+    written::Written,
 };
 use crate::{
     Fault, Line, Link,
     mbus::verdict::{Verdict, count},
-    site::{MeterList, Site},
+    site::{MeterList, Row, Site},
 };
-use meterscope_codec::{Identity, command::Draft, mbus::Address};
+use meterscope_codec::{Protocol, mbus::LAST_PRIMARY};
+use std::collections::HashSet;
+
+/// An unlisted meter is looked for at these rates, and at those of the listed ones. Few meters offer any other.
+const COMMON_BAUDS: [u32; 3] = [2400, 9600, 300];
 
 /// The writes that give each listed meter a primary address of its own.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AddressPlan {
-    writes: Vec<PlannedWrite>,
+    moves: Vec<Move>,
+    /// The addresses that no listed meter has or is planned for.
+    spares: Vec<u8>,
+    /// The settings at which listed meters have answered.
+    listed_lines: Vec<Line>,
     /// A [`Site`] knows only the baud rate, so the other settings are the link's.
     is_by_rate_alone: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-struct PlannedWrite {
-    write: Write,
-    /// The settings at which its meter has answered.
-    line: Line,
-}
-
 impl AddressPlan {
+    /// For the end of "3 meters …".
+    pub(crate) const SUCCESS: &str = "got an address and answered at it.";
+
     /// Plans a write for each meter that needs one. Fails with a sentence for the user if none does.
     pub fn new(site: &Site) -> Result<Self, String> {
         Ok(Self { is_by_rate_alone: true, ..Self::of_list(&site.into())? })
     }
 
     pub(crate) fn of_list(list: &MeterList) -> Result<Self, String> {
-        let mut writes = Vec::new();
-        for (key, address) in list.address_plan() {
-            let Some((identity, line)) = list.row(key).and_then(|row| row.identity.zip(row.line)) else {
-                continue;
-            };
-            let draft = Draft::new("set-primary-address").with("newAddress", address);
-            let write = Write::standard_in(Address::Secondary(identity), draft, list)?;
-            writes.push(PlannedWrite { write, line });
-        }
-        if writes.is_empty() {
+        let free_addresses = list.address_plan();
+        let moves = free_addresses.iter().filter_map(|&(key, address)| Some((list.row(key)?, address)));
+        let plan = Self::of_moves(list, moves);
+        if plan.moves.is_empty() {
             return Err(
                 "Every meter in the list has a primary address of its own. Scan secondary first to find new ones."
                     .into(),
             );
         }
-        Ok(Self { writes, is_by_rate_alone: false })
+        Ok(plan)
+    }
+
+    /// Gives each of these meters of `list` the address beside it. No two may get the same.
+    pub(crate) fn of_moves<'a>(list: &MeterList, moves: impl Iterator<Item = (&'a Row, u8)>) -> Self {
+        let moves: Vec<Move> = moves.filter_map(|(row, address)| Move::of_row(row, address)).collect();
+        let wired = || list.rows().iter().filter(|row| row.protocol == Protocol::Mbus);
+
+        let listed = wired().flat_map(|row| [row.address, row.planned_address()]).flatten();
+        let taken: HashSet<u8> = listed.chain(moves.iter().map(|planned| planned.to)).collect();
+        // Buildings are numbered from the bottom, so an unlisted meter is least likely at the top.
+        let spares = (1..=LAST_PRIMARY).rev().filter(|address| !taken.contains(address)).collect();
+
+        let listed_lines = distinct(wired().filter_map(|row| row.line));
+        Self { moves, spares, listed_lines, is_by_rate_alone: false }
     }
 
     /// "Give 3 meters a free primary address"
     pub fn title(&self) -> String {
-        format!("Give {} a free primary address", count(self.writes.len(), "meter"))
+        format!("Give {} a free primary address", count(self.moves.len(), "meter"))
     }
 
     /// The frames that carry the writes, for the user to see first.
     pub fn preview(&self) -> Vec<Vec<u8>> {
-        self.writes.iter().flat_map(|planned| planned.write.preview()).collect()
+        let writes = self.moves.iter().filter_map(|planned| planned.write_of(planned.to).ok());
+        writes.flat_map(|write| write.preview()).collect()
     }
 
-    /// Reports each meter's outcome once. The line is put back afterwards.
+    /// Reports the outcome of each write. The line is put back afterwards.
     pub async fn run(&self, link: &mut Link, report: &mut dyn FnMut(&Written)) -> Result<Verdict, Fault> {
-        let original = link.settings().line;
-        let failures = self.write_all(link, original, report).await;
-        let restored = link.set_line(original).await;
-        let failures = failures?;
-        restored?;
-
-        let done = count(self.writes.len() - failures.len(), "meter");
-        let done = format!("{done} got an address and answered at it.");
-        Ok(match failures.as_slice() {
-            [] => Verdict::good(done),
-            _ => Verdict::warning(format!("{done} {}", failures.join(" "))),
-        })
+        let report_writes = &mut |step: Step<'_>| {
+            if let Step::Wrote(_, written) = step {
+                report(written);
+            }
+        };
+        let (tally, ending) = self.run_in_steps(link, report_writes).await;
+        ending.map(|()| tally.verdict(Self::SUCCESS))
     }
 
-    /// Gives a sentence for each meter that did not get its address.
-    async fn write_all(
+    /// As [`Self::run`]. The tally holds even where a fault has cut the work short.
+    pub(crate) async fn run_in_steps(
         &self,
         link: &mut Link,
-        original: Line,
-        report: &mut dyn FnMut(&Written),
-    ) -> Result<Vec<String>, Fault> {
-        let mut waiting: Vec<&PlannedWrite> = self.writes.iter().collect();
-        let mut failures = Vec::new();
+        report: &mut dyn FnMut(Step<'_>),
+    ) -> (Tally, Result<(), Fault>) {
+        let original = link.settings().line;
+        let to_use =
+            |own: Line| if self.is_by_rate_alone { Line { baud: own.baud, ..original } } else { own };
 
-        // While a meter answers to every address, none is free, and the other meters' writes are refused. So
-        // what was not sent gets a second round, by when that meter has an address of its own.
-        for is_last_round in [false, true] {
-            for planned in std::mem::take(&mut waiting) {
-                let PlannedWrite { write, line: own } = planned;
-                let line = if self.is_by_rate_alone { Line { baud: own.baud, ..original } } else { *own };
-                link.set_line(line).await?;
-                let written = write.apply(link).await;
-                if written.state == State::NotSent && written.can_go_on() && !is_last_round {
-                    waiting.push(planned);
-                    continue;
-                }
-                report(&written);
-                if let Some(fault) = written.fault.filter(Fault::ends_work) {
-                    return Err(fault);
-                }
-                if written.state != State::Verified {
-                    let id = write.expected.map(Identity::id_text).unwrap_or_default();
-                    failures.push(format!("{id}: {}", written.sentence));
-                }
-            }
+        let mut moves = self.moves.clone();
+        for planned in &mut moves {
+            planned.line = to_use(planned.line);
         }
-        Ok(failures)
+        let listed = self.listed_lines.iter().copied().map(to_use);
+        let common = COMMON_BAUDS.map(|baud| Line { baud, ..original });
+        let lines = distinct(listed.chain([original]).chain(common));
+
+        let mut readdressing = Readdressing::new(moves, self.spares.clone(), lines, report);
+        let ending = readdressing.run(link).await;
+        let restored = link.set_line(original).await;
+        (readdressing.into_tally(), ending.and(restored))
     }
+}
+
+fn distinct(lines: impl Iterator<Item = Line>) -> Vec<Line> {
+    let mut distinct = Vec::new();
+    for line in lines {
+        if !distinct.contains(&line) {
+            distinct.push(line);
+        }
+    }
+    distinct
 }

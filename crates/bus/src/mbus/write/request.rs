@@ -5,8 +5,9 @@ use crate::{
     link::TRIES,
     mbus::exchange::opening_frame,
     mbus_bytes::{
-        CI_APPLICATION_RESET, CI_FIRST_BAUD, CI_LAST_BAUD, CI_SEND_DATA, DIF_BCD8, DIF_INT8, DIF_INT32,
-        DIF_INT48, DIF_INT64, VIF_BUS_ADDRESS, VIF_DATE_AND_TIME, VIF_IDENTIFICATION,
+        CI_APPLICATION_RESET, CI_FIRST_BAUD, CI_LAST_BAUD, CI_SEND_DATA, DIF_BCD8, DIF_INT8, DIF_INT16,
+        DIF_INT16_STORED, DIF_INT32, DIF_INT48, DIF_INT64, VIF_BUS_ADDRESS, VIF_DATE_AND_TIME,
+        VIF_DATE_EXTENDED, VIF_IDENTIFICATION, VIFE_FUTURE_VALUE,
     },
 };
 use meterscope_codec::{
@@ -31,9 +32,23 @@ pub enum Change {
     Clock,
     /// Anything else. The meter is expected to stay where it is.
     Other,
+    /// The next due date.
+    DueDate,
 }
 
 impl Change {
+    /// For a list of changes.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::PrimaryAddress(_) => "Primary address",
+            Self::Id(_) => "ID",
+            Self::Baud(_) => "Baud rate",
+            Self::Clock => "Clock",
+            Self::DueDate => "Due date",
+            Self::Other => "Data sent to the meter",
+        }
+    }
+
     /// A frame with more than the one standard record is `Other`, except that more may follow the time.
     fn of_frame(frame: &[u8]) -> Self {
         let telegram = Telegram::decode(frame);
@@ -45,6 +60,7 @@ impl Change {
                     Self::Id(u32::from_le_bytes([a, b, c, d]))
                 }
                 [DIF_INT32 | DIF_INT48, VIF_DATE_AND_TIME, ..] => Self::Clock,
+                [DIF_INT16 | DIF_INT16_STORED, VIF_DATE_EXTENDED, VIFE_FUTURE_VALUE, _, _] => Self::DueDate,
                 _ => Self::Other,
             },
             Some(ci @ CI_FIRST_BAUD..=CI_LAST_BAUD) => {
@@ -117,6 +133,11 @@ impl Write {
         write.knowing(&Library::default())
     }
 
+    /// A write of `frame` that selects `meter` by its ID, and goes to no other.
+    pub(crate) fn for_meter(meter: Identity, frame: Vec<u8>) -> Self {
+        Self { expected: Some(meter), ..Self::new(Address::Secondary(meter), frame) }
+    }
+
     /// Has a new ID checked against the meters of `library` that take no wildcards.
     pub(crate) fn knowing(mut self, library: &Library) -> Self {
         if let Change::Id(id) = self.change {
@@ -154,14 +175,10 @@ impl Write {
     /// What it changes, for a list of changes.
     pub(super) fn what(&self) -> &'static str {
         match self.change {
-            Change::PrimaryAddress(_) => "Primary address",
-            Change::Id(_) => "ID",
-            Change::Baud(_) => "Baud rate",
-            Change::Clock => "Clock",
             Change::Other if Telegram::decode(&self.frame).ci() == Some(CI_APPLICATION_RESET) => {
                 "Application reset"
             }
-            Change::Other => "Data sent to the meter",
+            change => change.name(),
         }
     }
 

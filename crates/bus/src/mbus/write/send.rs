@@ -2,7 +2,6 @@
 
 use super::{
     checks::{Addressee, FreeAddress, check_id_is_free, check_primary_is_free, check_target},
-    clock::clock_text,
     relocation::{Destination, Relocation},
     request::{Change, Write},
     written::{Place, State, Written},
@@ -19,7 +18,7 @@ use crate::{
     },
 };
 use meterscope_codec::{
-    DateTime, Identity,
+    Identity,
     command::Route,
     mbus::{self, Address, Telegram},
 };
@@ -41,8 +40,8 @@ enum Receipt {
 struct Preparation {
     /// Set if the write moves the meter.
     destination: Option<Destination>,
-    /// Set if the write sets the clock, and the meter sends its time.
-    clock_before: Option<DateTime>,
+    /// Set if the write sets the clock or the due date, and the meter sends that.
+    date_before: Option<String>,
 }
 
 impl Write {
@@ -127,7 +126,7 @@ impl Write {
             None => {
                 let up_to_date = self.as_of(link.now());
                 let written = up_to_date.send_and_check(link).await.unwrap_or_else(Written::cut_short);
-                unmoved(Written { value_before: preparation.clock_before.map(clock_text), ..written })
+                unmoved(Written { value_before: preparation.date_before, ..written })
             }
         };
         link.defer_stop(false);
@@ -141,9 +140,9 @@ impl Write {
 
     async fn prepare(&self, link: &mut Link, meter: Option<Identity>) -> Result<Preparation, Fault> {
         let destination = self.check_destination(link, meter).await?;
-        let clock_before = self.read_clock(link).await?;
+        let date_before = self.read_date(link).await?;
         self.address_meter(link, meter).await?;
-        Ok(Preparation { destination, clock_before })
+        Ok(Preparation { destination, date_before })
     }
 
     /// Where the write moves the meter, once that is known to be free. None if it does not move it.
@@ -165,7 +164,7 @@ impl Write {
                 Some(Destination::Secondary(self.wanted_identity(id)))
             }
             Change::Baud(baud) => Some(Destination::Baud(baud)),
-            Change::Clock | Change::Other => None,
+            Change::Clock | Change::DueDate | Change::Other => None,
         })
     }
 
@@ -255,10 +254,10 @@ impl Write {
         if let Receipt::Refused(error) = receipt {
             return Ok(Written::new(State::Failed, refusal(&error)));
         }
-        let mut checked = self.check_clock(link, sent_at).await?;
+        let mut checked = self.check_date(link, sent_at).await?;
         if checked.as_ref().is_some_and(|written| written.state == State::Failed) {
             link.pause(TIME_TO_CHANGE).await?;
-            checked = self.check_clock(link, sent_at).await?;
+            checked = self.check_date(link, sent_at).await?;
         }
         if let Some(written) = checked {
             return Ok(written);

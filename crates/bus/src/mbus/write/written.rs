@@ -116,6 +116,11 @@ impl Written {
         !self.fault.as_ref().is_some_and(Fault::ends_work)
     }
 
+    /// Fails with the fault after which the link cannot be used, if there was one.
+    pub(crate) fn ending(&self) -> Result<(), Fault> {
+        self.fault.clone().filter(Fault::ends_work).map_or(Ok(()), Err)
+    }
+
     /// The sentence of a write that went through, or else its fault.
     pub(crate) fn into_result(self) -> Result<String, Fault> {
         match (self.state, self.fault) {
