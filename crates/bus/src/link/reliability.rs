@@ -1,11 +1,9 @@
-//! How far silence can be trusted, by how the line has behaved in this job.
+//! Whether the line has lost frames in this job, which says how far silence can be trusted.
 
-use super::{Link, TRIES};
+use super::Link;
 
 /// A line that loses one frame in five passes so many requests without a repeat about once in a hundred times.
 const ANSWERS_OF_SOUND_LINE: usize = 20;
-/// On such a line, a meter misses so many tries in a row about three times in a million.
-const TRIES_ON_DOUBTFUL_LINE: usize = 8;
 
 /// The requests of a job that got their reply.
 #[derive(Clone, Copy, Default)]
@@ -26,9 +24,8 @@ impl AnswerTally {
 }
 
 impl Link {
-    /// How many unanswered tries show that nobody is there.
-    pub(crate) fn tries_to_trust_silence(&self) -> usize {
-        let is_sound = self.answers.after_repeat == 0 && self.answers.at_first_try >= ANSWERS_OF_SOUND_LINE;
-        if is_sound { TRIES } else { TRIES_ON_DOUBTFUL_LINE }
+    /// Whether this job has had many replies, and each at the first try.
+    pub(crate) fn is_line_sound(&self) -> bool {
+        self.answers.after_repeat == 0 && self.answers.at_first_try >= ANSWERS_OF_SOUND_LINE
     }
 }

@@ -34,7 +34,7 @@ pub fn demo_bus(line: Line) -> Bus {
         Meter::conto(0x5100_4478, 5),
         Meter::dhz(0x3010_0655, 6),
         meter(0x2604_1102, WATER, 0, &["0413 0C000000"]),
-        meter(0x2604_1103, WATER, 0, &["0413 09000000"]),
+        meter(0x2604_1103, WATER, 0, &["0413 09000000 42EC7E 7F3C"]),
         Meter::energycam(0x2310_1665, 1, true, 397),
     ];
 

@@ -6,7 +6,7 @@ use crate::{
 };
 use meterscope_bus::{
     Line,
-    jobs::{Intent, Job, Tone},
+    jobs::{Intent, Job, SiteChange, Tone},
     mbus::{Scan, Search},
     sim::demo_bus,
 };
@@ -47,6 +47,16 @@ fn changes_of_address_are_no_faults() {
         set_up(&tab, Draft::new("set-id").with("id", id));
         assert_no_fault(&tab);
     }
+}
+
+#[test]
+fn the_checks_before_a_swap_of_addresses_are_no_faults() {
+    let tab = Tab::on(mbus(vec![water(0x1001, 7, 1000), water(0x2002, 8, 2000)]));
+    tab.console.expect(&plan_of("Meter ID,Primary address\n00001001,8\n00002002,7")).unwrap();
+    tab.run(Job::ReadAll);
+    let outcome = tab.send(Intent::ChangeSite(SiteChange::PlannedAddresses));
+    assert_has(&outcome.text, "2 meters got an address");
+    assert_no_fault(&tab);
 }
 
 #[test]

@@ -329,7 +329,10 @@ impl<'a> Readdressing<'a> {
 /// Checks that `address` is free at each of `lines`, and leaves the link at the meter's own.
 async fn prepare(link: &mut Link, planned: &Move, address: u8, lines: &[Line]) -> Result<Write, Fault> {
     let write = planned.write_of(address).map_err(Fault::Refused)?;
-    check_vacant(link, lines, address, planned.identity).await?;
+    // The write itself checks at the meter's own line, and on a sound one that is enough.
+    let is_checked_by_write = |line: Line| line == planned.line && link.is_line_sound();
+    let lines: Vec<Line> = lines.iter().copied().filter(|&line| !is_checked_by_write(line)).collect();
+    check_vacant(link, &lines, address, planned.identity).await?;
     link.set_line(planned.line).await?;
     Ok(write)
 }

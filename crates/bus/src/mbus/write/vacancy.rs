@@ -6,9 +6,13 @@ use super::checks::{judge_occupant, reply_of_occupant};
 use crate::{
     Fault, Line, Link,
     fault::Survivable,
+    link::TRIES,
     mbus::exchange::{EXPECT_ACK, opening_frame, probe_ack},
 };
 use meterscope_codec::{Identity, mbus::Address};
+
+/// On a line that loses one frame in five, a meter misses so many tries in a row about three times in a million.
+const TRIES_ON_DOUBTFUL_LINE: usize = 8;
 
 /// Refuses `address` if another meter than `meter` answers there at one of `lines`. The link stays at the last
 /// line tried.
@@ -31,12 +35,13 @@ pub(super) async fn check_vacant(
 
 /// Noise says neither yes nor no, so that try is repeated. Noise that does not end refuses the address.
 async fn is_acknowledged(link: &mut Link, address: Address, name: &str) -> Result<bool, Fault> {
-    let needed = link.tries_to_trust_silence();
+    let is_sound = link.is_line_sound();
+    let needed = if is_sound { TRIES } else { TRIES_ON_DOUBTFUL_LINE };
     let mut silences = 0;
     let mut noises = 0;
     while silences < needed {
         let is_last = silences + 1 == needed;
-        let answer = if is_last {
+        let answer = if is_last && !is_sound {
             // Unlike a probe, this waits for a late reply to any of the tries.
             link.ask(&opening_frame(address), EXPECT_ACK, 1).await.map(drop)
         } else {

@@ -36,10 +36,10 @@ fn a_chain_a_ring_and_new_meters_get_their_addresses_at_their_own_rates() {
         "11: 1 → 2",
         "31: 0 → 1",
         "32: 0 → 4",
-        "23: 7 → 250",
-        "22: 6 → 7",
+        "22: 6 → 250",
         "21: 5 → 6",
-        "23: 250 → 5",
+        "23: 7 → 5",
+        "22: 250 → 7",
     ];
     assert_eq!(record(&tab), expected);
     assert!(!ADDRESSES.applies_to(&tab.console.list()));

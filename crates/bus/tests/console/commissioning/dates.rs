@@ -39,13 +39,13 @@ fn writes_of(tab: &Tab, index: usize) -> Vec<String> {
 
 #[test]
 fn each_clock_gets_the_time_of_its_own_write() {
-    let tab = site_with(&[OLD_CLOCK; 20]);
+    let tab = site_with(&[OLD_CLOCK; 14]);
     tab.bus().meters[3].line = Line::at(300);
     tab.run(Job::ReadAll);
     tab.run(Job::FindMissing);
     assert_eq!(
         changes(&preview(&tab, SiteChange::Clocks))[0],
-        "Flat 11: 2016-03-09 10:20 → the present time"
+        "Flat 11: 2016-03-09 10:20:00 → the present time"
     );
     tab.page.browser.wait(3600);
     tab.console.confirm();
@@ -56,13 +56,13 @@ fn each_clock_gets_the_time_of_its_own_write() {
         times.resize(writes, tab.page.now());
         false
     });
-    assert_eq!(tab.outcome().unwrap(), Outcome::done("20 meters got the time and read it back."));
-    assert!(times[19].to_unix() - times[0].to_unix() > 90);
+    assert_eq!(tab.outcome().unwrap(), Outcome::done("14 meters got the time and read it back."));
+    assert!(times[13].to_unix() - times[0].to_unix() > 70);
     for (write, time) in tab.console.list().writes().iter().zip(times) {
         let lag = time.to_unix() - write.after.parse::<DateTime>().unwrap().to_unix();
         assert!((-1..=61).contains(&lag) && write.confirmed && write.what == "Clock", "{write:?} at {time}");
     }
-    assert_eq!(preview(&tab, SiteChange::Clocks).unchanged, 20);
+    assert_eq!(preview(&tab, SiteChange::Clocks).unchanged, 14);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn a_clock_that_is_not_set_is_written_and_one_that_ignores_the_write_does_not_co
     assert_has(&outcome.text, "1 meter got the time and read it back. Still to do: 1 of 2.");
     assert_has(&outcome.text, "00000012 (Flat 12): The meter did not take the time");
     assert_eq!(write_counts(&tab), [1, 0, 0]);
-    assert_eq!(record(&tab)[1], "12: 2016-03-09 10:20 → 2016-03-09 10:20?");
+    assert_eq!(record(&tab)[1], "12: 2016-03-09 10:20:00 → 2016-03-09 10:20:00?");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::{
     mbus,
     verdict::{
         address::Address,
-        exchange::{Exchange, by_request, those},
+        exchange::{Exchange, any, by_request, those, visits},
     },
 };
 
@@ -13,6 +13,10 @@ use crate::{
 const NEARBY: usize = 60;
 /// A check sends one request at most so often: three tries, at each of up to four baud rates.
 const LONGEST_CHECK: usize = 12;
+/// On a line that may lose frames, it takes eight tries at each of five rates, and three more just before the write.
+const LONGEST_THOROUGH_CHECK: usize = 43;
+/// It comes to the address for those two parts only. A poll keeps coming back.
+const VISITS_OF_THOROUGH_CHECK: usize = 2;
 
 pub(super) fn around_writes<'a>(exchanges: &[&'a Exchange]) -> Vec<&'a Exchange> {
     let mut checks = Vec::new();
@@ -27,6 +31,7 @@ pub(super) fn around_writes<'a>(exchanges: &[&'a Exchange]) -> Vec<&'a Exchange>
             continue;
         }
         checks.extend(as_check(those(before, |check| check.address == new_address)));
+        checks.extend(thorough_check(before, new_address));
         if !write.is_good() {
             continue;
         }
@@ -51,6 +56,15 @@ fn as_check(mut at_address: Vec<&Exchange>) -> Vec<&Exchange> {
     at_address.retain(|exchange| exchange.is_silent());
     let is_short = by_request(&at_address).iter().all(|same| same.len() <= LONGEST_CHECK);
     if is_short { at_address } else { Vec::new() }
+}
+
+/// The silences at `address`, if they are those of a thorough check.
+fn thorough_check<'a>(before: &[&'a Exchange], address: Address) -> Vec<&'a Exchange> {
+    let is_silence_there = |exchange: &Exchange| exchange.address == address && exchange.is_silent();
+    let silent_visits = visits(before).filter(|visit| any(visit, is_silence_there)).count();
+    let silences = those(before, is_silence_there);
+    let is_check = silent_visits <= VISITS_OF_THOROUGH_CHECK && silences.len() <= LONGEST_THOROUGH_CHECK;
+    if is_check { silences } else { Vec::new() }
 }
 
 /// The ID of the meter that has last answered at `address`.
