@@ -1,6 +1,9 @@
 //! The clock or the next due date of one meter: what it is, and how it is written.
 
-use super::{console::Console, site_change::selectable_identity};
+use super::{
+    console::Console,
+    site_change::{DateSetting, selectable_identity},
+};
 use crate::{
     device::Device,
     mbus::{Write, write::NextDueDate},
@@ -21,13 +24,7 @@ const NO_CLOCK: &str = "It sends no clock, so a new time could not be read back.
 const NO_CLOCK_COMMAND: &str = "Its device profile has no command for the clock.";
 const NO_DUE_DATE: &str = "It does not send its next due date, and no device profile has a command for it.";
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum DateSetting {
-    Clock,
-    DueDate(DateTime),
-}
-
-/// The write that sets it in one meter.
+/// The write that sets a [`DateSetting`] in one meter.
 pub(super) enum DateWrite {
     Standard(Box<Write>),
     /// A command of the meter's profile, by its ID.

@@ -23,6 +23,13 @@ pub enum SiteChange {
     DueDate(DateTime),
 }
 
+/// The date that a [`SiteChange`] sets in each meter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum DateSetting {
+    Clock,
+    DueDate(DateTime),
+}
+
 impl SiteChange {
     /// The change to the due date in `text`, or why that cannot be a meter's next one.
     pub fn due_date(text: &str, now: DateTime) -> Result<Self, String> {

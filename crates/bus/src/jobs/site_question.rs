@@ -1,10 +1,10 @@
 //! The question before a change to all meters.
 
 use super::{
-    date_setting::{DateSetting, Need},
+    date_setting::Need,
     planned_addresses::{add_move, planned_moves},
     planner::Planner,
-    site_change::{SiteChange, SitePreview, check_due_date, wired_meters},
+    site_change::{DateSetting, SiteChange, SitePreview, check_due_date, wired_meters},
     work_order::{PendingWrite, SiteWork, WriteTask},
 };
 use crate::mbus::AddressPlan;

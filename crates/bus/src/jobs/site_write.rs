@@ -5,9 +5,9 @@
 
 use super::{
     context::JobContext,
-    date_setting::{DateSetting, DateWrite, Need, clock_draft},
+    date_setting::{DateWrite, Need, clock_draft},
     outcome::{NextStep, Outcome},
-    site_change::SiteChange,
+    site_change::{DateSetting, SiteChange},
     work_order::SiteWork,
     write::NOT_READ_SINCE,
 };

@@ -2,11 +2,10 @@
 
 use super::{
     clock::ClockParam,
-    date_setting::DateSetting,
     job::Job,
     outcome::OutcomeArea,
     session::ReplySource,
-    site_change::{SiteChange, SitePreview},
+    site_change::{DateSetting, SiteChange, SitePreview},
 };
 use crate::{
     device::{Device, Firmware},

@@ -242,6 +242,11 @@ impl Link {
         self.tuning.ignores_line_errors && self.telegrams.with_error_beside > 0
     }
 
+    /// Whether this job has seen enough of the line to know that it loses no frames.
+    pub(crate) fn is_line_sound(&self) -> bool {
+        self.answers.shows_sound_line()
+    }
+
     /// The port's clock.
     pub fn now(&self) -> Duration {
         self.port.now()

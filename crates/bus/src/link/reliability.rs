@@ -1,7 +1,5 @@
 //! Whether the line has lost frames in this job, which says how far silence can be trusted.
 
-use super::Link;
-
 /// A line that loses one frame in five passes so many requests without a repeat about once in a hundred times.
 const ANSWERS_OF_SOUND_LINE: usize = 20;
 
@@ -21,11 +19,9 @@ impl AnswerTally {
             self.after_repeat += 1;
         }
     }
-}
 
-impl Link {
-    /// Whether this job has had many replies, and each at the first try.
-    pub(crate) fn is_line_sound(&self) -> bool {
-        self.answers.after_repeat == 0 && self.answers.at_first_try >= ANSWERS_OF_SOUND_LINE
+    /// Whether there were many replies, and each came at the first try.
+    pub fn shows_sound_line(&self) -> bool {
+        self.after_repeat == 0 && self.at_first_try >= ANSWERS_OF_SOUND_LINE
     }
 }

@@ -40,7 +40,9 @@ fn writes_of(tab: &Tab, index: usize) -> Vec<String> {
 #[test]
 fn each_clock_gets_the_time_of_its_own_write() {
     let tab = site_with(&[OLD_CLOCK; 14]);
-    tab.bus().meters[3].line = Line::at(300);
+    for meter in &mut tab.bus().meters[3..7] {
+        meter.line = Line::at(300);
+    }
     tab.run(Job::ReadAll);
     tab.run(Job::FindMissing);
     assert_eq!(
