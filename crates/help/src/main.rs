@@ -20,6 +20,7 @@ const PAGES: [&str; 18] = [
     "wireless",
     "optical-heads",
     "lists",
+    "commissioning",
     "report",
     "devices",
     "profiles",

@@ -4,6 +4,7 @@
 mod awkward_lines;
 mod billing;
 mod commands;
+mod commissioning;
 mod disk;
 mod failures;
 mod jobs;
