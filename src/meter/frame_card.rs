@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{browser::locale, frames::Capture};
 use leptos::prelude::*;
-use meterscope_codec::{Frame, Lock, Overview};
+use meterscope_codec::{Frame, Lock, Overview, ReadTime};
 
 /// In a secondary address, this stands for any manufacturer.
 const ANY_MANUFACTURER: u16 = u16::MAX;
@@ -74,7 +74,10 @@ pub fn FrameCard(
 }
 
 fn overview_of(capture: Capture) -> Option<Overview> {
-    let mut overview = Overview::of(&capture.shown.read().readout)?;
+    let shown = capture.shown.read();
+    let first = *shown.indices.first()?;
+    let read_time = capture.peek(|conversation| ReadTime::of_entry(conversation.entries().get(first)?));
+    let mut overview = Overview::read_at(&shown.readout, read_time)?;
     capture.profile_confidence.read().qualify(&mut overview);
     Some(overview)
 }
