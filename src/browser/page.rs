@@ -8,7 +8,7 @@ use leptos::{
 use meterscope_bus::jobs::Browser;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Element, HtmlTextAreaElement, ScrollIntoViewOptions, ScrollLogicalPosition};
+use web_sys::{Element, HtmlElement, HtmlTextAreaElement, ScrollIntoViewOptions, ScrollLogicalPosition};
 
 /// What decides whether an adapter can be reached from here.
 pub fn browser() -> Browser {
@@ -87,6 +87,15 @@ pub fn scroll_into_view(selector: impl Into<String>) {
             element.scroll_into_view_with_scroll_into_view_options(&options);
         }
     });
+}
+
+/// Moves the keyboard's focus to the first element that matches `selector`.
+pub fn focus(selector: &str) {
+    if let Ok(Some(element)) = document().query_selector(selector)
+        && let Some(element) = element.dyn_ref::<HtmlElement>()
+    {
+        element.focus().ok();
+    }
 }
 
 /// The index in the `data-at` attribute of the element that an event happened in.

@@ -1,4 +1,4 @@
-//! The console: a list of meters beside the chosen one, over an adapter or the demo bus.
+//! The console: the table of a site, with a meter opened beside it, over an adapter or the demo bus.
 //!
 //! Its rules are in `meterscope_bus::jobs`. `stores` join those to the browser, and the rest draws them.
 
@@ -8,6 +8,7 @@ mod confirmation;
 mod controls;
 mod failure_link;
 mod list;
+mod open_meter;
 mod radio;
 mod saved_data;
 mod screen;

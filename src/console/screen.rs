@@ -3,7 +3,8 @@
 use super::{
     bar::ConnectionBar,
     chosen::ChosenMeter,
-    list::MeterPane,
+    list::{SiteControls, SiteTable},
+    open_meter::{CloseMeter, OpenMeter},
     radio::{CustomerPort, WalkByPanes},
     stores::{Preferences, Traffic},
     traffic::TrafficDrawer,
@@ -18,24 +19,35 @@ pub fn ConsoleScreen() -> impl IntoView {
 
     spawn_local(traffic.restore());
 
-    let wired = || {
-        view! {
-            <div class="panes">
-                <MeterPane />
-                <CustomerPort>
-                    <ChosenMeter />
-                </CustomerPort>
-            </div>
-            <TrafficDrawer />
-        }
-    };
-
     view! {
         <div class="console">
             <ConnectionBar />
-            <Show when=move || preferences.is_wireless() fallback=wired>
+            <Show when=move || preferences.is_wireless() fallback=WiredSite>
                 <WalkByPanes />
             </Show>
         </div>
+    }
+}
+
+/// The site's controls over its table, which has the whole width until a meter is opened beside it.
+#[component]
+fn WiredSite() -> impl IntoView {
+    let open_meter = OpenMeter::new();
+    provide_context(open_meter);
+
+    view! {
+        <SiteControls />
+        <div class="panes site" class:alone=move || !open_meter.is_shown.get()>
+            <SiteTable />
+            <Show when=move || open_meter.is_shown.get()>
+                <div class="open-meter">
+                    <CloseMeter />
+                    <CustomerPort>
+                        <ChosenMeter />
+                    </CustomerPort>
+                </div>
+            </Show>
+        </div>
+        <TrafficDrawer />
     }
 }

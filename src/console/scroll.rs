@@ -4,6 +4,8 @@ use crate::browser::page;
 
 /// The ID of the pane with the chosen meter. Only one such pane is drawn at a time.
 pub const CHOSEN_PANE_ID: &str = "chosen-meter";
+/// The ID of the box in which the site table scrolls.
+pub const SITE_TABLE_ID: &str = "site-table";
 /// The ID of the traffic drawer.
 pub const TRAFFIC_DRAWER_ID: &str = "traffic-drawer";
 

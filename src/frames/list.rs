@@ -3,18 +3,17 @@
 //! A frame's "index" counts in the conversation, and its "position" among the rows that the filter leaves.
 
 use super::{capture::Capture, filter::FrameFilter, row::FrameRow};
-use crate::browser::page;
+use crate::{browser::page, widgets::rows_to_draw};
 use leptos::{
     ev::{KeyboardEvent, MouseEvent},
     html,
     prelude::*,
 };
 use leptos_use_element_size::use_element_size;
+use std::ops::Range;
 
 /// In pixels, as in style/frames.css.
 const ROW_HEIGHT: usize = 44;
-/// So many rows are drawn above those in view, and so many below.
-const SPARE_ROWS: usize = 4;
 /// The end of the list may lie below the window, so a row that is jumped to has only so many above it.
 const ROWS_ABOVE_A_JUMP: usize = 2;
 /// In pixels. Browsers lay out nothing much taller, so the rows of a longer list move faster than it is scrolled.
@@ -97,15 +96,12 @@ impl VirtualList {
         (self.scroll_top.get() as f64 * self.scroll_ratio()) as usize
     }
 
-    fn first_drawn_position(self) -> usize {
-        let top_row = self.pixels_above() / ROW_HEIGHT;
-        let top_row_at_end = self.row_count().saturating_sub(self.rows_in_view());
-        top_row.min(top_row_at_end).saturating_sub(SPARE_ROWS)
+    fn drawn_positions(self) -> Range<usize> {
+        rows_to_draw(self.row_count(), self.pixels_above() / ROW_HEIGHT, self.rows_in_view())
     }
 
-    fn drawn_indices(self, first_position: usize) -> Vec<usize> {
-        let end = self.row_count().min(first_position + self.rows_in_view() + 2 * SPARE_ROWS);
-        (first_position..end).filter_map(|position| self.index_at(position)).collect()
+    fn indices_at(self, positions: Range<usize>) -> Vec<usize> {
+        positions.filter_map(|position| self.index_at(position)).collect()
     }
 
     /// Scrolls just far enough to show the row.
@@ -248,8 +244,8 @@ pub fn FrameList(
         selected
     });
 
-    let first_drawn = Memo::new(move |_| list.first_drawn_position());
-    let drawn = Memo::new(move |_| list.drawn_indices(first_drawn.get()));
+    let positions = Memo::new(move |_| list.drawn_positions());
+    let drawn = Memo::new(move |_| list.indices_at(positions.get()));
     let active_id = move || {
         let selected = capture.selected.get()?;
         drawn.read().contains(&selected).then(|| format!("frame-{selected}"))
@@ -257,7 +253,7 @@ pub fn FrameList(
     let full_height = move || format!("{}px", (list.row_count() * ROW_HEIGHT).min(TALLEST_LIST));
     let drawn_top = move || {
         let top =
-            (list.scroll_top.get() + first_drawn.get() * ROW_HEIGHT).saturating_sub(list.pixels_above());
+            (list.scroll_top.get() + positions.read().start * ROW_HEIGHT).saturating_sub(list.pixels_above());
         format!("{top}px")
     };
     let hint = move || {

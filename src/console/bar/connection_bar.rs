@@ -2,7 +2,7 @@
 
 use super::{line_settings::LineSettings, optical_head::HeadSelect};
 use crate::{
-    browser::serial,
+    browser::{page, serial},
     console::{
         controls::FallbackOutcome,
         failure_link::FailureLink,
@@ -63,13 +63,28 @@ pub fn ConnectionBar() -> impl IntoView {
                 </Show>
                 <ConnectButtons />
                 <ConnectionBadge />
+                <ChangePort />
                 <JobProgress />
             </div>
+            <BrowserWarning />
             <ConnectionNotice />
             <SimilarAdapterNotice />
             <FallbackOutcome />
         </section>
     }
+}
+
+/// Says why "Connect" cannot work here, or may not.
+#[component]
+fn BrowserWarning() -> impl IntoView {
+    let connection = expect_context::<Connection>();
+
+    let warning = page::browser().warning()?;
+    Some(view! {
+        <Show when=move || !connection.is_open()>
+            <Notice message=Message::warning(warning) />
+        </Show>
+    })
 }
 
 /// What happened to the port last.
@@ -79,8 +94,15 @@ fn ConnectionNotice() -> impl IntoView {
 
     let notice = move || {
         let message = connection.message.get()?;
+        // "Connect" would only try the same port again.
+        let has_failed = move || connection.failure.read().is_some() && !connection.is_open();
         Some(view! {
             <Notice message>
+                <Show when=has_failed>
+                    <button class="link" on:click=move |_| connection.connect(PortChoice::AskUser)>
+                        "Choose port…"
+                    </button>
+                </Show>
                 <FailureLink failed=connection.failure />
             </Notice>
         })
@@ -128,8 +150,8 @@ fn ConnectButtons() -> impl IntoView {
 
     let is_closed =
         move || matches!(connection.state.get(), ConnectionState::Closed | ConnectionState::Changing);
-    let cannot_connect =
-        move || !serial::is_supported() || connection.state.get() == ConnectionState::Changing;
+    let is_changing = move || connection.state.get() == ConnectionState::Changing;
+    let cannot_connect = move || !serial::is_supported() || is_changing();
     let toggle = move |_| {
         if is_closed() {
             connection.connect(PortChoice::Granted);
@@ -142,9 +164,26 @@ fn ConnectButtons() -> impl IntoView {
         <button class:primary=is_closed disabled=move || is_closed() && cannot_connect() on:click=toggle>
             {move || if is_closed() { "Connect" } else { "Disconnect" }}
         </button>
-        <Show when=move || !connection.is_open()>
-            <button disabled=cannot_connect on:click=move |_| connection.connect(PortChoice::AskUser)>
-                "Choose port…"
+        <Show when=is_closed>
+            <button disabled=is_changing on:click=move |_| connection.connect_demo()>
+                "Try the demo bus"
+            </button>
+        </Show>
+    }
+}
+
+/// "Connect" takes the one port that the browser has granted without asking, and that may be the wrong one.
+#[component]
+fn ChangePort() -> impl IntoView {
+    let connection = expect_context::<Connection>();
+    let jobs = expect_context::<Jobs>();
+
+    let has_adapter = move || matches!(*connection.state.read(), ConnectionState::Open(_));
+
+    view! {
+        <Show when=move || has_adapter() && !jobs.is_busy()>
+            <button class="link" on:click=move |_| connection.change_port()>
+                "Change port…"
             </button>
         </Show>
     }

@@ -67,7 +67,7 @@ pub fn ChosenMeter() -> impl IntoView {
 
     // It is kept here, so that it outlasts a moment without tabs.
     let wanted_tab = RwSignal::new(MeterTab::Readings);
-    let has_meter = Memo::new(move |_| selection.row.read().is_some() || selection.capture.len() > 0);
+    let has_meter = Memo::new(move |_| selection.has_meter());
 
     // What was polled or listed on an earlier day can be looked at without a bus.
     let has_tabs = Memo::new(move |_| has_meter.get() || connection.is_open() || polled.has_any());
@@ -83,8 +83,8 @@ pub fn ChosenMeter() -> impl IntoView {
 
     view! {
         <div id=CHOSEN_PANE_ID class="chosen stack roomy">
-            <Show when=move || !connection.is_open() || !has_meter.get()>
-                <Welcome is_brief=has_meter.into() />
+            <Show when=move || !has_meter.get()>
+                <Welcome />
             </Show>
             <Show when=move || has_meter.get()>
                 <ChosenCard />

@@ -2,56 +2,35 @@
 
 use crate::{
     browser::page,
-    console::stores::{Connection, ConnectionState, Meters, PortChoice, Preferences, ProtocolChoice},
-    widgets::{Message, Notice},
+    console::stores::{Connection, ConnectionState, Meters, Preferences, ProtocolChoice},
 };
 use leptos::prelude::*;
 
-/// The two ways to begin or, once connected, what to do for a first reading.
+/// How to connect or, once connected, what to do for a first reading.
 #[component]
-pub fn Welcome(
-    /// A meter from an earlier day is shown below.
-    is_brief: Signal<bool>,
-) -> impl IntoView {
+pub fn Welcome() -> impl IntoView {
     let connection = expect_context::<Connection>();
 
     view! {
-        <Show when=move || connection.is_open() fallback=move || view! { <WaysToConnect is_brief /> }>
+        <Show when=move || connection.is_open() fallback=HowToConnect>
             <FirstSteps />
         </Show>
     }
 }
 
 #[component]
-fn WaysToConnect(is_brief: Signal<bool>) -> impl IntoView {
-    let connection = expect_context::<Connection>();
-
-    let browser = page::browser();
-    let has_web_serial = browser.has_web_serial;
-    let is_in_use = move || connection.state.get() != ConnectionState::Closed;
-
+fn HowToConnect() -> impl IntoView {
     view! {
-        {browser.warning().map(|text| view! { <Notice message=Message::warning(text) /> })}
-        <div class="ways-in no-print" class:brief=is_brief>
-            <div class="panel stack">
-                <h2>"With an adapter"</h2>
-                <p>{browser.how_to_attach()} " Nothing is sent to a meter until you ask."</p>
-                <button
-                    disabled=move || is_in_use() || !has_web_serial
-                    on:click=move |_| connection.connect(PortChoice::Granted)
-                >
-                    "Use an adapter"
-                </button>
-            </div>
-            <div class="panel stack">
-                <h2>"With no hardware"</h2>
-                <p>
-                    "Read, scan and set up simulated heat, water and electricity meters, just as you would real ones."
-                </p>
-                <button disabled=is_in_use on:click=move |_| connection.connect_demo()>
-                    "Try the demo bus"
-                </button>
-            </div>
+        <div class="panel stack welcome no-print">
+            <h2>"Not connected"</h2>
+            <p>
+                {page::browser().how_to_attach()} " Then press " <strong>"Connect"</strong>
+                ", above. Nothing is sent to a meter until you ask."
+            </p>
+            <p>
+                "With no hardware, press " <strong>"Try the demo bus"</strong>
+                " to read, scan and set up simulated heat, water and electricity meters."
+            </p>
         </div>
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     console::{
-        controls::{BusButton, OutcomeAt},
+        controls::BusButton,
         stores::{ConsoleHandle, Jobs, OutcomeSlot, Preferences, SavedPreferencesStoreFields},
     },
     widgets::{Binding, Checkbox, DialogButton, Heading, NumberField, Table, TextField, ValueSelect},
@@ -69,11 +69,9 @@ impl ScanOptions {
 #[component]
 pub fn MbusControls() -> impl IntoView {
     let jobs = expect_context::<Jobs>();
-    let handle = expect_context::<ConsoleHandle>();
     let preferences = expect_context::<Preferences>();
 
     let options = Store::new(ScanOptions::default());
-    let answers = Memo::new(move |_| handle.tracked(&[Topic::Session]).primary_scan_answers());
     let read = move || jobs.start(OutcomeSlot::AddressBar, Ok(Job::Read));
     let find = move || jobs.start(OutcomeSlot::AddressBar, Ok(Job::Find));
     let scan = move |scan: Result<Scan, String>| jobs.start(OutcomeSlot::AddressBar, scan.map(Job::Scan));
@@ -81,33 +79,38 @@ pub fn MbusControls() -> impl IntoView {
         move || String::from(if preferences.has_head() { "Any meter" } else { "0 to 250, or an ID" });
 
     view! {
-        <div class="stack no-print">
-            <div class="row fields">
-                <TextField
-                    label="Address"
-                    class="grow code address"
-                    placeholder=Signal::derive(placeholder)
-                    value=Binding::to(preferences.saved.address())
-                    on_enter=read
-                />
-                <BusButton label="Read" class="primary" on_press=read />
-                <BusButton label="Find my meter" on_press=find />
-            </div>
-            <div class="row small">
-                <BusButton label="Scan primary" on_press=move || scan(options.read().primary()) />
-                <BusButton label="Scan secondary" on_press=move || scan(options.read().secondary()) />
-                <DialogButton label="Scan options">
-                    <ScanOptionsForm options />
-                </DialogButton>
-            </div>
-            <OutcomeAt at=OutcomeSlot::AddressBar />
-            <Show when=move || preferences.has_head()>
-                <HeadHint />
-            </Show>
-            <Show when=move || !answers.read().is_empty()>
-                <ScannedAddresses answers />
-            </Show>
-        </div>
+        <TextField
+            label="Address"
+            class="inline code address"
+            placeholder=Signal::derive(placeholder)
+            value=Binding::to(preferences.saved.address())
+            on_enter=read
+        />
+        <BusButton label="Read" class="primary" on_press=read />
+        <BusButton label="Find my meter" on_press=find />
+        <BusButton label="Scan primary" on_press=move || scan(options.read().primary()) />
+        <BusButton label="Scan secondary" on_press=move || scan(options.read().secondary()) />
+        <DialogButton label="Scan options">
+            <ScanOptionsForm options />
+        </DialogButton>
+    }
+}
+
+/// What stands below [`MbusControls`] and their outcome.
+#[component]
+pub fn MbusNotes() -> impl IntoView {
+    let handle = expect_context::<ConsoleHandle>();
+    let preferences = expect_context::<Preferences>();
+
+    let answers = Memo::new(move |_| handle.tracked(&[Topic::Session]).primary_scan_answers());
+
+    view! {
+        <Show when=move || preferences.has_head()>
+            <HeadHint />
+        </Show>
+        <Show when=move || !answers.read().is_empty()>
+            <ScannedAddresses answers />
+        </Show>
     }
 }
 

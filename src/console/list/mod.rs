@@ -1,14 +1,18 @@
-//! The left pane: the ways to reach a meter, and the meters that are known.
+//! The site: its table of meters, and the controls above it.
 
+mod cells;
+mod controls;
 mod import;
 mod mbus;
 mod modbus;
-mod pane;
+mod row;
+mod searchable;
 mod site;
 mod table;
 mod visit;
 
+pub use controls::SiteControls;
 pub use import::{ImportList, ImportOutcome, new_import_result};
-pub use pane::MeterPane;
+pub use searchable::{MeterCell, SearchableTable, TariffOfReading};
 pub use site::SiteBar;
-pub use table::{MeterCell, SearchableTable, TariffOfReading};
+pub use table::SiteTable;

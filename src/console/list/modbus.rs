@@ -2,8 +2,8 @@
 
 use crate::{
     console::{
-        controls::{BusButton, OutcomeAt},
-        stores::{Jobs, Meters, OutcomeSlot, Preferences, SavedPreferencesStoreFields, Selection},
+        controls::BusButton,
+        stores::{Jobs, OutcomeSlot, Preferences, SavedPreferencesStoreFields, Selection},
     },
     widgets::{Binding, Checkbox, DialogButton, NumberField, TextField},
 };
@@ -18,7 +18,6 @@ const LAST_UNIT: u32 = 247;
 #[component]
 pub fn ModbusControls() -> impl IntoView {
     let jobs = expect_context::<Jobs>();
-    let meters = expect_context::<Meters>();
     let preferences = expect_context::<Preferences>();
     let selection = expect_context::<Selection>();
 
@@ -37,14 +36,6 @@ pub fn ModbusControls() -> impl IntoView {
 
     let find = move || jobs.start(OutcomeSlot::AddressBar, Ok(Job::Find));
 
-    let has_several_units = Memo::new(move |_| {
-        let protocol = preferences.protocol_choice().protocol();
-        meters.list().rows().iter().filter(|row| row.protocol == protocol).count() > 1
-    });
-
-    let read_all = move || jobs.start(OutcomeSlot::AddressBar, Ok(Job::ReadAll));
-    let note = move || modbus::parse_unit(&unit.get()).ok().and_then(modbus::unit_note);
-
     let scan = move || {
         let first = first_unit.get().unwrap_or(FIRST_UNIT) as u8;
         let last = last_unit.get().unwrap_or(LAST_UNIT) as u8;
@@ -55,27 +46,27 @@ pub fn ModbusControls() -> impl IntoView {
     };
 
     view! {
-        <div class="stack no-print">
+        <TextField label="Unit" class="inline narrow" placeholder="1 to 247" value=unit on_enter=read />
+        <BusButton label="Read" class="primary" on_press=read />
+        <BusButton label="Find my meter" on_press=find />
+        <BusButton label="Scan units" on_press=scan />
+        <DialogButton label="Scan options">
             <div class="row fields">
-                <TextField label="Unit" class="grow" placeholder="1 to 247" value=unit on_enter=read />
-                <BusButton label="Read" class="primary" on_press=read />
-                <BusButton label="Find my meter" on_press=find />
+                <NumberField label="Units from" most=255 placeholder="1" value=first_unit.into() />
+                <NumberField label="Units to" most=255 placeholder="247" value=last_unit.into() />
             </div>
-            {move || note().map(|note| view! { <p class="hint">{note}</p> })}
-            <div class="row small">
-                <BusButton label="Scan units" on_press=scan />
-                <DialogButton label="Scan options">
-                    <div class="row fields">
-                        <NumberField label="Units from" most=255 placeholder="1" value=first_unit.into() />
-                        <NumberField label="Units to" most=255 placeholder="247" value=last_unit.into() />
-                    </div>
-                    <Checkbox label="Sweep baud rate and parity" value=sweeps />
-                </DialogButton>
-                <Show when=move || has_several_units.get()>
-                    <BusButton label="Read all meters" on_press=read_all />
-                </Show>
-            </div>
-            <OutcomeAt at=OutcomeSlot::AddressBar />
-        </div>
+            <Checkbox label="Sweep baud rate and parity" value=sweeps />
+        </DialogButton>
+    }
+}
+
+/// Says what is special about the unit that is typed in, if anything is.
+#[component]
+pub fn UnitNote() -> impl IntoView {
+    let unit = expect_context::<Preferences>().saved.unit();
+
+    move || {
+        let note = modbus::unit_note(modbus::parse_unit(&unit.get()).ok()?)?;
+        Some(view! { <p class="hint">{note}</p> })
     }
 }

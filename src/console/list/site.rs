@@ -13,9 +13,20 @@ use meterscope_bus::{
     site::{Edit, MeterList},
 };
 
-/// The list "Site", with the button that manages the open one, over the line about its visit.
+/// The choice of site, over the line about its visit.
 #[component]
 pub fn SiteBar() -> impl IntoView {
+    view! {
+        <div class="row small">
+            <SitePicker />
+        </div>
+        <VisitLine />
+    }
+}
+
+/// The list "Site", with the button that manages the open one.
+#[component]
+pub fn SitePicker() -> impl IntoView {
     let meters = expect_context::<Meters>();
     let jobs = expect_context::<Jobs>();
 
@@ -25,23 +36,16 @@ pub fn SiteBar() -> impl IntoView {
 
     let open_site =
         Binding::new(move || meters.open_site.get(), move |key| meters.change(|console| console.open(&key)));
-    let is_demo = Memo::new(move |_| meters.list().is_demo());
     let is_managing = RwSignal::new(false);
 
     // A job enters what it finds into the open site.
     let is_busy = Signal::derive(move || jobs.is_busy());
 
     view! {
-        <div class="row small site-bar">
-            <Select label="Site" class="inline grow" choices value=open_site disabled=is_busy />
-            <DialogButton label="Manage…" title="Site" is_open=is_managing>
-                <SiteForm is_busy on_site_changed=move || is_managing.set(false) />
-            </DialogButton>
-        </div>
-        <Show when=move || is_demo.get()>
-            <p class="hint">"This site's meters are simulated."</p>
-        </Show>
-        <VisitLine />
+        <Select label="Site" class="inline site-picker" choices value=open_site disabled=is_busy />
+        <DialogButton label="Manage…" title="Site" is_open=is_managing>
+            <SiteForm is_busy on_site_changed=move || is_managing.set(false) />
+        </DialogButton>
     }
 }
 

@@ -1,193 +1,204 @@
-//! The table "Meters". A click chooses a meter, and sends nothing.
+//! The table "Meters": one line a meter. Of a long one, only the rows in view are in the page.
 
+use super::row::{MeterRow, column_class};
 use crate::{
+    browser::page,
     console::{
-        scroll::ScrollTarget,
-        stores::{Meters, Selection},
+        open_meter::OpenMeter,
+        scroll::SITE_TABLE_ID,
+        stores::{Connection, Jobs, Meters, TableChoices},
     },
-    widgets::{Heading, Table, TextField},
+    widgets::rows_to_draw,
 };
-use leptos::prelude::*;
-use meterscope_bus::site::{MeterList, Row, RowKey};
+use leptos::{html, prelude::*};
+use leptos_use_element_size::use_element_size;
+use meterscope_bus::site::{RowKey, SiteColumn, SiteFilter, Sorting};
 
-/// This many rows are drawn at first.
-const FIRST_ROWS: usize = 100;
-/// This many more are drawn at each request.
-const MORE_ROWS: usize = 200;
-/// A list with fewer meters needs no search field.
-const SEARCHABLE_FROM: usize = 12;
+/// In pixels, as in style/site.css.
+const ROW_HEIGHT: usize = 27;
+/// Up to so many rows are all drawn, so that the browser can search and print them.
+const DRAWN_WHOLE: usize = 120;
+/// Screen readers count rows from 1, and that one has the headings.
+const FIRST_ROW_NUMBER: usize = 2;
 
-/// Whether a text that the table shows for `row` contains `query`, which is in lower case.
-fn matches_search(list: &MeterList, row: &Row, query: &str) -> bool {
-    let contains_query = |text: &str| text.to_lowercase().contains(query);
-    contains_query(&row.title())
-        || contains_query(&row.kind())
-        || contains_query(&row.label)
-        || row.alarms.iter().any(|alarm| contains_query(alarm))
-        || list.states(row).into_iter().any(|state| contains_query(&list.state_text(row, state)))
+/// All meters of a site, in the order of the table.
+#[derive(PartialEq)]
+struct SortedRows {
+    sorting: Sorting,
+    keys: Vec<RowKey>,
 }
 
-/// Every meter of the open site.
-#[component]
-pub fn MeterTable() -> impl IntoView {
+/// The meters that pass the filter, in order.
+fn shown_keys() -> Memo<Vec<RowKey>> {
+    let choices = expect_context::<TableChoices>();
+    let jobs = expect_context::<Jobs>();
     let meters = expect_context::<Meters>();
 
-    view! {
-        <SearchableTable
-            headings=vec![Heading::Text("Meter"), Heading::Number("Address"), Heading::Number("Reading")]
-            keys=Signal::derive(move || meters.list().rows().iter().map(|row| row.key).collect())
-            when_empty=Signal::stored("Meters appear here as they are read or found.")
-            draw_row=|key| view! { <MeterRow key /> }.into_any()
-        />
-    }
+    let sorted = Memo::new(move |before: Option<&SortedRows>| {
+        let sorting = choices.sorting.get();
+        let keys = match before {
+            Some(before) if jobs.is_busy() && before.sorting == sorting => {
+                meters.list().in_same_order(&before.keys)
+            }
+            _ => meters.list().sorted(sorting),
+        };
+        SortedRows { sorting, keys }
+    });
+    Memo::new(move |_| meters.list().filtered(&sorted.read().keys, &choices.filter.read()))
 }
 
-/// The rows with `keys`, a page at a time, with a search field if the list is long.
+/// Every meter of the open site, of any protocol. A click opens a meter, and sends nothing.
 #[component]
-pub fn SearchableTable(
-    headings: Vec<Heading>,
-    keys: Signal<Vec<RowKey>>,
-    /// What stands below the table while `keys` is empty.
-    when_empty: Signal<&'static str>,
-    draw_row: fn(RowKey) -> AnyView,
-) -> impl IntoView {
+pub fn SiteTable() -> impl IntoView {
+    let choices = expect_context::<TableChoices>();
     let meters = expect_context::<Meters>();
 
-    let query = RwSignal::new(String::new());
-    let row_limit = RwSignal::new(FIRST_ROWS);
+    let keys = shown_keys();
+    let row_count = Memo::new(move |_| keys.read().len());
+    let columns = Memo::new(move |_| meters.list().columns());
+    let units = Memo::new(move |_| meters.list().units());
 
-    let keys = Memo::new(move |_| {
-        let mut keys = keys.get();
-        let query = query.read().trim().to_lowercase();
-        if !query.is_empty() {
-            let list = meters.list();
-            keys.retain(|&key| list.row(key).is_some_and(|row| matches_search(&list, row, &query)));
+    let scroller = NodeRef::<html::Div>::new();
+    let height = use_element_size(scroller).height;
+    let top_row = RwSignal::new(0);
+    let on_scroll = move |_| {
+        if let Some(scroller) = scroller.get() {
+            top_row.set(page::scroll_top(&scroller) as usize / ROW_HEIGHT);
         }
-        keys
+    };
+    // Another order, filter or site is read from its top.
+    Effect::new(move || {
+        choices.sorting.track();
+        choices.filter.track();
+        meters.open_site.with(|_| ());
+        if let Some(scroller) = scroller.get() {
+            scroller.scroll_to_with_x_and_y(0.0, 0.0);
+        }
     });
 
-    let hidden_rows = move || keys.read().len().saturating_sub(row_limit.get());
-
-    view! {
-        <Show when=move || { meters.list().rows().len() >= SEARCHABLE_FROM || !query.read().is_empty() }>
-            <TextField
-                label="Search meters"
-                class="bare grow"
-                placeholder="Search by ID, place, model or state"
-                value=query
-            />
-        </Show>
-        <Table name="Meters" class="meters" headings>
-            <For
-                each=move || { keys.read().iter().take(row_limit.get()).copied().collect::<Vec<_>>() }
-                key=|key| *key
-                let:key
-            >
-                {draw_row(key)}
-            </For>
-        </Table>
-        <Show when=move || keys.read().is_empty()>
-            <p class="hint">
-                {move || if query.read().is_empty() { when_empty.get() } else { "No meter matches." }}
-            </p>
-        </Show>
-        <Show when=move || { hidden_rows() > 0 }>
-            <button class="link" on:click=move |_| *row_limit.write() += MORE_ROWS>
-                "Show more ("
-                {hidden_rows}
-                " not shown)"
-            </button>
-        </Show>
-    }
-}
-
-/// Which meter a row is about. Its button lets the keyboard choose the row.
-#[component]
-pub fn MeterCell(key: RowKey, is_chosen: Memo<bool>) -> impl IntoView {
-    let meters = expect_context::<Meters>();
-
-    let text = move |read: fn(&Row) -> String| Memo::new(move |_| meters.list().row(key).map(read));
-
-    view! {
-        <td>
-            <button class="plain strong" translate="no" aria-current=move || is_chosen.get().then_some("true")>
-                {text(Row::title)}
-            </button>
-            " "
-            <span class="place">{text(|row| row.label.clone())}</span>
-            <div class="hint">{text(Row::kind)}</div>
-        </td>
-    }
-}
-
-/// Names the tariff of a reading that counts only one, which must not pass for the total.
-#[component]
-pub fn TariffOfReading(key: RowKey) -> impl IntoView {
-    let meters = expect_context::<Meters>();
-
-    let tariff = Memo::new(move |_| Some(meters.list().row(key)?.reading.as_ref()?.tariff()?.to_owned()));
-
-    move || tariff.get().map(|tariff| view! { <div class="hint">{tariff}</div> })
-}
-
-/// What a row shows beside its meter's name.
-#[derive(Clone, Default, PartialEq)]
-struct RowCells {
-    address: String,
-    /// The address in the imported list, where the meter has answered at another.
-    planned: Option<u8>,
-    reading: String,
-    is_read: bool,
-    flags: Vec<String>,
-}
-
-impl RowCells {
-    fn of(list: &MeterList, row: &Row) -> Self {
-        let states = list.states(row);
-        let alarms = row.alarms.iter().map(|alarm| format!("⚠ {alarm}"));
-        Self {
-            address: row.address.map(|address| address.to_string()).unwrap_or_default(),
-            planned: row.planned_address().filter(|&planned| Some(planned) != row.address),
-            reading: row.reading.as_ref().map(|reading| reading.shown.clone()).unwrap_or_default(),
-            is_read: list.is_read(row),
-            flags: alarms.chain(states.iter().map(|&state| list.state_text(row, state))).collect(),
-        }
-    }
-}
-
-#[component]
-fn MeterRow(key: RowKey) -> impl IntoView {
-    let meters = expect_context::<Meters>();
-    let selection = expect_context::<Selection>();
-
-    let cells = Memo::new(move |_| {
-        let list = meters.list();
-        list.row(key).map(|row| RowCells::of(&list, row)).unwrap_or_default()
+    let drawn = Memo::new(move |_| match row_count.get() {
+        few @ ..=DRAWN_WHOLE => 0..few,
+        many => rows_to_draw(many, top_row.get(), height.get() as usize / ROW_HEIGHT),
     });
-
-    let is_chosen = Memo::new(move |_| selection.key.get() == Some(key));
-
-    let choose = move |_| {
-        selection.choose(key);
-        ScrollTarget::CardTitle.reveal();
+    let drawn_keys = move || keys.read().get(drawn.get()).unwrap_or_default().to_vec();
+    let row = move |index: ReadSignal<usize>, key| {
+        let number = Signal::derive(move || drawn.read().start + index.get() + FIRST_ROW_NUMBER);
+        view! { <MeterRow key number columns units /> }
     };
 
-    let planned = |address: u8| view! { <div class="hint">"planned " {address}</div> };
-    let flag = |flag| view! { <div class="flag warning">{flag}</div> };
+    view! {
+        <div class="site-table panel stack">
+            <div
+                node_ref=scroller
+                id=SITE_TABLE_ID
+                class="scroller"
+                tabindex="0"
+                role="group"
+                aria-label="Meters table"
+                on:scroll=on_scroll
+            >
+                <table aria-label="Meters" aria-rowcount=move || row_count.get() + 1>
+                    <thead>
+                        <tr aria-rowindex="1">
+                            <For each=move || columns.get() key=|column| *column let:column>
+                                <SortHeading column />
+                            </For>
+                        </tr>
+                    </thead>
+                    <tbody>
+                        <Gap rows=Signal::derive(move || drawn.read().start) />
+                        <ForEnumerate each=drawn_keys key=|key| *key children=row />
+                        <Gap rows=Signal::derive(move || row_count.get().saturating_sub(drawn.read().end)) />
+                    </tbody>
+                </table>
+            </div>
+            <NextStep row_count />
+        </div>
+    }
+}
+
+/// Takes the room of `rows` that are not drawn.
+#[component]
+fn Gap(rows: Signal<usize>) -> impl IntoView {
+    view! {
+        <Show when=move || { rows.get() > 0 }>
+            <tr class="gap no-print" aria-hidden="true">
+                <td style:height=move || format!("{}px", rows.get() * ROW_HEIGHT)></td>
+            </tr>
+        </Show>
+    }
+}
+
+fn heading_of(column: SiteColumn) -> &'static str {
+    match column {
+        SiteColumn::Place => "Place",
+        SiteColumn::Id => "ID",
+        SiteColumn::Model => "Model",
+        SiteColumn::Address => "Address",
+        SiteColumn::Reading => "Reading",
+        SiteColumn::DueReading => "At due date",
+        SiteColumn::Temperatures => "Flow / return",
+        SiteColumn::State => "State",
+    }
+}
+
+#[component]
+fn SortHeading(column: SiteColumn) -> impl IntoView {
+    let sorting = expect_context::<TableChoices>().sorting;
+
+    let direction = move || {
+        let sorting = sorting.get();
+        (sorting.column == column).then_some(if sorting.is_descending { "descending" } else { "ascending" })
+    };
 
     view! {
-        <tr data-selected=is_chosen on:click=choose>
-            <MeterCell key is_chosen />
-            <td class="number">
-                {move || cells.read().address.clone()} {move || cells.read().planned.map(planned)}
-            </td>
-            <td class="reading">
-                <div class="strong" translate="no" class:stale=move || !cells.read().is_read>
-                    {move || cells.read().reading.clone()}
-                </div>
-                <TariffOfReading key />
-                {move || cells.get().flags.into_iter().map(flag).collect_view()}
-            </td>
-        </tr>
+        <th class=column_class(column) scope="col" aria-sort=direction>
+            <button class="plain" on:click=move |_| sorting.set(sorting.get().after_click(column))>
+                {heading_of(column)}
+            </button>
+        </th>
+    }
+}
+
+/// What to do about a table that is empty, or has no reading yet.
+#[component]
+fn NextStep(row_count: Memo<usize>) -> impl IntoView {
+    let connection = expect_context::<Connection>();
+    let filter = expect_context::<TableChoices>().filter;
+    let meters = expect_context::<Meters>();
+    let open_meter = expect_context::<OpenMeter>();
+
+    let has_rows = Memo::new(move |_| !meters.list().rows().is_empty());
+    let hides_all = move || has_rows.get() && row_count.get() == 0;
+
+    let advice = move || {
+        if !has_rows.get() {
+            return "Meters appear here as they are read or found. If you have a list of them, press Import list.";
+        }
+        if hides_all() {
+            let is_searching = !filter.read().search.trim().is_empty();
+            return if is_searching { "No meter matches. " } else { "No meter needs attention. " };
+        }
+        if meters.tally.read().read > 0 || open_meter.is_shown.get() {
+            return "";
+        }
+        if connection.is_open() {
+            "Press Read all meters, or click a meter to open it."
+        } else {
+            "Press Connect, then Read all meters."
+        }
+    };
+
+    view! {
+        <Show when=move || !advice().is_empty()>
+            <p class="hint no-print">
+                {advice}
+                <Show when=hides_all>
+                    <button class="link" on:click=move |_| filter.set(SiteFilter::default())>
+                        "Show all meters"
+                    </button>
+                </Show>
+            </p>
+        </Show>
     }
 }

@@ -1,7 +1,7 @@
 //! Which visit the list is of.
 
 use crate::{
-    browser::clock,
+    browser::{clock, locale},
     console::stores::{Jobs, Meters},
     widgets::{Dialog, Message, Notice},
 };
@@ -18,7 +18,7 @@ pub fn VisitLine() -> impl IntoView {
     let was_visited = Memo::new(move |_| meters.list().rows().iter().any(was_seen));
 
     let began = Memo::new(move |_| match meters.list().visit_began() {
-        Some(began) => format!("Visit begun {}. ", clock::to_text(began)),
+        Some(began) => format!("Visit of {}. ", locale::date(began)),
         None => "First visit. ".into(),
     });
 

@@ -58,8 +58,8 @@ pub fn WalkByPanes() -> impl IntoView {
                 </Show>
             </section>
             <div id=CHOSEN_PANE_ID class="chosen stack roomy">
-                <Show when=move || !connection.is_open() || !has_meter.get()>
-                    <Welcome is_brief=has_meter.into() />
+                <Show when=move || !has_meter.get()>
+                    <Welcome />
                 </Show>
                 <Show when=move || has_meter.get()>
                     <HeardMeter row />

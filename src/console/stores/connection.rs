@@ -182,6 +182,7 @@ impl Connection {
             self.opened_port.set_value(Some(OpenedPort::Demo(port.bus())));
             self.enter(ConnectionState::Demo);
             self.handle.console().attach(Box::new(port), settings, PortKind::Demo);
+            self.handle.console().list_demo_meters();
         });
     }
 
@@ -219,7 +220,27 @@ impl Connection {
         let Some(port) = picked else {
             return Err(Message::note(page::browser().no_port_chosen()));
         };
+        self.open_picked(port).await
+    }
 
+    /// Lets the user pick another port in place of the open one, which stays open if they pick none.
+    pub fn change_port(self) {
+        spawn_local(async move {
+            match serial::pick_port(true).await {
+                Ok(Some(port)) => {
+                    self.handle.console().stop();
+                    self.enter(ConnectionState::Changing);
+                    if let Err(message) = self.open_picked(port).await {
+                        self.fail(ConnectionState::Closed, message);
+                    }
+                }
+                Ok(None) => {}
+                Err(why) => self.message.set(Some(Message::error(why))),
+            }
+        });
+    }
+
+    async fn open_picked(self, port: SerialPort) -> Result<(), Message> {
         let is_another_port = self.adapter().is_some_and(|previous| *previous.port() != port);
         if is_another_port {
             self.handle.console().change_port();

@@ -5,7 +5,7 @@ use crate::{browser::clock, widgets::Binding};
 use leptos::prelude::*;
 use meterscope_bus::{
     jobs::{Console, Outcome, SiteName, Topic},
-    site::{Edit, MeterList},
+    site::{Edit, MeterList, Tally},
 };
 use std::cell::Ref;
 
@@ -20,13 +20,16 @@ pub struct Meters {
     pub sites: Memo<Vec<SiteName>>,
     /// The key of the open site.
     pub open_site: Memo<String>,
+    /// How many of its meters are read, and how many need attention.
+    pub tally: Memo<Tally>,
 }
 
 impl Meters {
     pub(super) fn new(handle: ConsoleHandle) -> Self {
         let sites = Memo::new(move |_| handle.tracked(&[Topic::Sites]).sites());
         let open_site = Memo::new(move |_| handle.tracked(&[Topic::Sites]).open_site());
-        Self { handle, sites, open_site }
+        let tally = Memo::new(move |_| handle.tracked(&[Topic::List]).list().tally());
+        Self { handle, sites, open_site, tally }
     }
 
     /// The open site's list. It is borrowed from the console, so drop it before anything is changed.

@@ -12,6 +12,7 @@ mod preferences;
 mod saver;
 mod selection;
 mod slot;
+mod table_choices;
 mod traffic;
 
 pub use connection::{Connection, ConnectionState, PortChoice};
@@ -23,6 +24,7 @@ pub use preferences::{Preferences, ProtocolChoice, SavedPreferencesStoreFields};
 pub use saver::earlier_list_key;
 pub use selection::Selection;
 pub use slot::OutcomeSlot;
+pub use table_choices::TableChoices;
 pub use traffic::Traffic;
 
 use crate::{browser::Storage, decode_settings::DecodeSettings};
@@ -47,6 +49,7 @@ pub fn provide_stores(storage: Storage, decode_settings: DecodeSettings) {
     provide_context(polled);
     provide_context(connection);
     provide_context(Meters::new(handle));
+    provide_context(TableChoices::default());
     provide_context(Jobs::new(handle, connection, preferences));
     provide_context(Selection::new(handle, preferences, decode_settings));
 }

@@ -6,7 +6,7 @@ use meterscope_bus::{
     HeadPreset, Line, Parity, Settings, Signals, Tuning, WakeUp, jobs::HeadChoice, modbus, watch::Item,
 };
 use meterscope_codec::{Protocol, command::Route, modbus::Framing};
-use reactive_stores::Store;
+use reactive_stores::{Field, Store};
 use serde::{Deserialize, Serialize};
 
 /// Format 1 lacks the wireless mode. A field that has a default may be missing in either format.
@@ -242,6 +242,15 @@ impl Preferences {
             return Err("Type an address first: 0 to 250, the meter's 8-digit ID, or 254 for the only meter on the bus.".into());
         }
         address.parse().map(Route::Mbus)
+    }
+
+    /// The field that holds the chosen protocol's address or unit, as typed.
+    pub fn typed_address(self) -> Field<String> {
+        if self.protocol_choice().framing().is_some() {
+            self.saved.unit().into()
+        } else {
+            self.saved.address().into()
+        }
     }
 
     /// Points the console at a meter, with the line settings that it answers at, if those are known.

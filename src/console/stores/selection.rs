@@ -127,6 +127,11 @@ impl Selection {
         self.capture.show_meter(conversation);
     }
 
+    /// Whether there is a card to show: of a listed meter, or of replies that name none.
+    pub fn has_meter(self) -> bool {
+        self.key.read().is_some() || self.capture.len() > 0
+    }
+
     /// What the chosen meter has reported of its settings.
     pub fn known_settings(self) -> KnownSettings {
         // The same replies give other settings under another profile.

@@ -10,6 +10,7 @@ mod clock;
 mod confirmation;
 mod console;
 mod context;
+mod demo_site;
 mod dispatch;
 mod failure;
 mod failure_records;

@@ -11,6 +11,22 @@ use super::{
 use crate::Line;
 use meterscope_codec::Identity;
 
+/// The ID, the place and the planned address of each M-Bus meter. The two new ones are not at theirs yet.
+pub(crate) const DEMO_METER_PLAN: [(u32, &str, u8); 8] = [
+    (0x2604_1101, "Flat 1, bathroom", 1),
+    (0x2507_3310, "Flat 1, hall", 2),
+    (0x2604_1102, "Flat 2, bathroom", 7),
+    (0x2604_1103, "Flat 3, bathroom", 8),
+    (0x2310_1664, "Garage", 3),
+    (0x1400_2291, "Heat pump", 4),
+    (0x5100_4478, "Lift", 5),
+    (0x3010_0655, "Stairs", 6),
+];
+
+/// The unit and the place of each Modbus device.
+pub(crate) const DEMO_UNIT_PLAN: [(u8, &str); 4] =
+    [(1, "Workshop, camera"), (2, "Workshop, lathe"), (3, "Workshop, mains"), (4, "Workshop, roof")];
+
 /// M-Bus meters at 2400 baud: water (1), heat in three telegrams (2), EnergyCam (3), ECS (4), Conto D4 (5),
 /// DHZ (6), and two new ones at address 0. Modbus at 9600 baud: an EnergyCam (1), a power meter
 /// without a profile (2), an Eastron SDM630 (3) and a SunSpec meter (4).

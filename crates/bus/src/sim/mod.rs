@@ -21,6 +21,7 @@ mod standard;
 mod wire;
 
 pub use demo::demo_bus;
+pub(crate) use demo::{DEMO_METER_PLAN, DEMO_UNIT_PLAN};
 pub use faults::{DamagedBytes, Disorder, Faults};
 pub use map::Map;
 pub use meter::Meter;

@@ -46,6 +46,11 @@ impl MeterList {
         self.last_import.is_some()
     }
 
+    /// The last import cannot be taken back any more.
+    pub(crate) fn forget_last_import(&mut self) {
+        self.last_import = None;
+    }
+
     /// How many meters had another place before the last import.
     #[doc(hidden)]
     pub fn places_changed_by_import(&self) -> usize {

@@ -4,12 +4,14 @@
 //! changing methods, and [`Site`], are short ways to the same rules.
 
 mod all_records;
+mod attention;
 mod camera;
 mod cell;
 mod consumption;
 mod edits;
 mod endpoint;
 mod event;
+mod filter;
 mod format1;
 mod import;
 mod json;
@@ -17,6 +19,7 @@ mod list;
 mod merge;
 mod merge_row;
 mod meter;
+mod natural_order;
 mod open;
 mod reading;
 mod readout;
@@ -27,6 +30,7 @@ mod row_key;
 mod serde_text;
 mod shortcuts;
 mod sighting;
+mod sorting;
 mod stamp;
 mod state;
 mod storage;
@@ -38,11 +42,15 @@ mod write_report;
 #[cfg(feature = "spreadsheets")]
 mod xlsx;
 
+#[doc(hidden)]
+pub use attention::{Concern, Severity, Tally};
 pub(crate) use camera::{is_energycam, with_any_medium};
 pub use cell::{Cell, CellKind, Section};
 pub(crate) use endpoint::{Endpoint, Nameplate};
 #[doc(hidden)]
 pub use event::{Edit, SiteEvent};
+#[doc(hidden)]
+pub use filter::SiteFilter;
 pub use format1::Site;
 pub use list::MeterList;
 pub use meter::Meter;
@@ -54,6 +62,8 @@ pub use row::{PipeTemperatures, Reception, Row};
 pub(crate) use row_key::LookupName;
 pub use row_key::RowKey;
 pub(crate) use sighting::{AddressEvidence, Sighting};
+#[doc(hidden)]
+pub use sorting::{SiteColumn, Sorting};
 #[doc(hidden)]
 pub use stamp::Moment;
 pub(crate) use stamp::Stamp;

@@ -226,7 +226,7 @@ impl MeterList {
 }
 
 /// It comes from an imported list, and the site holds no answer of it and no failed attempt.
-fn is_only_planned(row: &Row) -> bool {
+pub(super) fn is_only_planned(row: &Row) -> bool {
     let was_tried = row.fault.is_some() || row.reading.is_some() || !row.stamps.tried.is_unset();
     row.is_unseen() && !row.is_gone && !was_tried
 }
