@@ -32,6 +32,8 @@ async function storeSite({ meters, values }) {
       identity: `${id}24400107`,
       line: { baud: 2400, data_bits: 8, parity: 'even', stop_bits: 1 },
       label: `Flat ${key}`,
+      // Every tenth meter needs attention.
+      fault: key % 10 ? null : 'No reply.',
       reading: { name: 'Volume', value: `${key}e0`, unit: 'm³', shown: `${key}.000 m³`, time },
       readout: { time, frames: ['TX mbus 107BFD7816', `RX mbus ${reply.replaceAll(' ', '')}`], gave_reading: true },
       stamps: { listed: stamp, seen: stamp, tried: stamp, readout: stamp, reading: stamp },
@@ -85,7 +87,7 @@ async function typeIn(field) {
     const start = performance.now();
     field.dispatchEvent(new Event('input', { bubbles: true }));
     // Leptos draws in microtasks, and each `await null` lets the next of them run.
-    for (let turn = 0; document.querySelector('.place')?.textContent !== field.value; turn++) {
+    for (let turn = 0; document.querySelector('td.place')?.textContent !== field.value; turn++) {
       if (turn > 100_000) throw new Error('The list was not updated');
       await null;
     }
@@ -96,6 +98,54 @@ async function typeIn(field) {
     times.push(performance.now() - start);
   }
   return times.slice(warmUps);
+}
+
+/**
+ * The times of 50 scrolls, sorts or changes of a filter, each until the table is drawn anew and laid out.
+ * @param {HTMLElement} control @param {'scroll' | 'click' | 'search'} action
+ */
+async function timeTable(control, action) {
+  const warmUps = 6;
+  const table = /** @type {HTMLElement} */ (document.querySelector('table[aria-label=Meters]'));
+  const times = [];
+  for (let step = 1; step <= warmUps + 50; step++) {
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 100)));
+    const before = table.textContent;
+    const start = performance.now();
+    if (action === 'click') control.click();
+    if (action === 'scroll') {
+      // More than a screen, so that each row is new.
+      control.scrollTop = step * 2000;
+      control.dispatchEvent(new Event('scroll'));
+    }
+    if (action === 'search') {
+      Reflect.set(control, 'value', step % 2 ? 'flat 4' : 'flat');
+      control.dispatchEvent(new Event('input', { bubbles: true }));
+    }
+    for (let turn = 0; turn < 5000; turn++) await null;
+    document.body.getBoundingClientRect();
+    times.push(performance.now() - start);
+    if (table.textContent === before) throw new Error('The table was not updated');
+  }
+  return times.slice(warmUps);
+}
+
+/** Each control is used an even number of times, which leaves all meters in the table. @param {Page} page */
+async function benchTable(page) {
+  /** @type {[string, import('playwright-core').Locator, 'scroll' | 'click' | 'search'][]} */
+  const steps = [
+    ['Scrolling to new rows', page.getByRole('group', { name: 'Meters table' }), 'scroll'],
+    ['Sorting by place', button(page, 'Place'), 'click'],
+    ['Keystroke in the search', page.getByRole('textbox', { name: 'Search meters' }), 'search'],
+    ['Problems only', page.getByRole('checkbox', { name: 'Problems only' }), 'click'],
+    ['Sorting by state', button(page, 'State'), 'click'],
+  ];
+  for (const [name, control, action] of steps) {
+    const times = await control.evaluate(timeTable, action);
+    console.log(`${name}: median ${quantile(times).toFixed(1)} ms, 95th percentile ${quantile(times, 0.95).toFixed(1)} ms`);
+  }
+  await page.getByRole('textbox', { name: 'Search meters' }).clear();
+  await button(page, 'Place').click();
 }
 
 /** @param {Page} page @param {string} url */
@@ -109,10 +159,12 @@ export async function benchFullSite(page, url) {
   await button(page, '00000001').waitFor();
   const listedAfter = await page.evaluate(() => performance.now());
   console.log(`5,000 meters with readouts: listed ${(listedAfter / 1000).toFixed(1)} s after a reload`);
-  await button(page, '00000001').click();
-  await page.getByRole('table', { name: 'Records' }).waitFor();
   // The page decodes each readout again after a start.
   await page.waitForTimeout(10_000);
+  await benchTable(page);
+
+  await button(page, '00000001').click();
+  await page.getByRole('table', { name: 'Records' }).waitFor();
 
   const typing = await during(page, async () => {
     const times = await page.getByRole('textbox', { name: 'Place' }).evaluate(typeIn);

@@ -9,7 +9,7 @@ test('on Android the console warns that only Bluetooth ports may be offered', as
   const { page } = await openSite(t, '#/console', { userAgent: ANDROID });
   await page.shows(/On Android the browser may offer only Bluetooth serial ports/);
   await page.shows(/Pair a Bluetooth serial adapter/);
-  assert.ok(await page.role('button', 'Use an adapter').isEnabled());
+  assert.ok(await page.role('button', 'Connect').isEnabled());
 });
 
 test('without Web Serial the console names Firefox among the browsers that have it', async (t) => {

@@ -24,7 +24,7 @@ test('a list shows its columns and its unusable rows, and the user has the last 
   await page.choose('Zählernummer', 'Meter ID');
   await page.choose('Notiz', 'Place');
   await page.press('Import 1 meter');
-  await page.tableShows('Meters', /01234567 Küche.*<b>alt<\/b> 1 not found yet/);
+  await page.tableShows('Meters', /Küche.*<b>alt<\/b> 01234567 1 not found yet/);
 
   await page.upload('Import list', 'meters.xlsx', sample('meters.xlsx'));
   await page.role('combobox', 'Sheet').waitFor();
@@ -73,25 +73,25 @@ test('the list of the first release becomes the first site, and sites stay apart
   await page.hasStored(/Cellar/);
   await page.stored({ site: '{"format":1,"meters":[{"secondary":"0000000224400107","primary":4,"baud":2400,"label":"Loft","reading":"5.0 m³"}]}' });
   await page.tab.reload();
-  await page.tableShows('Meters', /00000002 Loft.*5\.0 m³/);
+  await page.tableShows('Meters', /Loft 00000002.*5\.0 m³/);
 
   await startSite(page, 'Mill Lane');
   await page.importMeters('3,Shop');
   await page.hasStored(/Shop/);
   await page.tab.reload();
-  await page.tableShows('Meters', /Reading 00000003 Shop not found yet$/);
+  await page.tableShows('Meters', /State Shop 00000003 not found yet$/);
   await page.press('Manage…');
   const saved = await page.download('Site as JSON');
   await page.press('Remove this site…');
   await page.press('Yes, remove it');
-  await page.tableShows('Meters', /Reading 00000002 Loft.*5\.0 m³$/);
+  await page.tableShows('Meters', /State Loft 00000002 .*5\.0 m³ read$/);
   assert.deepEqual(await page.role('combobox', 'Site').getByRole('option').allInnerTexts(), ['Unnamed site']);
 
   await page.upload('Import list', 'saved.json', saved);
   await page.press('Open as its own site');
-  await page.tableShows('Meters', /Reading 00000003 Shop not found yet$/);
+  await page.tableShows('Meters', /State Shop 00000003 not found yet$/);
   await page.choose('Site', 'Unnamed site');
-  await page.tableShows('Meters', /00000002 Loft/);
+  await page.tableShows('Meters', /Loft 00000002/);
 });
 
 test('two tabs keep each other’s sites and meters', async (t) => {
@@ -108,7 +108,7 @@ test('two tabs keep each other’s sites and meters', async (t) => {
   const third = await open(`${site.url}#/console`);
   await third.tableShows('Meters', /Shop.*Yard/);
   await third.choose('Site', 'South');
-  await third.tableShows('Meters', /Reading 00000004 Shed not found yet$/);
+  await third.tableShows('Meters', /State Shed 00000004 not found yet$/);
   await third.choose('Site', 'Unnamed site');
   await third.tableShows('Meters', /Cellar.*Loft|Loft.*Cellar/);
 });

@@ -70,7 +70,7 @@ test('a scan names each unit, and all are polled in turn', async (t) => {
   const { page, sent } = await onPymodbus(t, 'tank', 'em340', 'sunspec_inverter');
   await scanUnits(page, 4);
   await page.reports(/Found 3 devices/);
-  await page.tableShows('Meters', /Unit 1 1 Unit 2 Carlo Gavazzi EM\/ET330 or EM\/ET340 2 98765\.4 kWh Unit 3 Helios Roof 10 3 4321\.098 kWh/);
+  await page.tableShows('Meters', /Unit 1 Modbus device 1 .* Unit 2 Carlo Gavazzi EM\/ET330 or EM\/ET340 2 98765\.4 kWh .* Unit 3 Helios Roof 10 3 4321\.098 kWh/);
   await page.press('Unit 3');
   await page.cardShows(/Helios Roof 10 · 7E1234 .*2150 W .*230\.10 V .*3\.10 A .*50\.01 Hz/);
 
@@ -168,7 +168,7 @@ test("a vendor's list is taken only once its numbering is known", async (t) => {
   await page.type('Profile name', 'Tank');
   await page.press('Replace the profile of this name…');
   await page.press('Yes, replace it');
-  await page.tableShows('Meters', /Unit 1 Tank \(a guess\) 1 1234\.56 m³$/);
+  await page.tableShows('Meters', /Unit 1 Tank \(a guess\) 1 1234\.56 m³ read /);
 });
 
 test('the analyser ranks the profiles for a pasted exchange, and applies none by itself', async (t) => {

@@ -99,6 +99,16 @@ export class Page {
     await this.press('Read');
   }
 
+  /** Connects to the demo bus and empties its list, for a test that is about the meters that it reads or imports. */
+  async tryEmptyDemo() {
+    await this.press('Try the demo bus');
+    await this.shows(/Demo bus: simulated meters/);
+    await this.inDialog('Manage…', async () => {
+      await this.press('Empty the list…');
+      await this.press('Yes, empty it');
+    });
+  }
+
   async readDemoMeter(address = '1', reading = /119\.338 m³/) {
     await this.role('link', 'Console').click();
     await this.press('Try the demo bus');

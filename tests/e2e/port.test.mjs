@@ -27,7 +27,7 @@ async function unpluggedWhilePolling(t) {
   await page.press('Start polling');
   await page.shows(/Polling every 60 s/);
   await page.tab.evaluate(() => globalThis.port.fail('NetworkError'));
-  await page.shows(/Choose port….*adapter was unplugged.*choose the port again/);
+  await page.shows(/adapter was unplugged.*choose the port again.*Choose port…/);
   return page;
 }
 

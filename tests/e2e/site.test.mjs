@@ -57,7 +57,7 @@ test('a Modbus meter keeps its reading through a single register, a wrong profil
   await page.choose('Device', 'Carlo Gavazzi EM300 or EM500');
   await page.tableShows('Meters', /\(a guess\) 1 not read$/);
   await page.role('combobox', 'Device').selectOption({ index: 0 });
-  await page.tableShows('Meters', /Eastron SDM630 1 8123\.5 kWh$/);
+  await page.tableShows('Meters', /Eastron SDM630 1 8123\.5 kWh read /);
   await page.type('Place', 'Workshop');
   await page.hasStored(/Workshop/);
   await page.tab.reload();
@@ -70,21 +70,23 @@ test('the demo’s meters stay in the demo’s site', async (t) => {
   await page.tableShows('Meters', /25073310/);
   await page.press('Disconnect');
   await page.readDemoMeter();
-  await page.tableShows('Meters', /Reading 26041101 SIM water 1 119\.338 m³$/);
+  await page.tableShows('Meters', /26041101 1 119\.338 m³/);
+  await page.tableShows('Meters', /25073310 2 not read yet/);
   assert.match(await page.inDialog('Manage…', () => page.download('Site as CSV')), /26041101.*demo bus \(simulated\)/);
   await page.press('Disconnect');
   await page.connect('M-Bus');
-  await page.tableShows('Meters', /Reading 25073310 SIM heat.* 2 42000 kWh$/);
+  await page.tableShows('Meters', /State 25073310 SIM heat.* 2 42000 kWh (?!.*26041101)/);
 });
 
 test('an import is undone, a meter replaced and one removed, and a new visit begun', async (t) => {
   const { page } = await openSite(t, '#/console');
-  await page.readDemoMeter();
+  await page.tryEmptyDemo();
+  await page.read('1');
   await page.type('Place', 'Kitchen');
   await page.importMeters('26041101,Bath\n77777777,Loft');
-  await page.tableShows('Meters', /26041101 Bath.*77777777 Loft/);
+  await page.tableShows('Meters', /Bath 26041101.*Loft 77777777/);
   await page.press('Undo');
-  await page.tableShows('Meters', /Reading 26041101 Kitchen SIM water 1 119\.338 m³$/);
+  await page.tableShows('Meters', /State Kitchen 26041101 1 119\.338 m³ (?!.*Loft)/);
 
   for (const [address, id] of [['2', /25073310/], ['6', /30100655/]]) {
     await page.read(address);
@@ -97,7 +99,7 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.press('Replace or remove…');
   await page.choose('Replaced by', '25073310');
   await page.press('Replace');
-  await page.tableShows('Meters', /119\.338 m³ replaced 25073310 Kitchen .* 42000 kWh$/);
+  await page.tableShows('Meters', /119\.338 m³ replaced Kitchen 25073310 2 42000 kWh/);
 
   await page.press('New visit…');
   await page.press('Begin the visit');

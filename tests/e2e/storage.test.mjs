@@ -28,12 +28,12 @@ test('data saved by version 1 opens whole', async (t) => {
   await page.shows(/10:15:03\.000 ← RSP_UD from 3.* Dial 68966\.1 kWh/, await page.traffic());
   await page.shows(/^19200$/, page.role('combobox', 'Baud rate').locator(':checked'));
   await page.choose('Protocol', 'M-Bus');
-  await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
+  await page.tableShows('Meters', /Cellar 23101664.* 3 68966\.1 kWh/);
 
   // Once more, from what the migration has stored.
   await eventually(async () => assert.deepEqual(Object.keys(await page.stored()).filter((key) => key.startsWith('samples/')), []));
   await page.tab.reload();
-  await page.tableShows('Meters', /23101664 Cellar .* 3 68966\.1 kWh/);
+  await page.tableShows('Meters', /Cellar 23101664.* 3 68966\.1 kWh/);
   await page.openTab('Over time');
   assert.equal((await page.download('Values as CSV')).match(/Level,42\.42,m/g).length, 1);
 });
@@ -46,7 +46,7 @@ test('data saved by version 2 opens whole', async (t) => {
   await page.shows(/^Wireless M-Bus$/, page.role('combobox', 'Protocol').locator(':checked'));
   await page.choose('Protocol', 'M-Bus');
   await page.inDialog('Line settings', async () => assert.equal(await page.role('checkbox', 'RTS on').isChecked(), false));
-  await page.tableShows('Meters', /26041101 Cellar SIM water 9 119\.338 m³/);
+  await page.tableShows('Meters', /Cellar 26041101.* 9 119\.338 m³/);
   await page.press('Report');
   await page.shows(/Site report: Mill Lane.*demo bus was used.*Primary address 1 9/);
 });
@@ -80,7 +80,7 @@ test('two tabs keep the meters, places and keys of both', async (t) => {
   await third.inDialog('Keys', (dialog) => third.shows(/2 keys\./, dialog));
   await third.role('link', 'Console').click();
   await third.choose('Site', 'Demo site');
-  for (const row of [/26041101 Cellar/, /25073310 Attic/]) await third.tableShows('Meters', row);
+  for (const row of [/Cellar 26041101/, /Attic 25073310/]) await third.tableShows('Meters', row);
 });
 
 test('“Clear everything” leaves nothing, in any tab', async (t) => {
@@ -128,7 +128,7 @@ test('a full disk is reported, loses nothing that was stored, and the rest is sa
   await page.importMeters('1,Basement\n2,Loft');
   await page.tableShows('Meters', /Basement.*Loft/);
   const other = await open(`${site.url}#/console`);
-  await other.tableShows('Meters', /Reading 00000001 Cellar not found yet$/);
+  await other.tableShows('Meters', /State Cellar 00000001 not found yet$/);
 
   await setQuota(undefined);
   await other.shows(/Basement.*Loft/, undefined, 90);

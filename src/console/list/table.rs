@@ -56,6 +56,7 @@ pub fn SiteTable() -> impl IntoView {
     let keys = shown_keys();
     let row_count = Memo::new(move |_| keys.read().len());
     let columns = Memo::new(move |_| meters.list().columns());
+    let has_places = Memo::new(move |_| meters.list().rows().iter().any(|row| !row.label.is_empty()));
     let units = Memo::new(move |_| meters.list().units());
 
     let scroller = NodeRef::<html::Div>::new();
@@ -87,7 +88,7 @@ pub fn SiteTable() -> impl IntoView {
     };
 
     view! {
-        <div class="site-table panel stack">
+        <div class="site-table panel stack" class:has-places=has_places>
             <div
                 node_ref=scroller
                 id=SITE_TABLE_ID

@@ -3,6 +3,7 @@
 
 mod awkward_lines;
 mod commands;
+mod demo;
 mod disk;
 mod failures;
 mod jobs;

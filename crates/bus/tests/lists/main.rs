@@ -5,6 +5,7 @@
 mod entering;
 mod importing;
 mod reporting;
+mod site_table;
 mod storing;
 mod support;
 mod tabs;
