@@ -98,7 +98,7 @@ test('columns sort by keyboard, the search narrows them, and a check or another 
   const checks = [{ code: 'reverse-flow', message: 'The flow is negative.' }];
   const slow = { baud: 300, data_bits: 8, parity: 'even', stop_bits: 1 };
   const page = await withSavedSite(t, savedSite(12, [{}, { checks, alarms: ['Leak'] }, { checks }, { address: 4, line: slow }]));
-  await page.tableShows('Meters', /WE 3 00000003 PAD water 10 m³ fitted backwards\? WE 4 00000004 PAD water 4 300 baud 9 m³ read 10:41/);
+  await page.tableShows('Meters', /WE 3 00000003 PAD water 10 m³ fitted backwards\? WE 4 00000004 PAD water 4 at 300 baud 9 m³ read 10:41/);
   await page.shows(/12 of 12 read · 2 need attention/);
   await hasPlaces(page, ['WE 1', 'WE 2', 'WE 3']);
   await page.tab.emulateMedia({ colorScheme: 'dark' });

@@ -21,7 +21,7 @@ use meterscope_bus::{
     site::Row,
 };
 
-/// What is done to the whole site, over the ways to reach and to find one meter.
+/// What is done to the whole site, over the ways to read, to list and to look up its meters.
 #[component]
 pub fn SiteControls() -> impl IntoView {
     let meters = expect_context::<Meters>();
@@ -36,14 +36,16 @@ pub fn SiteControls() -> impl IntoView {
             <div class="row small">
                 <SitePicker />
                 <strong class="summary">{summary}</strong>
-                <WholeSiteJobs />
-                <ImportList result=imported />
-                <button on:click=move |_| Screen::Report.show()>"Report"</button>
+                <div class="row small">
+                    <WholeSiteJobs />
+                    <button on:click=move |_| Screen::Report.show()>"Report"</button>
+                </div>
             </div>
             <div class="row small no-print">
                 <Show when=move || preferences.is_mbus() fallback=ModbusControls>
                     <MbusControls />
                 </Show>
+                <ImportList result=imported />
                 <VisitLine />
                 <Show when=move || has_rows.get()>
                     <Filters />
@@ -70,8 +72,10 @@ fn WholeSiteJobs() -> impl IntoView {
         let protocol = preferences.protocol_choice().protocol();
         meters.list().rows().iter().any(|row| row.protocol == protocol && row.route().is_some())
     });
-    let shares_addresses =
-        Memo::new(move |_| preferences.is_mbus() && meters.list().rows().iter().any(Row::shares_its_address));
+    // Where the plan has another address for a meter, a free one would be the wrong one.
+    let needs_free_address = |row: &Row| row.shares_its_address() && row.unmet_planned_address().is_none();
+    let lacks_addresses =
+        Memo::new(move |_| preferences.is_mbus() && meters.list().rows().iter().any(needs_free_address));
 
     let read_all = move || jobs.start(OutcomeSlot::MeterList, Ok(Job::ReadAll));
     let give_addresses = move || jobs.propose(OutcomeSlot::MeterList, Ok(Intent::GiveAddresses));
@@ -80,7 +84,7 @@ fn WholeSiteJobs() -> impl IntoView {
         <Show when=move || has_meters.get()>
             <BusButton label="Read all meters" class="primary" on_press=read_all />
         </Show>
-        <Show when=move || shares_addresses.get()>
+        <Show when=move || lacks_addresses.get()>
             <BusButton label="Give free addresses to all…" on_press=give_addresses />
         </Show>
     }

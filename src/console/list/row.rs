@@ -82,9 +82,9 @@ fn content(column: SiteColumn, cells: &Cells) -> AnyView {
         SiteColumn::Id => cells.id.clone().into_any(),
         SiteColumn::Model => cut_to_fit(&cells.model),
         SiteColumn::Address => address(cells),
-        SiteColumn::Reading => value(&cells.reading, cells.tariff.as_deref()),
-        SiteColumn::DueReading => value(&cells.due_reading, cells.due_date.as_deref()),
-        SiteColumn::Temperatures => value(&cells.temperatures, None),
+        SiteColumn::Reading => (note(cells.tariff.clone()), " ", value(&cells.reading)).into_any(),
+        SiteColumn::DueReading => (value(&cells.due_reading), " ", note(cells.due_date.clone())).into_any(),
+        SiteColumn::Temperatures => value(&cells.temperatures),
         SiteColumn::State => state(cells),
     }
 }
@@ -94,13 +94,12 @@ fn cut_to_fit(text: &str) -> AnyView {
     view! { <span title=text.to_owned()>{text.to_owned()}</span> }.into_any()
 }
 
-fn value(text: &str, note: Option<&str>) -> AnyView {
-    let note = note.map(|note| view! { " " <span class="hint">{note.to_owned()}</span> });
-    view! {
-        <span class="value" translate="no">{text.to_owned()}</span>
-        {note}
-    }
-    .into_any()
+fn value(text: &str) -> AnyView {
+    view! { <span class="value" translate="no">{text.to_owned()}</span> }.into_any()
+}
+
+fn note(text: Option<String>) -> AnyView {
+    text.map(|text| view! { <span class="hint">{text}</span> }).into_any()
 }
 
 fn address(cells: &Cells) -> AnyView {
@@ -112,8 +111,8 @@ fn address(cells: &Cells) -> AnyView {
         }
         (address, _) => address.into_any(),
     };
-    let baud = cells.other_baud.map(|baud| view! { " " <span class="hint">{format!("{baud} baud")}</span> });
-    (address, baud).into_any()
+    let baud = cells.other_baud.map(|baud| format!("at {baud} baud"));
+    (address, " ", note(baud)).into_any()
 }
 
 fn state(cells: &Cells) -> AnyView {

@@ -6,7 +6,7 @@ use crate::{
     console::{
         open_meter::OpenMeter,
         scroll::SITE_TABLE_ID,
-        stores::{Connection, Jobs, Meters, TableChoices},
+        stores::{Connection, Jobs, Meters, Preferences, TableChoices},
     },
     widgets::rows_to_draw,
 };
@@ -161,15 +161,22 @@ fn SortHeading(column: SiteColumn) -> impl IntoView {
     }
 }
 
-/// What to do about a table that is empty, or has no reading yet.
+/// What to do about a table that is empty, or not read yet.
 #[component]
 fn NextStep(row_count: Memo<usize>) -> impl IntoView {
     let connection = expect_context::<Connection>();
     let filter = expect_context::<TableChoices>().filter;
     let meters = expect_context::<Meters>();
     let open_meter = expect_context::<OpenMeter>();
+    let preferences = expect_context::<Preferences>();
 
     let has_rows = Memo::new(move |_| !meters.list().rows().is_empty());
+    let has_unread_of_other_protocol = Memo::new(move |_| {
+        let protocol = preferences.protocol_choice().protocol();
+        let list = meters.list();
+        let mut unread = list.rows().iter().filter(|row| !list.is_read(row) && !row.is_replaced());
+        unread.any(|row| row.protocol != protocol && row.route().is_some())
+    });
     let hides_all = move || has_rows.get() && row_count.get() == 0;
 
     let advice = move || {
@@ -180,13 +187,16 @@ fn NextStep(row_count: Memo<usize>) -> impl IntoView {
             let is_searching = !filter.read().search.trim().is_empty();
             return if is_searching { "No meter matches. " } else { "No meter needs attention. " };
         }
-        if meters.tally.read().read > 0 || open_meter.is_shown.get() {
+        if open_meter.is_shown.get() {
             return "";
         }
-        if connection.is_open() {
-            "Press Read all meters, or click a meter to open it."
-        } else {
-            "Press Connect, then Read all meters."
+        match meters.tally.read().read {
+            0 if connection.is_open() => "Press Read all meters, or click a meter to open it.",
+            0 => "Press Connect, then Read all meters.",
+            _ if has_unread_of_other_protocol.get() => {
+                "Some meters use another protocol. Choose it under Protocol, then press Read all meters."
+            }
+            _ => "",
         }
     };
 
