@@ -16,9 +16,9 @@ use meterscope_bus::{
 pub struct OpenMeter {
     preferences: Preferences,
     selection: Selection,
-    /// Counts the jobs that end on a meter's card.
-    reads: Memo<u32>,
-    /// What `reads` was when the user closed the meter. One that was read through an optical head, or that only sends,
+    /// How often the user has asked for a meter: by an address, or by a job that ends on a card.
+    requests: Memo<u32>,
+    /// What `requests` was when the user closed the meter. One that was read through an optical head, or that only sends,
     /// stays chosen with no address typed in.
     closed_at: RwSignal<Option<u32>>,
     has_rows: Memo<bool>,
@@ -34,25 +34,25 @@ impl OpenMeter {
         let preferences = expect_context::<Preferences>();
         let selection = expect_context::<Selection>();
 
-        let is_reading = Memo::new(move |_| {
+        let has_address = Memo::new(move |_| !preferences.typed_address().read().trim().is_empty());
+        let asks_for_meter = Memo::new(move |_| {
             let job = handle.tracked(&[Topic::Job]).job();
-            matches!(job, Some(Job::Read | Job::Find | Job::FindChosen | Job::Listen))
+            has_address.get() || matches!(job, Some(Job::Read | Job::Find | Job::FindChosen | Job::Listen))
         });
-        let reads = Memo::new(move |before: Option<&u32>| {
-            before.copied().unwrap_or(0).wrapping_add(u32::from(is_reading.get()))
+        let requests = Memo::new(move |before: Option<&u32>| {
+            before.copied().unwrap_or(0).wrapping_add(u32::from(asks_for_meter.get()))
         });
         let closed_at = RwSignal::new(None);
 
         let is_open = Memo::new(move |was_open: Option<&bool>| {
-            let is_closed = closed_at.get() == Some(reads.get());
-            let has_address = !preferences.typed_address().read().trim().is_empty();
+            let is_closed = closed_at.get() == Some(requests.get());
             // It must not close for the moment in which one address is deleted to type the next.
             let stays_open = was_open == Some(&true);
-            has_address || (!is_closed && (selection.has_meter() || stays_open))
+            has_address.get() || (!is_closed && (selection.has_meter() || stays_open))
         });
         let has_rows = Memo::new(move |_| !meters.list().rows().is_empty());
         let is_shown = Memo::new(move |_| is_open.get() || !has_rows.get());
-        Self { preferences, selection, reads, closed_at, has_rows, is_shown }
+        Self { preferences, selection, requests, closed_at, has_rows, is_shown }
     }
 
     /// Opens the listed meter with `key`. Nothing is sent.
@@ -65,7 +65,7 @@ impl OpenMeter {
     /// Its address goes too, so that nothing is sent to a meter that is not on screen.
     fn close(self) {
         untrack(|| self.preferences.typed_address()).set(String::new());
-        self.closed_at.set(Some(self.reads.get_untracked()));
+        self.closed_at.set(Some(self.requests.get_untracked()));
         page::focus(&format!("#{SITE_TABLE_ID}"));
     }
 }

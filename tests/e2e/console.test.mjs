@@ -52,7 +52,7 @@ test('a site is scanned, read and given addresses', async (t) => {
   });
   await page.press('Scan primary');
   await page.reports(/address 0 is garbled/, 90);
-  await page.tableShows('Meters', /26041101 SIM water 1 119\.338 m³.*30100655 NZR\/EMH DHZ 6 15643\.21 kWh/);
+  await page.tableShows('Meters', /26041101 SIM water 1 119\.338 m³.*30100655 NZR\/EMH DHZ 6 tariff 1 15643\.21 kWh/);
   await page.cardShows(/26041101 .* 119\.338 m³/);
   await page.press('Scan secondary');
   await page.reports(/Found 3 meters.*wildcards/, 90);

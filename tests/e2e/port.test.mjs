@@ -77,3 +77,16 @@ test('a poll that is stopped while the adapter is away does not start again', as
   await page.shows(/The adapter is back/);
   assert.deepEqual((await callsOf(page, 'port')).filter((call) => call.startsWith('write')), []);
 });
+
+test('the open port stays if no other is chosen, and is closed for one that is', async (t) => {
+  const page = await connected(t);
+  await page.tab.evaluate(() => (navigator.serial.requestPort = () => Promise.reject(new DOMException('', 'NotFoundError'))));
+  await page.press('Change port…');
+  await page.tab.evaluate(() => (navigator.serial.requestPort = async () => globalThis.twin));
+  assert.doesNotMatch((await callsOf(page, 'port')).join(), /close/);
+
+  await page.press('Change port…');
+  await eventually(async () => assert.match((await callsOf(page, 'twin')).join(), /open/));
+  assert.match((await callsOf(page, 'port')).join(), /close/);
+  await page.shows(/Connected to USB/);
+});

@@ -139,6 +139,18 @@ test('each of 5,000 meters is reached by scrolling, and only those in view are d
   await eventually(async () => assert.deepEqual(await places(page), ['WE 4321']));
 });
 
+test('rows keep their order while a job runs, and are sorted again after it', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  await page.readDemoMeter();
+  await page.openTab('Over time');
+  await page.press('Start polling');
+  await page.shows(/Polling every 60 s/);
+  await page.type('Place', 'Yard');
+  await hasPlaces(page, ['Yard', 'Flat 1, hall']);
+  await page.press('Stop');
+  await hasPlaces(page, ['Flat 1, hall']);
+});
+
 test('the demo is one press away, starts with its meters listed, and keeps what the user changes', async (t) => {
   const { page } = await openSite(t, '#/console', { viewport: LAPTOP });
   await page.role('button', 'Connect').waitFor();

@@ -179,10 +179,14 @@ impl Connection {
             let settings = self.loaded_settings().await;
             let port = DemoPort::new(settings.line);
             self.wanted_port.set_value(WantedPort::Demo);
-            self.opened_port.set_value(Some(OpenedPort::Demo(port.bus())));
+            let bus = port.bus();
+            self.opened_port.set_value(Some(OpenedPort::Demo(bus.clone())));
             self.enter(ConnectionState::Demo);
-            self.handle.console().attach(Box::new(port), settings, PortKind::Demo);
-            self.handle.console().list_demo_meters();
+
+            let console = self.handle.console();
+            console.attach(Box::new(port), settings, PortKind::Demo);
+            console.list_demo_meters();
+            console.restore_demo_bus(&mut bus.0.borrow_mut());
         });
     }
 

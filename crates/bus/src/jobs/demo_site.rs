@@ -1,9 +1,9 @@
-//! The list that the demo starts with.
+//! The list that the demo starts with, and the bus that it comes back to.
 
 use super::{console::Console, sites::DEMO_SITE};
 use crate::{
     Line,
-    sim::{DEMO_METER_PLAN, DEMO_UNIT_PLAN, demo_bus},
+    sim::{Bus, DEMO_METER_PLAN, DEMO_UNIT_PLAN, demo_bus},
     site::{Edit, Endpoint, Row, SiteEvent},
 };
 use meterscope_codec::Protocol;
@@ -23,6 +23,21 @@ impl Console {
         // The user has imported nothing that they could want to undo.
         self.change_site(|state| state.list.forget_last_import());
         self.redraw_and_save_list();
+    }
+
+    /// Gives the meters of a new demo `bus` the addresses and rates at which the open demo site last saw them, so
+    /// that what the user has written to them lasts as the list does.
+    #[doc(hidden)]
+    pub fn restore_demo_bus(&self, bus: &mut Bus) {
+        let list = self.list();
+        if !list.is_demo() {
+            return;
+        }
+        for meter in &mut bus.meters {
+            let Some(row) = list.meters_with_id(meter.identity.id).next() else { continue };
+            meter.primary = row.seen_address().unwrap_or(meter.primary);
+            meter.line = row.line.unwrap_or(meter.line);
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::tab::Tab;
 use meterscope_bus::{
     Line,
-    jobs::{FIRST_SITE, Job, PortKind},
+    jobs::{FIRST_SITE, Intent, Job, PortKind},
     sim::demo_bus,
     site::{Edit, Row},
 };
@@ -18,6 +18,7 @@ fn enter_demo(tab: &Tab) {
     tab.disconnect();
     tab.connect(PortKind::Demo);
     tab.console.list_demo_meters();
+    tab.console.restore_demo_bus(&mut tab.bus());
 }
 
 #[test]
@@ -49,6 +50,18 @@ fn what_the_user_has_changed_in_the_demo_stays() {
     enter_demo(&again);
     assert_eq!(again.row("26041101").label, "Kitchen");
     assert_eq!(again.console.list().rows().len(), 11);
+}
+
+#[test]
+fn a_new_demo_bus_has_its_meters_at_the_addresses_that_they_were_given() {
+    let tab = in_the_demo();
+    tab.send(Intent::GiveAddresses);
+    assert_eq!(tab.row("26041102").address, Some(9));
+
+    tab.bus().meters = demo_bus(Line::at(2400)).meters;
+    enter_demo(&tab);
+    assert_eq!(tab.run(Job::ReadAll).text, "8 meters read.");
+    assert_eq!(tab.row("26041102").address, Some(9));
 }
 
 #[test]
