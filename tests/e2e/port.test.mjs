@@ -27,7 +27,7 @@ async function unpluggedWhilePolling(t) {
   await page.press('Start polling');
   await page.shows(/Polling every 60 s/);
   await page.tab.evaluate(() => globalThis.port.fail('NetworkError'));
-  await page.shows(/Choose port….*adapter was unplugged.*choose the port again/);
+  await page.shows(/adapter was unplugged.*choose the port again.*Choose port…/);
   return page;
 }
 
@@ -76,4 +76,17 @@ test('a poll that is stopped while the adapter is away does not start again', as
   await plugIn(page, 'port');
   await page.shows(/The adapter is back/);
   assert.deepEqual((await callsOf(page, 'port')).filter((call) => call.startsWith('write')), []);
+});
+
+test('the open port stays if no other is chosen, and is closed for one that is', async (t) => {
+  const page = await connected(t);
+  await page.tab.evaluate(() => (navigator.serial.requestPort = () => Promise.reject(new DOMException('', 'NotFoundError'))));
+  await page.press('Change port…');
+  await page.tab.evaluate(() => (navigator.serial.requestPort = async () => globalThis.twin));
+  assert.doesNotMatch((await callsOf(page, 'port')).join(), /close/);
+
+  await page.press('Change port…');
+  await eventually(async () => assert.match((await callsOf(page, 'twin')).join(), /open/));
+  assert.match((await callsOf(page, 'port')).join(), /close/);
+  await page.shows(/Connected to USB/);
 });

@@ -179,9 +179,14 @@ impl Connection {
             let settings = self.loaded_settings().await;
             let port = DemoPort::new(settings.line);
             self.wanted_port.set_value(WantedPort::Demo);
-            self.opened_port.set_value(Some(OpenedPort::Demo(port.bus())));
+            let bus = port.bus();
+            self.opened_port.set_value(Some(OpenedPort::Demo(bus.clone())));
             self.enter(ConnectionState::Demo);
-            self.handle.console().attach(Box::new(port), settings, PortKind::Demo);
+
+            let console = self.handle.console();
+            console.attach(Box::new(port), settings, PortKind::Demo);
+            console.list_demo_meters();
+            console.restore_demo_bus(&mut bus.0.borrow_mut());
         });
     }
 
@@ -219,7 +224,27 @@ impl Connection {
         let Some(port) = picked else {
             return Err(Message::note(page::browser().no_port_chosen()));
         };
+        self.open_picked(port).await
+    }
 
+    /// Lets the user pick another port in place of the open one, which stays open if they pick none.
+    pub fn change_port(self) {
+        spawn_local(async move {
+            match serial::pick_port(true).await {
+                Ok(Some(port)) => {
+                    self.handle.console().stop();
+                    self.enter(ConnectionState::Changing);
+                    if let Err(message) = self.open_picked(port).await {
+                        self.fail(ConnectionState::Closed, message);
+                    }
+                }
+                Ok(None) => {}
+                Err(why) => self.message.set(Some(Message::error(why))),
+            }
+        });
+    }
+
+    async fn open_picked(self, port: SerialPort) -> Result<(), Message> {
         let is_another_port = self.adapter().is_some_and(|previous| *previous.port() != port);
         if is_another_port {
             self.handle.console().change_port();

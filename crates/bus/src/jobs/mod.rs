@@ -11,6 +11,7 @@ mod confirmation;
 mod console;
 mod context;
 mod date_setting;
+mod demo_site;
 mod dispatch;
 mod failure;
 mod failure_records;

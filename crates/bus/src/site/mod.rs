@@ -4,6 +4,7 @@
 //! changing methods, and [`Site`], are short ways to the same rules.
 
 mod all_records;
+mod attention;
 mod camera;
 mod cell;
 mod consumption;
@@ -13,6 +14,7 @@ mod edits;
 mod endpoint;
 mod event;
 mod exchange;
+mod filter;
 mod format1;
 mod import;
 mod json;
@@ -21,6 +23,7 @@ mod merge;
 mod merge_row;
 mod meter;
 mod meter_tables;
+mod natural_order;
 mod open;
 mod reading;
 mod readout;
@@ -32,6 +35,7 @@ mod serde_text;
 mod shortcuts;
 mod sighting;
 mod span;
+mod sorting;
 mod stamp;
 mod state;
 mod storage;
@@ -46,6 +50,8 @@ mod write_report;
 #[cfg(feature = "spreadsheets")]
 mod xlsx;
 
+#[doc(hidden)]
+pub use attention::{Concern, Severity, Tally};
 pub(crate) use camera::{is_energycam, with_any_medium};
 pub use cell::{Cell, CellKind, Section};
 #[doc(hidden)]
@@ -55,6 +61,8 @@ pub(crate) use endpoint::{Endpoint, Nameplate};
 pub use event::{Edit, SiteEvent};
 #[doc(hidden)]
 pub use exchange::{ExchangeEnd, ExchangeField};
+#[doc(hidden)]
+pub use filter::SiteFilter;
 pub use format1::Site;
 pub use list::MeterList;
 pub use meter::Meter;
@@ -68,6 +76,8 @@ pub use row::{PipeTemperatures, Reception, Row};
 pub(crate) use row_key::LookupName;
 pub use row_key::RowKey;
 pub(crate) use sighting::{AddressEvidence, Sighting};
+#[doc(hidden)]
+pub use sorting::{SiteColumn, Sorting};
 #[doc(hidden)]
 pub use stamp::Moment;
 pub(crate) use stamp::Stamp;

@@ -5,6 +5,7 @@ mod awkward_lines;
 mod billing;
 mod commands;
 mod commissioning;
+mod demo;
 mod disk;
 mod failures;
 mod jobs;

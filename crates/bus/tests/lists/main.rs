@@ -9,6 +9,7 @@ mod languages;
 #[cfg(feature = "spreadsheets")]
 mod libreoffice;
 mod reporting;
+mod site_table;
 mod storing;
 mod support;
 mod tabs;
