@@ -186,10 +186,21 @@ function offerUpdateOnceInstalled(worker) {
   offerIfInstalled();
 }
 
+/** Waits until the page has been painted. A hidden tab is not painted, and so waits only a while. */
+function painted() {
+  const HIDDEN_TAB_MILLIS = 3000;
+  return new Promise((resolve) => {
+    requestAnimationFrame(() => setTimeout(resolve));
+    setTimeout(resolve, HIDDEN_TAB_MILLIS);
+  });
+}
+
 async function enableOfflineUse() {
   // Outside a secure context there is no service worker, and the page works online only.
   if (!('serviceWorker' in navigator) || isOpenedAsFile()) return;
 
+  // The service worker fetches the whole site, with the spreadsheet worker. A link's answer comes first.
+  await painted();
   const registration = await navigator.serviceWorker.register('service-worker.js');
   offerUpdateOnceInstalled(registration.waiting ?? registration.installing);
   registration.addEventListener('updatefound', () => offerUpdateOnceInstalled(registration.installing));

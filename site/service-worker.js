@@ -12,7 +12,7 @@ const RELEASE = { version: '', files: {} };
 const CACHE_PREFIX = `meterscope ${worker.registration.scope} `;
 const CACHE_NAME = CACHE_PREFIX + RELEASE.version;
 
-/** Matches the hash that Trunk puts into the name of a file that the page loads. */
+/** Matches the hash in the name of a file that the page loads. */
 const HASH_IN_NAME = /-[0-9a-f]{8,}[._]/;
 
 /**

@@ -18,16 +18,13 @@ mod naming;
 mod report;
 mod route;
 mod sharing;
+mod spreadsheets;
 #[cfg(all(test, target_arch = "wasm32"))]
 #[path = "../tests/wasm/mod.rs"]
 mod tests;
 mod widgets;
 
 fn main() {
-    // The worker that writes a workbook loads this module too.
-    if web_sys::window().is_none() {
-        return;
-    }
     browser::crash::install_hook();
     browser::timer::start();
     leptos::mount::mount_to_body(app::App);

@@ -1,8 +1,9 @@
-// The page's figures, from the release build in dist/, in Chromium.
+// The page's figures, from the release build in dist/, in Chromium. Usage: node bench-page.mjs [page|spreadsheets]
 import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { benchFullSite } from './bench-site.mjs';
+import { benchSpreadsheets } from './bench-spreadsheets.mjs';
 import { args, executablePath } from './chromium.mjs';
 import { quantile } from './quantile.mjs';
 import { serve } from './serve.mjs';
@@ -11,7 +12,10 @@ const REPLY = '68 15 15 68 08 03 72 64 16 10 23 C4 18 01 02 00 00 00 00 04 05 FD
 /** 10 Mbit/s down and 2 Mbit/s up, in bytes a second, with 40 ms of latency. */
 const NETWORK = { offline: false, latency: 40, downloadThroughput: 1_250_000, uploadThroughput: 250_000 };
 
-const site = await serve('dist', { compress: true });
+/** What the server was asked for, by the page or by any worker. @type {{ name: string, bytes: number, time: number }[]} */
+const requests = [];
+const site = await serve('dist', { compress: true, onSent: (name, bytes) => requests.push({ name, bytes, time: Date.now() }) });
+
 const browser = await chromium.launch({ executablePath, args });
 
 /** Runs `measure` with an empty cache and storage. @template T @param {(page: import('playwright-core').Page) => Promise<T>} measure */
@@ -37,10 +41,15 @@ const shownAt = (page) =>
     return Reflect.get(globalThis, 'shownAt');
   });
 
+/** @param {number[]} sizes */
+const kilobytes = (sizes) => Math.round(sizes.reduce((sum, size) => sum + size, 0) / 1000);
+/** @param {string} name */
+const isOfSpreadsheetWorker = (name) => name.startsWith('spreadsheets-');
+
 function downloadSize() {
-  const sizes = fs.readdirSync('dist').map((name) => gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length);
-  const bytes = sizes.reduce((sum, size) => sum + size);
-  console.log(`dist/, gzipped: ${Math.round(bytes / 1000)} kB`);
+  const gzipped = (/** @type {string[]} */ names) => kilobytes(names.map((name) => gzipSync(fs.readFileSync(`dist/${name}`), { level: 9 }).length));
+  const names = fs.readdirSync('dist');
+  console.log(`dist/, gzipped: ${gzipped(names)} kB, of which the spreadsheet worker is ${gzipped(names.filter(isOfSpreadsheetWorker))} kB`);
 }
 
 async function coldLink() {
@@ -55,12 +64,20 @@ async function coldLink() {
     await session.send('Network.enable');
     await session.send('Network.emulateNetworkConditions', NETWORK);
     await page.addInitScript(watchFor, '[aria-label=Meter] .amount');
+    requests.length = 0;
     await page.goto(link);
-    return shownAt(page);
+    const millis = await shownAt(page);
+    const timeOrigin = await page.evaluate(() => performance.timeOrigin);
+    return { millis, fetched: requests.filter((request) => request.time < timeOrigin + millis) };
   };
-  const times = [];
-  for (let run = 0; run < 5; run++) times.push(await inNewProfile(open));
-  console.log(`Share link, cold, 10 Mbit/s, 40 ms: the reading after ${(quantile(times) / 1000).toFixed(2)} s`);
+  const runs = [];
+  for (let run = 0; run < 5; run++) runs.push(await inNewProfile(open));
+
+  const seconds = quantile(runs.map((run) => run.millis)) / 1000;
+  const size = Math.max(...runs.map((run) => kilobytes(run.fetched.map((request) => request.bytes))));
+  const early = runs.flatMap((run) => run.fetched).filter((request) => isOfSpreadsheetWorker(request.name));
+  if (early.length > 0) throw new Error("The spreadsheet worker was fetched before a link's reading was shown");
+  console.log(`Share link, cold, 10 Mbit/s, 40 ms: the reading after ${seconds.toFixed(2)} s and ${size} kB, with no byte of the spreadsheet worker`);
 }
 
 /** @param {import('playwright-core').Page} page */
@@ -123,12 +140,16 @@ async function longLog(page) {
   console.log(`100,000 frames: first rows after ${result.first.toFixed(0)} ms, all after ${(result.all / 1000).toFixed(1)} s, longest later task ${longest}, ${result.rows} rows in the DOM`);
 }
 
-try {
+async function benchPage() {
   downloadSize();
   await coldLink();
   await inNewProfile(keystroke);
   await inNewProfile(longLog);
   await inNewProfile((page) => benchFullSite(page, site.url));
+}
+
+try {
+  await (process.argv[2] === 'spreadsheets' ? benchSpreadsheets(inNewProfile, site.url) : benchPage());
 } finally {
   await browser.close();
   site.close();

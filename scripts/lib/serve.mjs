@@ -44,10 +44,11 @@ function findFile(folder, prefix, url) {
 
 /**
  * @param {string} folder Has no subfolders.
- * @param {{ prefix?: string, compress?: boolean, types?: Record<string, string> }} [options] `types` overrides the usual MIME types.
+ * @param {{ prefix?: string, compress?: boolean, types?: Record<string, string>, onSent?: (name: string, bytes: number) => void }} [options]
+ *   `types` overrides the usual MIME types. `onSent` hears of each file as it is asked for.
  * @returns {Promise<{ url: string, origin: string, close: () => void }>}
  */
-export async function serve(folder, { prefix = '/', compress = false, types = {} } = {}) {
+export async function serve(folder, { prefix = '/', compress = false, types = {}, onSent } = {}) {
   const mimeTypes = { ...MIME_TYPES, ...types };
 
   const server = http.createServer((request, response) => {
@@ -57,11 +58,9 @@ export async function serve(folder, { prefix = '/', compress = false, types = {}
       return;
     }
     const headers = { 'content-type': mimeTypes[path.extname(file)] ?? 'text/plain', 'cache-control': 'no-cache' };
-    if (compress) {
-      response.writeHead(200, { ...headers, 'content-encoding': 'gzip' }).end(readGzipped(file));
-    } else {
-      response.writeHead(200, headers).end(fs.readFileSync(file));
-    }
+    const content = compress ? readGzipped(file) : fs.readFileSync(file);
+    onSent?.(path.basename(file), content?.length ?? 0);
+    response.writeHead(200, compress ? { ...headers, 'content-encoding': 'gzip' } : headers).end(content);
   });
 
   // Port 0 asks the system for a free one.

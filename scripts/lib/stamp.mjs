@@ -6,6 +6,8 @@ import path from 'node:path';
 
 const WORKER = 'service-worker.js';
 const RELEASE_PLACEHOLDER = "{ version: '', files: {} }";
+/** Trunk names the spreadsheet worker's files after its binary. */
+const SPREADSHEETS = 'spreadsheets';
 const folder = process.argv[2] ?? process.env.TRUNK_STAGING_DIR ?? 'dist';
 
 /**
@@ -22,7 +24,7 @@ function integrityHash(content) {
  * @param {string} page
  */
 function withModuleSize(page) {
-  const module = fs.readdirSync(folder).find((name) => name.endsWith('.wasm')) ?? '';
+  const module = fs.readdirSync(folder).find((name) => name.endsWith('.wasm') && !name.startsWith(SPREADSHEETS)) ?? '';
   const { size } = fs.statSync(path.join(folder, module));
   return page.replace(/data-size="?\d+"?/, `data-size="${size}"`);
 }
@@ -79,10 +81,35 @@ function withPublicAddress(page) {
   return stamped;
 }
 
+/**
+ * Joins the spreadsheet worker's scripts into one, and puts a hash into the names of its files, which Trunk does not.
+ * A page can then load no worker but that of its own build.
+ * @param {string} page
+ */
+function withSpreadsheetWorker(page) {
+  const bindings = path.join(folder, `${SPREADSHEETS}.js`);
+  const module = path.join(folder, `${SPREADSHEETS}_bg.wasm`);
+  const isStampedAlready = !fs.existsSync(bindings);
+  if (isStampedAlready) return page;
+
+  const script = `${fs.readFileSync(bindings, 'utf8')};\n${fs.readFileSync(`site/${SPREADSHEETS}.js`, 'utf8')}`;
+  const hash = createHash('sha256').update(script).update(fs.readFileSync(module)).digest('hex');
+  const name = `${SPREADSHEETS}-${hash.slice(0, 16)}`;
+  fs.writeFileSync(path.join(folder, `${name}.js`), script);
+  fs.renameSync(module, path.join(folder, `${name}_bg.wasm`));
+  fs.rmSync(bindings);
+
+  const meta = `<meta id="spreadsheets" name="spreadsheets" content="" data-js="${name}.js" data-wasm="${name}_bg.wasm">`;
+  const stamped = page.replace(/<meta [^>]*id="?spreadsheets[^>]*>/, meta);
+  if (!stamped.includes(meta)) throw new Error('index.html has no place for the spreadsheet worker');
+  return stamped;
+}
+
 function finishPage() {
   const file = path.join(folder, 'index.html');
   let page = fs.readFileSync(file, 'utf8');
   page = withModuleSize(page);
+  page = withSpreadsheetWorker(page);
   page = withReloaderAsFile(page);
   page = withPublicAddress(page);
   fs.writeFileSync(file, page);

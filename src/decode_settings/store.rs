@@ -4,6 +4,7 @@ use super::{keys::Keys, listeners::Listeners, profiles::Profiles};
 use crate::browser::Storage;
 use leptos::prelude::*;
 use meterscope_codec::Options;
+use meterscope_spreadsheets::Decoding;
 
 /// What every screen decodes with. It is provided as a context.
 #[derive(Clone, Copy)]
@@ -33,5 +34,11 @@ impl DecodeSettings {
         options.library = self.profiles.library.get();
         options.keys = self.keys.parsed.read().keys.clone();
         options
+    }
+
+    /// What the spreadsheet worker needs to decode with the same options.
+    pub fn for_worker(self) -> Decoding {
+        let own_profiles = self.profiles.library.read().own().iter().map(|own| own.source().into()).collect();
+        Decoding { keys: self.keys.text(), own_profiles }
     }
 }

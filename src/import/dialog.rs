@@ -1,70 +1,42 @@
 //! The dialog in which the user checks a table's columns before it is imported.
 
-use crate::{
-    browser::files::File,
-    forms::resettable,
-    widgets::{Binding, ColumnPreview, Dialog, FaultList, Message, Select, SelectOption, Status, count},
+use super::pending::PendingImport;
+use crate::widgets::{
+    Binding, ColumnPreview, Dialog, FaultList, Message, Select, SelectOption, Status, count,
 };
 use leptos::prelude::*;
-use meterscope_codec::sheet::{Import, Preview, Purpose};
+use meterscope_codec::sheet::Purpose;
+use meterscope_spreadsheets::Change;
 
-/// A file that has been read, and not yet imported.
-#[derive(Clone)]
-pub struct PendingImport {
-    name: String,
-    import: Import,
-}
-
-impl PendingImport {
-    /// Reads `file` as a table of meters or of keys, or says why it is not a table.
-    pub fn read(file: &File, purpose: Purpose) -> Result<Self, String> {
-        Ok(Self { name: file.name.clone(), import: Import::read(&file.bytes, purpose)? })
-    }
-
-    /// Whether it is a site that Meterscope has saved.
-    pub fn is_saved_site(&self) -> bool {
-        self.import.is_saved_site()
-    }
-}
-
-/// Open while a file is `pending`. It stays open, with the reason, if `take` refuses the list.
+/// Open while `pending` shows a table of meters or keys.
 #[component]
 pub fn ImportDialog(
-    pending: RwSignal<Option<PendingImport>>,
+    pending: PendingImport,
+    purpose: Purpose,
     /// What the list holds: "meter" or "key".
     noun: &'static str,
-    take: impl Fn(&Import) -> Result<(), String> + Copy + Send + Sync + 'static,
+    /// It is to call [`PendingImport::take`].
+    #[prop(into)]
+    on_confirm: Callback<()>,
 ) -> impl IntoView {
-    let has_file = Memo::new(move |_| pending.read().is_some());
-    let is_open = Binding::new(move || has_file.get(), move |_| pending.set(None));
-    let name = move || pending.read().as_ref().map(|file| file.name.clone()).unwrap_or_default();
-
-    let preview =
-        Memo::new(move |_| pending.read().as_ref().map(|file| file.import.preview()).unwrap_or_default());
-    // A refusal is about the file and its columns as they were chosen then.
-    let refusal = resettable(move || {
-        pending.track();
-        None
-    });
-
-    let confirm = move |_| {
-        let result = match pending.read_untracked().as_ref() {
-            Some(file) => take(&file.import),
-            None => Ok(()),
-        };
-        match result {
-            Ok(()) => pending.set(None),
-            Err(why) => refusal.set(Some(Message::error(why))),
-        }
-    };
+    let preview = pending.preview;
+    let title = Signal::derive(move || format!("Import {noun}s from {}", pending.name()));
+    let meanings = move || purpose.meanings().iter().map(|meaning| meaning.title()).collect();
 
     view! {
-        <Dialog title=Signal::derive(move || format!("Import {noun}s from {}", name())) is_open class="wide">
-            <ImportPreview pending preview />
-            <Status message=Signal::derive(move || refusal.get()) />
+        <Dialog title is_open=pending.is_open() class="wide">
+            <p class="hint">"These are the first rows. Check the meaning of each column."</p>
+            <ImportColumns pending meanings=meanings() />
+            <Status message=Signal::derive(move || preview.read().warning.clone().map(Message::warning)) />
+            <p class="strong" role="status">
+                {move || preview.read().summary.clone()}
+            </p>
+            <FaultList faults=Memo::new(move |_| preview.read().faults.clone()) />
+            <Status message=Signal::derive(move || pending.refusal.get().map(Message::error)) />
             <div class="row end">
-                <button on:click=move |_| pending.set(None)>"Cancel"</button>
-                <button class="primary" disabled=move || preview.read().usable == 0 on:click=confirm>
+                <span class="hint">{move || pending.is_busy().then_some("Reading the rows…")}</span>
+                <button on:click=move |_| pending.close()>"Cancel"</button>
+                <button class="primary" disabled=move || !pending.can_be_taken() on:click=move |_| on_confirm.run(())>
                     {move || format!("Import {}", count(preview.read().usable, noun))}
                 </button>
             </div>
@@ -72,65 +44,29 @@ pub fn ImportDialog(
     }
 }
 
-/// The first rows with the meaning of each column, and what the import would bring.
+/// The choice of the sheet, and its first rows with the meaning of each column.
 #[component]
-fn ImportPreview(pending: RwSignal<Option<PendingImport>>, preview: Memo<Preview>) -> impl IntoView {
-    let change = move |change: &dyn Fn(&mut Import)| {
-        if let Some(file) = pending.write().as_mut() {
-            change(&mut file.import);
-        }
-    };
+pub fn ImportColumns(pending: PendingImport, meanings: Vec<&'static str>) -> impl IntoView {
+    let preview = pending.preview;
 
-    let choices = preview.read_untracked().choices;
-    let meanings = choices.iter().map(|meaning| meaning.title()).collect();
-
-    let columns = Memo::new(move |_| {
-        let index_of = |meaning| choices.iter().position(|&choice| choice == meaning).unwrap_or(0);
-        let preview = preview.read();
-        preview
-            .columns
-            .iter()
-            .map(|column| (column.heading.clone(), index_of(column.meaning)))
-            .collect::<Vec<_>>()
-    });
-
-    let rows = Memo::new(move |_| {
-        preview.read().rows.iter().map(|row| (row.number, row.cells.clone())).collect::<Vec<_>>()
-    });
-
-    let faults =
-        Memo::new(move |_| preview.read().faults.iter().map(ToString::to_string).collect::<Vec<_>>());
-    let on_choose = Callback::new(move |(column, index): (usize, usize)| {
-        if let Some(&meaning) = choices.get(index) {
-            change(&|import| import.set_meaning(column, meaning));
-        }
-    });
+    let columns = Memo::new(move |_| preview.read().columns.clone());
+    let rows = Memo::new(move |_| preview.read().rows.clone());
+    let on_choose =
+        Callback::new(move |(column, meaning)| pending.change(Change::Meaning { column, meaning }));
 
     let sheets = Signal::derive(move || {
-        let preview = preview.read();
-        preview
-            .sheets
-            .iter()
-            .enumerate()
-            .map(|(index, name)| SelectOption::new(index, name))
-            .collect::<Vec<_>>()
+        let option = |(index, name): (usize, &String)| SelectOption::new(index, name);
+        preview.read().sheets.iter().enumerate().map(option).collect::<Vec<_>>()
     });
-
     let sheet = Binding::new(
         move || preview.read().sheet.to_string(),
-        move |index| change(&|import| import.set_sheet(index.parse().unwrap_or_default())),
+        move |index| pending.change(Change::Sheet(index.parse().unwrap_or_default())),
     );
 
     view! {
         <Show when=move || !sheets.read().is_empty()>
             <Select label="Sheet" class="inline" choices=sheets value=sheet />
         </Show>
-        <p class="hint">"These are the first rows. Check the meaning of each column."</p>
         <ColumnPreview meanings columns rows on_choose />
-        <Status message=Signal::derive(move || preview.read().warning.clone().map(Message::warning)) />
-        <p class="strong" role="status">
-            {move || preview.read().summary.clone()}
-        </p>
-        <FaultList faults />
     }
 }

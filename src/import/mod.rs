@@ -1,5 +1,7 @@
-//! Shows a list of meters or keys before it is taken.
+//! Shows a list of meters, keys or registers before it is taken.
 
 mod dialog;
+mod pending;
 
-pub use dialog::{ImportDialog, PendingImport};
+pub use dialog::{ImportColumns, ImportDialog};
+pub use pending::{OpenedList, PendingImport};

@@ -3,125 +3,83 @@
 use super::store::RegisterNaming;
 use crate::{
     browser::files::OpenedFile,
-    forms::resettable,
+    import::{ImportColumns, PendingImport},
     widgets::{
-        Binding, Checkbox, ColumnPreview, Dialog, FaultList, FileButton, Message, Status, Table, Tone,
-        ValueSelect, count,
+        Binding, Checkbox, Dialog, FaultList, FileButton, Message, Status, Table, Tone, ValueSelect, count,
     },
 };
 use leptos::prelude::*;
 use meterscope_codec::{
-    discover::{ListColumn, ListPreview, Named, Numbering, RegisterList},
+    discover::{ListColumn, Named, Numbering},
     modbus::{Order, Table as RegisterTable, ValueType},
 };
+use meterscope_spreadsheets::{Change, Preview, Request};
 
 /// Enough to compare with the manual.
 const SHOWN_REGISTERS: usize = 5;
 
 /// The button "Import a register list", with its dialog. `outcome` gets how the import ended.
 #[component]
-pub fn ListImport(outcome: RwSignal<Option<Message>>) -> impl IntoView {
-    let opened = RwSignal::new(None::<RegisterList>);
-
+pub fn ListImport(pending: PendingImport, outcome: RwSignal<Option<Message>>) -> impl IntoView {
     let open = move |file: OpenedFile| {
-        let list = file.and_then(|file| RegisterList::read(&file.bytes));
-        outcome.set(list.as_ref().err().map(Message::error));
-        opened.set(list.ok());
+        outcome.set(None);
+        pending.open(file, Request::OpenRegisters, move |why| outcome.set(Some(Message::error(why))));
     };
 
     let on_added = Callback::new(move |added| {
         let sentence = format!("Added {}. Save the profile to read with it.", count(added, "register"));
         outcome.set(Some(Message::done(sentence)));
-        opened.set(None);
+        pending.close();
     });
-
-    let is_open = Binding::new(move || opened.read().is_some(), move |_| opened.set(None));
 
     view! {
         <FileButton label="Import a register list" on_open=open />
-        <Dialog title="Import a register list" class="widest" is_open>
-            {opened.get_untracked().map(|list| view! { <ListForm list on_added /> })}
+        <Dialog title="Import a register list" class="widest" is_open=pending.is_open()>
+            <ListForm pending on_added />
         </Dialog>
     }
 }
 
 /// The content of the dialog. `on_added` gets the number of registers that were added.
 #[component]
-fn ListForm(list: RegisterList, on_added: Callback<usize>) -> impl IntoView {
+fn ListForm(pending: PendingImport, on_added: Callback<usize>) -> impl IntoView {
     let draft = expect_context::<RegisterNaming>().draft;
-
-    let list = RwSignal::new(list);
-    let preview = Memo::new(move |_| list.read().preview());
-
-    // A refusal is about the list as it was read then.
-    let refusal = resettable(move || {
-        preview.with(|_| ());
-        None
-    });
+    let preview = pending.preview;
+    let meanings = ListColumn::ALL.iter().map(|meaning| meaning.title()).collect();
 
     let summary = move || {
         let preview = preview.read();
         let is_clean = !preview.registers.is_empty() && preview.faults.is_empty();
         let tone = if is_clean { Tone::Note } else { Tone::Warning };
-        refusal.get().or(Some(Message::new(tone, &preview.summary)))
+        pending.refusal.get().map(Message::error).or(Some(Message::new(tone, &preview.summary)))
     };
 
     let conflicts = Memo::new(move |_| draft.read().replaced_by(&preview.read().registers));
     let replaces = RwSignal::new(false);
 
     let add = move |_| {
-        let listed = preview.get().registers;
+        let listed = preview.read().registers.clone();
         let registers = if replaces.get() { listed } else { draft.read().unnamed(&listed) };
         let added = draft.write().add(&registers);
         match added {
             Ok(()) => on_added.run(registers.len()),
-            Err(why) => refusal.set(Some(Message::error(why))),
+            Err(why) => pending.refusal.set(Some(why)),
         }
     };
 
     view! {
-        <ListColumns list preview />
-        <ListAssumptions list=Binding::to(list) />
+        <ImportColumns pending meanings />
+        <ListAssumptions pending />
         <Status message=Signal::derive(summary) />
         <FirstRegisters preview />
-        <FaultList faults=Signal::derive(move || preview.read().faults.clone()) />
+        <FaultList faults=Memo::new(move |_| preview.read().faults.clone()) />
         <NameConflicts conflicts replaces />
         <div class="row end">
-            <button class="primary" disabled=move || preview.read().registers.is_empty() on:click=add>
+            <span class="hint">{move || pending.is_busy().then_some("Reading the rows…")}</span>
+            <button class="primary" disabled=move || !pending.can_be_taken() on:click=add>
                 "Add these registers"
             </button>
         </div>
-    }
-}
-
-/// The choice of the sheet, and of what each of its columns means.
-#[component]
-fn ListColumns(list: RwSignal<RegisterList>, preview: Memo<ListPreview>) -> impl IntoView {
-    let sheets = preview.read_untracked().sheets.clone();
-    let sheet = Binding::new(move || preview.read().sheet, move |index| list.write().set_sheet(index));
-
-    let sheet_picker = (!sheets.is_empty()).then(|| {
-        view! { <ValueSelect label="Sheet" class="inline" options=sheets.into_iter().enumerate() value=sheet /> }
-    });
-
-    let meanings: Vec<_> = ListColumn::ALL.iter().map(|meaning| meaning.title()).collect();
-
-    let columns = Signal::derive(move || {
-        let index_of = |meaning| ListColumn::ALL.iter().position(|known| known == meaning).unwrap_or(0);
-        let columns = preview.get().columns;
-        columns.iter().map(|(heading, meaning)| (heading.clone(), index_of(meaning))).collect::<Vec<_>>()
-    });
-
-    let rows = Signal::derive(move || preview.read().rows.clone());
-
-    let on_choose = Callback::new(move |(column, index): (usize, usize)| {
-        let meaning = ListColumn::ALL.get(index).copied().unwrap_or_default();
-        list.write().set_column(column, meaning);
-    });
-
-    view! {
-        {sheet_picker}
-        <ColumnPreview meanings columns rows on_choose />
     }
 }
 
@@ -150,7 +108,8 @@ fn NameConflicts(conflicts: Memo<Vec<Named>>, replaces: RwSignal<bool>) -> impl 
 
 /// Asks for what a list may leave out.
 #[component]
-fn ListAssumptions(list: Binding<RegisterList>) -> impl IntoView {
+fn ListAssumptions(pending: PendingImport) -> impl IntoView {
+    let assumed = move || pending.preview.read().assumptions;
     let numberings = Numbering::ALL.iter().map(|&numbering| (Some(numbering), numbering.title()));
     let types = ValueType::ALL.map(|kind| (Some(kind), kind.name()));
 
@@ -159,22 +118,22 @@ fn ListAssumptions(list: Binding<RegisterList>) -> impl IntoView {
             <ValueSelect
                 label="Register numbering"
                 options=[(None, "Choose…")].into_iter().chain(numberings)
-                value=list.part(|list| &mut list.numbering)
+                value=Binding::new(move || assumed().numbering, move |chosen| pending.change(Change::Numbering(chosen)))
             />
             <ValueSelect
                 label="Table, if not given"
                 options=[(RegisterTable::Holding, "Holding registers"), (RegisterTable::Input, "Input registers")]
-                value=list.part(|list| &mut list.table)
+                value=Binding::new(move || assumed().table, move |chosen| pending.change(Change::Table(chosen)))
             />
             <ValueSelect
                 label="Word order, if not given"
                 options=Order::ALL.map(|order| (order, order.name()))
-                value=list.part(|list| &mut list.order)
+                value=Binding::new(move || assumed().order, move |chosen| pending.change(Change::Order(chosen)))
             />
             <ValueSelect
                 label="Type, if not known"
                 options=[(None, "Leave the row out")].into_iter().chain(types)
-                value=list.part(|list| &mut list.value_type)
+                value=Binding::new(move || assumed().value_type, move |chosen| pending.change(Change::ValueType(chosen)))
             />
         </div>
     }
@@ -182,7 +141,7 @@ fn ListAssumptions(list: Binding<RegisterList>) -> impl IntoView {
 
 /// The first registers as they would be imported.
 #[component]
-fn FirstRegisters(preview: Memo<ListPreview>) -> impl IntoView {
+fn FirstRegisters(preview: RwSignal<Preview>) -> impl IntoView {
     let row = |named: &Named| {
         view! {
             <tr>

@@ -3,7 +3,8 @@
 use super::{dialog::NameButton, list_import::ListImport, store::RegisterNaming};
 use crate::{
     decode_settings::DecodeSettings,
-    widgets::{Binding, ConfirmButton, Message, Status, Table, TextField},
+    import::PendingImport,
+    widgets::{Binding, ConfirmButton, Message, Status, Table, TaskStatus, TextField},
 };
 use leptos::prelude::*;
 use meterscope_codec::{
@@ -23,6 +24,7 @@ pub fn OwnProfile(
     let naming = expect_context::<RegisterNaming>();
 
     let outcome = RwSignal::new(None);
+    let pending = PendingImport::new();
     let registers = Memo::new(move |_| naming.draft.read().registers().to_vec());
     let rows = move || registers.get().into_iter().map(|named| view! { <NamedRow named /> }).collect_view();
 
@@ -40,7 +42,7 @@ pub fn OwnProfile(
             <div class="heading">
                 <h3>"Your own profile"</h3>
                 <div class="row small">
-                    <ListImport outcome />
+                    <ListImport pending outcome />
                 </div>
             </div>
             <Show when=move || naming.has_named_registers() fallback=hint>
@@ -49,6 +51,7 @@ pub fn OwnProfile(
                 </Table>
                 <SaveControls on_saved reads outcome />
             </Show>
+            <TaskStatus task=pending.reading />
             <Status message=outcome />
         </section>
     }

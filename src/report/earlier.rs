@@ -1,12 +1,18 @@
 //! The list that consumption is counted from.
 
 use crate::{
-    browser::{Storage, files::OpenedFile},
+    browser::{
+        Storage,
+        files::{File, OpenedFile},
+        timer,
+    },
     console::{Meters, earlier_list_key},
-    widgets::{Binding, FileButton, Message, Select, SelectOption},
+    spreadsheets::{Worker, site_as_json, site_from_json, site_in},
+    widgets::{Binding, FileButton, Message, Select, SelectOption, Task},
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::site::MeterList;
+use meterscope_spreadsheets::{Message as WorkerMessage, Request};
 use serde::{Deserialize, Serialize};
 
 /// The version of [`StoredChoice`].
@@ -91,35 +97,40 @@ pub struct EarlierList {
     storage: Storage,
     meters: Meters,
     stored: RwSignal<StoredChoice>,
-    file_list: Memo<Option<MeterList>>,
+    /// The list in `stored`.
+    file_list: RwSignal<Option<MeterList>>,
 }
 
 impl EarlierList {
     /// Loads the open site's choice, and does so again whenever another site is opened.
     pub fn new(storage: Storage, meters: Meters) -> Self {
-        let stored = RwSignal::new(StoredChoice::default());
-        let file_json = Memo::new(move |_| stored.read().file_json.clone());
-        let file_list = Memo::new(move |_| MeterList::from_json(&file_json.read()).ok());
-        let earlier = Self { storage, meters, stored, file_list };
+        let earlier = Self { storage, meters, stored: RwSignal::default(), file_list: RwSignal::default() };
 
         // Emptying a site removes its choice from the storage, so it is loaded again then too.
         let is_site_empty = Memo::new(move |_| meters.list().rows().is_empty());
+        let loading = Task::new();
         Effect::new(move || {
             is_site_empty.with(|_| ());
-            spawn_local(earlier.load(meters.open_site.get()));
+            earlier.load(loading, meters.open_site.get());
         });
         earlier
     }
 
-    async fn load(self, site: String) {
+    fn load(self, loading: Task, site: String) {
         self.stored.set(StoredChoice::default());
-        let entry = self.storage.load(&earlier_list_key(&site)).await.pop();
-        let stored = entry.and_then(|(_, text)| StoredChoice::parse(&text));
+        self.file_list.set(None);
 
-        let is_still_open = site == self.meters.open_site.get_untracked();
-        if is_still_open {
-            self.stored.set(stored.unwrap_or_default());
-        }
+        let read = async move {
+            let (_, text) = self.storage.load(&earlier_list_key(&site)).await.pop()?;
+            let stored = StoredChoice::parse(&text)?;
+            let file_list = site_from_json(&stored.file_json).await.ok();
+            Some((stored, file_list))
+        };
+        loading.run("Loading the earlier list…", read, move |loaded| {
+            let Some((stored, file_list)) = loaded else { return };
+            self.stored.set(stored);
+            self.file_list.set(file_list);
+        });
     }
 
     fn change(self, change: impl FnOnce(&mut StoredChoice)) {
@@ -170,10 +181,18 @@ impl EarlierList {
         options
     }
 
-    fn open_file(self, file: OpenedFile) -> Result<(), String> {
-        let file = file?;
-        let list = MeterList::open(&file.bytes)?;
-        if list.is_demo() && !self.meters.list().is_demo() {
+    /// Makes the list in `file` the earlier list of `site`, which must still be the open one.
+    async fn open_file(self, site: String, file: File) -> Result<(), String> {
+        let worker = Worker::start()?;
+        let answer = worker.ask(WorkerMessage::new(Request::OpenEarlierList).with_file(file.bytes)).await?;
+        let list = site_in(&answer).await?;
+        let json = site_as_json(&list).await;
+        timer::yield_to_browser().await;
+
+        if site != self.meters.open_site.get_untracked() {
+            return Err("Another site was opened while the file was being read. Open the file again.".into());
+        }
+        if list.is_demo() && !untrack(|| self.meters.list().is_demo()) {
             return Err(
                 "This list holds demo meters, so it cannot be the earlier list of a real site.".into()
             );
@@ -182,15 +201,16 @@ impl EarlierList {
         self.change(|stored| {
             stored.source = EarlierSource::File;
             stored.file_name = file.name;
-            stored.file_json = list.to_json();
+            stored.file_json = json;
         });
+        self.file_list.set(Some(list));
         Ok(())
     }
 }
 
-/// The controls that choose the earlier list. `outcome` gets the reason if a file is refused.
+/// The controls that choose the earlier list. `opening` reads a file, and `outcome` gets the reason if it is refused.
 #[component]
-pub fn EarlierPicker(outcome: RwSignal<Option<Message>>) -> impl IntoView {
+pub fn EarlierPicker(opening: Task, outcome: RwSignal<Option<Message>>) -> impl IntoView {
     let earlier = expect_context::<EarlierList>();
 
     let choices = Signal::derive(move || {
@@ -199,7 +219,13 @@ pub fn EarlierPicker(outcome: RwSignal<Option<Message>>) -> impl IntoView {
     });
 
     let choose = move |id: String| earlier.change(|stored| stored.source = id.into());
-    let open = move |file| outcome.set(earlier.open_file(file).err().map(Message::error));
+    let open = move |file: OpenedFile| {
+        let site = earlier.meters.open_site.get_untracked();
+        let description = file.as_ref().map(|file| format!("Reading {}…", file.name)).unwrap_or_default();
+        let work = async move { earlier.open_file(site, file?).await };
+        outcome.set(None);
+        opening.run(description, work, move |result| outcome.set(result.err().map(Message::error)));
+    };
 
     view! {
         <Select label="Consumption since" choices value=Binding::new(move || String::from(earlier.source()), choose) />

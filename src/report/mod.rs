@@ -7,3 +7,4 @@ mod workbook;
 
 pub use earlier::EarlierList;
 pub use screen::SiteReport;
+pub use workbook::Workbook;

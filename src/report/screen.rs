@@ -3,15 +3,15 @@
 use super::{
     earlier::{EarlierList, EarlierPicker},
     printout::Printout,
-    workbook,
+    workbook::Workbook,
 };
 use crate::{
-    browser::{clock, files, page},
+    browser::{clock, page},
     console::Meters,
     route::Screen,
-    widgets::{Message, Status, TextField},
+    widgets::{Message, Status, Task, TaskStatus, TextField},
 };
-use leptos::{prelude::*, task::spawn_local};
+use leptos::prelude::*;
 use meterscope_bus::site::Report;
 
 /// The report of the open site.
@@ -37,30 +37,16 @@ pub fn SiteReport() -> impl IntoView {
 #[component]
 fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
     let meters = expect_context::<Meters>();
-    let earlier = expect_context::<EarlierList>();
+    let workbook = Workbook::from_context();
 
     let outcome = RwSignal::new(None);
-    let is_saving = RwSignal::new(false);
+    let saving = Task::outliving();
+    let opening = Task::new();
 
     let save = move |_| {
-        let name = meters.file_name("report.xlsx");
-        let list = meters.list().clone();
-        let earlier_list = earlier.with_list(|list| list.cloned());
-        let now = clock::now();
-
-        is_saving.set(true);
-        spawn_local(async move {
-            let failure = match workbook::write(list, earlier_list, now).await {
-                Ok(file) => {
-                    files::save(&name, file);
-                    None
-                }
-                Err(why) => Some(Message::error(why)),
-            };
-            // The user may have left the screen by now.
-            is_saving.try_set(false);
-            outcome.try_set(failure);
-        });
+        outcome.set(None);
+        // The user may have left the screen by the time that it fails.
+        workbook.save(saving, "report.xlsx", move |why| _ = outcome.try_set(Some(Message::error(why))));
     };
 
     view! {
@@ -68,7 +54,7 @@ fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
             <div class="heading">
                 <a href=Screen::Console.address()>"← Back to the console"</a>
                 <div class="row">
-                    <button disabled=move || is_empty.get() || is_saving.get() on:click=save>
+                    <button disabled=move || is_empty.get() || saving.is_running() on:click=save>
                         "Save as xlsx"
                     </button>
                     <button class="primary" disabled=is_empty on:click=move |_| page::print()>
@@ -79,13 +65,15 @@ fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
             <div class="row fields">
                 <TextField label="Site" class="grow" placeholder="Building or customer" value=meters.name() />
                 <TextField label="Technician" class="grow" value=meters.technician() />
-                <EarlierPicker outcome />
+                <EarlierPicker opening outcome />
             </div>
             <Show when=move || meters.list().visit_began().is_none()>
                 <p class="hint">
                     "For consumption, press New visit in the console next time, or keep the xlsx as the earlier list."
                 </p>
             </Show>
+            <TaskStatus task=opening />
+            <TaskStatus task=saving />
             <Status message=outcome />
         </section>
     }

@@ -10,6 +10,14 @@ pub fn CsvButton(label: &'static str, #[prop(into)] on_save: Callback<(Locale,)>
     let locale = RwSignal::new(files::csv_locale());
     view! {
         <button on:click=move |_| on_save.run((locale.get(),))>{label}</button>
+        <DecimalSeparator locale />
+    }
+}
+
+/// The choice of how a CSV file's numbers are written.
+#[component]
+pub fn DecimalSeparator(locale: RwSignal<Locale>) -> impl IntoView {
+    view! {
         <ValueSelect
             label="Decimal separator"
             class="inline"

@@ -12,7 +12,7 @@ mod print;
 mod sender;
 
 pub use buttons::ShareButtons;
-pub use csv_button::CsvButton;
+pub use csv_button::{CsvButton, DecimalSeparator};
 pub use export_dialog::ExportDialog;
 pub use failure_report::FailureReport;
 pub use hide_identity::HideIdentity;

@@ -11,6 +11,7 @@ mod qr_code;
 mod select;
 mod table;
 mod tabs;
+mod task;
 
 pub use binding::Binding;
 pub use buttons::{ConfirmButton, CopyButton, FileButton};
@@ -23,6 +24,7 @@ pub use qr_code::QrCode;
 pub use select::{Select, SelectOption, ValueSelect};
 pub use table::{Heading, Table};
 pub use tabs::Tabs;
+pub use task::{Task, TaskStatus};
 
 /// A number with its noun, such as "1 frame" or "2 frames".
 pub fn count(number: usize, noun: &str) -> String {

@@ -91,21 +91,11 @@ test('the page’s own button prints all of 200 meters, on A4', async (t) => {
   await eventually(async () => assert.equal(await page.role('table', 'Meters').getByRole('row').count(), 151));
 });
 
-test('a large workbook is written by a worker', async (t) => {
+test('a large workbook has its last meter', async (t) => {
   const { page } = await openSite(t, '#/console');
   await page.upload('Import list', 'now.json', siteWith(Array.from({ length: 600 }, (_, index) => 1001 + index), '2026-03-01'));
   await page.press('Open as its own site');
   await page.press('Report');
-  // Were the worker to fail, the page would write the file itself.
-  await page.tab.evaluate(() => {
-    globalThis.Worker = class extends Worker {
-      constructor(...parameters) {
-        super(...parameters);
-        this.addEventListener('message', ({ data }) => (globalThis.written = data?.length));
-      }
-    };
-  });
-  const { file, sheets } = await page.savedSheets(scratch());
-  assert.equal(await page.tab.evaluate(() => globalThis.written), fs.statSync(file).size);
+  const { sheets } = await page.savedSheets(scratch());
   assert.deepEqual([0, 1, 11].map((column) => sheets.Meters[600][column]), ['00000600', '=Flat 600', 1.6]);
 });

@@ -1,6 +1,7 @@
 //! CSV as spreadsheets write and read it.
 
 use ::csv::{ReaderBuilder, StringRecord, Terminator, Writer, WriterBuilder};
+use serde::{Deserialize, Serialize};
 use std::{borrow::Cow, collections::HashMap};
 
 /// The later of two that fit equally well is taken, since text holds commas more often than tabs.
@@ -15,7 +16,7 @@ const SEPARATOR_STATEMENT: &str = "sep=";
 const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 
 /// The two ways in which Excel expects a CSV file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Locale {
     /// `1234.5`, with commas between cells.
     Point,

@@ -91,8 +91,12 @@ pub async fn finish(transaction: Transaction, store: &ObjectStore) -> Result<(),
     if transaction.await.is_ok_and(|result| result.is_committed()) {
         return Ok(());
     }
-    let exception = store.transaction().error().map(|error| error.name()).unwrap_or_default();
-    Err(StorageError::from_exception(&exception))
+    Err(cause_of_abort(store).unwrap_or(StorageError::Refused))
+}
+
+/// None unless the browser has ended the store's transaction with an error.
+pub fn cause_of_abort(store: &ObjectStore) -> Option<StorageError> {
+    store.transaction().error().map(|error| StorageError::from_exception(&error.name()))
 }
 
 /// The query for all keys that start with `prefix`.

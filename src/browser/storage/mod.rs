@@ -2,6 +2,7 @@
 
 mod database;
 
+use super::timer::TimeSlices;
 use codee::string::FromToStringCodec;
 use database::{StorageError, begin, finish, starting_with};
 use futures::{
@@ -20,6 +21,9 @@ const ALL_KEYS: &str = "*";
 /// The opening of the database, which each load and save waits for.
 type Opening = Shared<LocalBoxFuture<'static, Result<Rc<Database>, StorageError>>>;
 
+/// Keys and their new texts, each made only when its turn comes.
+type Records = Box<dyn Iterator<Item = (String, String)>>;
+
 /// Changes that are stored all together, or not at all.
 #[derive(Default)]
 pub struct Batch {
@@ -27,20 +31,29 @@ pub struct Batch {
     pub cleared: Vec<String>,
     /// Keys that are removed next.
     pub removed: Vec<String>,
-    /// Keys and their new texts.
+    /// The members of a set, which may be thousands.
+    pub members: Option<Records>,
+    /// Keys and their new texts, which are written last.
     pub saved: Vec<(String, String)>,
 }
 
 impl Batch {
-    fn write_to(self, store: &ObjectStore) -> Result<(), idb::Error> {
+    async fn write_to(self, store: &ObjectStore) -> Result<(), idb::Error> {
         for prefix in self.cleared {
             store.delete(starting_with(&prefix)?)?;
         }
         for key in self.removed {
             store.delete(JsValue::from(key))?;
         }
-        for (key, text) in self.saved {
-            store.put(&text.into(), Some(&key.into()))?;
+
+        let mut slice = TimeSlices::start();
+        for (key, text) in self.members.into_iter().flatten().chain(self.saved) {
+            let request = store.put(&text.into(), Some(&key.into()))?;
+            // Waiting for a request lets the page draw, and unlike a timer it keeps the transaction open.
+            if slice.is_over() {
+                request.await?;
+                slice = TimeSlices::start();
+            }
         }
         Ok(())
     }
@@ -188,10 +201,12 @@ impl Storage {
         transaction: Transaction,
         store: &ObjectStore,
     ) -> Result<(), StorageError> {
-        if let Err(error) = batch.write_to(store) {
+        if let Err(error) = batch.write_to(store).await {
+            // If the browser has ended the transaction, as when the storage is full, the transaction knows why.
+            let cause = database::cause_of_abort(store).unwrap_or_else(|| error.into());
             // Left alone, the transaction would store the first part of the batch.
             transaction.abort().ok();
-            return Err(error.into());
+            return Err(cause);
         }
         self.finish_and_broadcast(key, transaction, store).await
     }

@@ -4,17 +4,28 @@ use crate::{
     browser::files::OpenedFile,
     console::stores::{ConsoleHandle, Jobs, Meters},
     forms::resettable,
-    import::{ImportDialog, PendingImport},
-    widgets::{Binding, Dialog, FileButton, Message, Notice, count},
+    import::{ImportDialog, OpenedList, PendingImport},
+    spreadsheets::unexpected_answer,
+    widgets::{Binding, Dialog, FileButton, Message, Notice, Task, TaskStatus, count},
 };
 use leptos::prelude::*;
-use meterscope_bus::site::{Edit, MeterList, Row};
-use meterscope_codec::sheet::{Import, Purpose};
+use meterscope_bus::site::{Edit, MeterList};
+use meterscope_codec::sheet::Purpose;
+use meterscope_spreadsheets::{Answer, Request};
 
-/// How the latest import ended.
+/// How far the latest import has come.
 #[derive(Clone)]
-pub struct ImportResult {
-    /// The key of the site that was open. The result is shown only there.
+pub enum ImportResult {
+    /// Its file is being read.
+    Reading(Task),
+    /// It has ended.
+    Ended(Ending),
+}
+
+/// How an import ended.
+#[derive(Clone)]
+pub struct Ending {
+    /// The key of the site that was open. The ending is shown only there.
     site: String,
     message: Message,
     can_be_undone: bool,
@@ -23,7 +34,7 @@ pub struct ImportResult {
 impl ImportResult {
     /// A result that has nothing to undo.
     fn new(handle: ConsoleHandle, message: Message) -> Self {
-        Self { site: handle.console().open_site(), message, can_be_undone: false }
+        Self::Ended(Ending { site: handle.console().open_site(), message, can_be_undone: false })
     }
 
     /// The result of an import that has brought this many `meters` to look for.
@@ -34,7 +45,7 @@ impl ImportResult {
             0 => Message::done(done),
             changed => Message::warning(format!("{done} The import changed {}.", count(changed, "place"))),
         };
-        Self { can_be_undone: true, ..Self::new(handle, message) }
+        Self::Ended(Ending { site: handle.console().open_site(), message, can_be_undone: true })
     }
 }
 
@@ -65,7 +76,10 @@ pub fn ImportOutcome(result: Binding<Option<ImportResult>>) -> impl IntoView {
     };
 
     let notice = move || {
-        let imported = result.get().filter(|imported| imported.site == *meters.open_site.read())?;
+        let Some(ImportResult::Ended(imported)) = result.get() else { return None };
+        if imported.site != *meters.open_site.read() {
+            return None;
+        }
         Some(view! {
             <Notice message=imported.message>
                 <Show when=move || imported.can_be_undone && meters.list().can_undo_import()>
@@ -77,7 +91,13 @@ pub fn ImportOutcome(result: Binding<Option<ImportResult>>) -> impl IntoView {
         })
     };
 
+    let reading = move || {
+        let Some(ImportResult::Reading(task)) = result.get() else { return None };
+        Some(view! { <TaskStatus task /> })
+    };
+
     view! {
+        {reading}
         <div class="status" role="status">
             {notice}
         </div>
@@ -89,54 +109,66 @@ pub fn ImportOutcome(result: Binding<Option<ImportResult>>) -> impl IntoView {
 pub fn ImportList(result: Binding<Option<ImportResult>>) -> impl IntoView {
     let handle = expect_context::<ConsoleHandle>();
 
-    let pending_table = RwSignal::new(None);
+    let pending = PendingImport::new();
     let saved_site = RwSignal::new(None);
+    let intended_site = IntendedSite::new(handle);
 
-    let open = move |file: OpenedFile| {
+    let show = move |opened: Result<OpenedList, String>| {
         result.set(None);
-        match ListFile::read(file) {
-            Ok(ListFile::SavedSite(site)) => saved_site.set(Some(*site)),
-            Ok(ListFile::Table(table)) => pending_table.set(Some(*table)),
+        match intended_site.check().and(opened) {
+            Ok(OpenedList::SavedSite(site)) => saved_site.set(Some(*site)),
+            Ok(OpenedList::Table(table)) => pending.show(table),
             Err(why) => result.set(Some(ImportResult::new(handle, Message::error(why)))),
         }
     };
 
-    let take = move |import: &Import| {
-        let (items, _) = import.items();
-        handle.console().edit(Edit::Import(items.iter().map(Row::planned_in).collect()))?;
-        result.set(Some(ImportResult::imported(handle, items.len())));
+    let open = move |file: OpenedFile| {
+        intended_site.set_to_open_site();
+        saved_site.set(None);
+        result.set(Some(ImportResult::Reading(pending.reading)));
+        pending.read(file, Request::OpenMeters, show);
+    };
+
+    let expect_meters = move |answer| {
+        let Answer::Meters(rows) = answer else { return Err(unexpected_answer()) };
+        let count = rows.len();
+        intended_site.check()?;
+        handle.console().edit(Edit::Import(rows))?;
+        result.set(Some(ImportResult::imported(handle, count)));
         Ok(())
     };
+    let take = move || pending.take(Request::TakeMeters, expect_meters);
 
     view! {
         <FileButton label="Import list" on_open=open />
-        <ImportDialog pending=pending_table noun="meter" take />
-        <SavedSiteDialog saved_site result />
+        <ImportDialog pending purpose=Purpose::Meters noun="meter" on_confirm=take />
+        <SavedSiteDialog saved_site intended_site result />
     }
 }
 
-/// What a file given to "Import list" holds.
-enum ListFile {
-    /// A site that Meterscope has saved, as JSON or as a table.
-    SavedSite(Box<MeterList>),
-    /// Any other table, whose columns the user must check.
-    Table(Box<PendingImport>),
+/// The site that was open when the file was chosen. The file's meters go to no other.
+#[derive(Clone, Copy)]
+struct IntendedSite {
+    handle: ConsoleHandle,
+    key: StoredValue<String>,
 }
 
-impl ListFile {
-    fn read(file: OpenedFile) -> Result<Self, String> {
-        let file = file?;
-        if MeterList::is_json(&file.bytes) {
-            return Ok(Self::SavedSite(Box::new(MeterList::open(&file.bytes)?)));
-        }
+impl IntendedSite {
+    fn new(handle: ConsoleHandle) -> Self {
+        Self { handle, key: StoredValue::default() }
+    }
 
-        let table = PendingImport::read(&file, Purpose::Meters)?;
-        if table.is_saved_site()
-            && let Ok(site) = MeterList::open(&file.bytes)
-        {
-            return Ok(Self::SavedSite(Box::new(site)));
+    fn set_to_open_site(self) {
+        self.key.set_value(self.handle.console().open_site());
+    }
+
+    fn check(self) -> Result<(), String> {
+        if *self.key.read_value() != self.handle.console().open_site() {
+            return Err("The file was chosen for another site, so nothing was imported. \
+                        To import it here, choose it again."
+                .into());
         }
-        Ok(Self::Table(Box::new(table)))
+        Ok(())
     }
 }
 
@@ -144,6 +176,7 @@ impl ListFile {
 #[component]
 fn SavedSiteDialog(
     saved_site: RwSignal<Option<MeterList>>,
+    intended_site: IntendedSite,
     result: Binding<Option<ImportResult>>,
 ) -> impl IntoView {
     let handle = expect_context::<ConsoleHandle>();
@@ -154,7 +187,7 @@ fn SavedSiteDialog(
 
     let expect_its_meters = move |_| {
         let site = saved_site.write().take().unwrap_or_default();
-        let ending = match handle.console().expect(&site) {
+        let ending = match intended_site.check().and_then(|()| handle.console().expect(&site)) {
             Ok(()) => ImportResult::imported(handle, site.as_plan().len()),
             Err(why) => ImportResult::new(handle, Message::error(why)),
         };

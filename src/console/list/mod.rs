@@ -1,5 +1,6 @@
 //! The left pane: the ways to reach a meter, and the meters that are known.
 
+mod export;
 mod import;
 mod mbus;
 mod modbus;

@@ -1,10 +1,8 @@
 //! Chooses, names, saves, adds and removes sites.
 
-use super::visit::VisitLine;
+use super::{export::SiteExports, visit::VisitLine};
 use crate::{
-    browser::files,
     console::stores::{Jobs, Meters},
-    sharing::CsvButton,
     widgets::{Binding, ConfirmButton, DialogButton, Select, SelectOption, TextField},
 };
 use leptos::prelude::*;
@@ -50,9 +48,6 @@ pub fn SiteBar() -> impl IntoView {
 fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_site_changed: Callback<()>) -> impl IntoView {
     let meters = expect_context::<Meters>();
 
-    let save_json = move |_| files::save(&meters.file_name("meters.json"), meters.list().to_json());
-    let save_csv = move |locale| files::save(&meters.file_name("meters.csv"), meters.list().to_csv(locale));
-
     let remove = move || {
         meters.change(Console::remove_site);
         on_site_changed.run(());
@@ -63,11 +58,7 @@ fn SiteForm(is_busy: Signal<bool>, #[prop(into)] on_site_changed: Callback<()>) 
             <TextField label="Name of this site" class="grow" placeholder="Building or customer" value=meters.name() />
             <span class="tally beside">{move || meters.list().summary()}</span>
         </div>
-        <div class="row">
-            <button on:click=save_json>"Site as JSON"</button>
-            <CsvButton label="Site as CSV" on_save=save_csv />
-        </div>
-        <p class="hint">"JSON keeps everything, including the writes. Import list opens both formats."</p>
+        <SiteExports />
         <div class="row">
             <Show when=move || meters.list().can_undo_import()>
                 <ConfirmButton

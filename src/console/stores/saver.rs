@@ -13,7 +13,7 @@ use meterscope_bus::{
     jobs::{DEMO_SITE, FIRST_SITE},
     site::StorageChanges,
 };
-use std::{collections::BTreeSet, time::Duration};
+use std::{collections::BTreeSet, rc::Rc, time::Duration};
 
 /// The key of the site that was opened last: in this tab, or else in any.
 const LAST_OPENED: &str = "open-site";
@@ -60,14 +60,18 @@ pub fn earlier_list_key(site: &str) -> String {
     format!("earlier/{site}|")
 }
 
-fn batch_of(site: &str, changes: &StorageChanges) -> Batch {
+fn batch_of(site: &str, changes: &Rc<StorageChanges>) -> Batch {
     let prefix = meter_prefix(site);
     let mut batch = Batch::default();
     if changes.clears_meters {
         batch.cleared.push(prefix.clone());
     }
     batch.removed.extend(changes.removed.iter().map(|key| format!("{prefix}{key}")));
-    batch.saved.extend(changes.meters().map(|(key, text)| (format!("{prefix}{key}"), text.into())));
+
+    let shared = changes.clone();
+    let record = move |index| shared.meter(index).map(|(key, text)| (format!("{prefix}{key}"), text.into()));
+    batch.members = Some(Box::new((0..).map_while(record)));
+
     match changes.head() {
         Some(head) => batch.saved.push((site.into(), head.into())),
         None => batch.removed.push(site.into()),
@@ -194,7 +198,7 @@ impl SiteSaver {
                 return None;
             }
             is_readable = true;
-            changes = console.changes(&site);
+            changes = console.changes(&site).map(Rc::new);
             changes.as_ref().map(|changes| batch_of(&site, changes))
         };
         let is_committed = self.storage.revise_set(&site, &meter_prefix(&site), is_known, merge).await;
@@ -202,7 +206,8 @@ impl SiteSaver {
         if !is_committed {
             self.retry_later(site);
         } else if is_readable {
-            self.finish_save(&site, changes);
+            // The batch is written and gone, so nothing shares the changes any more.
+            self.finish_save(&site, changes.and_then(Rc::into_inner));
         }
     }
 

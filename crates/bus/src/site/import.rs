@@ -56,6 +56,12 @@ impl MeterList {
         self.rows().iter().filter(is_changed).count()
     }
 
+    /// The refusal of an import that not even an empty site would take.
+    #[doc(hidden)]
+    pub fn check_import(wanted: Vec<Row>) -> Result<(), String> {
+        Self::default().import_rows(wanted)
+    }
+
     /// Expects all of `wanted`, or none of them if the site cannot hold them all.
     pub(super) fn import_rows(&mut self, wanted: Vec<Row>) -> Result<(), String> {
         let count = wanted.len();

@@ -42,6 +42,12 @@ pub(super) struct SiteHead {
     writes: Vec<WriteRecord>,
 }
 
+impl SiteHead {
+    pub fn is_of_present_format(&self) -> bool {
+        self.format == FORMAT
+    }
+}
+
 #[derive(Serialize)]
 struct WholeList<'a> {
     #[serde(flatten)]

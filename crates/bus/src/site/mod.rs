@@ -13,6 +13,7 @@ mod event;
 mod format1;
 mod import;
 mod json;
+mod json_lines;
 mod list;
 mod merge;
 mod merge_row;
@@ -44,6 +45,8 @@ pub(crate) use endpoint::{Endpoint, Nameplate};
 #[doc(hidden)]
 pub use event::{Edit, SiteEvent};
 pub use format1::Site;
+#[doc(hidden)]
+pub use json_lines::ListReader;
 pub use list::MeterList;
 pub use meter::Meter;
 pub use reading::Reading;

@@ -7,7 +7,7 @@ use super::{
     row_key::RowKey,
 };
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::OnceLock};
 
 #[derive(Serialize, Deserialize)]
 struct HeadRecord {
@@ -25,11 +25,28 @@ struct Stored<T> {
     text: String,
 }
 
+/// A meter's record. Its text is written when it is first asked for, so that a long save can be done in slices.
+#[derive(Debug)]
+struct StoredRow {
+    value: Row,
+    text: OnceLock<String>,
+}
+
+impl StoredRow {
+    fn new(row: &Row) -> Self {
+        Self { value: row.clone(), text: OnceLock::new() }
+    }
+
+    fn text(&self) -> &str {
+        self.text.get_or_init(|| serde_json::to_string(&self.value).unwrap_or_default())
+    }
+}
+
 /// A site as this tab last read it from the storage, or wrote it there.
 #[derive(Debug, Default)]
 pub(crate) struct StoredSite {
     head: Option<Stored<SiteHead>>,
-    meters: HashMap<RowKey, Stored<Row>>,
+    meters: HashMap<RowKey, StoredRow>,
     /// The stored head is a whole list of format 1 or 2. Any meter records beside it are left-overs.
     is_earlier_format: bool,
     saves: u64,
@@ -41,7 +58,7 @@ pub struct StorageChanges {
     head: Option<Stored<SiteHead>>,
     /// All meter records are removed first.
     pub clears_meters: bool,
-    written: Vec<Stored<Row>>,
+    written: Vec<StoredRow>,
     /// The meters whose records are to be removed.
     pub removed: Vec<RowKey>,
 }
@@ -54,7 +71,12 @@ impl StorageChanges {
 
     /// The new record of each meter that has changed.
     pub fn meters(&self) -> impl Iterator<Item = (RowKey, &str)> {
-        self.written.iter().map(|row| (row.value.key, row.text.as_str()))
+        self.written.iter().map(|row| (row.value.key, row.text()))
+    }
+
+    /// The record at `index` in [`Self::meters`], without the work of writing those before it.
+    pub fn meter(&self, index: usize) -> Option<(RowKey, &str)> {
+        self.written.get(index).map(|row| (row.value.key, row.text()))
     }
 }
 
@@ -95,7 +117,7 @@ impl StoredSite {
         let mut list = MeterList::from_json(text)?;
         list.stamp_row_order();
 
-        let without_record = |row: &Row| Stored { value: row.clone(), text: String::new() };
+        let without_record = |row: &Row| StoredRow { value: row.clone(), text: String::new().into() };
         self.head = Some(Stored { value: list.head(), text: text.into() });
         self.meters = list.rows().iter().map(|row| (row.key, without_record(row))).collect();
         self.is_earlier_format = true;
@@ -103,16 +125,15 @@ impl StoredSite {
     }
 
     /// A record whose text has not changed is not parsed again.
-    fn parse_meters(&self, records: &[String]) -> Result<HashMap<RowKey, Stored<Row>>, String> {
-        let known: HashMap<&str, &Row> =
-            self.meters.values().map(|row| (row.text.as_str(), &row.value)).collect();
+    fn parse_meters(&self, records: &[String]) -> Result<HashMap<RowKey, StoredRow>, String> {
+        let known: HashMap<&str, &Row> = self.meters.values().map(|row| (row.text(), &row.value)).collect();
         let mut parsed = HashMap::with_capacity(records.len());
         for text in records {
             let row = match known.get(text.as_str()) {
                 Some(&row) => row.clone(),
                 None => serde_json::from_str(text).map_err(damaged_message)?,
             };
-            parsed.insert(row.key, Stored { value: row, text: text.clone() });
+            parsed.insert(row.key, StoredRow { value: row, text: text.clone().into() });
         }
         Ok(parsed)
     }
@@ -143,10 +164,8 @@ impl StoredSite {
         let head = Some(Stored { value: record.head, text });
 
         let clears_meters = self.is_earlier_format || self.head.is_none();
-        let to_record =
-            |row: &Row| Some(Stored { value: row.clone(), text: serde_json::to_string(row).ok()? });
         let changed = list.rows().iter().filter(|row| clears_meters || !self.has(row));
-        let written = changed.filter_map(to_record).collect();
+        let written = changed.map(StoredRow::new).collect();
         let removed = self.meters.keys().copied().filter(|&key| list.row(key).is_none()).collect();
         Some(StorageChanges { head, clears_meters, written, removed })
     }

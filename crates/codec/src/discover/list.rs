@@ -9,6 +9,7 @@ use crate::{
     sheet,
     words::count,
 };
+use serde::{Deserialize, Serialize};
 use std::{collections::BTreeSet, sync::Arc};
 
 /// The headings are looked for this far down.
@@ -97,7 +98,7 @@ impl ListColumn {
 }
 
 /// How a list counts. Its numbers do not tell, so the user is asked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Numbering {
     /// From 0, as on the wire.
