@@ -160,16 +160,29 @@ async function registerList(bench) {
   await bench.measure('Adding them', () => bench.confirm('Add these registers', 'Added 1000 registers'));
 }
 
-/** A saved site whose meters have each sent `telegrams` of 16 records. It runs in the page. @param {{ meters: number, telegrams: number }} size */
-function savedSite({ meters, telegrams }) {
+/** The `count` telegrams of one readout, with 16 records each. It runs in the page. @param {number} count @returns {string[]} */
+function buildTelegrams(count) {
+  return Array.from({ length: count }, (_, telegram) => {
+    const records = Array.from({ length: 16 }, (_, index) => ({ quantity: '13', storage: 16 * telegram + index, value: '1234' }));
+    return Reflect.get(globalThis, 'meterscope').build({ command: 'rsp-ud', id: '00000000', manufacturer: 'PAD', version: 1, medium: 'Water', records });
+  });
+}
+
+/** `telegram` as the meter with `id` would send it. @param {string} telegram @param {string} id */
+function sentBy(telegram, id) {
+  const frame = Buffer.from(telegram.replaceAll(' ', ''), 'hex');
+  const idStart = 7;
+  Buffer.from(id, 'hex').reverse().copy(frame, idStart);
+  frame[frame.length - 2] = frame.subarray(4, -2).reduce((sum, byte) => sum + byte);
+  return frame.toString('hex').toUpperCase();
+}
+
+/** A full site whose meters have each sent `telegrams`. @param {string[]} telegrams */
+function savedSite(telegrams) {
   const time = '2026-03-01T10:00:00';
   const meter = (/** @type {number} */ key) => {
-    const id = String(20_000_000 + key);
-    const exchange = (/** @type {number} */ telegram) => {
-      const records = Array.from({ length: 16 }, (_, index) => ({ quantity: '13', storage: 16 * telegram + index, value: String(key) }));
-      const reply = Reflect.get(globalThis, 'meterscope').build({ command: 'rsp-ud', id, manufacturer: 'PAD', version: 1, medium: 'Water', records });
-      return [telegram % 2 ? 'TX mbus 105BFD5816' : 'TX mbus 107BFD7816', `RX mbus ${reply.replaceAll(' ', '')}`];
-    };
+    const id = meterId(key);
+    const frames = telegrams.flatMap((telegram, index) => [index % 2 ? 'TX mbus 105BFD5816' : 'TX mbus 107BFD7816', `RX mbus ${sentBy(telegram, id)}`]);
     const stamp = [key, 0, 0];
     return {
       key,
@@ -178,21 +191,19 @@ function savedSite({ meters, telegrams }) {
       line: { baud: 2400, data_bits: 8, parity: 'even', stop_bits: 1 },
       label: `Flat ${key}`,
       reading: { name: 'Volume', value: `${key}e0`, unit: 'm³', shown: `${key}.000 m³`, time },
-      readout: { time, frames: Array.from({ length: telegrams }, (_, telegram) => exchange(telegram)).flat(), gave_reading: true },
+      readout: { time, frames, gave_reading: true },
       stamps: { listed: stamp, seen: stamp, tried: stamp, readout: stamp, reading: stamp },
     };
   };
-  const rows = Array.from({ length: meters }, (_, index) => meter(index + 1));
-  return JSON.stringify({ format: 3, name: 'Full', technician: '', writes: [], clock: [meters, 0, 0], meters: rows });
+  const rows = Array.from({ length: METERS }, (_, index) => meter(index + 1));
+  return JSON.stringify({ format: 3, name: 'Full', technician: '', writes: [], clock: [METERS, 0, 0], meters: rows });
 }
 
 /** Opens 5,000 read meters as a site, and gives their file. @param {Bench} bench @param {number} telegrams */
 async function openFullSite(bench, telegrams) {
-  const json = await bench.page.evaluate(savedSite, { meters: METERS, telegrams });
+  const json = savedSite(await bench.page.evaluate(buildTelegrams, telegrams));
   if (json.length > SAVED_SITE_BYTES) throw new Error('The saved site is past the limit');
   const file = bench.write('site.json', json);
-  // Making the file has left garbage that is no part of an import.
-  await bench.page.reload();
 
   const size = `${(json.length / 2 ** 20).toFixed(0)} MiB`;
   await bench.measure(`Reading 5,000 read meters from ${size} of JSON`, () => bench.open('Import list', file, 'Import a saved site'));
