@@ -12,6 +12,9 @@ use meterscope_codec::{
     profile::Profile,
 };
 
+/// So many registers are drawn at first, and so many more on request. An import may bring a thousand.
+const REGISTERS_PER_PAGE: usize = 100;
+
 /// The panel "Your own profile".
 #[component]
 pub fn OwnProfile(
@@ -26,7 +29,12 @@ pub fn OwnProfile(
     let outcome = RwSignal::new(None);
     let pending = PendingImport::new();
     let registers = Memo::new(move |_| naming.draft.read().registers().to_vec());
-    let rows = move || registers.get().into_iter().map(|named| view! { <NamedRow named /> }).collect_view();
+    let limit = RwSignal::new(REGISTERS_PER_PAGE);
+    let hidden_count = move || registers.read().len().saturating_sub(limit.get());
+    let rows = move || {
+        let shown = registers.get().into_iter().take(limit.get());
+        shown.map(|named| view! { <NamedRow named /> }).collect_view()
+    };
 
     let hint = || {
         view! {
@@ -49,6 +57,11 @@ pub fn OwnProfile(
                 <Table name="Named registers" class="limited" headings=["Name", "Where", "Read as", "Action"]>
                     {rows}
                 </Table>
+                <Show when=move || hidden_count() != 0>
+                    <button class="link" on:click=move |_| *limit.write() += REGISTERS_PER_PAGE>
+                        "Show more (" {hidden_count} " not shown)"
+                    </button>
+                </Show>
                 <SaveControls on_saved reads outcome />
             </Show>
             <TaskStatus task=pending.reading />

@@ -5,6 +5,8 @@ use leptos::prelude::*;
 
 /// So many faults are drawn at first, and so many more on request.
 const FAULTS_PER_PAGE: usize = 200;
+/// Likewise for the columns that are not used. Hundreds of them would block the page while they are laid out.
+const COLUMNS_PER_PAGE: usize = 32;
 /// The index of the meaning that a column has when it is not used.
 const NOT_USED: usize = 0;
 
@@ -25,9 +27,20 @@ pub fn ColumnPreview(
 ) -> impl IntoView {
     let meaning_of =
         move |column: usize| columns.read().get(column).map_or(NOT_USED, |(_, meaning)| *meaning);
+
+    let limit = RwSignal::new(COLUMNS_PER_PAGE);
     // A new meaning must not redraw the control that has the focus.
-    let headings =
-        Memo::new(move |_| columns.read().iter().map(|(heading, _)| heading.clone()).collect::<Vec<_>>());
+    let headings = Memo::new(move |_| {
+        let mut shown = Vec::new();
+        for (column, (heading, meaning)) in columns.read().iter().enumerate() {
+            if column < limit.get() || *meaning != NOT_USED {
+                shown.push((column, heading.clone()));
+            }
+        }
+        shown
+    });
+    let hidden_count = move || columns.read().len().saturating_sub(headings.read().len());
+
     let heading = move |(column, heading): (usize, String)| {
         let value = Binding::new(move || meaning_of(column), move |meaning| on_choose.run((column, meaning)));
         let options: Vec<_> = meanings.iter().copied().enumerate().collect();
@@ -41,7 +54,9 @@ pub fn ColumnPreview(
         view! { <td class:faint=move || meaning_of(column) == NOT_USED>{text}</td> }
     };
     let row = move |(number, cells): (usize, Vec<String>)| {
-        let cells = cells.into_iter().enumerate().map(cell).collect_view();
+        let text_in =
+            |&(column, _): &(usize, String)| (column, cells.get(column).cloned().unwrap_or_default());
+        let cells = headings.read().iter().map(text_in).map(cell).collect_view();
         view! {
             <tr>
                 <td class="number faint">{number}</td>
@@ -56,12 +71,17 @@ pub fn ColumnPreview(
                 <thead>
                     <tr>
                         <th class="number">"Row"</th>
-                        {move || headings.get().into_iter().enumerate().map(&heading).collect_view()}
+                        {move || headings.get().into_iter().map(&heading).collect_view()}
                     </tr>
                 </thead>
                 <tbody translate="no">{move || rows.get().into_iter().map(row).collect_view()}</tbody>
             </table>
         </div>
+        <Show when=move || hidden_count() != 0>
+            <button class="link" on:click=move |_| *limit.write() += COLUMNS_PER_PAGE>
+                "Show more columns (" {hidden_count} " not shown)"
+            </button>
+        </Show>
     }
 }
 

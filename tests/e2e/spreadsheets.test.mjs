@@ -176,3 +176,14 @@ test('a long list of keys is shown on request', async (t) => {
   await page.press('Show and edit the keys');
   assert.equal(await page.role('textbox', 'AES keys').inputValue(), keys);
 });
+
+test('a wide list shows its used columns at once, and the others on request', async (t) => {
+  const { page } = await openSite(t, '#/console');
+  const notes = Array.from({ length: 40 }, (_, index) => `Note ${index + 1}`);
+  await page.upload('Import list', 'wide.csv', `${notes},Meter ID\n${notes.map(() => 'x')},31415926`);
+  await page.tableShows('First rows', /x 31415926/);
+  await page.press('Show more columns (8 not shown)');
+  await page.choose('Note 40', 'Place');
+  await page.press('Import 1 meter');
+  await page.tableShows('Meters', /31415926/);
+});
