@@ -4,7 +4,6 @@ use crate::{
     browser::{
         Storage,
         files::{File, OpenedFile},
-        timer,
     },
     console::{Meters, earlier_list_key},
     spreadsheets::{Worker, site_as_json, site_from_json, site_in},
@@ -187,7 +186,6 @@ impl EarlierList {
         let answer = worker.ask(WorkerMessage::new(Request::OpenEarlierList).with_file(file.bytes)).await?;
         let list = site_in(&answer).await?;
         let json = site_as_json(&list).await;
-        timer::yield_to_browser().await;
 
         if site != self.meters.open_site.get_untracked() {
             return Err("Another site was opened while the file was being read. Open the file again.".into());

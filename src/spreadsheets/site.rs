@@ -31,12 +31,16 @@ pub async fn site_as_json(list: &MeterList) -> String {
             slices.next().await;
         }
     }
+    // Passing a long text on takes a slice of its own.
+    slices.next().await;
     json
 }
 
 /// Reads what [`site_as_json`] or the worker has written.
 pub async fn site_from_json(json: &str) -> Result<MeterList, String> {
     let mut slices = TimeSlices::start();
+    // Receiving a long text has taken a slice already.
+    slices.next().await;
     let mut reader = ListReader::new(json)?;
     while reader.read_meter()? {
         if slices.is_over() {
