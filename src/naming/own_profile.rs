@@ -3,13 +3,17 @@
 use super::{dialog::NameButton, list_import::ListImport, store::RegisterNaming};
 use crate::{
     decode_settings::DecodeSettings,
-    widgets::{Binding, ConfirmButton, Message, Status, Table, TextField},
+    import::PendingImport,
+    widgets::{Binding, ConfirmButton, Message, Status, Table, TaskStatus, TextField},
 };
 use leptos::prelude::*;
 use meterscope_codec::{
     discover::{Draft, Named},
     profile::Profile,
 };
+
+/// So many registers are drawn at first, and so many more on request. An import may bring a thousand.
+const REGISTERS_PER_PAGE: usize = 100;
 
 /// The panel "Your own profile".
 #[component]
@@ -23,8 +27,14 @@ pub fn OwnProfile(
     let naming = expect_context::<RegisterNaming>();
 
     let outcome = RwSignal::new(None);
+    let pending = PendingImport::new();
     let registers = Memo::new(move |_| naming.draft.read().registers().to_vec());
-    let rows = move || registers.get().into_iter().map(|named| view! { <NamedRow named /> }).collect_view();
+    let limit = RwSignal::new(REGISTERS_PER_PAGE);
+    let hidden_count = move || registers.read().len().saturating_sub(limit.get());
+    let rows = move || {
+        let shown = registers.get().into_iter().take(limit.get());
+        shown.map(|named| view! { <NamedRow named /> }).collect_view()
+    };
 
     let hint = || {
         view! {
@@ -40,15 +50,21 @@ pub fn OwnProfile(
             <div class="heading">
                 <h3>"Your own profile"</h3>
                 <div class="row small">
-                    <ListImport outcome />
+                    <ListImport pending outcome />
                 </div>
             </div>
             <Show when=move || naming.has_named_registers() fallback=hint>
                 <Table name="Named registers" class="limited" headings=["Name", "Where", "Read as", "Action"]>
                     {rows}
                 </Table>
+                <Show when=move || hidden_count() != 0>
+                    <button class="link" on:click=move |_| *limit.write() += REGISTERS_PER_PAGE>
+                        "Show more (" {hidden_count} " not shown)"
+                    </button>
+                </Show>
                 <SaveControls on_saved reads outcome />
             </Show>
+            <TaskStatus task=pending.reading />
             <Status message=outcome />
         </section>
     }

@@ -9,3 +9,4 @@ mod workbook;
 pub use choices::ReportPreferences;
 pub use earlier::EarlierList;
 pub use screen::SiteReport;
+pub use workbook::Workbook;

@@ -12,6 +12,7 @@ mod row_window;
 mod select;
 mod table;
 mod tabs;
+mod task;
 
 pub use binding::Binding;
 pub use buttons::{ConfirmButton, CopyButton, FileButton};
@@ -25,6 +26,7 @@ pub use row_window::rows_to_draw;
 pub use select::{Select, SelectOption, ValueSelect};
 pub use table::{Heading, Table};
 pub use tabs::Tabs;
+pub use task::{Task, TaskStatus};
 
 /// A number with its noun, such as "1 frame" or "2 frames".
 pub fn count(number: usize, noun: &str) -> String {

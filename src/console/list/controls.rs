@@ -1,6 +1,7 @@
 //! The two rows of controls above the site table, with their outcomes.
 
 use super::{
+    actions::SiteActions,
     import::{ImportList, ImportOutcome, new_import_result},
     mbus::{MbusControls, MbusNotes},
     modbus::{ModbusControls, UnitNote},
@@ -38,6 +39,7 @@ pub fn SiteControls() -> impl IntoView {
                 <strong class="summary">{summary}</strong>
                 <div class="row small">
                     <WholeSiteJobs />
+                    <SiteActions />
                     <button on:click=move |_| Screen::Report.show()>"Report"</button>
                 </div>
             </div>

@@ -3,6 +3,7 @@
 mod actions;
 mod cells;
 mod controls;
+mod export;
 mod import;
 mod mbus;
 mod modbus;

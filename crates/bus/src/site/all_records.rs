@@ -8,10 +8,7 @@ use super::{
     state::State,
     units::SiteUnits,
 };
-use meterscope_codec::{
-    DateTime, Decimal, MeterValue, Options, ValueContent,
-    csv::Locale,
-};
+use meterscope_codec::{DateTime, Decimal, MeterValue, Options, ValueContent, csv::Locale};
 
 const DUE_DATE_STORAGE: u64 = 1;
 

@@ -18,6 +18,7 @@ mod filter;
 mod format1;
 mod import;
 mod json;
+mod json_lines;
 mod list;
 mod merge;
 mod merge_row;
@@ -34,8 +35,8 @@ mod row_key;
 mod serde_text;
 mod shortcuts;
 mod sighting;
-mod span;
 mod sorting;
+mod span;
 mod stamp;
 mod state;
 mod storage;
@@ -64,6 +65,8 @@ pub use exchange::{ExchangeEnd, ExchangeField};
 #[doc(hidden)]
 pub use filter::SiteFilter;
 pub use format1::Site;
+#[doc(hidden)]
+pub use json_lines::ListReader;
 pub use list::MeterList;
 pub use meter::Meter;
 pub use reading::Reading;
