@@ -2,6 +2,7 @@
 
 use super::{
     actions::SiteActions,
+    export::SiteExports,
     import::{ImportList, ImportOutcome, new_import_result},
     mbus::{MbusControls, MbusNotes},
     modbus::{ModbusControls, UnitNote},
@@ -14,7 +15,7 @@ use crate::{
         stores::{Jobs, Meters, OutcomeSlot, Preferences, TableChoices},
     },
     route::Screen,
-    widgets::{Binding, Checkbox, TextField},
+    widgets::{Binding, Checkbox, DialogButton, TextField},
 };
 use leptos::prelude::*;
 use meterscope_bus::{
@@ -41,6 +42,11 @@ pub fn SiteControls() -> impl IntoView {
                     <WholeSiteJobs />
                     <SiteActions />
                     <button on:click=move |_| Screen::Report.show()>"Report"</button>
+                    <Show when=move || has_rows.get()>
+                        <DialogButton label="Export all records…" title="Export the site">
+                            <SiteExports />
+                        </DialogButton>
+                    </Show>
                 </div>
             </div>
             <div class="row small no-print">
