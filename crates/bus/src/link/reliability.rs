@@ -1,7 +1,7 @@
 //! Whether the line has lost frames in this job, which says how far silence can be trusted.
 
-/// A line that loses one frame in five passes so many requests without a repeat about once in a hundred times.
-const ANSWERS_OF_SOUND_LINE: usize = 20;
+/// A line that loses one frame in ten passes so many requests without a repeat about twice in a thousand times.
+const ANSWERS_OF_SOUND_LINE: usize = 60;
 
 /// The requests of a job that got their reply.
 #[derive(Clone, Copy, Default)]
