@@ -40,7 +40,7 @@ test('a job on the demo bus ends in a report with its meters, differences and wr
   await page.type('Technician', 'Night shift');
   await page.shows(/Site report: Mill Lane 4.*Technician Night shift.*M-Bus 2400 8E1.*3 meters, 1 not found, 1 not expected/, page.role('article', 'Report'));
   await page.tableShows('Meters', /Kitchen .*26041101 primary 9 26041101\w{8} 119\.\d+ m³ \d{4}-/);
-  await page.tableShows('Expected, not found', /Meter Loft 77777777 $/);
+  await page.tableShows('Expected, not found', /Meter Loft 77777777$/);
   await page.tableShows('Found, not expected', /25073310/);
   await page.tableShows('Writes', /26041101 Kitchen Primary address 1 9 /);
 
@@ -123,7 +123,7 @@ test('the readings at a replacement are entered on the card, and complete the su
   await page.type('Final reading of 00000001 (m³)', '14.5');
   await page.role('textbox', 'Start reading of 00000002 (m³)').pressSequentially('0.10');
   await page.press('Report');
-  await page.tableShows('Consumption', /4\.500 m³ replaced by 00000002.* 2\.400 m³ .*Sum 6\.900 m³ $/);
+  await page.tableShows('Consumption', /4\.500 m³ replaced by 00000002.* 2\.400 m³ .*Sum 6\.900 m³$/);
 });
 
 test('the page’s own button prints all of 200 meters, on A4', async (t) => {

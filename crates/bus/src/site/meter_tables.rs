@@ -110,7 +110,7 @@ fn with_readings(wording: &Wording, kind: SectionKind, rows: &[&Row]) -> Section
             wording.day(due.and_then(|due| due.time)),
             wording.number_with_unit(temperatures.flow_pipe, CELSIUS),
             wording.number_with_unit(temperatures.return_pipe, CELSIUS),
-            warnings(&wording.checks(row)),
+            wording.checks(row),
         ]);
         cells
     };

@@ -166,10 +166,10 @@ impl<'a> Wording<'a> {
     }
 
     /// Our doubts about the meter, each as a question.
-    pub fn checks(&self, row: &Row) -> Vec<String> {
+    pub fn checks(&self, row: &Row) -> Cell {
         let mut questions: Vec<String> = row.checks.iter().map(|check| self.question(check.code)).collect();
         questions.dedup();
-        questions
+        Cell::new(CellKind::Warning, questions.join(" "))
     }
 
     /// What each of the checks of these meters means. Empty if they have none.

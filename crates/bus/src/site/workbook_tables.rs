@@ -64,7 +64,7 @@ fn meter_cells(wording: &Wording, row: &Row) -> Vec<Cell> {
         wording.number_with_unit(temperatures.flow_pipe, "°C"),
         wording.number_with_unit(temperatures.return_pipe, "°C"),
         warnings(&wording.alarms(row)),
-        warnings(&wording.checks(row)),
+        wording.checks(row),
         warnings(&remarks),
     ]
 }
