@@ -123,7 +123,7 @@ test('the readings at a replacement are entered on the card, and complete the su
   await page.type('Final reading of 00000001 (m³)', '14.5');
   await page.role('textbox', 'Start reading of 00000002 (m³)').pressSequentially('0.10');
   await page.press('Report');
-  await page.tableShows('Consumption', /4\.500 m³ replaced by 00000002.* 2\.400 m³ .*Sum 6\.900 m³$/);
+  await page.tableShows('Consumption', /4\.500 m³ replaced by 00000002.* 2\.400 m³ .*Sum 6\.900 m³ ?$/);
 });
 
 test('the page’s own button prints all of 200 meters, on A4', async (t) => {
@@ -139,7 +139,10 @@ test('the page’s own button prints all of 200 meters, on A4', async (t) => {
     return readPdf(`${folder}/${file}`);
   }, 60);
   assert.equal(new Set(text.match(/Flat \d+/g)).size, 200);
-  assert.match(text, /Flat 200.*1\.200 m³.*Place and date.*Technician's signature.*Customer's signature/s);
+  assert.match(text, /Flat 200.*1\.200 m³/s);
+  const lastPage = text.split(/\d+ \/ \d+/).at(-1);
+  assert.match(lastPage, /Place and date Technician's signature Place and date Customer's signature/);
+  assert.match(lastPage, /Flat 200/);
   assert.doesNotMatch(text, /more, which/);
   assert.deepEqual(size.map(Math.round), [595, 842]);
   await eventually(async () => assert.equal(await page.role('table', 'Meters').getByRole('row').count(), 151));

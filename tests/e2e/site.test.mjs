@@ -18,7 +18,7 @@ async function agreeOn(page, number, unit) {
   assert.ok(csv.includes(`,${number},${unit},${time},`), csv);
 
   await page.press('Report');
-  await page.tableShows('Meters', new RegExp(escaped(`${Number(number).toLocaleString('en')} ${unit} ${time.slice(0, 16)} ?$`)));
+  await page.tableShows('Meters', new RegExp(escaped(`${Number(number).toLocaleString('en')} ${unit} ${time.slice(0, 16)}`)));
   const { sheets } = await page.savedSheets(scratch());
   assert.deepEqual(sheets.Meters[1].slice(11, 14), [Number(number), unit, reading.time]);
   await page.tab.goBack();

@@ -261,11 +261,14 @@ impl Row {
         self.seen_address()
     }
 
-    /// For a view that need not be drawn again while the place is typed.
+    /// For a view that need not be drawn again while the place or a replacement's reading is typed.
     #[doc(hidden)]
     pub fn without_label(mut self) -> Self {
         self.label.clear();
         self.stamps.labelled = Stamp::default();
+        self.start_reading = None;
+        self.final_reading = None;
+        self.stamps.entered = Stamp::default();
         self
     }
 

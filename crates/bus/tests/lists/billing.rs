@@ -262,7 +262,12 @@ fn a_typed_reading_has_one_meaning() {
     {
         assert!(typed(text, locale).unwrap_err().contains("no thousands separator"), "{text}");
     }
+
+    // A card that was drawn again would take the field away after the first digit.
+    let on_card = |list: &MeterList| list.rows()[0].clone().without_label();
+    let before = on_card(&list);
     enter(&mut list, key, ExchangeEnd::Final, "8112.5");
+    assert_eq!(on_card(&list), before);
     assert_eq!(list.exchange_text(key, ExchangeEnd::Final, Locale::Comma), "8112,5");
 }
 
