@@ -50,7 +50,6 @@ pub fn timestamp(moment: DateTime) -> String {
 }
 
 /// The hour and the minute.
-#[allow(dead_code)]
 pub fn time_of_day(moment: DateTime) -> String {
     time(moment, TimeParts::Minute)
 }

@@ -98,24 +98,30 @@ pub struct EarlierList {
     stored: RwSignal<StoredChoice>,
     /// The list in `stored`.
     file_list: RwSignal<Option<MeterList>>,
+    loading: Task,
 }
 
 impl EarlierList {
     /// Loads the open site's choice, and does so again whenever another site is opened.
     pub fn new(storage: Storage, meters: Meters) -> Self {
-        let earlier = Self { storage, meters, stored: RwSignal::default(), file_list: RwSignal::default() };
+        let earlier = Self {
+            storage,
+            meters,
+            stored: RwSignal::default(),
+            file_list: RwSignal::default(),
+            loading: Task::new(),
+        };
 
         // Emptying a site removes its choice from the storage, so it is loaded again then too.
         let is_site_empty = Memo::new(move |_| meters.list().rows().is_empty());
-        let loading = Task::new();
         Effect::new(move || {
             is_site_empty.with(|_| ());
-            earlier.load(loading, meters.open_site.get());
+            earlier.load(meters.open_site.get());
         });
         earlier
     }
 
-    fn load(self, loading: Task, site: String) {
+    fn load(self, site: String) {
         self.stored.set(StoredChoice::default());
         self.file_list.set(None);
 
@@ -125,11 +131,16 @@ impl EarlierList {
             let file_list = site_from_json(&stored.file_json).await.ok();
             Some((stored, file_list))
         };
-        loading.run("Loading the earlier list…", read, move |loaded| {
+        self.loading.run("Loading the earlier list…", read, move |loaded| {
             let Some((stored, file_list)) = loaded else { return };
             self.stored.set(stored);
             self.file_list.set(file_list);
         });
+    }
+
+    /// Until it ends the choice looks empty, so it must be neither changed nor used.
+    pub(super) fn is_loading(self) -> bool {
+        self.loading.is_running()
     }
 
     fn change(self, change: impl FnOnce(&mut StoredChoice)) {
@@ -196,6 +207,7 @@ impl EarlierList {
             );
         }
 
+        self.loading.cancel();
         self.change(|stored| {
             stored.source = EarlierSource::File;
             stored.file_name = file.name;
@@ -226,7 +238,12 @@ pub fn EarlierPicker(opening: Task, outcome: RwSignal<Option<Message>>) -> impl 
     };
 
     view! {
-        <Select label="Consumption since" choices value=Binding::new(move || String::from(earlier.source()), choose) />
+        <Select
+            label="Consumption since"
+            choices
+            value=Binding::new(move || String::from(earlier.source()), choose)
+            disabled=Signal::derive(move || earlier.is_loading())
+        />
         <FileButton label="Open an earlier list" on_open=open />
     }
 }

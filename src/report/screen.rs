@@ -10,7 +10,7 @@ use crate::{
     browser::{clock, page},
     console::Meters,
     route::Screen,
-    widgets::{Message, Status, Task, TaskStatus, TextField},
+    widgets::{Status, Task, TaskStatus, TextField},
 };
 use leptos::prelude::*;
 use meterscope_bus::site::Report;
@@ -47,11 +47,7 @@ fn ReportSettings(is_empty: Memo<bool>) -> impl IntoView {
     let saving = Task::outliving();
     let opening = Task::new();
 
-    let save = move |_| {
-        outcome.set(None);
-        // The user may have left the screen by the time that it fails.
-        workbook.save(saving, "report.xlsx", move |why| _ = outcome.try_set(Some(Message::error(why))));
-    };
+    let save = move |_| workbook.save(saving, "report.xlsx", outcome);
 
     view! {
         <section class="panel stack no-print" aria-label="Report settings">

@@ -6,7 +6,7 @@ use crate::{
     console::Meters,
     decode_settings::DecodeSettings,
     spreadsheets,
-    widgets::Task,
+    widgets::{Message, Task},
 };
 use leptos::prelude::*;
 use meterscope_spreadsheets::Export;
@@ -31,8 +31,13 @@ impl Workbook {
         }
     }
 
-    /// Saves the site as it is now, under a name that ends in `ending`.
-    pub fn save(self, task: Task, ending: &str, on_failure: impl FnOnce(String) + 'static) {
+    /// Saves the site as it is now, under a name that ends in `ending`. `failure` gets the reason if that fails.
+    pub fn save(self, task: Task, ending: &str, failure: RwSignal<Option<Message>>) {
+        if untrack(|| self.earlier.is_loading()) {
+            failure.set(Some(Message::error("The earlier list is still loading. Try again in a moment.")));
+            return;
+        }
+        failure.set(None);
         let name = self.meters.file_name(ending);
         let list = self.meters.list().clone();
         let earlier = self.earlier.with_list(|list| list.cloned());
@@ -45,7 +50,7 @@ impl Workbook {
         let writing = spreadsheets::export(export, list, earlier);
         task.run(format!("Writing {name}…"), writing, move |file| match file {
             Ok(file) => files::save(&name, file),
-            Err(why) => on_failure(why),
+            Err(why) => self.meters.show_failure(failure, why),
         });
     }
 }

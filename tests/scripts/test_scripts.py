@@ -265,7 +265,7 @@ class PartsAndSkipping(unittest.TestCase):
         result = system.run(".ci/run")
         self.assertEqual(result.returncode, 0, result.stderr)
         self.assertNotIn("SKIPPED", result.stderr)
-        self.assertIn("cargo test --locked --lib --tests -- --include-ignored", system.calls())
+        self.assertIn("cargo test --locked --lib --tests -- --include-ignored --skip libreoffice::", system.calls())
         for call in ["cargo fmt --all", "--no-default-features", "cargo doc", "--bin meterscope", "tests/e2e/"]:
             self.assertTrue(system.has_called(call), call)
 
@@ -287,7 +287,7 @@ class PartsAndSkipping(unittest.TestCase):
         system = FakeSystem(self, without=["python3"])
         result = system.run("scripts/test crates")
         self.assertEqual(result.returncode, 0)
-        self.assertTrue(system.has_called("--include-ignored --skip corpus:: --skip peer::"))
+        self.assertTrue(system.has_called("--skip libreoffice:: --skip corpus:: --skip peer::"))
         self.assertRegex("\n".join(skipped(result)), "real telegrams: There is no corpus.*\n.*Gurux: Python")
 
     def test_without_umockdev_the_site_is_still_tested(self):

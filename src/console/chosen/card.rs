@@ -11,7 +11,7 @@ use crate::{
 };
 use leptos::prelude::*;
 use meterscope_bus::site::{Readout, Row, RowKey, SiteUnits, State};
-use meterscope_codec::{Overview, Protocol};
+use meterscope_codec::{Figure, Overview, Protocol};
 
 /// The card of the meter whose address is typed in, whether it is in the list or not.
 #[component]
@@ -184,20 +184,32 @@ fn last_reading(row: &Row, meters: Meters) -> Option<impl IntoView + use<>> {
     })
 }
 
+/// The card has the unit of the meter's display, and the site one unit for each medium. None where they are the same.
+fn in_site_unit(row: &Row, headline: &Figure, units: &SiteUnits) -> Option<String> {
+    let amount = units.of_reading(row, row.reading.as_ref()?)?;
+    (amount.unit != headline.shown_unit).then(|| locale::amount(&amount.to_string()))
+}
+
 /// Says if the readout is incomplete. If it has no reading, this gives the last one that the list holds.
 #[component]
 fn ReadoutCaveats(row: Memo<Option<Row>>) -> impl IntoView {
     let meters = expect_context::<Meters>();
     let decode_settings = expect_context::<DecodeSettings>();
 
+    let units = Memo::new(move |_| meters.list().units());
+
     move || {
         let row = row.get()?;
-        let has_headline =
-            row.overview(&decode_settings.options()).is_some_and(|overview| overview.headline.is_some());
+        let headline = row.overview(&decode_settings.options()).and_then(|overview| overview.headline);
         let is_incomplete = untrack(|| meters.list().states(&row).contains(&State::Incomplete));
         let incomplete = is_incomplete.then(|| view! { <p class="hint">"The readout is incomplete."</p> });
-        let earlier = if has_headline { None } else { last_reading(&row, meters) };
-        Some(view! { {incomplete} {earlier.map(|earlier| view! { <p>{earlier}</p> })} })
+        let earlier = if headline.is_some() { None } else { last_reading(&row, meters) };
+        let converted = headline.and_then(|headline| in_site_unit(&row, &headline, &units.read()));
+        Some(view! {
+            {incomplete}
+            {earlier.map(|earlier| view! { <p>{earlier}</p> })}
+            {converted.map(|amount| view! { <p class="hint">"List and report give this as " {amount} "."</p> })}
+        })
     }
 }
 

@@ -87,7 +87,7 @@ impl TableContext<'_> {
     fn amount(&self, row: &Row, reading: &Reading) -> String {
         match self.units.of_reading(row, reading) {
             Some(amount) => format!("{} {}", locale::number(&amount.number()), amount.unit),
-            None => reading.shown.clone(),
+            None => locale::amount(&reading.shown),
         }
     }
 

@@ -7,7 +7,7 @@ use crate::{
     report::Workbook,
     sharing::DecimalSeparator,
     spreadsheets,
-    widgets::{Message, Status, Task, TaskStatus},
+    widgets::{Status, Task, TaskStatus},
 };
 use leptos::prelude::*;
 use meterscope_spreadsheets::Export;
@@ -24,15 +24,6 @@ pub fn SiteExports() -> impl IntoView {
     let task = Task::outliving();
     let is_busy = move || task.is_running();
 
-    let show_failure = move |why: String| {
-        // The user may have closed these controls by now, and is then told above the list.
-        if failure.is_disposed() {
-            meters.change(|_| Err(why));
-        } else {
-            failure.set(Some(Message::error(why)));
-        }
-    };
-
     let save_json = move |_| {
         let name = meters.file_name("meters.json");
         let list = meters.list().clone();
@@ -47,7 +38,7 @@ pub fn SiteExports() -> impl IntoView {
         failure.set(None);
         task.run(format!("Writing {name}…"), writing, move |file| match file {
             Ok(file) => files::save(&name, file),
-            Err(why) => show_failure(why),
+            Err(why) => meters.show_failure(failure, why),
         });
     };
     let save_list = move |_| save_csv("meters.csv", Export::ListCsv(locale.get()));
@@ -55,10 +46,7 @@ pub fn SiteExports() -> impl IntoView {
         save_csv("all-records.csv", Export::AllRecordsCsv(locale.get(), decode_settings.for_worker()))
     };
 
-    let save_workbook = move |_| {
-        failure.set(None);
-        workbook.save(task, "all-records.xlsx", show_failure);
-    };
+    let save_workbook = move |_| workbook.save(task, "all-records.xlsx", failure);
 
     view! {
         <div class="row">

@@ -1,7 +1,10 @@
 //! The open site's meter list, for the views.
 
 use super::{handle::ConsoleHandle, slot::OutcomeSlot};
-use crate::{browser::clock, widgets::Binding};
+use crate::{
+    browser::clock,
+    widgets::{Binding, Message},
+};
 use leptos::prelude::*;
 use meterscope_bus::{
     jobs::{Console, Outcome, SiteName, Topic},
@@ -63,6 +66,15 @@ impl Meters {
     /// The technician's name in the open site, for a text field.
     pub fn technician(self) -> Binding<String> {
         Binding::new(move || self.list().technician.clone(), move |name| self.edit(Edit::Technician(name)))
+    }
+
+    /// Shows why an export failed in `beside_control`, or above the list if the user has left that control by now.
+    pub fn show_failure(self, beside_control: RwSignal<Option<Message>>, why: String) {
+        if beside_control.is_disposed() {
+            self.change(|_| Err(why));
+        } else {
+            beside_control.set(Some(Message::error(why)));
+        }
     }
 
     /// "Mill-Lane-2026-03-01-report.xlsx", so that the files of sites and visits stay apart.

@@ -6,11 +6,11 @@ use super::{
 };
 use crate::{
     device::Device,
-    mbus::{Write, write::NextDueDate},
+    mbus::{Change, Write, write::NextDueDate},
     site::{Moment, Readout, Row},
 };
 use meterscope_codec::{
-    DateTime, Identity, Value,
+    DateTime, Value,
     command::{Draft, Kind, Route, Values},
     mbus::{Address, SELECTED, Telegram},
     profile::{Library, StandardCommand},
@@ -22,6 +22,7 @@ const CLOCK_TOLERANCE_SECONDS: i64 = 180;
 const NOT_READ: &str = "It has not been read whole. Press Read all meters first.";
 const NO_CLOCK: &str = "It sends no clock, so a new time could not be read back.";
 const NO_CLOCK_COMMAND: &str = "Its device profile has no command for the clock.";
+const NO_DUE_DATE_COMMAND: &str = "Its device profile has no command for the due date.";
 const NO_DUE_DATE: &str = "It does not send its next due date, and no device profile has a command for it.";
 
 /// The write that sets a [`DateSetting`] in one meter.
@@ -69,6 +70,13 @@ impl DateSetting {
 }
 
 impl DateWrite {
+    /// What the profile's command warns of. Empty for a standard write.
+    pub fn warning(&self) -> String {
+        let Self::Command(device, id, _) = self else { return String::new() };
+        let command = device.profile.commands_on(device.route).find(|command| command.id == *id);
+        command.map(|command| command.warning.clone()).unwrap_or_default()
+    }
+
     pub fn preview(&self) -> Vec<Vec<u8>> {
         match self {
             Self::Standard(write) => write.preview(),
@@ -109,22 +117,28 @@ impl Console {
                     return Ok(Need::Nothing);
                 }
                 let (draft, key) = clock_draft();
-                Ok(standard_write(old, identity, draft.with(key, now.local).build(&Library::default())?))
+                let frame = draft.with(key, now.local).build(&Library::default())?;
+                Ok(standard_write(old, Write::for_meter(identity, frame)))
             }
             DateSetting::DueDate(date) => {
                 let due = replies(readout).find_map(NextDueDate::in_frame).ok_or(lacking(NO_DUE_DATE))?;
+                if device.is_some_and(|device| device.profile.lists_standard_commands()) {
+                    return Err(NO_DUE_DATE_COMMAND.into());
+                }
                 if is_current && due.is_on(date) {
                     return Ok(Need::Nothing);
                 }
-                let frame = due.frame_for(date)?;
-                Ok(standard_write(due.value, identity, frame))
+                // The same bytes, typed by hand, stay a write of unknown effect.
+                let write =
+                    Write { change: Change::DueDate, ..Write::for_meter(identity, due.frame_for(date)?) };
+                Ok(standard_write(due.value, write))
             }
         }
     }
 }
 
-fn standard_write(old: Value, meter: Identity, frame: Vec<u8>) -> Need {
-    Need::Write { old, write: DateWrite::Standard(Box::new(Write::for_meter(meter, frame))) }
+fn standard_write(old: Value, write: Write) -> Need {
+    Need::Write { old, write: DateWrite::Standard(Box::new(write)) }
 }
 
 /// The profile's command, if it takes the time and nothing else. One that destroys data is not sent in bulk.

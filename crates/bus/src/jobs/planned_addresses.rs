@@ -33,6 +33,21 @@ pub(super) fn planned_moves(list: &MeterList) -> (Vec<(&Row, u8)>, SitePreview) 
     (moves, preview)
 }
 
+/// A warning for each meter that is not found any more, and whose last address one of `moves` takes.
+pub(super) fn lost_holders(list: &MeterList, moves: &[(&Row, u8)]) -> Vec<String> {
+    let warning = |row: &Row| {
+        let address = row.seen_address()?;
+        moves.iter().any(|&(_, wanted)| wanted == address).then(|| {
+            format!(
+                "{} was last seen at address {address}, and is not found now. If it comes back, two meters will \
+                 share that address.",
+                row.mention()
+            )
+        })
+    };
+    wired_meters(list).filter(|row| row.has_gone()).filter_map(warning).collect()
+}
+
 pub(super) fn add_move(preview: &mut SitePreview, row: &Row, address: u8) {
     let value_of = |address: u8| Value::Text(address.to_string());
     preview.add_change(row, row.seen_address().map_or(Value::None, value_of), value_of(address));

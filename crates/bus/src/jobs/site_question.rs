@@ -2,13 +2,14 @@
 
 use super::{
     date_setting::Need,
-    planned_addresses::{add_move, planned_moves},
+    planned_addresses::{add_move, lost_holders, planned_moves},
     planner::Planner,
     site_change::{DateSetting, SiteChange, SitePreview, check_due_date, wired_meters},
     work_order::{PendingWrite, SiteWork, WriteTask},
 };
 use crate::mbus::AddressPlan;
 use meterscope_codec::Protocol;
+use std::collections::BTreeSet;
 
 const ADDRESS_WARNING: &str =
     "A data logger that reads these meters by primary address must be given the new addresses.";
@@ -66,10 +67,15 @@ impl Planner<'_> {
         let is_vacated = |address: u8| moves.iter().any(|(row, _)| row.primary() == Some(address));
         let may_need_spare = moves.iter().any(|&(_, address)| is_vacated(address));
 
+        let lost_holders = lost_holders(&list, &moves);
+
         let plan = AddressPlan::of_moves(&list, moves.into_iter());
         let frames = plan.preview();
         let mut question =
             self.with_preview(SiteChange::PlannedAddresses, SiteWork::Addresses(plan), frames, preview)?;
+        for warning in lost_holders {
+            question.warn(warning);
+        }
         question.warn(ADDRESS_WARNING);
         if may_need_spare {
             question.warn(SPARE_WARNING);
@@ -83,6 +89,7 @@ impl Planner<'_> {
         let mut preview = SitePreview::default();
         let mut keys = Vec::new();
         let mut frames = Vec::new();
+        let mut warnings = BTreeSet::new();
         for row in &meters {
             match self.console.need_of(row, setting, &library) {
                 Ok(Need::Nothing) => preview.unchanged += 1,
@@ -90,11 +97,16 @@ impl Planner<'_> {
                     preview.add_change(row, old, setting.new_value());
                     keys.push(row.key);
                     frames.extend(write.preview());
+                    warnings.insert(write.warning());
                 }
                 Err(reason) => preview.leave_out(row, reason),
             }
         }
-        self.with_preview(change, SiteWork::Dates(setting, keys), frames, preview)
+        let mut question = self.with_preview(change, SiteWork::Dates(setting, keys), frames, preview)?;
+        for warning in warnings {
+            question.warn(warning);
+        }
+        Ok(question)
     }
 
     fn with_preview(

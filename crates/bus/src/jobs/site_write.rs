@@ -110,10 +110,12 @@ impl JobContext {
                 }
             };
 
+            let is_profile_command = matches!(write, DateWrite::Command(..));
             let written = self.write_date(link, &row, write).await;
             self.enter_write(&written, Some(key));
             match written.state {
                 State::Verified => tally.changed += 1,
+                State::Unverified if is_profile_command && written.can_go_on() => tally.unverified += 1,
                 State::NotSent if !written.can_go_on() => {}
                 _ => tally.add_failure(&row.mention(), &written.sentence),
             }

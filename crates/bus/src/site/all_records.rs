@@ -10,8 +10,6 @@ use super::{
 };
 use meterscope_codec::{DateTime, Decimal, MeterValue, Options, ValueContent, csv::Locale};
 
-const DUE_DATE_STORAGE: u64 = 1;
-
 const HEADINGS: [&str; 11] = [
     "Place",
     "ID",
@@ -112,7 +110,7 @@ impl MeterRecords<'_> {
             quantity: Cell::text(value.name),
             storage: whole_number(value.storage),
             stored_on: Cell::day(value.stored_on),
-            tariff: whole_number(value.tariff.into()),
+            tariff: whole_number(value.tariff.map(u64::from)),
             ..ValueCells::default()
         };
         let mut remarks = Vec::new();
@@ -136,8 +134,8 @@ impl MeterRecords<'_> {
     fn of_kept_readings(&self, reading: &Reading) -> Vec<Vec<Cell>> {
         let mut kept = vec![self.of_reading(reading)];
         if let Some(due) = &self.row.due_reading {
-            let storage = whole_number(DUE_DATE_STORAGE);
-            kept.push(ValueCells { storage, stored_on: Cell::day(due.time), ..self.of_reading(due) });
+            let quantity = Cell::text(format!("{}, at the due date", due.name));
+            kept.push(ValueCells { quantity, stored_on: Cell::day(due.time), ..self.of_reading(due) });
         }
         kept.into_iter()
             .map(|cells| self.whole_row(cells, reading.time, &[Remark::OnlyMainReading]))
@@ -178,11 +176,9 @@ impl MeterRecords<'_> {
         if !source.is_empty() {
             remarks.push(source.into());
         }
-        // A bill names a meter by the number on its label, which a Modbus unit's address is not.
-        let id = self.row.serial_or_port_id().map_or_else(|| self.row.title(), Into::into);
         vec![
             Cell::text(&self.row.label),
-            Cell::code(Some(id)),
+            Cell::code(Some(self.row.number_on_label())),
             Cell::text(self.row.kind()),
             cells.quantity,
             cells.storage,
@@ -196,6 +192,6 @@ impl MeterRecords<'_> {
     }
 }
 
-fn whole_number(number: u64) -> Cell {
-    Cell::number(Some(i128::from(number).into()))
+fn whole_number(number: Option<u64>) -> Cell {
+    Cell::number(number.map(|number| i128::from(number).into()))
 }

@@ -7,12 +7,14 @@ use super::{
     row::Row,
     row_key::RowKey,
     span::{Remark, Span, add, day_of, is_allocator, is_below, is_over_a_year_before},
+    units::JOULES_A_WATT_HOUR,
 };
 use meterscope_codec::{CheckCode, DateTime, Decimal};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::{HashMap, HashSet},
     iter,
+    ops::RangeInclusive,
 };
 
 /// More than a place has in its life. It ends the search in a ring of replacements.
@@ -20,7 +22,11 @@ const MOST_SUCCESSORS: usize = 100;
 
 const JOULES: &str = "J";
 const WATT_HOURS: &str = "Wh";
-const JOULES_A_WATT_HOUR: Decimal = Decimal::new(36, 2);
+
+/// A due date may be moved from the last of a month to the first of the next, or back.
+const DAYS_OF_A_BILLING_YEAR: RangeInclusive<i64> = 364..=367;
+/// A count of less than this share of the period's consumption may be the test bench's.
+const TEST_BENCH_SHARE: f64 = 0.02;
 
 /// What consumption runs between.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -105,6 +111,9 @@ impl<'a> Count<'a> {
         let mut waiting = self.replaced_in_period(row, end);
         let mut last = if waiting.is_empty() { self.span_to(row, end) } else { span_from_start(row, end) };
         self.add_doubts(&mut last, end);
+        if waiting.is_empty() && self.may_have_been_on_shelf(&last) {
+            last.remarks.push(Remark::MaybeFittedLater);
+        }
         while let Some(old) = waiting.pop() {
             // A merge or an edited file may have made a ring of replacements.
             if counted.insert(old.key) {
@@ -177,6 +186,18 @@ impl<'a> Count<'a> {
         has_counted && !predecessors.iter().any(was_read_later)
     }
 
+    /// Whether a replacement's earlier due-date value may be from before it was fitted, so that the old meter's part is
+    /// missing. Only its start reading would tell.
+    fn may_have_been_on_shelf(&self, span: &Span) -> bool {
+        let is_replacement = self.predecessors.contains_key(&span.row.key);
+        if self.period != Period::DueDates || !is_replacement || span.row.start_reading.is_some() {
+            return false;
+        }
+        let from = span.from.as_ref().and_then(|from| from.value);
+        from.zip(span.used)
+            .is_some_and(|(from, used)| from.approximate() < used.approximate() * TEST_BENCH_SHARE)
+    }
+
     /// The meters that `row` has replaced, unless it was already in use when the period began.
     fn replaced_in_period(&self, row: &'a Row, end: &Reading) -> Vec<&'a Row> {
         let Some(predecessors) = self.predecessors.get(&row.key) else { return Vec::new() };
@@ -214,6 +235,7 @@ impl<'a> Count<'a> {
         // The number is then that of an older period, which may have been billed already.
         if span.used.is_some() {
             span.remarks.extend(listed.and_then(|listed| why_not_before(listed, due)));
+            span.remarks.extend(doubt_about_length(&span, due));
         }
         span
     }
@@ -280,6 +302,9 @@ impl<'a> Count<'a> {
             Period::DueDates => Span::between(old, self.due_reading_before(old, end), to),
         };
 
+        if self.period == Period::DueDates {
+            span.remarks.extend(doubt_about_length(&span, end));
+        }
         span.remarks.insert(0, Remark::Replaced);
         let Some(entered) = entered else {
             span.remarks.retain(|&remark| remark != Remark::StoodStill);
@@ -311,6 +336,12 @@ impl<'a> Count<'a> {
             span.remarks.push(Remark::LastReading);
         }
     }
+}
+
+/// Some meters store their value every month, and a site may have missed a year.
+fn doubt_about_length(span: &Span, end: &Reading) -> Option<Remark> {
+    let days = day_of(end.time?) - day_of(span.from.as_ref()?.time?);
+    (!DAYS_OF_A_BILLING_YEAR.contains(&days)).then_some(Remark::NotOneYear)
 }
 
 /// None if `date` is a day before that of `end`.

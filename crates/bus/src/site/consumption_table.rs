@@ -109,6 +109,8 @@ fn remark_text(wording: &Wording, remark: Remark, row: &Row) -> String {
     wording.text(match remark {
         Remark::NotListedEarlier => "remark-not-listed-earlier",
         Remark::NotReadEarlier => "remark-not-read-earlier",
+        Remark::NotOneYear => "remark-not-one-year",
+        Remark::MaybeFittedLater => "remark-maybe-fitted-later",
         Remark::OtherDevice => "remark-other-device",
         Remark::NoExactValue => "remark-no-exact-value",
         Remark::OtherCounter => "remark-other-counter",

@@ -137,7 +137,7 @@ impl MeterList {
         latest(self.rows_named(LookupName::Unit(unit))).map(|row| row.key)
     }
 
-    /// A free primary address for each meter of this visit that has none of its own, while any are left.
+    /// A free primary address for each meter of this visit that has none of its own and none planned, while any are left.
     pub fn address_plan(&self) -> Vec<(RowKey, u8)> {
         let wired = || self.rows.iter().filter(|row| row.protocol == Protocol::Mbus);
         let taken: HashSet<u8> =
@@ -147,7 +147,12 @@ impl MeterList {
         // The first meter at each address keeps it. New meters come at address 0, so none keeps that.
         let mut kept = HashSet::from([0]);
         let mut plan = Vec::new();
-        for row in wired().filter(|row| !row.is_missing() && self.is_of_this_visit(row.stamps.seen)) {
+        let mut found: Vec<&Row> =
+            wired().filter(|row| !row.is_missing() && self.is_of_this_visit(row.stamps.seen)).collect();
+        // A meter that is planned elsewhere is to get that address, and one that is where it is planned stays.
+        found.retain(|row| row.unmet_planned_address().is_none());
+        found.sort_by_key(|row| row.planned_address().is_none());
+        for row in found {
             let keeps_its_address = kept.insert(row.address.unwrap_or(0));
             let can_be_selected = row.identity.is_some() && !row.unresolved;
             if keeps_its_address || !can_be_selected {

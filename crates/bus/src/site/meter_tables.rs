@@ -6,7 +6,7 @@ use super::{
     reading::Reading,
     row::Row,
     state::State,
-    wording::{Wording, unmet_planned_address, warnings},
+    wording::{Wording, warnings},
     write_record::WriteRecord,
 };
 
@@ -68,7 +68,7 @@ fn addresses(wording: &Wording, row: &Row) -> Cell {
     if let Some(address) = row.address {
         let kind = if row.is_modbus() { "address-unit" } else { "address-primary" };
         let mut line = wording.with(kind, "address", address);
-        if let Some(planned) = unmet_planned_address(row) {
+        if let Some(planned) = row.unmet_planned_address() {
             line = format!("{line}, {}", wording.with("address-planned", "address", planned));
         }
         lines.push(line);

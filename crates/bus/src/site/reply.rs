@@ -7,6 +7,7 @@ use super::{
     row::{PipeTemperatures, Row},
     row_key::{LookupName, RowKey},
     serde_text,
+    span::DAYS_A_YEAR,
     stamp::Stamp,
 };
 use meterscope_codec::{DateTime, Figure, Lock, Options, Overview, capture::Entry, profile::Library};
@@ -193,7 +194,13 @@ impl Row {
             return;
         };
         if last.as_ref().is_some_and(|last| last.time != due.time) {
-            self.earlier_due_reading = last;
+            // Some meters store every month, and last month's value must not push out last year's.
+            let days_off_a_year = |earlier: &Reading| {
+                let days = due.time.and_then(|date| earlier.days_until(date));
+                days.map_or(u64::MAX, |days| days.abs_diff(DAYS_A_YEAR))
+            };
+            let candidates = [last, self.earlier_due_reading.take()];
+            self.earlier_due_reading = candidates.into_iter().flatten().min_by_key(days_off_a_year);
         }
         self.due_reading = Some(due);
     }

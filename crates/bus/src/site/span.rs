@@ -10,7 +10,7 @@ const COUNTED_UNITS: [&str; 11] =
 const ALLOCATOR_UNIT: &str = "HCA";
 
 /// The longest time from one due date to the next.
-const DAYS_A_YEAR: i64 = 366;
+pub(super) const DAYS_A_YEAR: i64 = 366;
 
 /// Why a consumption is missing, what it rests on, or what is doubtful about it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +38,8 @@ pub(super) enum Remark {
     LaterDueDate,
     DoubtfulDueDate,
     OldDueDate,
+    NotOneYear,
+    MaybeFittedLater,
     AllocatorPeriod,
     AllocatorRestarted,
     AllocatorMayRestart,
@@ -69,6 +71,8 @@ impl Remark {
                 | Self::NoDueDate
                 | Self::DoubtfulDueDate
                 | Self::OldDueDate
+                | Self::NotOneYear
+                | Self::MaybeFittedLater
                 | Self::AllocatorMayRestart
                 | Self::AllocatorGap
                 | Self::FinalUnknown

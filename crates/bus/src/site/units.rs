@@ -9,7 +9,7 @@ use std::{collections::BTreeSet, fmt};
 
 /// The medium codes of heat and cooling meters. They differ only in the pipe or the season, and go on one bill.
 const THERMAL_MEDIA: [u8; 5] = [0x04, 0x0A, 0x0B, 0x0C, 0x0D];
-const SECONDS_AN_HOUR: Decimal = Decimal::new(36, 2);
+pub(super) const JOULES_A_WATT_HOUR: Decimal = Decimal::new(36, 2);
 
 /// An exact number with the unit that it is shown in.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +67,7 @@ impl SiteUnits {
         let counts_joules = medium(row).is_some_and(|medium| self.in_joules.contains(&medium));
         if counts_joules
             && base_unit == "Wh"
-            && let Some(joules) = value.checked_mul(SECONDS_AN_HOUR)
+            && let Some(joules) = value.checked_mul(JOULES_A_WATT_HOUR)
         {
             return Amount::with_usual_prefix(joules, "J");
         }

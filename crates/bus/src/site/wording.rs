@@ -159,7 +159,7 @@ impl<'a> Wording<'a> {
             _ => self.state(state),
         };
         let mut remarks: Vec<String> = self.list.states(row).into_iter().map(remark).collect();
-        if unmet_planned_address(row).is_some() {
+        if row.unmet_planned_address().is_some() {
             remarks.push(self.text("state-off-plan"));
         }
         remarks
@@ -189,12 +189,6 @@ impl<'a> Wording<'a> {
     fn question(&self, code: CheckCode) -> String {
         self.language.format(&format!("check-{}", code.id()), &[])
     }
-}
-
-/// The planned address of a meter that answers at another.
-pub(super) fn unmet_planned_address(row: &Row) -> Option<u8> {
-    let seen = row.seen_address()?;
-    row.planned_address().filter(|&planned| planned != seen && !row.is_missing())
 }
 
 /// Several things that need attention, in one cell.

@@ -56,12 +56,20 @@ fn each_record_stands_once_with_its_storage_date_and_tariff() {
 }
 
 #[test]
+fn a_placeholder_is_no_value_and_each_telegram_dates_its_own_values() {
+    let telegrams = ["0413 01000000 426C 3F3C 4413 FFFFFFFF", "426C 3E3B 4413 07000000"];
+    let rows = all_records(&after_reading(vec![meter(1, WATER, &telegrams)]).console.list());
+    assert_eq!(rows[2], "00001001|Volume|1|2025-12-31|0|||no value: the meter sent a placeholder");
+    assert_eq!(rows[4], "00001001|Volume|1|2025-11-30|0|0.007|m³|");
+}
+
+#[test]
 fn a_modbus_meter_gives_each_register_once() {
     let tab = Tab::on(modbus(vec![server(1, sdm630(10.5, 1))]));
     tab.read(unit(1));
     tab.read(unit(1));
     let rows = all_records(&tab.console.list());
-    assert_eq!(rows.iter().filter(|row| row.contains("|Voltage L1|0||0|229.3|V|")).count(), 1, "{rows:#?}");
+    assert_eq!(rows.iter().filter(|row| row.contains("|Voltage L1||||229.3|V|")).count(), 1, "{rows:#?}");
     assert_eq!(rows.iter().filter(|row| row.contains("|10.5|kWh|")).count(), 1, "{rows:#?}");
 }
 

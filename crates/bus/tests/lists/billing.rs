@@ -296,3 +296,41 @@ fn a_ring_of_replacements_ends() {
     let ring = MeterList::from_json(&json.to_string()).unwrap();
     assert_eq!(bill(&ring, Some(&earlier), Period::Readings).len(), 4);
 }
+
+#[test]
+fn a_period_of_other_than_one_year_says_so() {
+    let mut list = MeterList::default();
+    visit(&mut list, 1, LITRES, "2025-02-01", 1200, Some((2024, 1000)));
+    visit(&mut list, 1, LITRES, "2027-02-01", 5000, Some((2026, 4500)));
+    let line = "1: 1.000..4.500 = 3.500 m³; the due dates are not one year apart";
+    assert_eq!(bill(&list, None, Period::DueDates), [line]);
+}
+
+#[test]
+fn a_monthly_value_does_not_push_out_last_years() {
+    let mut list = MeterList::default();
+    visit(&mut list, 1, LITRES, "2026-01-10", 1200, Some((2025, 1000)));
+    // 4 m³ on 30 November.
+    read_records(&mut list, 1, 1, "0413 04100000 426C 5E3B 4413 A00F0000", "2026-12-10");
+    visit(&mut list, 1, LITRES, "2027-01-10", 5000, Some((2026, 4500)));
+    assert_eq!(bill(&list, None, Period::DueDates), ["1: 1.000..4.500 = 3.500 m³; "]);
+}
+
+#[test]
+fn test_water_at_the_earlier_due_date_does_not_hide_the_replaced_meter() {
+    let mut list = MeterList::default();
+    let old = visit(&mut list, 1, LITRES, "2025-11-01", 80_000, Some((2024, 50_000)));
+    let new = visit(&mut list, 2, LITRES, "2026-02-20", 30, Some((2025, 30)));
+    edit(&mut list, Edit::Replace { old, new });
+    visit(&mut list, 2, LITRES, "2027-01-10", 31_000, Some((2026, 30_000)));
+    let lines = bill(&list, None, Period::DueDates);
+    assert!(lines[0].ends_with("the old meter's part is missing: enter its start reading"), "{lines:?}");
+
+    enter(&mut list, new, ExchangeEnd::Start, "0.030");
+    let lines = bill(&list, None, Period::DueDates);
+    assert!(
+        lines[0].starts_with("1: 50.000..80.000") && lines[0].contains("not one year apart"),
+        "{lines:?}"
+    );
+    assert!(lines[2].ends_with("uncertain: see the remarks on its parts"), "{lines:?}");
+}

@@ -5,11 +5,13 @@ use crate::{
     DateTime, Decimal, Frame, Quantity, Record, Value,
     mbus::{
         Element, Function,
-        records::{DUE_DATE_STORAGE, vif::Nature},
+        records::{DUE_DATE_STORAGE, lead, vif::Nature},
     },
     reading::Reading,
     units::in_base_unit,
 };
+
+const PLACEHOLDER: &str = "the meter sent a placeholder";
 
 /// One record, one value of a compact profile, or one reading of a profile.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,12 +19,12 @@ use crate::{
 pub struct MeterValue {
     /// The profile's name, or else the standard's with function and subunit.
     pub name: String,
-    /// 0 for the present value.
-    pub storage: u64,
+    /// 0 for the present value. None for a value that is no record of its own: its name or date then tells.
+    pub storage: Option<u64>,
     /// When it was stored, if the meter says that.
     pub stored_on: Option<DateTime>,
-    /// 0 for the total of all tariffs.
-    pub tariff: u32,
+    /// 0 for the total of all tariffs. None for a value that is from no record: its name then tells.
+    pub tariff: Option<u32>,
     /// The value itself.
     pub content: ValueContent,
     /// What must be known to trust the value.
@@ -64,6 +66,9 @@ impl ValueContent {
         if record.value.number().is_some() && record.nature() == Nature::Identifier {
             return Self::Text(record.friendly_text());
         }
+        if is_placeholder(record) {
+            return Self::Absent(PLACEHOLDER.into());
+        }
         Self::of(&record.value, record.unit())
     }
 
@@ -82,6 +87,10 @@ impl ValueContent {
             _ => Self::of(&reading.value, &reading.unit),
         }
     }
+}
+
+fn is_placeholder(record: &Record) -> bool {
+    record.nature() == Nature::Measure && lead::may_be_placeholder(record)
 }
 
 fn is_secret(quantity: Quantity) -> bool {
@@ -121,31 +130,32 @@ impl MeterValue {
     fn of_record(record: &Record, frame: &Frame, values: &MeterValues) -> Vec<Self> {
         let standard = Self {
             name: name_without_tariff(record),
-            storage: record.storage,
-            stored_on: record.stored_on(values.records()),
-            tariff: record.tariff,
+            storage: Some(record.storage),
+            stored_on: record.stored_on(frame.records()).or_else(|| record.stored_on(values.records())),
+            tariff: Some(record.tariff),
             content: ValueContent::of_record(record),
             note: String::new(),
         };
 
         let elements = record.elements(frame.records());
         if !elements.is_empty() {
-            let of_element = |(number, element): (u64, &Element)| Self {
+            let of_element = |element: &Element| Self {
                 name: record.element_name() + if element.is_difference { ", change" } else { "" },
-                storage: record.storage + number,
+                storage: None,
                 stored_on: element.date,
                 content: ValueContent::of(&element.value, element.unit),
                 ..standard.clone()
             };
-            return (1..).zip(&elements).map(of_element).collect();
+            return elements.iter().map(of_element).collect();
         }
 
         let of_reading = |reading: &Reading| Self {
             name: reading.name.clone(),
-            content: if standard.content == ValueContent::Secret {
-                ValueContent::Secret
-            } else {
-                ValueContent::of_reading(reading)
+            content: match standard.content {
+                ValueContent::Secret => ValueContent::Secret,
+                // A profile that reads the bits otherwise knows better.
+                _ if is_placeholder(record) && reading.value == record.value => standard.content.clone(),
+                _ => ValueContent::of_reading(reading),
             },
             note: reading.note.clone(),
             ..standard.clone()
@@ -157,9 +167,9 @@ impl MeterValue {
     fn without_record(reading: &Reading, due_date: Option<DateTime>) -> Self {
         Self {
             name: reading.name.clone(),
-            storage: if reading.is_of_due_date { DUE_DATE_STORAGE } else { 0 },
+            storage: reading.is_of_due_date.then_some(DUE_DATE_STORAGE),
             stored_on: if reading.is_of_due_date { due_date } else { None },
-            tariff: 0,
+            tariff: None,
             content: ValueContent::of_reading(reading),
             note: reading.note.clone(),
         }

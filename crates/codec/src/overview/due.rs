@@ -33,7 +33,8 @@ impl DueReading {
         let may_be_of_year_zero =
             Record::clock(values.records()).is_some_and(|clock| clock.year <= YEAR_ZERO + 1);
         let date = date.filter(|date| date.year != YEAR_ZERO || may_be_of_year_zero);
-        if date.is_none() && figure.value.mantissa() == 0 {
+        let is_reached = date.is_some_and(|date| !is_to_come(date, values));
+        if !is_reached && figure.value.mantissa() == 0 {
             return None;
         }
         Some(Self { date: date.map(DateTime::at_midnight), figure })
@@ -75,12 +76,16 @@ impl DueReading {
         let has_usual_due_date = values.records().any(Record::is_due_date);
         let is_billing_day =
             if has_usual_due_date { date.is_at_turn_of_year() } else { date.is_at_turn_of_month() };
-        let is_to_come = Record::clock(values.records()).is_some_and(|clock| clock < date);
         // Only an allocator starts again from zero.
         let has_fallen = self.figure.value.approximate() > headline.value.approximate()
             && headline.dimension() != Dimension::Allocation;
-        is_billing_day && !is_to_come && !has_fallen
+        is_billing_day && !is_to_come(date, values) && !has_fallen
     }
+}
+
+/// By the meter's own clock, if it sends one.
+fn is_to_come(date: DateTime, values: &MeterValues) -> bool {
+    Record::clock(values.records()).is_some_and(|clock| clock < date.at_midnight())
 }
 
 fn is_same_counter(one: &Record, other: &Record) -> bool {

@@ -155,6 +155,12 @@ impl Profile {
         self.standard_commands.as_ref().is_none_or(|commands| commands.contains(&command))
     }
 
+    /// Whether it says which standard commands the device has, which rules out all others.
+    #[doc(hidden)]
+    pub fn lists_standard_commands(&self) -> bool {
+        self.standard_commands.is_some()
+    }
+
     /// The mode outside which the device refuses some changes, if it has one.
     pub fn edit_mode(&self) -> Option<&EditMode> {
         self.edit_mode.as_ref()

@@ -168,6 +168,9 @@ fn a_house_that_feeds_in_has_no_reversed_phase() {
     assert_eq!(checks(ELECTRICITY, &phases(WATTS, [-1500, -1450, -1600])), NONE);
     assert_eq!(checks(ELECTRICITY, &phases(WATTS, [-1500, -1450, 1600])), NONE);
     assert_eq!(checks(ELECTRICITY, &phases(WATTS, [-2800, 240, 310])), NONE);
+    let uneven = phases(WATTS, [-400, 300, 500]);
+    assert_eq!(checks(ELECTRICITY, &uneven), NONE);
+    assert_eq!(checks(ELECTRICITY, &format!("{uneven} 04863C 00000000")), ["phase-reversed"]);
     assert_eq!(checks(ELECTRICITY, &phases(WATTS, [-9, 11, 8])), NONE);
 }
 

@@ -256,6 +256,7 @@ fn only_these_checks_fire() {
     // Each has counted more than a test bench would, and sends an empty due date and no next one.
     let without_due_date = ["ACW_Itron-BM-plus-m", "emerlin868", "gwfgas", "itron_bm_+m", "kamheat"];
     // Each has a return pipe above 40 °C, a flow pipe over 20 K warmer, and neither flow nor power.
+    // An idle return pipe would have cooled to the room, as it has in the other heat meters that measure no flow.
     let without_flow = ["allmess_cf50", "engelmann_sensostar2c", "ultraheat"];
     let mut expected = without_due_date.map(|name| format!("{name}: no-due-date")).to_vec();
     expected.extend(without_flow.map(|name| format!("{name}: no-flow")));

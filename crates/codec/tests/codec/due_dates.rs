@@ -42,6 +42,7 @@ fn a_heat_meter_is_billed_by_energy_and_not_by_its_stored_volume() {
 fn a_meter_before_its_first_due_date_has_none() {
     assert_eq!(due("426C 0000 4413 00000000"), None);
     assert_eq!(due("426C 0101 4413 00000000"), None, "the year 0");
+    assert_eq!(due("426C 5F3C 4413 00000000"), None, "still to come");
     assert_eq!(due("426C 3F3C 4413 FFFFFFFF"), None, "a placeholder");
     assert_eq!(due("426C 0000 82046C 5F35 840413 80BB0000"), None, "a month's end does not stand in");
     assert_eq!(due("426C 3F3C 4413 00000000").unwrap(), "2025-12-31 0.000 m³");

@@ -77,10 +77,13 @@ impl AddressPlan {
 
     /// Reports the outcome of each write. The line is put back afterwards.
     pub async fn run(&self, link: &mut Link, report: &mut dyn FnMut(&Written)) -> Result<Verdict, Fault> {
-        let report_writes = &mut |step: Step<'_>| {
-            if let Step::Wrote(_, written) = step {
-                report(written);
+        let report_writes = &mut |step: Step<'_>| match step {
+            Step::Wrote(_, written) => report(written),
+            Step::Silent(planned, why) => {
+                let not_sent = Written::not_sent(Fault::Refused(why.into()));
+                report(&Written { before: Some(planned.identity), ..not_sent });
             }
+            Step::Found(..) => {}
         };
         let (tally, ending) = self.run_in_steps(link, report_writes).await;
         ending.map(|()| tally.verdict(Self::SUCCESS))

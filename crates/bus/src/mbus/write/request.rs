@@ -5,9 +5,8 @@ use crate::{
     link::TRIES,
     mbus::exchange::opening_frame,
     mbus_bytes::{
-        CI_APPLICATION_RESET, CI_FIRST_BAUD, CI_LAST_BAUD, CI_SEND_DATA, DIF_BCD8, DIF_INT8, DIF_INT16,
-        DIF_INT16_STORED, DIF_INT32, DIF_INT48, DIF_INT64, VIF_BUS_ADDRESS, VIF_DATE_AND_TIME,
-        VIF_DATE_EXTENDED, VIF_IDENTIFICATION, VIFE_FUTURE_VALUE,
+        CI_APPLICATION_RESET, CI_FIRST_BAUD, CI_LAST_BAUD, CI_SEND_DATA, DIF_BCD8, DIF_INT8, DIF_INT32,
+        DIF_INT48, DIF_INT64, VIF_BUS_ADDRESS, VIF_DATE_AND_TIME, VIF_IDENTIFICATION,
     },
 };
 use meterscope_codec::{
@@ -60,7 +59,6 @@ impl Change {
                     Self::Id(u32::from_le_bytes([a, b, c, d]))
                 }
                 [DIF_INT32 | DIF_INT48, VIF_DATE_AND_TIME, ..] => Self::Clock,
-                [DIF_INT16 | DIF_INT16_STORED, VIF_DATE_EXTENDED, VIFE_FUTURE_VALUE, _, _] => Self::DueDate,
                 _ => Self::Other,
             },
             Some(ci @ CI_FIRST_BAUD..=CI_LAST_BAUD) => {

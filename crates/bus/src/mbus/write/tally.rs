@@ -9,6 +9,8 @@ pub(crate) struct Tally {
     pub total: usize,
     /// Written, and read back.
     pub changed: usize,
+    /// Written by a command that has no read-back. Sending it again would tell no more.
+    pub unverified: usize,
     /// They were found to need no write.
     pub unchanged: usize,
     /// A sentence for each meter that is not known to have the new value.
@@ -28,7 +30,7 @@ impl Tally {
 
     /// How many have failed, or have not had their turn.
     pub fn remaining(&self) -> usize {
-        self.total.saturating_sub(self.changed + self.unchanged)
+        self.total.saturating_sub(self.changed + self.unverified + self.unchanged)
     }
 
     /// `success` follows the number of meters that were changed, as in "got an address."
@@ -37,8 +39,15 @@ impl Tally {
         if self.unchanged > 0 {
             sentences.push(format!("{} needed no write.", count(self.unchanged, "meter")));
         }
+        if self.unverified > 0 {
+            sentences.push(format!(
+                "{} acknowledged the write, which was not read back.",
+                count(self.unverified, "meter")
+            ));
+        }
         if self.remaining() == 0 {
-            return Verdict::good(sentences.join(" "));
+            let verdict = if self.unverified == 0 { Verdict::good } else { Verdict::warning };
+            return verdict(sentences.join(" "));
         }
 
         sentences.push(format!("Still to do: {} of {}.", self.remaining(), self.total));

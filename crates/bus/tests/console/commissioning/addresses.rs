@@ -219,3 +219,20 @@ fn two_hundred_meters_are_renumbered_in_reverse() {
     assert_eq!(record(&tab).len(), 300);
     println!("300 writes took {:?} on the bus's clock", tab.bus().now() - began);
 }
+
+#[test]
+fn free_addresses_are_not_for_meters_that_have_a_planned_one() {
+    let meters = vec![water(0x11, 5, 1), water(0x12, 5, 1), water(0x13, 0, 1)];
+    let tab = site(meters, &[(0x11, 7), (0x12, 5)]);
+    tab.read(at("0"));
+    assert_eq!(changes(&preview(&tab, SiteChange::FreeAddresses)), [": 0 → 1"]);
+}
+
+#[test]
+fn the_last_address_of_a_meter_that_is_not_found_is_given_away_only_with_a_warning() {
+    let tab = site(vec![water(0x11, 5, 1), water(0x12, 6, 1)], &[(0x11, 9), (0x12, 5)]);
+    tab.bus().meters.remove(0);
+    tab.run(Job::Scan(meterscope_bus::mbus::Scan::primary(5..=6, &[])));
+    preview(&tab, ADDRESSES);
+    assert_has(&tab.console.pending_write().unwrap().warnings[0], "was last seen at address 5");
+}

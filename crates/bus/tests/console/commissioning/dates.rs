@@ -172,3 +172,16 @@ fn going_on_after_an_unplug_or_a_reload_writes_each_meter_once() {
         }
     }
 }
+
+#[test]
+fn a_due_date_that_is_typed_as_a_frame_takes_more_than_a_click() {
+    let tab = Tab::on(mbus(vec![crate::meters::water(0x11, 1, 1)]));
+    let frame = meterscope_codec::mbus::encode::long(0x53, 1, 0x51, &[0x42, 0xEC, 0x7E, 0x7F, 0x3C]).unwrap();
+    let draft = meterscope_codec::command::Draft::of(
+        &meterscope_codec::Conversation::read(&meterscope_codec::hex::spaced(&frame), Default::default())
+            .frame(0)
+            .unwrap(),
+    );
+    tab.console.propose("here", Intent::Frame(draft));
+    assert!(tab.console.pending_write().unwrap().is_dangerous);
+}

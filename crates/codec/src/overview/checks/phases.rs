@@ -14,6 +14,8 @@ const LEAST_CURRENT: f64 = 0.1;
 const LEAST_POWER: f64 = 100.0;
 /// A three-phase load draws about the same on each phase: the largest is at most so many times the smallest.
 const MOST_IMBALANCE: f64 = 2.0;
+/// The same without a counter that rules out an inverter. A house's phases are seldom so alike.
+const MOST_IMBALANCE_OF_A_MACHINE: f64 = 1.25;
 /// In Wh. A new meter comes from the test bench with less.
 const LEAST_FEED_IN: f64 = 1000.0;
 
@@ -51,7 +53,7 @@ pub(super) fn phase_missing(present: &PresentValues, frames: &[&Frame]) -> Optio
 }
 
 /// A single-phase inverter turns one phase too. So this asks for the even load of a three-phase machine, on a meter
-/// that has never counted feed-in.
+/// that shows no feed-in.
 pub(super) fn phase_reversed(present: &PresentValues) -> Option<Check> {
     let powers = of_each_phase(present, Quantity::Power)?;
     let mut negative = powers.iter().filter(|(_, watts)| *watts < 0.0);
@@ -63,11 +65,15 @@ pub(super) fn phase_reversed(present: &PresentValues) -> Option<Check> {
     let sizes = powers.map(|(_, watts)| watts.abs());
     let smallest = sizes.into_iter().fold(f64::INFINITY, f64::min);
     let largest = sizes.into_iter().fold(0.0, f64::max);
-    let is_even_load = smallest >= LEAST_POWER && largest <= smallest * MOST_IMBALANCE;
-    let has_fed_in = present.all(Quantity::Energy).any(|energy| {
-        energy.measurand.direction == Some(FlowDirection::Export) && energy.size().abs() >= LEAST_FEED_IN
-    });
-    if !is_even_load || has_fed_in {
+    let exports = present
+        .all(Quantity::Energy)
+        .filter(|energy| energy.measurand.direction == Some(FlowDirection::Export));
+    let most_imbalance = match exports.map(|energy| energy.size().abs()).reduce(f64::max) {
+        Some(fed_in) if fed_in >= LEAST_FEED_IN => return None,
+        Some(_) => MOST_IMBALANCE,
+        None => MOST_IMBALANCE_OF_A_MACHINE,
+    };
+    if smallest < LEAST_POWER || largest > smallest * most_imbalance {
         return None;
     }
     Some(CheckCode::PhaseReversed.with(format!(
