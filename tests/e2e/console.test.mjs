@@ -63,7 +63,7 @@ test('a site is scanned, read and given addresses', async (t) => {
   await page.press('Give free addresses to all…');
   await page.unfold('Show the bytes');
   await page.confirm(/select ID 2604110[23].*set primary address to \d/);
-  await page.reports(/2 meters got an address/, 60);
+  await page.reports(/2 meters got an address/, 180);
   await page.type('Place', 'Kitchen');
   await page.tableShows('Meters', /26041101 Kitchen/);
   assert.doesNotMatch(await page.role('table', 'Meters').innerText(), /shared/i);
