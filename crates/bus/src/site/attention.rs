@@ -5,7 +5,6 @@ use super::{
     row::Row,
     state::{State, is_only_planned},
 };
-use crate::mbus::verdict::count;
 use meterscope_codec::CheckCode;
 use std::fmt;
 
@@ -141,4 +140,9 @@ impl fmt::Display for Tally {
             several => write!(f, " · {several} need attention"),
         }
     }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    let ending = if number == 1 { "" } else { "s" };
+    format!("{number} {noun}{ending}")
 }
