@@ -194,7 +194,7 @@ class Asking(unittest.TestCase):
         system = FakeSystem(self, without=["chromium"])
         result = system.run("scripts/test crates browser e2e", typed="n\nn\n")
         self.assertEqual(result.stderr.count(QUESTION), 1)
-        self.assertLess(result.stderr.index(QUESTION), result.stderr.index("== Codec and bus"))
+        self.assertLess(result.stderr.index(QUESTION), result.stderr.index("== Codec, bus and spreadsheet worker"))
 
     def test_packages_that_are_installed_are_left_out(self):
         system = FakeSystem(self, without=["chromium"])
