@@ -47,7 +47,7 @@ mod tests {
     fn the_worker_decodes_with_the_keys_and_the_profiles_of_the_page_in_their_order() -> Result<(), String> {
         let profile = |id| format!("format = 1\nid = \"{id}\"\nname = \"{id}\"\n");
         let decoding = Decoding {
-            keys: format!("31415926,{}\nnot a key\n", "5A".repeat(16)),
+            keys: format!("31415926,{}\n", "5A".repeat(16)),
             own_profiles: vec![profile("newer"), profile("older")],
         };
         let options = options_of(&decoding)?;

@@ -40,7 +40,7 @@ impl MeterList {
 pub struct ListReader<'a>(Progress<'a>);
 
 enum Progress<'a> {
-    Reading { head: SiteHead, rows: Vec<Row>, lines: Lines<'a> },
+    Reading { head: Box<SiteHead>, rows: Vec<Row>, lines: Lines<'a> },
     Done(Box<MeterList>),
 }
 
@@ -51,7 +51,7 @@ impl<'a> ListReader<'a> {
         let Some(head) = lines.next().and_then(head_in) else {
             return Ok(Self(Progress::Done(Box::new(MeterList::from_json(text)?))));
         };
-        Ok(Self(Progress::Reading { head, rows: Vec::new(), lines }))
+        Ok(Self(Progress::Reading { head: Box::new(head), rows: Vec::new(), lines }))
     }
 
     /// Reads the next meter. False if there was none.
@@ -59,7 +59,7 @@ impl<'a> ListReader<'a> {
         let Progress::Reading { head, rows, lines } = &mut self.0 else { return Ok(false) };
         let line = lines.next().ok_or(DAMAGED)?;
         if line == CLOSING {
-            let list = MeterList::from_parts(std::mem::take(head), std::mem::take(rows));
+            let list = MeterList::from_parts(*std::mem::take(head), std::mem::take(rows));
             self.0 = Progress::Done(Box::new(list));
             return Ok(false);
         }
