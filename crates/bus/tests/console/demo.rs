@@ -3,7 +3,7 @@
 use crate::tab::Tab;
 use meterscope_bus::{
     Line,
-    jobs::{FIRST_SITE, Intent, Job, PortKind},
+    jobs::{FIRST_SITE, Intent, Job, PortKind, SiteChange},
     sim::demo_bus,
     site::{Edit, Row},
 };
@@ -55,13 +55,13 @@ fn what_the_user_has_changed_in_the_demo_stays() {
 #[test]
 fn a_new_demo_bus_has_its_meters_at_the_addresses_that_they_were_given() {
     let tab = in_the_demo();
-    tab.send(Intent::GiveAddresses);
-    assert_eq!(tab.row("26041102").address, Some(9));
+    tab.send(Intent::ChangeSite(SiteChange::PlannedAddresses));
+    assert_eq!(tab.row("26041102").address, Some(7));
 
     tab.bus().meters = demo_bus(Line::at(2400)).meters;
     enter_demo(&tab);
     assert_eq!(tab.run(Job::ReadAll).text, "8 meters read.");
-    assert_eq!(tab.row("26041102").address, Some(9));
+    assert_eq!(tab.row("26041102").address, Some(7));
 }
 
 #[test]

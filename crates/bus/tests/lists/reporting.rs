@@ -64,7 +64,7 @@ fn consumption_is_exact_and_compares_only_like_with_like() {
         ends,
         [
             "0.2|m³|",
-            "0.001|kWh|",
+            "0.0000036|GJ|",
             "-0.001|m³|the reading fell",
             "0|m³|the reading stood still",
             "|GJ|the earlier reading is of another quantity",
