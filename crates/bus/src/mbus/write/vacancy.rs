@@ -23,12 +23,19 @@ pub(super) async fn check_vacant(
     meter: Identity,
 ) -> Result<(), Fault> {
     let name = format!("Address {address}");
+    link.stray_acks = 0;
     for &line in lines {
         link.set_line(line).await?;
         if is_acknowledged(link, Address::Primary(address), &name).await? {
             let reply = reply_of_occupant(link, Address::Primary(address), &name).await?;
             judge_occupant(&reply, &name, Some(meter))?;
+            // Whoever has acknowledged is known now.
+            link.stray_acks = 0;
         }
+    }
+    // A stalled acknowledgement may come when its try has long counted as silence.
+    if link.stray_acks > 0 {
+        return Err(Fault::Refused(format!("{name} may be taken. An acknowledgement came late.")));
     }
     Ok(())
 }

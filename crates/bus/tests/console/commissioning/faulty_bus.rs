@@ -212,6 +212,12 @@ fn one_run(seed: u64, totals: &mut Totals) {
     totals.arrived += building.arrived(&tab) - arrived_before;
 }
 
+/// Every acknowledgement of an unlisted meter stalls until its try has counted as silence.
+#[test]
+fn a_late_acknowledgement_shows_that_an_address_is_taken() {
+    one_run(6279, &mut Totals::default());
+}
+
 #[test]
 fn no_meter_is_lost_or_gets_another_s_address() {
     let setting = |name| std::env::var(name).ok().map(|number| number.parse::<u64>().unwrap());
