@@ -7,7 +7,7 @@ use page::Page;
 use std::{env, fs, path::Path, process::ExitCode};
 
 /// The pages of `docs/` that are for users, in the order of the menu.
-const PAGES: [&str; 18] = [
+const PAGES: [&str; 19] = [
     "first-read",
     "troubleshooting",
     "analyser",
