@@ -51,7 +51,7 @@ class Bench {
 
   /** @param {string} url */
   async start(url) {
-    this.page.setDefaultTimeout(300_000);
+    this.page.setDefaultTimeout(60_000);
     await this.page.addInitScript(observeTasks);
     await this.page.goto(`${url}#/console`);
   }
@@ -125,13 +125,13 @@ async function meterLists(bench) {
     await bench.page.locator('.column-preview select').nth(2).selectOption({ label: 'Place' });
     await bench.page.locator('.column-preview th.used').nth(2).waitFor();
   });
-  await bench.measure('Importing and saving them', () => bench.confirm('Import 5000 meters', 'Imported 5000 meters'));
+  await bench.measure('Importing and saving them', () => bench.confirm('Import 5,000 meters', 'Imported 5,000 meters'));
 
   await bench.press('Report');
   const workbook = await bench.save('Save as xlsx');
   await bench.page.goBack();
   await bench.measure('Reading an xlsx of 5,000 meters', () => bench.open('Import list', workbook, 'Import a saved site'));
-  await bench.measure('Adding its meters', () => bench.confirm('Add its meters to this site', 'Imported 5000 meters'));
+  await bench.measure('Adding its meters', () => bench.confirm('Add its meters to this site', 'Imported 5,000 meters'));
 }
 
 /** @param {Bench} bench */
@@ -141,7 +141,7 @@ async function keyList(bench) {
   await bench.page.evaluate(() => (location.hash = '#/analyse?hex=E5'));
   await bench.press('Keys');
   await bench.measure('Previewing 24,000 keys', () => bench.open('Import keys', file, '24000 keys'));
-  await bench.measure('Importing them', () => bench.confirm('Import 24000 keys', '24000 new keys added'));
+  await bench.measure('Importing them', () => bench.confirm('Import 24,000 keys', '24,000 new keys added'));
 }
 
 /** @param {Bench} bench */
@@ -157,7 +157,7 @@ async function registerList(bench) {
     await bench.page.locator('dialog .fields select').first().selectOption({ index: 1 });
     await bench.shows('1000 registers');
   });
-  await bench.measure('Adding them', () => bench.confirm('Add these registers', 'Added 1000 registers'));
+  await bench.measure('Adding them', () => bench.confirm('Add these registers', 'Added 1,000 registers'));
 }
 
 /** The `count` telegrams of one readout, with 16 records each. It runs in the page. @param {number} count @returns {string[]} */
