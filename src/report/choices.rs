@@ -12,6 +12,8 @@ use meterscope_bus::{
 use serde::{Deserialize, Serialize};
 
 const STORAGE_KEY: &str = "report";
+/// The version of [`StoredChoices`].
+const FORMAT: u32 = 1;
 
 /// Each language under its own name for itself.
 const LANGUAGES: [(Language, &str); 2] = [(Language::English, "English"), (Language::German, "Deutsch")];
@@ -25,18 +27,26 @@ struct SavedChoices {
     period: Period,
 }
 
+#[derive(Serialize, Deserialize)]
+struct StoredChoices {
+    format: u32,
+    #[serde(flatten)]
+    choices: SavedChoices,
+}
+
 impl Storable for SavedChoices {
     const NAME: &str = "report settings";
 
     fn parse(text: &str) -> Option<Self> {
-        serde_json::from_str(text).ok()
+        let stored: StoredChoices = serde_json::from_str(text).ok()?;
+        (stored.format <= FORMAT).then_some(stored.choices)
     }
 
     fn write(&self) -> String {
         if *self == Self::default() {
             return String::new();
         }
-        serde_json::to_string(self).unwrap_or_default()
+        serde_json::to_string(&StoredChoices { format: FORMAT, choices: *self }).unwrap_or_default()
     }
 
     fn merge(base: &Self, mine: &Self, theirs: &Self) -> Self {

@@ -1,33 +1,20 @@
 //! Numbers and dates as a language writes them, whatever the browser's locale is.
 
 use super::catalogue::Language;
-use meterscope_codec::{DateTime, Decimal};
+use meterscope_codec::{DateTime, Decimal, Grouping, Notation};
 
 const GROUP_DIGITS: usize = 3;
 
 impl Language {
     /// "68,966.10" or "68.966,10", with every digit of the meter's resolution.
     pub fn number(self, number: Decimal) -> String {
-        let group_mark = match self {
+        let mark = match self {
             Self::English => ',',
             Self::German => '.',
         };
-        let plain = number.with_resolution();
-        let unsigned = plain.trim_start_matches('-');
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-
-        let mut text = String::from(if number.mantissa() < 0 { "-" } else { "" });
-        for (index, digit) in whole.chars().enumerate() {
-            if index > 0 && (whole.len() - index).is_multiple_of(GROUP_DIGITS) {
-                text.push(group_mark);
-            }
-            text.push(digit);
-        }
-        if !fraction.is_empty() {
-            text.push(self.decimal_mark());
-            text.push_str(fraction);
-        }
-        text
+        let grouping = Some(Grouping { mark, higher_digits: GROUP_DIGITS, fewest_digits: GROUP_DIGITS + 1 });
+        Notation { decimal_mark: self.decimal_mark(), grouping, ..Notation::PLAIN }
+            .number(&number.with_resolution())
     }
 
     pub(crate) fn decimal_mark(self) -> char {

@@ -8,7 +8,7 @@ use super::{
     meter_tables,
     row::Row,
     state::{State, is_only_planned},
-    wording::{Notation, Wording},
+    wording::{Audience, Wording},
 };
 use crate::language::Language;
 use meterscope_codec::DateTime;
@@ -50,7 +50,12 @@ impl Report {
     /// The report on `list`, dated `now`. With an `earlier` list it also gives the consumption since then. It is
     /// English, and its numbers have no thousands separators.
     pub fn new(list: &MeterList, earlier: Option<&MeterList>, now: DateTime) -> Self {
-        Self::worded(&Wording::new(list, Language::English, Notation::Plain), earlier, now, Period::Readings)
+        Self::worded(
+            &Wording::new(list, Language::English, Audience::Programs),
+            earlier,
+            now,
+            Period::Readings,
+        )
     }
 
     /// As [`Self::new`], with the words, numbers and dates of the chosen language.
@@ -61,7 +66,7 @@ impl Report {
         now: DateTime,
         choices: &ReportChoices,
     ) -> Self {
-        Self::worded(&Wording::new(list, choices.language, Notation::ForPeople), earlier, now, choices.period)
+        Self::worded(&Wording::new(list, choices.language, Audience::People), earlier, now, choices.period)
     }
 
     /// The language that it is written in.

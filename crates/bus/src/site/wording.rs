@@ -12,13 +12,13 @@ use super::{
 use crate::language::{Argument, Language};
 use meterscope_codec::{CheckCode, DateTime, Decimal};
 
-/// How numbers and times are written.
+/// Whom numbers and times are written for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Notation {
+pub(super) enum Audience {
     /// For programs: "68966.1" and "2026-03-01 10:00:00".
-    Plain,
+    Programs,
     /// As the language writes them.
-    ForPeople,
+    People,
 }
 
 /// Words the meters of one site.
@@ -26,12 +26,12 @@ pub(super) struct Wording<'a> {
     pub list: &'a MeterList,
     pub language: Language,
     pub units: SiteUnits,
-    notation: Notation,
+    audience: Audience,
 }
 
 impl<'a> Wording<'a> {
-    pub fn new(list: &'a MeterList, language: Language, notation: Notation) -> Self {
-        Self { list, language, units: list.units(), notation }
+    pub fn new(list: &'a MeterList, language: Language, audience: Audience) -> Self {
+        Self { list, language, units: list.units(), audience }
     }
 
     pub fn text(&self, id: &'static str) -> String {
@@ -45,7 +45,7 @@ impl<'a> Wording<'a> {
 
     pub fn number(&self, number: Option<Decimal>) -> Cell {
         let mut cell = Cell::number(number);
-        if self.notation == Notation::ForPeople {
+        if self.audience == Audience::People {
             cell.text = number.map(|number| self.language.number(number)).unwrap_or_default();
         }
         cell
@@ -53,9 +53,9 @@ impl<'a> Wording<'a> {
 
     pub fn number_with_unit(&self, number: Option<Decimal>, unit: &str) -> Cell {
         let Some(number) = number else { return Cell::number(None) };
-        let digits = match self.notation {
-            Notation::Plain => number.with_resolution(),
-            Notation::ForPeople => self.language.number(number),
+        let digits = match self.audience {
+            Audience::Programs => number.with_resolution(),
+            Audience::People => self.language.number(number),
         };
         let text = format!("{digits} {unit}").trim_end().into();
         Cell { text, unit: unit.into(), ..Cell::number(Some(number)) }
@@ -85,7 +85,7 @@ impl<'a> Wording<'a> {
 
     pub fn time(&self, time: Option<DateTime>) -> Cell {
         let mut cell = Cell::time(time);
-        if self.notation == Notation::ForPeople {
+        if self.audience == Audience::People {
             cell.text = time.map(|time| self.language.date_and_time(time)).unwrap_or_default();
         }
         cell
@@ -97,9 +97,9 @@ impl<'a> Wording<'a> {
 
     /// A time of which paper needs only the day.
     pub fn brief_time(&self, time: Option<DateTime>) -> Cell {
-        match self.notation {
-            Notation::Plain => Cell::time(time),
-            Notation::ForPeople => Cell { text: self.day(time).text, ..Cell::time(time) },
+        match self.audience {
+            Audience::Programs => Cell::time(time),
+            Audience::People => Cell { text: self.day(time).text, ..Cell::time(time) },
         }
     }
 

@@ -4,7 +4,7 @@ use super::{
     cell::{Cell, CellDate, CellKind, Section, SectionKind},
     list::MeterList,
     report::{Report, ReportChoices},
-    wording::{Notation, Wording},
+    wording::{Audience, Wording},
     workbook_tables,
 };
 use crate::language::Language;
@@ -48,7 +48,7 @@ pub fn write_workbook(
     }
 
     // The stored list is never translated, so it follows a sheet that is.
-    let wording = Wording::new(list, choices.language, Notation::ForPeople);
+    let wording = Wording::new(list, choices.language, Audience::People);
     let title = choices.language.text("section-stored-list");
     let stored_list = Section { title, ..report.stored_list.clone() };
     let records = workbook_tables::translated_records(&wording, records);
