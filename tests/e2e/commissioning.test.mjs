@@ -10,7 +10,7 @@ async function demoWithPlan(t, rows, options) {
   await page.press('Try the demo bus');
   await page.shows(/Demo bus: simulated meters/);
   await page.upload('Import list', 'plan.csv', `Meter ID,Place,Primary address\n${rows.join('\n')}`);
-  await page.tab.getByRole('button', { name: /^Import \d+ meters?$/ }).click();
+  await page.tab.getByRole('button', { name: /^Import [\d,]+ meters?$/ }).click();
   await page.press('Read all meters');
   await page.reports(/\d+ meters? read/, 90);
   return page;

@@ -12,7 +12,7 @@ test('a three-telegram meter is read through an adapter that echoes and splits',
   for (const address of ['25073310', '2']) {
     await page.read(address);
     await page.reports(/11 records in 3 telegrams/);
-    await page.cardShows(/25073310 .* 42,000 kWh Energy 6,200 W/);
+    await page.cardShows(/25073310 .* 42,000 kWh Energy 33,492 kWh At the due date, 12\/31\/2025 6,200 W/);
     await page.tableShows('Records', /Energy 42,000 kWh.*Flow temperature 70\.1 °C.*Energy 12\/31\/2025 33,492 kWh/);
   }
   // A busy machine may cause repeats.
@@ -52,7 +52,7 @@ test('a site is scanned, read and given addresses', async (t) => {
   });
   await page.press('Scan primary');
   await page.reports(/address 0 is garbled/, 90);
-  await page.tableShows('Meters', /26041101 SIM water 1 119\.338 m³.*30100655 NZR\/EMH DHZ 6 tariff 1 15643\.21 kWh/);
+  await page.tableShows('Meters', /26041101 SIM water 1 119\.338 m³.*30100655 NZR\/EMH DHZ 6 tariff 1 15,643\.21 kWh/);
   await page.cardShows(/26041101 .* 119\.338 m³/);
   await page.press('Scan secondary');
   await page.reports(/Found 3 meters.*wildcards/, 90);

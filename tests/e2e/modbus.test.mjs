@@ -42,7 +42,7 @@ test('one button finds an SDM630, names it and shows it live', async (t) => {
   await page.cardShows(/Eastron SDM630 .*8,123\.5 kWh .*-234\.5 W .*229\.5 V .*4\.5 A .*50\.03 Hz/);
   assert.doesNotMatch(await page.role('region', 'Meter').innerText(), /guess/);
   await page.tableShows('Phases', /Power 1,010 W 505\.5 W -1,750 W -234\.5 W/);
-  await page.tableShows('Meters', /Unit 1 Eastron SDM630 1 8123\.5 kWh/);
+  await page.tableShows('Meters', /Unit 1 Eastron SDM630 1 8,123\.5 kWh/);
   assert.ok(requests(sent()).filter(({ code, first }) => code === '04' && first % 2 === 0 && first < 400).length <= 6, 'its 24 values took many requests');
 
   await page.press('Watch live');
@@ -70,7 +70,7 @@ test('a scan names each unit, and all are polled in turn', async (t) => {
   const { page, sent } = await onPymodbus(t, 'tank', 'em340', 'sunspec_inverter');
   await scanUnits(page, 4);
   await page.reports(/Found 3 devices/);
-  await page.tableShows('Meters', /Unit 1 Modbus device 1 .* Unit 2 Carlo Gavazzi EM\/ET330 or EM\/ET340 2 98765\.4 kWh .* Unit 3 Helios Roof 10 3 4321\.098 kWh/);
+  await page.tableShows('Meters', /Unit 1 Modbus device 1 .* Unit 2 Carlo Gavazzi EM\/ET330 or EM\/ET340 2 98,765\.4 kWh .* Unit 3 Helios Roof 10 3 4,321\.098 kWh/);
   await page.press('Unit 3');
   await page.cardShows(/Helios Roof 10 · 7E1234 .*2,150 W .*230\.10 V .*3\.10 A .*50\.01 Hz/);
 
@@ -168,7 +168,7 @@ test("a vendor's list is taken only once its numbering is known", async (t) => {
   await page.type('Profile name', 'Tank');
   await page.press('Replace the profile of this name…');
   await page.press('Yes, replace it');
-  await page.tableShows('Meters', /Unit 1 Tank \(a guess\) 1 1234\.56 m³ read /);
+  await page.tableShows('Meters', /Unit 1 Tank \(a guess\) 1 1,234\.56 m³ read /);
 });
 
 test('the analyser ranks the profiles for a pasted exchange, and applies none by itself', async (t) => {

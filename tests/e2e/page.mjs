@@ -124,7 +124,7 @@ export class Page {
   /** `rows` are lines of an ID and a place. */
   async importMeters(rows) {
     await this.upload('Import list', 'list.csv', `Meter ID,Place\n${rows}`);
-    await this.tab.getByRole('button', { name: /^Import \d+ meters?$/ }).click();
+    await this.tab.getByRole('button', { name: /^Import [\d,]+ meters?$/ }).click();
   }
 
   async download(button) {

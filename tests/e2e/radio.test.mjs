@@ -101,6 +101,6 @@ test('"Listen only" recognises a customer port, asks for its key and follows it'
   await page.shows(/7,654\.321 kWh.* 947 W/, port);
   await page.tableShows('Meters', /7,?654\.321 kWh/);
   await page.press('Report');
-  await page.tableShows('Meters', /7654\.321 kWh \d{4}-/);
+  await page.tableShows('Meters', /7,654\.321 kWh \d{4}-/);
   assert.equal(sent(), '');
 });

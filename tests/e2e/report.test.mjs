@@ -102,7 +102,7 @@ test('a German browser gets a German report, whose workbook is next year’s ear
   await page.tableShows('Verbrauch', /48,002 31\.12\.2025 1\.050,502 31\.12\.2026 1\.002,500 m³/);
 
   await page.choose('Report language', 'English');
-  await page.hasStored(/language\W+en\W/);
+  await page.hasStored(/format\W+1\W+language\W+en\W+period\W+due-dates\W/);
   await page.tab.reload();
   await page.tableShows('Consumption', /48\.002 2025-12-31 1,050\.502 2026-12-31 1,002\.500 m³/);
 });

@@ -57,7 +57,7 @@ test('a Modbus meter keeps its reading through a single register, a wrong profil
   await page.choose('Device', 'Carlo Gavazzi EM300 or EM500');
   await page.tableShows('Meters', /\(a guess\) 1 not read$/);
   await page.role('combobox', 'Device').selectOption({ index: 0 });
-  await page.tableShows('Meters', /Eastron SDM630 1 8123\.5 kWh read /);
+  await page.tableShows('Meters', /Eastron SDM630 1 8,123\.5 kWh read /);
   await page.type('Place', 'Workshop');
   await page.hasStored(/Workshop/);
   await page.tab.reload();
@@ -75,7 +75,7 @@ test('the demo’s meters stay in the demo’s site', async (t) => {
   assert.match(await page.inDialog('Manage…', () => page.download('Site as CSV')), /26041101.*demo bus \(simulated\)/);
   await page.press('Disconnect');
   await page.connect('M-Bus');
-  await page.tableShows('Meters', /State 25073310 SIM heat.* 2 42000 kWh (?!.*26041101)/);
+  await page.tableShows('Meters', /State 25073310 SIM heat.* 2 42,000 kWh (?!.*26041101)/);
 });
 
 test('an import is undone, a meter replaced and one removed, and a new visit begun', async (t) => {
@@ -99,11 +99,11 @@ test('an import is undone, a meter replaced and one removed, and a new visit beg
   await page.press('Replace or remove…');
   await page.choose('Replaced by', '25073310');
   await page.press('Replace');
-  await page.tableShows('Meters', /119\.338 m³ replaced Kitchen 25073310 2 42000 kWh/);
+  await page.tableShows('Meters', /119\.338 m³ replaced Kitchen 25073310 2 42,000 kWh/);
 
   await page.press('New visit…');
   await page.press('Begin the visit');
-  await page.tableShows('Meters', /42000 kWh from an earlier visit$/);
+  await page.tableShows('Meters', /42,000 kWh from an earlier visit$/);
   await page.press('Report');
   await page.tableShows('No longer found', /Kitchen .*119\.338 m³ .* replaced by 25073310/);
   await page.choose('Consumption since', 'The last visit here');

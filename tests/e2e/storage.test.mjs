@@ -28,12 +28,12 @@ test('data saved by version 1 opens whole', async (t) => {
   await page.shows(/10:15:03\.000 ← RSP_UD from 3.* Dial 68,966\.1 kWh/, await page.traffic());
   await page.shows(/^19200$/, page.role('combobox', 'Baud rate').locator(':checked'));
   await page.choose('Protocol', 'M-Bus');
-  await page.tableShows('Meters', /Cellar 23101664.* 3 68966\.1 kWh/);
+  await page.tableShows('Meters', /Cellar 23101664.* 3 68,966\.1 kWh/);
 
   // Once more, from what the migration has stored.
   await eventually(async () => assert.deepEqual(Object.keys(await page.stored()).filter((key) => key.startsWith('samples/')), []));
   await page.tab.reload();
-  await page.tableShows('Meters', /Cellar 23101664.* 3 68966\.1 kWh/);
+  await page.tableShows('Meters', /Cellar 23101664.* 3 68,966\.1 kWh/);
   await page.openTab('Over time');
   assert.equal((await page.download('Values as CSV')).match(/Level,42\.42,m/g).length, 1);
 });

@@ -13,11 +13,12 @@ use std::collections::BTreeSet;
 
 const ADDRESS_WARNING: &str =
     "A data logger that reads these meters by primary address must be given the new addresses.";
+const DURATION_WARNING: &str = "Each new address is first checked on the bus, which can take half a minute.";
 const SPARE_WARNING: &str = "Where meters swap addresses, one of them waits at a free address in between.";
 const CLOCK_WARNING: &str = "Each meter gets this computer's time at the moment of its own write. A meter stores its \
                              billing values by its clock, so a jump across a due date may skip or repeat one.";
 const SUMMER_TIME_WARNING: &str =
-    "That time includes summer time. Some operators keep their meters on standard time all year.";
+    "In summer that is summer time. Some operators keep their meters on standard time all year.";
 const DUE_DATE_WARNING: &str = "This changes the day on which each meter stores the values that are billed, so the \
                                 present billing period gets longer or shorter. Some meters clear their last due-date \
                                 values, so save the report first. Set the clocks before the due date.";
@@ -77,6 +78,7 @@ impl Planner<'_> {
             question.warn(warning);
         }
         question.warn(ADDRESS_WARNING);
+        question.warn(DURATION_WARNING);
         if may_need_spare {
             question.warn(SPARE_WARNING);
         }

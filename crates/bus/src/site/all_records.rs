@@ -52,6 +52,7 @@ enum Remark {
     /// Why the record has no value.
     NoValue(String),
     Secret,
+    Entered,
     /// From the device's profile.
     Note(String),
 }
@@ -63,6 +64,7 @@ impl Remark {
             Self::State(state) => state.to_string(),
             Self::OnlyMainReading => "its other records are not available".into(),
             Self::NoValue(why) => format!("no value: {why}"),
+            Self::Entered => "entered by hand".into(),
             Self::Secret => "left out, since it may be a password".into(),
             Self::Note(note) => note.clone(),
         }
@@ -100,7 +102,10 @@ impl MeterRecords<'_> {
             }
         }
         match &self.row.reading {
-            Some(reading) if self.list.is_read(self.row) => self.of_kept_readings(reading),
+            Some(reading) if self.list.is_read(self.row) => {
+                self.of_kept_readings(reading, Remark::OnlyMainReading)
+            }
+            Some(reading) if self.row.is_replaced() => self.of_replaced_meter(reading),
             _ => vec![self.of_unread_meter()],
         }
     }
@@ -131,15 +136,26 @@ impl MeterRecords<'_> {
         self.whole_row(cells, Some(read_at), &remarks)
     }
 
-    fn of_kept_readings(&self, reading: &Reading) -> Vec<Vec<Cell>> {
+    fn of_kept_readings(&self, reading: &Reading, remark: Remark) -> Vec<Vec<Cell>> {
         let mut kept = vec![self.of_reading(reading)];
         if let Some(due) = &self.row.due_reading {
             let quantity = Cell::text(format!("{}, at the due date", due.name));
             kept.push(ValueCells { quantity, stored_on: Cell::day(due.time), ..self.of_reading(due) });
         }
-        kept.into_iter()
-            .map(|cells| self.whole_row(cells, reading.time, &[Remark::OnlyMainReading]))
-            .collect()
+        let remarks = [remark];
+        kept.into_iter().map(|cells| self.whole_row(cells, reading.time, &remarks)).collect()
+    }
+
+    /// Its last values are still to be billed.
+    fn of_replaced_meter(&self, reading: &Reading) -> Vec<Vec<Cell>> {
+        let mut rows = vec![self.of_unread_meter()];
+        rows.extend(self.of_kept_readings(reading, Remark::State(State::Replaced)));
+        if let Some(entered) = &self.row.final_reading {
+            let quantity = Cell::text(format!("{}, final reading", entered.name));
+            let cells = ValueCells { quantity, ..self.of_reading(entered) };
+            rows.push(self.whole_row(cells, None, &[Remark::State(State::Replaced), Remark::Entered]));
+        }
+        rows
     }
 
     fn of_reading(&self, reading: &Reading) -> ValueCells {

@@ -47,6 +47,13 @@ pub(super) enum Usage<'a> {
     Replaced(Vec<Span<'a>>, Box<Span<'a>>),
 }
 
+impl Usage<'_> {
+    pub fn place(&self) -> &str {
+        let (Self::OneMeter(span) | Self::Replaced(_, span)) = self;
+        &span.row.label
+    }
+}
+
 impl<'a> From<Span<'a>> for Usage<'a> {
     fn from(span: Span<'a>) -> Self {
         Self::OneMeter(Box::new(span))
@@ -62,7 +69,8 @@ pub(super) fn usages<'a>(list: &'a MeterList, earlier: &'a MeterList, period: Pe
             predecessors.entry(new.key).or_default().push(old);
         }
     }
-    let count = Count { list, earlier, period, predecessors };
+    let last_read = list.rows().iter().filter_map(|row| row.reading.as_ref()?.time).max();
+    let count = Count { list, earlier, period, predecessors, last_read };
 
     // The meters in use come first, so that each takes in the ones that it has replaced.
     let (replaced, in_use): (Vec<&Row>, Vec<&Row>) = list.rows().iter().partition(|row| row.is_replaced());
@@ -91,6 +99,8 @@ struct Count<'a> {
     period: Period,
     /// For each meter, those that it has replaced.
     predecessors: HashMap<RowKey, Vec<&'a Row>>,
+    /// The time of the site's latest reading.
+    last_read: Option<DateTime>,
 }
 
 impl<'a> Count<'a> {
@@ -101,6 +111,10 @@ impl<'a> Count<'a> {
             // A later meter's line has its part, if it has any in the period.
             Period::DueDates if self.has_successor_with_due_reading(row) => return None,
             Period::DueDates => match self.latest_due_reading(row) {
+                Ok(due) if self.begins_period(row, due) => {
+                    counted.insert(row.key);
+                    return Some(self.span_since(row, due).into());
+                }
                 Ok(due) => due,
                 Err(why) => return self.without_due_reading(row, why, counted),
             },
@@ -148,6 +162,30 @@ impl<'a> Count<'a> {
             return Err(Remark::NoDueDate);
         }
         if self.was_in_use_at(row, due) { Ok(due) } else { Err(Remark::FittedAfterDueDate) }
+    }
+
+    /// Whether a meter that is gone or silent has only the due reading of the year before. The period that ended then
+    /// was billed a year ago.
+    fn begins_period(&self, row: &Row, due: &Reading) -> bool {
+        let is_old =
+            due.time.zip(self.last_read).is_some_and(|(date, read)| is_over_a_year_before(date, read));
+        is_old && !self.list.is_read(row)
+    }
+
+    /// From `due` on. A replaced meter has counted up to its removal, and of any other nothing is known.
+    fn span_since(&self, row: &'a Row, due: &Reading) -> Span<'a> {
+        let last = match &row.reading {
+            Some(last) if row.is_replaced() => last,
+            _ => {
+                let from = (!is_allocator(due)).then(|| due.clone());
+                return Span { from, ..Span::open(row, None, Remark::Unread) };
+            }
+        };
+        let from = if is_allocator(last) { &zero_of(last) } else { due };
+        let mut span = Span::between(row, Ok(from), final_or_last(row, last));
+        add_remarks_on_removal(&mut span, last);
+        span.remarks.push(Remark::UpToRemoval);
+        span
     }
 
     fn has_successor_with_due_reading(&self, row: &'a Row) -> bool {
@@ -292,8 +330,7 @@ impl<'a> Count<'a> {
     /// For a meter that was taken out before `end`.
     fn span_of_replaced(&self, old: &'a Row, end: &Reading, was_fitted_in_period: bool) -> Span<'a> {
         let Some(last) = &old.reading else { return Span::open(old, None, Remark::Unread) };
-        let entered = old.final_reading.as_ref().filter(|entered| entered.is_of_same_counter(last));
-        let to = entered.unwrap_or(last);
+        let to = final_or_last(old, last);
         let mut span = match self.period {
             _ if was_fitted_in_period => span_from_start(old, to),
             Period::Readings => Span::between(old, self.earlier_reading(old), to),
@@ -305,16 +342,7 @@ impl<'a> Count<'a> {
         if self.period == Period::DueDates {
             span.remarks.extend(doubt_about_length(&span, end));
         }
-        span.remarks.insert(0, Remark::Replaced);
-        let Some(entered) = entered else {
-            span.remarks.retain(|&remark| remark != Remark::StoodStill);
-            span.remarks.push(Remark::FinalUnknown);
-            return span;
-        };
-        span.remarks.push(Remark::FinalEntered);
-        if entered.value.zip(last.value).is_some_and(|(entered, last)| is_below(entered, last)) {
-            span.remarks.push(Remark::FinalTooLow);
-        }
+        add_remarks_on_removal(&mut span, last);
         span
     }
 
@@ -335,6 +363,28 @@ impl<'a> Count<'a> {
         if !self.list.is_read(row) {
             span.remarks.push(Remark::LastReading);
         }
+    }
+}
+
+/// What was entered for the day on which the meter was taken out. `last` is its last reading.
+fn final_reading<'a>(old: &'a Row, last: &Reading) -> Option<&'a Reading> {
+    old.final_reading.as_ref().filter(|entered| entered.is_of_same_counter(last))
+}
+
+fn final_or_last<'a>(old: &'a Row, last: &'a Reading) -> &'a Reading {
+    final_reading(old, last).unwrap_or(last)
+}
+
+fn add_remarks_on_removal(span: &mut Span, last: &Reading) {
+    span.remarks.insert(0, Remark::Replaced);
+    let Some(entered) = final_reading(span.row, last) else {
+        span.remarks.retain(|&remark| remark != Remark::StoodStill);
+        span.remarks.push(Remark::FinalUnknown);
+        return;
+    };
+    span.remarks.push(Remark::FinalEntered);
+    if entered.value.zip(last.value).is_some_and(|(entered, last)| is_below(entered, last)) {
+        span.remarks.push(Remark::FinalTooLow);
     }
 }
 

@@ -39,10 +39,12 @@ fn columns(period: Period) -> [Column; 10] {
 /// Between readings it is empty without an `earlier` list. The site itself may know two due dates.
 pub(super) fn section(wording: &Wording, earlier: Option<&MeterList>, period: Period) -> Section {
     let no_list = MeterList::default();
-    let usages = match earlier {
+    let mut usages = match earlier {
         None if period == Period::Readings => Vec::new(),
         _ => usages(wording.list, earlier.unwrap_or(&no_list), period),
     };
+
+    wording.sort_by_place(&mut usages, Usage::place);
 
     let mut rows = Vec::new();
     for usage in &usages {
@@ -111,6 +113,7 @@ fn remark_text(wording: &Wording, remark: Remark, row: &Row) -> String {
         Remark::NotReadEarlier => "remark-not-read-earlier",
         Remark::NotOneYear => "remark-not-one-year",
         Remark::MaybeFittedLater => "remark-maybe-fitted-later",
+        Remark::UpToRemoval => "remark-up-to-removal",
         Remark::OtherDevice => "remark-other-device",
         Remark::NoExactValue => "remark-no-exact-value",
         Remark::OtherCounter => "remark-other-counter",

@@ -46,11 +46,12 @@ const CELSIUS: &str = "°C";
 /// All but that of consumption. Some may be empty.
 pub(super) fn sections(wording: &Wording) -> Vec<Section> {
     let list = wording.list;
+    let rows = wording.rows();
     let was_found_once = |row: &Row| row.line.is_some() || row.reading.is_some() || row.is_stranger();
-    let present = list.rows().iter().filter(|row| !row.is_missing());
-    let lost = list.rows().iter().filter(|row| row.is_missing() && was_found_once(row));
-    let never_found = list.rows().iter().filter(|row| row.is_missing() && !was_found_once(row));
-    let unexpected = list.rows().iter().filter(|row| list.states(row).contains(&State::Unexpected));
+    let present = rows.iter().copied().filter(|row| !row.is_missing());
+    let lost = rows.iter().copied().filter(|row| row.is_missing() && was_found_once(row));
+    let never_found = rows.iter().copied().filter(|row| row.is_missing() && !was_found_once(row));
+    let unexpected = rows.iter().copied().filter(|row| list.states(row).contains(&State::Unexpected));
     let writes = list.writes().iter().map(|write| write_cells(wording, write)).collect();
 
     vec![

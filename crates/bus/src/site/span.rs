@@ -40,6 +40,7 @@ pub(super) enum Remark {
     OldDueDate,
     NotOneYear,
     MaybeFittedLater,
+    UpToRemoval,
     AllocatorPeriod,
     AllocatorRestarted,
     AllocatorMayRestart,
@@ -72,6 +73,7 @@ impl Remark {
                 | Self::DoubtfulDueDate
                 | Self::OldDueDate
                 | Self::NotOneYear
+                | Self::UpToRemoval
                 | Self::MaybeFittedLater
                 | Self::AllocatorMayRestart
                 | Self::AllocatorGap

@@ -3,6 +3,7 @@
 use super::{
     cell::{Cell, CellKind},
     list::MeterList,
+    natural_order::natural_key,
     reading::Reading,
     row::Row,
     row_key::LookupName,
@@ -103,6 +104,20 @@ impl<'a> Wording<'a> {
         }
     }
 
+    /// People look a meter up by its place, and those without one come last. Programs get the site's own order.
+    pub fn sort_by_place<T>(&self, items: &mut [T], place: impl Fn(&T) -> &str) {
+        if self.audience == Audience::People {
+            items.sort_by_cached_key(|item| (place(item).is_empty(), natural_key(place(item))));
+        }
+    }
+
+    /// The site's rows, in the order of [`Self::sort_by_place`].
+    pub fn rows(&self) -> Vec<&'a Row> {
+        let mut rows = Vec::from_iter(self.list.rows());
+        self.sort_by_place(&mut rows, |row| &row.label);
+        rows
+    }
+
     /// [`Row::title`] in the language.
     pub fn title(&self, row: &Row) -> String {
         match row.lookup_name() {
@@ -162,14 +177,25 @@ impl<'a> Wording<'a> {
         if row.unmet_planned_address().is_some() {
             remarks.push(self.text("state-off-plan"));
         }
+        remarks.extend(self.own_reading(row));
         remarks
+    }
+
+    /// The figure on the meter's display, where the site gives its kWh as GJ.
+    fn own_reading(&self, row: &Row) -> Option<String> {
+        let reading = row.reading.as_ref()?;
+        let own = SiteUnits::default().of_reading(row, reading)?;
+        if own.unit == self.units.of_reading(row, reading)?.unit {
+            return None;
+        }
+        Some(self.with("remark-own-unit", "value", self.number_with_unit(Some(own.value), &own.unit).text))
     }
 
     /// Our doubts about the meter, each as a question.
     pub fn checks(&self, row: &Row) -> Cell {
         let mut questions: Vec<String> = row.checks.iter().map(|check| self.question(check.code)).collect();
         questions.dedup();
-        Cell::new(CellKind::Warning, questions.join(" "))
+        Cell::new(CellKind::Warning, questions.join("\n"))
     }
 
     /// What each of the checks of these meters means. Empty if they have none.

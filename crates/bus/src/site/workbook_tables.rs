@@ -32,7 +32,7 @@ const METERS: [Column; 18] = [
 
 /// Every meter with one value a column. It is for a language other than that of the stored list.
 pub(super) fn meters(wording: &Wording) -> Section {
-    let rows = wording.list.rows().iter().map(|row| meter_cells(wording, row)).collect();
+    let rows = wording.rows().into_iter().map(|row| meter_cells(wording, row)).collect();
     Section::in_language(wording.language, SectionKind::Meters, &METERS, rows)
 }
 

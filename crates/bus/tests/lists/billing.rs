@@ -334,3 +334,40 @@ fn test_water_at_the_earlier_due_date_does_not_hide_the_replaced_meter() {
     );
     assert!(lines[2].ends_with("uncertain: see the remarks on its parts"), "{lines:?}");
 }
+
+#[test]
+fn a_year_that_was_billed_is_not_billed_again_for_a_meter_that_is_gone() {
+    let mut list = MeterList::default();
+    for id in [1, 2] {
+        visit(&mut list, id, LITRES, "2025-01-10", 1100, Some((2024, 1000)));
+        visit(&mut list, id, LITRES, "2026-01-10", 4100, Some((2025, 4000)));
+    }
+    let old = list.rows()[0].key;
+    edit(&mut list, Edit::BeginVisit);
+    let new = visit(&mut list, 3, LITRES, "2027-01-10", 5, None);
+    edit(&mut list, Edit::Replace { old, new });
+    enter(&mut list, old, ExchangeEnd::Final, "9.5");
+
+    let lines = bill(&list, None, Period::DueDates);
+    assert_eq!(lines[0], "2: 4.000.. =  m³; not read now");
+    let removed = "1: 4.000..9.5 = 5.500 m³; replaced by 00000003; final reading entered by hand; counted up to its removal";
+    assert!(lines[2].starts_with(removed), "{lines:?}");
+
+    let records = list.all_records_csv(&Options::default(), Locale::Point);
+    assert!(records.contains("\"Volume, final reading\",,,,9.5,m³,,replaced; entered by hand"), "{records}");
+    assert!(records.contains("\"Volume, at the due date\",,2025-12-31,,4,m³"), "{records}");
+}
+
+#[test]
+fn the_report_goes_by_place_and_names_the_figure_that_it_has_converted() {
+    let mut list = MeterList::default();
+    for (id, vif, place) in [(1, MEGAJOULES, "Flat 10"), (2, KILOWATT_HOURS, "Flat 9")] {
+        let key = visit(&mut list, id, vif, "2027-01-10", 8112, None);
+        edit(&mut list, Edit::Label(key, place.into()));
+    }
+    let report = Report::with_choices(&list, None, at("2027-03-01"), &ReportChoices::default());
+    let first: Vec<&str> = report.sections[0].rows[0].iter().map(|cell| &*cell.text).collect();
+    for text in ["Flat 9", "29.2032 GJ", "the meter shows 8,112 kWh"] {
+        assert!(first.contains(&text), "{first:?}");
+    }
+}

@@ -58,9 +58,11 @@ fn as_check(mut at_address: Vec<&Exchange>) -> Vec<&Exchange> {
     if is_short { at_address } else { Vec::new() }
 }
 
-/// The silences at `address`, if they are those of a thorough check.
+/// The silences at `address`, if they are those of a thorough check. That sends only resets, which a poll does not.
 fn thorough_check<'a>(before: &[&'a Exchange], address: Address) -> Vec<&'a Exchange> {
-    let is_silence_there = |exchange: &Exchange| exchange.address == address && exchange.is_silent();
+    let is_silence_there = |exchange: &Exchange| {
+        exchange.address == address && exchange.kind == RequestKind::Reset && exchange.is_silent()
+    };
     let silent_visits = visits(before).filter(|visit| any(visit, is_silence_there)).count();
     let silences = those(before, is_silence_there);
     let is_check = silent_visits <= VISITS_OF_THOROUGH_CHECK && silences.len() <= LONGEST_THOROUGH_CHECK;
