@@ -50,7 +50,7 @@ impl Planner<'_> {
         let list = self.console.list();
         let plan = AddressPlan::of_list(&list)?;
         let mut preview = SitePreview::default();
-        for (key, address) in list.address_plan() {
+        for (key, address) in list.addresses_beside_plan() {
             if let Some(row) = list.row(key) {
                 add_move(&mut preview, row, address);
             }

@@ -5,7 +5,7 @@ use super::{
     row::Row,
     state::{State, is_only_planned},
 };
-use meterscope_codec::CheckCode;
+use meterscope_codec::{CheckCode, Notation};
 use std::fmt;
 
 /// Something to know about a meter, beside its reading.
@@ -96,7 +96,7 @@ impl MeterList {
     pub fn concern_text(&self, row: &Row, concern: Concern) -> String {
         match concern {
             Concern::State(state) => self.state_text(row, state),
-            Concern::Alarms => count(row.alarms.len(), "alarm"),
+            Concern::Alarms => Notation::PLAIN.count(row.alarms.len(), "alarm"),
             Concern::Check(code) => code.question().into(),
             Concern::OffPlan => "not at planned address".into(),
         }
@@ -131,7 +131,7 @@ impl Tally {
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.read {
-            0 => write!(f, "{}, none read yet", count(self.meters, "meter"))?,
+            0 => write!(f, "{}, none read yet", Notation::PLAIN.count(self.meters, "meter"))?,
             read => write!(f, "{read} of {} read", self.meters)?,
         }
         match self.needing_attention {
@@ -140,9 +140,4 @@ impl fmt::Display for Tally {
             several => write!(f, " · {several} need attention"),
         }
     }
-}
-
-fn count(number: usize, noun: &str) -> String {
-    let ending = if number == 1 { "" } else { "s" };
-    format!("{number} {noun}{ending}")
 }

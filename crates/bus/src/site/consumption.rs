@@ -2,12 +2,12 @@
 
 use super::{
     earlier::{is_named_by_family, is_same_device, same_meter_in},
-    list::MeterList,
+    list::{DAYS_BETWEEN_VISITS, MeterList},
+    parts::{add_remarks_on_removal, final_or_last, span_from_start, sum_of, zero_of},
     reading::Reading,
     row::Row,
     row_key::RowKey,
-    span::{Remark, Span, add, day_of, is_allocator, is_below, is_over_a_year_before},
-    units::JOULES_A_WATT_HOUR,
+    span::{DAYS_A_YEAR, Remark, Span, day_of, is_allocator, is_below, is_over_a_year_before},
 };
 use meterscope_codec::{CheckCode, DateTime, Decimal};
 use serde::{Deserialize, Serialize};
@@ -19,9 +19,6 @@ use std::{
 
 /// More than a place has in its life. It ends the search in a ring of replacements.
 const MOST_SUCCESSORS: usize = 100;
-
-const JOULES: &str = "J";
-const WATT_HOURS: &str = "Wh";
 
 /// A due date may be moved from the last of a month to the first of the next, or back.
 const DAYS_OF_A_BILLING_YEAR: RangeInclusive<i64> = 364..=367;
@@ -113,7 +110,7 @@ impl<'a> Count<'a> {
             Period::DueDates => match self.latest_due_reading(row) {
                 Ok(due) if self.begins_period(row, due) => {
                     counted.insert(row.key);
-                    return Some(self.span_since(row, due).into());
+                    return Some(span_since(row, due).into());
                 }
                 Ok(due) => due,
                 Err(why) => return self.without_due_reading(row, why, counted),
@@ -167,25 +164,11 @@ impl<'a> Count<'a> {
     /// Whether a meter that is gone or silent has only the due reading of the year before. The period that ended then
     /// was billed a year ago.
     fn begins_period(&self, row: &Row, due: &Reading) -> bool {
-        let is_old =
-            due.time.zip(self.last_read).is_some_and(|(date, read)| is_over_a_year_before(date, read));
-        is_old && !self.list.is_read(row)
-    }
-
-    /// From `due` on. A replaced meter has counted up to its removal, and of any other nothing is known.
-    fn span_since(&self, row: &'a Row, due: &Reading) -> Span<'a> {
-        let last = match &row.reading {
-            Some(last) if row.is_replaced() => last,
-            _ => {
-                let from = (!is_allocator(due)).then(|| due.clone());
-                return Span { from, ..Span::open(row, None, Remark::Unread) };
-            }
-        };
-        let from = if is_allocator(last) { &zero_of(last) } else { due };
-        let mut span = Span::between(row, Ok(from), final_or_last(row, last));
-        add_remarks_on_removal(&mut span, last);
-        span.remarks.push(Remark::UpToRemoval);
-        span
+        let Some(last_read) = self.last_read else { return false };
+        let is_old = due.days_until(last_read) >= Some(DAYS_A_YEAR - 1);
+        // The user may have come back without beginning a new visit.
+        let age_of_reading = row.reading.as_ref().and_then(|reading| reading.days_until(last_read));
+        is_old && (!self.list.is_read(row) || age_of_reading >= Some(DAYS_BETWEEN_VISITS))
     }
 
     fn has_successor_with_due_reading(&self, row: &'a Row) -> bool {
@@ -366,28 +349,6 @@ impl<'a> Count<'a> {
     }
 }
 
-/// What was entered for the day on which the meter was taken out. `last` is its last reading.
-fn final_reading<'a>(old: &'a Row, last: &Reading) -> Option<&'a Reading> {
-    old.final_reading.as_ref().filter(|entered| entered.is_of_same_counter(last))
-}
-
-fn final_or_last<'a>(old: &'a Row, last: &'a Reading) -> &'a Reading {
-    final_reading(old, last).unwrap_or(last)
-}
-
-fn add_remarks_on_removal(span: &mut Span, last: &Reading) {
-    span.remarks.insert(0, Remark::Replaced);
-    let Some(entered) = final_reading(span.row, last) else {
-        span.remarks.retain(|&remark| remark != Remark::StoodStill);
-        span.remarks.push(Remark::FinalUnknown);
-        return;
-    };
-    span.remarks.push(Remark::FinalEntered);
-    if entered.value.zip(last.value).is_some_and(|(entered, last)| is_below(entered, last)) {
-        span.remarks.push(Remark::FinalTooLow);
-    }
-}
-
 /// Some meters store their value every month, and a site may have missed a year.
 fn doubt_about_length(span: &Span, end: &Reading) -> Option<Remark> {
     let days = day_of(end.time?) - day_of(span.from.as_ref()?.time?);
@@ -417,57 +378,16 @@ fn allocator_period<'a>(row: &'a Row, due: &Reading, value: Decimal, listed: Opt
     span
 }
 
-fn zero_of(counter: &Reading) -> Reading {
-    let resolution = counter.value.map_or(0, Decimal::exponent);
-    Reading::exact(&counter.name, Decimal::new(0, resolution), &counter.unit)
-}
-
-/// For a meter that was fitted within the period.
-fn span_from_start<'a>(row: &'a Row, to: &Reading) -> Span<'a> {
-    let entered = row.start_reading.as_ref().filter(|entered| entered.unit == to.unit);
-    let mut span = Span::between(row, Ok(entered.unwrap_or(&zero_of(to))), to);
-    span.remarks.push(if entered.is_some() { Remark::StartEntered } else { Remark::StartUnknown });
+/// With no consumption. What a replaced meter has counted since `due` goes into the sum of its successor's first due
+/// date, and must not be billed twice.
+fn span_since<'a>(row: &'a Row, due: &Reading) -> Span<'a> {
+    let from = (!is_allocator(due)).then(|| due.clone());
+    let mut span = Span { from, ..Span::open(row, None, Remark::Unread) };
+    if let Some(last) = &row.reading
+        && row.is_replaced()
+    {
+        span.to = Some(final_or_last(row, last).clone());
+        span.remarks = vec![Remark::Replaced, Remark::AwaitsSuccessor];
+    }
     span
-}
-
-/// The line below the `parts`, of which `row` has the last.
-fn sum_of<'a>(row: &'a Row, parts: &[Span<'a>]) -> Span<'a> {
-    let (used, unit) = match total(parts) {
-        Ok(total) => total,
-        Err(why) => return Span::open(row, None, why),
-    };
-    let is_doubt = |&remark: &Remark| remark.is_warning() && remark != Remark::StoodStill;
-    let is_doubtful = parts.iter().flat_map(|part| &part.remarks).any(is_doubt);
-    let remarks = Vec::from_iter(is_doubtful.then_some(Remark::SumDoubtful));
-    // It has no readings of its own, only their unit.
-    let to = Reading { unit: unit.into(), ..Reading::default() };
-    Span { row, from: None, to: Some(to), used: Some(used), remarks }
-}
-
-/// The sum, and its base unit.
-fn total<'a>(parts: &[Span<'a>]) -> Result<(Decimal, &'a str), Remark> {
-    let mut counted: Vec<(Decimal, &Reading)> = Vec::new();
-    for part in parts {
-        let used = part.used.filter(|used| used.mantissa() >= 0);
-        counted.push(used.zip(part.row.reading.as_ref()).ok_or(Remark::PartMissing)?);
-    }
-    let &(_, first) = counted.first().ok_or(Remark::PartMissing)?;
-    if is_allocator(first) {
-        return Err(Remark::AllocatorsDiffer);
-    }
-
-    // A heat meter in kWh may follow one in GJ.
-    let has_joules = counted.iter().any(|(_, counter)| counter.unit == JOULES);
-    let unit = if has_joules { JOULES } else { &first.unit };
-    let mut sum = None;
-    for (used, counter) in counted {
-        let used = match counter.unit.as_str() {
-            _ if counter.tariff() != first.tariff() => return Err(Remark::PartsDiffer),
-            WATT_HOURS if has_joules => used.checked_mul(JOULES_A_WATT_HOUR).ok_or(Remark::TooLarge)?,
-            own if own == unit => used,
-            _ => return Err(Remark::PartsDiffer),
-        };
-        sum = Some(sum.map_or(Some(used), |sum| add(sum, used)).ok_or(Remark::TooLarge)?);
-    }
-    Ok((sum.unwrap_or_default(), unit))
 }

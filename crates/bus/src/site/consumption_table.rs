@@ -113,7 +113,7 @@ fn remark_text(wording: &Wording, remark: Remark, row: &Row) -> String {
         Remark::NotReadEarlier => "remark-not-read-earlier",
         Remark::NotOneYear => "remark-not-one-year",
         Remark::MaybeFittedLater => "remark-maybe-fitted-later",
-        Remark::UpToRemoval => "remark-up-to-removal",
+        Remark::AwaitsSuccessor => "remark-awaits-successor",
         Remark::OtherDevice => "remark-other-device",
         Remark::NoExactValue => "remark-no-exact-value",
         Remark::OtherCounter => "remark-other-counter",

@@ -137,21 +137,34 @@ impl MeterList {
         latest(self.rows_named(LookupName::Unit(unit))).map(|row| row.key)
     }
 
-    /// A free primary address for each meter of this visit that has none of its own and none planned, while any are left.
+    /// A free primary address for each meter of this visit that has none of its own, while any are left.
     pub fn address_plan(&self) -> Vec<(RowKey, u8)> {
-        let wired = || self.rows.iter().filter(|row| row.protocol == Protocol::Mbus);
+        self.free_addresses_for(self.found_in_this_visit())
+    }
+
+    /// As [`Self::address_plan`], but a meter that is planned elsewhere is left to get that address, and one that is
+    /// where it is planned stays.
+    pub(crate) fn addresses_beside_plan(&self) -> Vec<(RowKey, u8)> {
+        let mut found = self.found_in_this_visit();
+        found.retain(|row| row.unmet_planned_address().is_none());
+        found.sort_by_key(|row| row.planned_address().is_none());
+        self.free_addresses_for(found)
+    }
+
+    fn found_in_this_visit(&self) -> Vec<&Row> {
+        let wired = self.rows.iter().filter(|row| row.protocol == Protocol::Mbus);
+        wired.filter(|row| !row.is_missing() && self.is_of_this_visit(row.stamps.seen)).collect()
+    }
+
+    fn free_addresses_for(&self, found: Vec<&Row>) -> Vec<(RowKey, u8)> {
+        let wired = self.rows.iter().filter(|row| row.protocol == Protocol::Mbus);
         let taken: HashSet<u8> =
-            wired().flat_map(|row| [row.address, row.planned_address()]).flatten().collect();
+            wired.flat_map(|row| [row.address, row.planned_address()]).flatten().collect();
         let mut free = (1..=LAST_PRIMARY).filter(|address| !taken.contains(address));
 
         // The first meter at each address keeps it. New meters come at address 0, so none keeps that.
         let mut kept = HashSet::from([0]);
         let mut plan = Vec::new();
-        let mut found: Vec<&Row> =
-            wired().filter(|row| !row.is_missing() && self.is_of_this_visit(row.stamps.seen)).collect();
-        // A meter that is planned elsewhere is to get that address, and one that is where it is planned stays.
-        found.retain(|row| row.unmet_planned_address().is_none());
-        found.sort_by_key(|row| row.planned_address().is_none());
         for row in found {
             let keeps_its_address = kept.insert(row.address.unwrap_or(0));
             let can_be_selected = row.identity.is_some() && !row.unresolved;

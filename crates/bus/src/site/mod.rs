@@ -26,6 +26,7 @@ mod meter;
 mod meter_tables;
 mod natural_order;
 mod open;
+mod parts;
 mod reading;
 mod readout;
 mod reply;

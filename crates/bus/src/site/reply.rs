@@ -195,12 +195,11 @@ impl Row {
         };
         if last.as_ref().is_some_and(|last| last.time != due.time) {
             // Some meters store every month, and last month's value must not push out last year's.
-            let days_off_a_year = |earlier: &Reading| {
+            let is_within_year = |earlier: &Reading| {
                 let days = due.time.and_then(|date| earlier.days_until(date));
-                days.map_or(u64::MAX, |days| days.abs_diff(DAYS_A_YEAR))
+                days.is_some_and(|days| (1..=DAYS_A_YEAR + 1).contains(&days))
             };
-            let candidates = [last, self.earlier_due_reading.take()];
-            self.earlier_due_reading = candidates.into_iter().flatten().min_by_key(days_off_a_year);
+            self.earlier_due_reading = self.earlier_due_reading.take().filter(is_within_year).or(last);
         }
         self.due_reading = Some(due);
     }

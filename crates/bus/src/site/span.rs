@@ -40,7 +40,7 @@ pub(super) enum Remark {
     OldDueDate,
     NotOneYear,
     MaybeFittedLater,
-    UpToRemoval,
+    AwaitsSuccessor,
     AllocatorPeriod,
     AllocatorRestarted,
     AllocatorMayRestart,
@@ -73,7 +73,7 @@ impl Remark {
                 | Self::DoubtfulDueDate
                 | Self::OldDueDate
                 | Self::NotOneYear
-                | Self::UpToRemoval
+                | Self::AwaitsSuccessor
                 | Self::MaybeFittedLater
                 | Self::AllocatorMayRestart
                 | Self::AllocatorGap

@@ -350,7 +350,7 @@ fn a_year_that_was_billed_is_not_billed_again_for_a_meter_that_is_gone() {
 
     let lines = bill(&list, None, Period::DueDates);
     assert_eq!(lines[0], "2: 4.000.. =  m³; not read now");
-    let removed = "1: 4.000..9.5 = 5.500 m³; replaced by 00000003; final reading entered by hand; counted up to its removal";
+    let removed = "1: 4.000..9.5 =  m³; replaced by 00000003; no value at the last due date";
     assert!(lines[2].starts_with(removed), "{lines:?}");
 
     let records = list.all_records_csv(&Options::default(), Locale::Point);
@@ -370,4 +370,24 @@ fn the_report_goes_by_place_and_names_the_figure_that_it_has_converted() {
     for text in ["Flat 9", "29.2032 GJ", "the meter shows 8,112 kWh"] {
         assert!(first.contains(&text), "{first:?}");
     }
+}
+
+#[test]
+fn last_year_is_not_billed_again_just_after_the_due_date_or_without_a_new_visit() {
+    let mut list = MeterList::default();
+    visit(&mut list, 1, LITRES, "2025-01-02", 1100, Some((2024, 1000)));
+    visit(&mut list, 1, LITRES, "2026-01-02", 4100, Some((2025, 4000)));
+    visit(&mut list, 2, LITRES, "2027-01-01", 5, None);
+    assert!(bill(&list, None, Period::DueDates)[0].starts_with("1: 4.000.. =  m³"));
+}
+
+#[test]
+fn a_due_date_that_was_moved_ends_a_short_period() {
+    let mut list = MeterList::default();
+    visit(&mut list, 1, LITRES, "2025-01-10", 1100, Some((2024, 1000)));
+    visit(&mut list, 1, LITRES, "2026-01-10", 4100, Some((2025, 4000)));
+    // 5 m³ on 30 June.
+    read_records(&mut list, 1, 1, "0413 EC130000 426C 5E36 4413 88130000", "2026-07-10");
+    let line = "1: 4.000..5.000 = 1.000 m³; the due dates are not one year apart";
+    assert_eq!(bill(&list, None, Period::DueDates), [line]);
 }

@@ -38,7 +38,7 @@ impl AddressPlan {
     }
 
     pub(crate) fn of_list(list: &MeterList) -> Result<Self, String> {
-        let free_addresses = list.address_plan();
+        let free_addresses = list.addresses_beside_plan();
         let moves = free_addresses.iter().filter_map(|&(key, address)| Some((list.row(key)?, address)));
         let plan = Self::of_moves(list, moves);
         if plan.moves.is_empty() {
