@@ -8,7 +8,7 @@ const escaped = (text) => text.replaceAll('.', '\\.');
 
 /** Card, list, report and all three exports must give `number` in `unit`. Gives the time at which it was read. */
 async function agreeOn(page, number, unit) {
-  const shown = new RegExp(escaped(`${number} ${unit}`));
+  const shown = new RegExp(escaped(`${Number(number).toLocaleString('en')} ${unit}`));
   await page.cardShows(shown);
   await page.tableShows('Meters', shown);
   const [csv, json] = await page.inDialog('Manage…', async () => [await page.download('Site as CSV'), await page.download('Site as JSON')]);

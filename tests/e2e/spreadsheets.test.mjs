@@ -86,7 +86,7 @@ test('lists are imported and exported offline, though that was never done online
   const offline = await open(`${site.url}#/console`);
   await offline.importMeters('31415926,Loft');
   await offline.tableShows('Meters', /31415926/);
-  assert.match(await inExports(offline, () => offline.download('Site as CSV')), /31415926,Loft/);
+  assert.match(await inExports(offline, () => offline.download('Site as CSV')), /31415926""",Loft/);
 
   await offline.press('Report');
   const [workbook] = await Promise.all([offline.tab.waitForEvent('download'), offline.press('Save as xlsx')]);
@@ -99,9 +99,9 @@ test('all records are exported with the chosen decimal separator, and as a workb
   await page.upload('Import list', 'site.json', SAVED_SITE);
   await page.press('Open as its own site');
   await inExports(page, async () => {
-    assert.match(await page.download('Export all records as CSV'), /Place,ID,.*\nCellar,23101664,/s);
+    assert.match(await page.download('Export all records as CSV'), /Place,ID,.*\nCellar,"=""23101664""",.*,68966\.1,kWh,/s);
     await page.choose('Decimal separator', '1234,5');
-    assert.match(await page.download('Export all records as CSV'), /Place;ID;.*\nCellar;23101664;/s);
+    assert.match(await page.download('Export all records as CSV'), /Place;ID;.*\nCellar;"=""23101664""";.*;68966,1;kWh;/s);
 
     const [workbook] = await Promise.all([page.tab.waitForEvent('download'), page.press('Export all records as xlsx')]);
     assert.match(workbook.suggestedFilename(), /^Mill-Lane-.*-all-records\.xlsx$/);
