@@ -13,10 +13,17 @@ const ASSUMED_HEAP_BYTES: u64 = 2048 * MIB;
 const CONTAINER_BYTES: usize = 32;
 /// A buffer of this size holds the JSON of most frames without growing.
 pub(crate) const USUAL_JSON_BYTES: usize = 8 << 10;
+/// The package's script, which holds the module, takes about 15 MiB of the heap, and the caller's text takes some more.
+const RESERVED_BYTES: u64 = 24 * MIB;
 
 thread_local! {
-    /// The most that a result may take: three quarters of the heap, as V8 gives up on one that stays four fifths full.
-    static LIMIT_BYTES: u64 = node_heap_bytes().unwrap_or(ASSUMED_HEAP_BYTES) / 4 * 3;
+    static LIMIT_BYTES: u64 = limit_for(node_heap_bytes().unwrap_or(ASSUMED_HEAP_BYTES));
+}
+
+/// The most that a result may take: three quarters of the heap, as V8 gives up on one that stays four fifths full.
+/// In a very small heap, the last quarter would not hold what is there already.
+fn limit_for(heap_bytes: u64) -> u64 {
+    (heap_bytes / 4 * 3).min(heap_bytes.saturating_sub(RESERVED_BYTES))
 }
 
 /// Counts what one result takes of the JavaScript heap, and fails when that is too much.
@@ -67,8 +74,8 @@ fn limit_bytes() -> u64 {
 
 fn too_large() -> String {
     format!(
-        "The result for this capture would take more than {} MiB, three quarters of the heap. It is smallest with \
-         fields: false. Or split the capture, or use the meterscope command, which reads a log of any length.",
+        "The result for this capture would take more than {} MiB, which is all that the heap allows. It is smallest \
+         with fields: false. Or split the capture, or use the meterscope command, which reads a log of any length.",
         limit_bytes() / MIB
     )
 }
