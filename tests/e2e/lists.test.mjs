@@ -23,7 +23,7 @@ test('a list shows its columns and its unusable rows, and the user has the last 
   await page.shows(/No column is marked as “Meter ID”/, dialog);
   await page.choose('Zählernummer', 'Meter ID');
   await page.choose('Notiz', 'Place');
-  await page.press('Import 1 meter');
+  await page.confirmImport('Import 1 meter');
   await page.tableShows('Meters', /Küche.*<b>alt<\/b> 01234567 1 not found yet/);
 
   await page.upload('Import list', 'meters.xlsx', sample('meters.xlsx'));
@@ -41,9 +41,9 @@ test('keys come from a table, a meter file and an OMS key file, each once', asyn
   await page.shows(/wrapped/, page.role('group', 'Not used'));
   await page.press('Cancel');
   await page.upload('Import keys', 'meters.conf', sample('meters.conf'));
-  await page.press('Import 1 key');
+  await page.confirmImport('Import 1 key');
   await page.upload('Import keys', 'keys.csv', sample('keys.csv'));
-  await page.press('Import 2 keys');
+  await page.confirmImport('Import 2 keys');
   await page.shows(/1 new key added/);
   assert.match(await page.role('textbox', 'AES keys').inputValue(), /^01234567,8F1E\w{28}\n55667788,0A1B\w{28}\n$/);
 });

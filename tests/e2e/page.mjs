@@ -124,7 +124,13 @@ export class Page {
   /** `rows` are lines of an ID and a place. */
   async importMeters(rows) {
     await this.upload('Import list', 'list.csv', `Meter ID,Place\n${rows}`);
-    await this.tab.getByRole('button', { name: /^Import [\d,]+ meters?$/ }).click();
+    await this.confirmImport(/^Import [\d,]+ meters?$/);
+  }
+
+  /** The worker answers later. Until then the dialog stays open, and text that is typed into the page is lost. */
+  async confirmImport(name) {
+    await this.tab.getByRole('button', { name }).click();
+    await this.tab.getByRole('button', { name, disabled: true }).waitFor({ state: 'detached' });
   }
 
   async download(button) {

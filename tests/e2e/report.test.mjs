@@ -22,7 +22,7 @@ test('a job on the demo bus ends in a report with its meters, differences and wr
   const { page } = await openSite(t, '#/console');
   await page.tryEmptyDemo();
   await page.upload('Import list', 'order.csv', 'Meter ID,Place\n26041101,Kitchen\n77777777,Loft');
-  await page.press('Import 2 meters');
+  await page.confirmImport('Import 2 meters');
   for (const [address, id] of [['2', /25073310/], ['1', /Kitchen.*119\.\d+ m³/]]) {
     await page.type('Address', String(address));
     await page.press('Read');
