@@ -143,7 +143,7 @@ impl FrameReport {
         let captured_fields = trees.next();
         let plain_fields = trees.next();
 
-        let gist = frame.gist();
+        let (gist, checks) = frame.gist_and_checks(ReadTime::of_entry(entry));
         let summary = frame.summary_with(&gist, Notation::PLAIN);
         let headline = match gist.headline {
             // A script takes this number without a look at the problems, so an unproven key gives none.
@@ -174,7 +174,7 @@ impl FrameReport {
             profile: frame.profile().map(Into::into),
             headline,
             alarms: gist.alarms,
-            checks: frame.checks(ReadTime::of_entry(entry)),
+            checks,
             readings: frame.readings().iter().map(ReadingReport::of).collect(),
             fields: captured_fields,
             plain: frame

@@ -86,12 +86,14 @@ impl Frame {
         Some(owner.to_string())
     }
 
-    /// What we doubt about the values in this frame alone.
-    pub(crate) fn checks(&self, read_time: Option<ReadTime>) -> Vec<Check> {
+    /// As [`Self::gist`], with what we doubt about the values in this frame alone.
+    pub(crate) fn gist_and_checks(&self, read_time: Option<ReadTime>) -> (Gist, Vec<Check>) {
         if !is_meter_data(self) || !self.is_valid() {
-            return Vec::new();
+            return Default::default();
         }
-        checks::of(&[self], &MeterValues::of(&[self]), standard_medium(&[self]), read_time)
+        let values = MeterValues::of(&[self]);
+        let gist = Gist::of(&[self], &values, metering_device(self));
+        (gist, checks::of(&[self], &values, standard_medium(&[self]), read_time))
     }
 
     /// As in [`Self::overview`], for a fraction of the work.
