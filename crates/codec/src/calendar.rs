@@ -116,6 +116,12 @@ impl DateTime {
         }
     }
 
+    /// Days since the start of 1970, whatever the time of day.
+    #[doc(hidden)]
+    pub fn day_number(self) -> i64 {
+        self.to_unix().div_euclid(86_400)
+    }
+
     /// Seconds since the start of 1970, as if the time were UTC.
     pub fn to_unix(self) -> i64 {
         let leap_days = |year: i64| year / 4 - year / 100 + year / 400;

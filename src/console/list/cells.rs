@@ -4,8 +4,6 @@ use crate::browser::{clock, locale};
 use meterscope_bus::site::{Concern, MeterList, PipeTemperatures, Reading, Row, Severity, SiteUnits, Tally};
 use meterscope_codec::{DateTime, Decimal, Protocol};
 
-const SECONDS_A_DAY: i64 = 86_400;
-
 /// What a line's texts depend on, beside its meter.
 pub struct TableContext<'a> {
     pub list: &'a MeterList,
@@ -133,6 +131,9 @@ fn flow_and_return(temperatures: PipeTemperatures) -> String {
 
 /// The time of day, or the date if it was not today.
 fn time_or_date(time: DateTime) -> String {
-    let day = |time: DateTime| time.to_unix().div_euclid(SECONDS_A_DAY);
-    if day(time) == day(clock::now()) { locale::time_of_day(time) } else { locale::date(time) }
+    if time.day_number() == clock::now().day_number() {
+        locale::time_of_day(time)
+    } else {
+        locale::date(time)
+    }
 }

@@ -68,7 +68,7 @@ impl SiteChange {
 }
 
 pub(super) fn check_due_date(date: DateTime, now: DateTime) -> Result<(), String> {
-    let days_ahead = date.to_unix().div_euclid(SECONDS_PER_DAY) - now.to_unix().div_euclid(SECONDS_PER_DAY);
+    let days_ahead = date.day_number() - now.day_number();
     if !(1..=MOST_DAYS_TO_DUE_DATE).contains(&days_ahead) {
         return Err("The next due date must be after today, and at most a year away.".into());
     }

@@ -7,7 +7,7 @@ use super::{
     reading::Reading,
     row::Row,
     row_key::RowKey,
-    span::{DAYS_A_YEAR, Remark, Span, day_of, is_allocator, is_below, is_over_a_year_before},
+    span::{DAYS_A_YEAR, Remark, Span, is_allocator, is_below, is_over_a_year_before},
 };
 use meterscope_codec::{CheckCode, DateTime, Decimal};
 use serde::{Deserialize, Serialize};
@@ -337,7 +337,7 @@ impl<'a> Count<'a> {
             && let Some((due_date, read_at)) = end.time.zip(read_at)
         {
             let is_clock_off = row.checks.iter().any(|check| check.code == CheckCode::ClockOff);
-            if is_clock_off || day_of(due_date) > day_of(read_at) {
+            if is_clock_off || due_date.day_number() > read_at.day_number() {
                 span.remarks.push(Remark::DoubtfulDueDate);
             } else if is_over_a_year_before(due_date, read_at) {
                 span.remarks.push(Remark::OldDueDate);
@@ -351,13 +351,13 @@ impl<'a> Count<'a> {
 
 /// Some meters store their value every month, and a site may have missed a year.
 fn doubt_about_length(span: &Span, end: &Reading) -> Option<Remark> {
-    let days = day_of(end.time?) - day_of(span.from.as_ref()?.time?);
+    let days = end.time?.day_number() - span.from.as_ref()?.time?.day_number();
     (!DAYS_OF_A_BILLING_YEAR.contains(&days)).then_some(Remark::NotOneYear)
 }
 
 /// None if `date` is a day before that of `end`.
 fn why_not_before(date: DateTime, end: &Reading) -> Option<Remark> {
-    match day_of(end.time?) - day_of(date) {
+    match end.time?.day_number() - date.day_number() {
         1.. => None,
         0 => Some(Remark::SameDueDate),
         ..0 => Some(Remark::LaterDueDate),

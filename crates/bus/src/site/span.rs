@@ -146,11 +146,11 @@ impl<'a> Span<'a> {
             self.remarks.push(Remark::AllocatorMayRestart);
             return Ok(difference);
         };
-        if day_of(from_time) > day_of(due_date) {
+        if from_time.day_number() > due_date.day_number() {
             return Ok(difference);
         }
         // A reading of the due date itself may be from before or after the new start.
-        if day_of(from_time) == day_of(due_date) || day_of(to_time) < day_of(due_date) {
+        if from_time.day_number() == due_date.day_number() || to_time.day_number() < due_date.day_number() {
             self.remarks.push(Remark::AllocatorMayRestart);
             return Ok(difference);
         }
@@ -179,13 +179,8 @@ pub(super) fn is_allocator(reading: &Reading) -> bool {
     reading.unit == ALLOCATOR_UNIT
 }
 
-/// Days since 1970. Some meters give their due date with a time of day, and others without.
-pub(super) fn day_of(time: DateTime) -> i64 {
-    time.to_unix().div_euclid(86_400)
-}
-
 pub(super) fn is_over_a_year_before(time: DateTime, later: DateTime) -> bool {
-    day_of(later) - day_of(time) > DAYS_A_YEAR
+    later.day_number() - time.day_number() > DAYS_A_YEAR
 }
 
 pub(super) fn add(one: Decimal, other: Decimal) -> Option<Decimal> {
